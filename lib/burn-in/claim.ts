@@ -1,0 +1,25 @@
+import type { Claim } from '../results/burn-in-result.js';
+import { failureRate, runsNeeded } from '../statistics/binomial.js';
+
+/** A worker runs a test at most this often, so at least one run in ten is fresh. */
+export const MAX_ROUNDS = 10;
+
+/** A test that has failed this often and never passed is broken, and stops early. */
+export const CLEARLY_BROKEN = 10;
+
+/** The failure and two more like it: see `Ledger`. */
+export const FAILURES_THAT_PROVE_STATE = 3;
+
+const MIN_FRESH_RUNS = 4;
+
+export function claimFor(options: { repeatEach?: number; maxFlakeRate?: number; confidence?: number }): Claim {
+  const { repeatEach, maxFlakeRate = 0.05, confidence = 0.95 } = options;
+  if (repeatEach === undefined)
+    return { runs: runsNeeded(maxFlakeRate, confidence), exact: false, maxFlakeRate, confidence };
+  return { runs: repeatEach, exact: true, maxFlakeRate: failureRate(0, repeatEach, confidence).high, confidence };
+}
+
+/** Some flakes are decided when a worker starts, and only a new worker gives them another chance to show. */
+export function freshRunsNeeded(runs: number): number {
+  return Math.min(runs, Math.max(MIN_FRESH_RUNS, Math.ceil(runs / MAX_ROUNDS)));
+}

@@ -1,0 +1,27 @@
+import { type Attempt, failureOf } from '../results/attempt.js';
+import type { FailureGroup } from '../results/burn-in-result.js';
+import { errorSignature } from '../results/error-signature.js';
+
+/** Failed attempts, of which only the first with each error is kept. */
+export class FailurePile {
+  count = 0;
+  readonly #groups = new Map<string, FailureGroup>();
+
+  add(attempt: Attempt): void {
+    this.#addGroup({ count: 1, error: failureOf(attempt), attempt });
+  }
+
+  /** The groups of several piles together, commonest first. */
+  static groupsOf(piles: FailurePile[]): FailureGroup[] {
+    const all = new FailurePile();
+    for (const pile of piles) for (const group of pile.#groups.values()) all.#addGroup(group);
+    return [...all.#groups.values()].sort((a, b) => b.count - a.count);
+  }
+
+  #addGroup(group: FailureGroup): void {
+    const signature = errorSignature(group.error);
+    const known = this.#groups.get(signature);
+    this.#groups.set(signature, known ? { ...known, count: known.count + group.count } : group);
+    this.count += group.count;
+  }
+}

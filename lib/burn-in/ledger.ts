@@ -1,0 +1,138 @@
+import { type Attempt, markOf } from '../results/attempt.js';
+import type { BurnInTest, Claim } from '../results/burn-in-result.js';
+import type { Setting, Suspect } from './evidence.js';
+import { type Batch, type Unit, unitsOf } from './plan.js';
+import { Position } from './position.js';
+import { type Member, UnitAccount } from './unit-account.js';
+
+/** A batch as the scheduler asks for it. */
+export interface Order {
+  rounds: Unit[][];
+  /** Set for a replay. */
+  suspect?: Suspect;
+}
+
+interface OpenBatch {
+  order: Order;
+  /** For each round, the tests that have not reported. */
+  awaited: Set<Member>[];
+  workers: Map<number, { firstRound: number; position: Position }>;
+  /** The first failure of the batch in a reused worker. */
+  suspect?: Suspect;
+  failed: boolean;
+}
+
+/** The whole state of a burn-in: a fold over its batches and their attempts, with no clock and no process. */
+export class Ledger {
+  readonly claim: Claim;
+  readonly accounts: UnitAccount[];
+  readonly #accountOfUnit = new Map<Unit, UnitAccount>();
+  readonly #byTestId = new Map<string, { account: UnitAccount; member: Member }>();
+  readonly #open = new Map<Batch, OpenBatch>();
+  readonly #start = new Position();
+  readonly #suspects = new Map<Position, Suspect>();
+
+  constructor(units: Unit[], claim: Claim) {
+    this.claim = claim;
+    this.accounts = units.map((unit) => new UnitAccount(unit, claim));
+    for (const account of this.accounts) {
+      this.#accountOfUnit.set(account.unit, account);
+      for (const member of account.members) this.#byTestId.set(member.test.id, { account, member });
+    }
+  }
+
+  get running(): Batch[] {
+    return [...this.#open.keys()];
+  }
+
+  isReplaying(suspect: Suspect): boolean {
+    return [...this.#open.values()].some(({ order }) => order.suspect === suspect);
+  }
+
+  /** False when every test in the batch got its verdict meanwhile. */
+  isUseful(batch: Batch): boolean {
+    return this.#accountsOf(unitsOf(batch)).some((account) => account.needed > 0 || account.openSuspects.length > 0);
+  }
+
+  open(order: Order, lane: number): Batch {
+    const replay = order.suspect !== undefined;
+    if (order.suspect) order.suspect.replays++;
+    const accounts = order.rounds.map((units) => this.#accountsOf(units));
+    const rounds = accounts.map((round) =>
+      round.map((account) => ({ unit: account.unit, repeatEachIndex: account.takeIndex(replay) })),
+    );
+    const awaited = accounts.map((round) => new Set(replay ? [] : round.flatMap((account) => account.members)));
+    for (const [round, members] of awaited.entries()) for (const member of members) promise(member, round, 1);
+    const batch = { lane, rounds, replay };
+    this.#open.set(batch, { order, awaited, workers: new Map(), failed: false });
+    return batch;
+  }
+
+  record(batch: Batch, round: number, testId: string, attempt: Attempt): void {
+    const open = this.#open.get(batch);
+    const known = this.#byTestId.get(testId);
+    if (!open || !known || attempt.status === 'interrupted') return;
+    // What follows a replay's failure says nothing about the suspect.
+    if (batch.replay && open.failed) return;
+    if (open.awaited[round]?.delete(known.member)) promise(known.member, round, -1);
+    known.member.evidence.record(attempt, { replay: batch.replay, ...this.#place(open, round, testId, attempt) });
+    open.failed ||= markOf(attempt) === 'fail';
+  }
+
+  /** For an attempt that plain Playwright ran, in no batch. */
+  recordFresh(testId: string, attempt: Attempt): void {
+    if (attempt.status !== 'interrupted')
+      this.#byTestId.get(testId)?.member.evidence.record(attempt, { fresh: true, replay: false });
+  }
+
+  /** Takes back whatever the batch did not get to. */
+  close(batch: Batch): void {
+    for (const [round, members] of this.#open.get(batch)?.awaited.entries() ?? []) {
+      for (const member of members) promise(member, round, -1);
+      for (const { unit, repeatEachIndex } of batch.rounds[round] ?? []) {
+        const account = this.#accountOfUnit.get(unit);
+        if (account?.members.every((member) => members.has(member))) account.returnIndex(repeatEachIndex);
+      }
+    }
+    this.#open.delete(batch);
+  }
+
+  results(): BurnInTest[] {
+    return this.accounts.flatMap((account) => account.results());
+  }
+
+  // Freshness is observed, never assumed: it comes from which worker ran what.
+  #place(open: OpenBatch, round: number, testId: string, attempt: Attempt): Omit<Setting, 'replay'> {
+    // The rest of a unit runs in a new worker after a failure, but owes its state to the failure, and shares its fate.
+    const { suspect: earlier } = open;
+    if (earlier && this.#byTestId.get(earlier.testId)?.account === this.#byTestId.get(testId)?.account) {
+      return { fresh: false, suspect: earlier };
+    }
+    const worker = open.workers.get(attempt.workerIndex) ?? { firstRound: round, position: this.#start };
+    const position = worker.position.after(testId);
+    if (attempt.workerIndex >= 0) open.workers.set(attempt.workerIndex, { ...worker, position });
+    if (worker.firstRound === round) return { fresh: true };
+
+    const mark = markOf(attempt);
+    if (mark === 'pass') position.passes++;
+    if (mark !== 'fail') return { fresh: false };
+    position.failures++;
+    open.suspect = this.#suspects.get(position) ?? {
+      position,
+      testId,
+      rounds: open.order.rounds.slice(0, round + 1),
+      replays: 0,
+    };
+    this.#suspects.set(position, open.suspect);
+    return { fresh: false, suspect: open.suspect };
+  }
+
+  #accountsOf(units: Unit[]): UnitAccount[] {
+    return units.flatMap((unit) => this.#accountOfUnit.get(unit) ?? []);
+  }
+}
+
+function promise(member: Member, round: number, change: 1 | -1): void {
+  member.promised += change;
+  if (round === 0) member.promisedFresh += change;
+}

@@ -1,0 +1,144 @@
+import type { BurnInTest, Claim } from '../results/burn-in-result.js';
+import type { ListedTest } from '../results/suite-result.js';
+import { refOf } from '../results/test-ref.js';
+import { failureRate } from '../statistics/binomial.js';
+import { Evidence, type Suspect, type Tally } from './evidence.js';
+import type { Unit } from './plan.js';
+import { isCondemned, turnsNeeded, verdictOf } from './verdict.js';
+
+/** A guess for a test that has not run yet. It only sizes the first batches. */
+const UNKNOWN_DURATION_MS = 500;
+
+export interface Member {
+  test: ListedTest;
+  evidence: Evidence;
+  /** Turns that lanes have been given and have not reported yet, and how many of those are fresh. */
+  promised: number;
+  promisedFresh: number;
+}
+
+/**
+ * Where one unit stands. It runs whole for as long as any member needs runs, because a member may lean on one before
+ * it, and would fail through Kiln's fault if that one were left out.
+ */
+export class UnitAccount {
+  readonly unit: Unit;
+  /** Without the tests that are declared skipped. */
+  readonly members: Member[];
+  readonly #claim: Claim;
+  readonly #unusedIndexes: number[] = [];
+  #nextIndex = 0;
+  #nextSpareIndex: number;
+
+  constructor(unit: Unit, claim: Claim) {
+    this.unit = unit;
+    this.#claim = claim;
+    this.#nextSpareIndex = claim.runs;
+    this.members = unit.tests
+      .filter((test) => !test.skipped)
+      .map((test) => ({ test, evidence: new Evidence(test.id), promised: 0, promisedFresh: 0 }));
+  }
+
+  get freshOnly(): boolean {
+    return this.members.some((member) => member.evidence.carriesState);
+  }
+
+  /** Turns still needed, those in lanes included. */
+  get needed(): number {
+    return this.#most((tally) => turnsNeeded(tally, this.#claim));
+  }
+
+  /** Turns still needed that no lane has been given. */
+  get wanted(): number {
+    return this.#most((tally, member) => turnsNeeded(tally, this.#claim) - member.promised);
+  }
+
+  get freshStarted(): number {
+    return this.#most((tally, member) => tally.freshRuns + member.promisedFresh);
+  }
+
+  get runs(): number {
+    return this.#tallies().reduce((total, [tally]) => total + tally.runs, 0);
+  }
+
+  get condemned(): number {
+    return this.#tallies().filter(([tally]) => isCondemned(tally, this.#claim)).length;
+  }
+
+  get failing(): ListedTest[] {
+    return this.#tallies().flatMap(([tally, member]) => (tally.failures > 0 ? [member.test] : []));
+  }
+
+  get openSuspects(): Suspect[] {
+    return this.members.flatMap((member) => member.evidence.openSuspects);
+  }
+
+  get isTimed(): boolean {
+    return this.members.some((member) => member.evidence.meanDurationMs !== undefined);
+  }
+
+  /** What one turn is likely to take. */
+  get turnMs(): number {
+    return this.members.reduce((total, member) => total + meanMs(member), 0);
+  }
+
+  /** The time it has had, and is about to have. */
+  get allottedMs(): number {
+    return this.members.reduce(
+      (total, member) => total + member.evidence.spentMs + member.promised * meanMs(member),
+      0,
+    );
+  }
+
+  /**
+   * No index is used twice, since suites build unique names from it. Runs get 0 to `runs - 1`, as under
+   * `--repeat-each`. Replays, and runs that make up for dropped ones, count on from there.
+   */
+  takeIndex(replay: boolean): number {
+    if (replay) return this.#nextSpareIndex++;
+    return (
+      this.#unusedIndexes.shift() ?? (this.#nextIndex < this.#claim.runs ? this.#nextIndex++ : this.#nextSpareIndex++)
+    );
+  }
+
+  returnIndex(index: number): void {
+    this.#unusedIndexes.push(index);
+  }
+
+  results(): BurnInTest[] {
+    const { freshOnly } = this;
+    const evidenceById = new Map(this.members.map((member) => [member.test.id, member.evidence]));
+    return this.unit.tests.map((test) => {
+      const evidence = evidenceById.get(test.id) ?? new Evidence(test.id);
+      const tally = evidence.tally(freshOnly);
+      const { runs, failures, freshRuns, freshFailures } = tally;
+      return {
+        ...refOf(test),
+        verdict: test.skipped ? 'skipped' : verdictOf(tally, this.#claim),
+        runs,
+        failures,
+        freshRuns,
+        freshFailures,
+        unexplainedFailures: tally.open,
+        failureRate: failureRate(failures, runs, this.#claim.confidence),
+        carriesState: evidence.carriesState,
+        strip: evidence.strip(freshOnly),
+        meanDurationMs: Math.round(evidence.meanDurationMs ?? 0),
+        failureGroups: evidence.failureGroups(),
+      };
+    });
+  }
+
+  #tallies(): [Tally, Member][] {
+    const { freshOnly } = this;
+    return this.members.map((member) => [member.evidence.tally(freshOnly), member]);
+  }
+
+  #most(measure: (tally: Tally, member: Member) => number): number {
+    return this.#tallies().reduce((most, [tally, member]) => Math.max(most, measure(tally, member)), 0);
+  }
+}
+
+function meanMs({ evidence }: Member): number {
+  return Math.max(1, evidence.meanDurationMs ?? UNKNOWN_DURATION_MS);
+}

@@ -1,0 +1,18 @@
+/** Why a call was refused before Playwright started. These never change meaning. */
+export type KilnErrorCode = 'INVALID_OPTION' | 'CONFIG_NOT_FOUND' | 'PLAYWRIGHT_NOT_FOUND' | 'PLAYWRIGHT_TOO_OLD';
+
+/** The only error Kiln rejects with. Its message names the cause and the fix. */
+export class KilnError extends Error {
+  override readonly name = 'KilnError';
+  readonly code: KilnErrorCode;
+
+  constructor(code: KilnErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+/** The message of anything that was thrown. */
+export function messageOf(thrown: unknown): string {
+  return thrown instanceof Error ? thrown.message : String(thrown);
+}

@@ -1,0 +1,144 @@
+import type { BurnInResult, BurnInTest, FailureGroup, Verdict } from '../results/burn-in-result.js';
+import { oneLine, shellCommand } from '../text/escape.js';
+import { errorLines, firstOf, indent, joinBlocks, runErrorBlocks, statusWord, type Terminal } from './terminal.js';
+import { duration, listCounts, percent, plural, testName } from './words.js';
+
+const SHOWN_TESTS = 40;
+const SHOWN_ERRORS = 3;
+
+/** What needs attention first, then the rest, then the claim. */
+export function burnInSummary(result: BurnInResult, terminal: Terminal): string {
+  const { colors } = terminal;
+  const having = (verdict: Verdict): BurnInTest[] => result.tests.filter((test) => test.verdict === verdict);
+  const section = (heading: string, tests: BurnInTest[]): string[] =>
+    tests.length === 0
+      ? []
+      : [
+          `${heading} (${tests.length})`,
+          ...firstOf(tests, SHOWN_TESTS, (test) => indent(cleanTest(test, result, terminal))),
+        ];
+  const neverStarted = result.status === 'error' && result.tests.every((test) => test.runs === 0);
+  if (neverStarted) return joinBlocks(runErrorBlocks(result, terminal));
+  return joinBlocks([
+    ...runErrorBlocks(result, terminal),
+    ...[...having('flaky'), ...having('broken')].map((test) => failingTest(test, result, terminal)),
+    section(colors.yellow(colors.bold('Inconclusive')), having('inconclusive')),
+    section(colors.green(colors.bold('Stable')), having('stable')),
+    [...conclusion(result, terminal), ...claim(result)],
+  ]);
+}
+
+/** One mark a run, or in a long burn-in one for several, which shows a failure if any of them failed. */
+export function strip(runs: string, width: number, { colors }: Terminal): string {
+  const perMark = Math.max(1, Math.ceil(runs.length / width));
+  const marks = Array.from({ length: Math.ceil(runs.length / perMark) }, (_, index) =>
+    runs.slice(index * perMark, (index + 1) * perMark).includes('F') ? '✗' : '·',
+  );
+  return marks
+    .join('')
+    .replace(/✗+|·+/g, (stretch) => (stretch.startsWith('✗') ? colors.red(stretch) : colors.green(stretch)));
+}
+
+function failingTest(test: BurnInTest, result: BurnInResult, terminal: Terminal): string[] {
+  const { colors } = terminal;
+  const { low, high } = test.failureRate;
+  const label = test.verdict === 'flaky' ? colors.yellow(colors.bold('Flaky')) : colors.red(colors.bold('Broken'));
+  const rate =
+    test.verdict === 'flaky'
+      ? `: between ${percent(low, 'down')} and ${percent(high, 'up')} of the time, at ${percent(result.claim.confidence)} confidence`
+      : '';
+  const otherErrors = test.failureGroups.length - SHOWN_ERRORS;
+  return [
+    `${label} ${colors.bold(testName(test))}`,
+    ...indent([
+      strip(test.strip, stripWidth(terminal), terminal),
+      `Failed ${test.failures} of ${plural(test.runs, 'run')}${rate}.`,
+      ...stateNote(test),
+      ...test.failureGroups.slice(0, SHOWN_ERRORS).flatMap((group) => ['', ...failureGroup(group, terminal)]),
+      ...(otherErrors > 0 ? [`… and ${plural(otherErrors, 'other error')}`] : []),
+      '',
+      `Reproduce: ${colors.cyan(oneLine(test.reproduce ?? ''))}`,
+    ]),
+  ];
+}
+
+function failureGroup({ count, error, attempt }: FailureGroup, terminal: Terminal): string[] {
+  const [first = '', ...rest] = errorLines(error, terminal);
+  const files = attempt.attachments.flatMap(({ name, path }) => {
+    if (!path) return [];
+    const shown = terminal.showPath(path);
+    return [
+      oneLine(
+        `${name}: ${name === 'trace' ? shellCommand(['npx', 'playwright', 'show-trace', shown], process.platform) : shown}`,
+      ),
+    ];
+  });
+  const label = `${count}× `;
+  return [
+    terminal.colors.red(label) + first,
+    ...indent([...rest, ...files.map((file) => terminal.colors.dim(file))], label.length),
+  ];
+}
+
+function cleanTest(test: BurnInTest, result: BurnInResult, terminal: Terminal): string[] {
+  if (test.runs === 0) return [`${testName(test)} ${terminal.colors.dim('never ran')}`];
+  const evidence = `${plural(test.runs, 'run')}, ${test.freshRuns} fresh, below ${percent(test.failureRate.high, 'up')}`;
+  const waiting = test.verdict === 'inconclusive' && test.unexplainedFailures > 0;
+  return [
+    testName(test),
+    ...indent([
+      `${strip(test.strip, stripWidth(terminal) - evidence.length - 4, terminal)}  ${terminal.colors.dim(evidence)}`,
+      ...(waiting
+        ? [
+            `It failed in a reused worker, and ${result.stoppedBy ? 'there was no time' : 'Kiln was not able'} to replay that. Try --fresh.`,
+          ]
+        : []),
+      ...stateNote(test),
+    ]),
+  ];
+}
+
+function stateNote({ carriesState }: BurnInTest): string[] {
+  return carriesState
+    ? ['It carries state between runs in one worker, so only fresh workers were used to judge it.']
+    : [];
+}
+
+function conclusion(result: BurnInResult, terminal: Terminal): string[] {
+  const { flaky, broken, inconclusive, stable, skipped } = result.counts;
+  const tally = listCounts([
+    [flaky, 'flaky'],
+    [broken, 'broken'],
+    [inconclusive, 'inconclusive'],
+    [stable, 'stable'],
+    [skipped, 'skipped'],
+  ]);
+  const total = (field: 'runs' | 'freshRuns'): number => result.tests.reduce((sum, test) => sum + test[field], 0);
+  const runs = `${plural(total('runs'), 'run')}, ${total('freshRuns')} of them in fresh workers`;
+  const why = {
+    budget: 'The time budget ended before all the evidence was in.',
+    maxFailures: 'Stopped early, as asked, on finding a flaky or broken test.',
+  };
+  return [
+    `${statusWord(result, terminal)}: ${tally || 'no tests'}. ${runs}, in ${duration(result.durationMs)}.`,
+    ...(result.stoppedBy ? [why[result.stoppedBy]] : []),
+  ];
+}
+
+/** The weakest bound among the stable tests holds for all of them. */
+function claim(result: BurnInResult): string[] {
+  const stable = result.tests.filter((test) => test.verdict === 'stable');
+  if (stable.length === 0) return [];
+  const { exact, maxFlakeRate, confidence } = result.claim;
+  const bound = exact
+    ? percent(
+        stable.reduce((high, test) => Math.max(high, test.failureRate.high), 0),
+        'up',
+      )
+    : percent(maxFlakeRate);
+  return [`Stable means no failure seen, and a failure rate below ${bound} at ${percent(confidence)} confidence.`];
+}
+
+function stripWidth({ columns }: Terminal): number {
+  return Math.max(50, columns - 4);
+}

@@ -1,0 +1,34 @@
+import type { TestRef } from '../results/test-ref.js';
+import { oneLine } from '../text/escape.js';
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function duration(ms: number): string {
+  if (ms < 1000) return `${Math.round(ms)} ms`;
+  if (ms < 9950) return `${(ms / 1000).toFixed(1)} s`;
+  const seconds = Math.round(ms / 1000);
+  if (seconds < 60) return `${seconds} s`;
+  if (seconds < 3600) return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
+  return `${Math.floor(seconds / 3600)} h ${Math.floor((seconds % 3600) / 60)} min`;
+}
+
+/** A bound is rounded outwards, so the words never claim more than the runs showed. */
+export function percent(share: number, direction: 'up' | 'down' | 'exact' = 'exact'): string {
+  const value = Number((share * 100).toPrecision(10));
+  if (direction === 'exact' || value === 0) return `${value}%`;
+  const scale = 10 ** Math.max(0, 1 - Math.floor(Math.log10(value)));
+  const round = direction === 'up' ? Math.ceil : Math.floor;
+  return `${round(Number((value * scale).toPrecision(10))) / scale}%`;
+}
+
+/** The way Playwright names a test. */
+export function testName({ project, file, line, titlePath }: TestRef): string {
+  return oneLine([...(project ? [`[${project}]`] : []), line > 0 ? `${file}:${line}` : file, ...titlePath].join(' › '));
+}
+
+/** "2 flaky, 5 stable", without the kinds that there are none of. */
+export function listCounts(counts: [count: number, label: string][]): string {
+  return counts.flatMap(([count, label]) => (count > 0 ? [`${count} ${label}`] : [])).join(', ');
+}

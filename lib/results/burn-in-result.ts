@@ -1,0 +1,65 @@
+import type { Attempt, TestError } from './attempt.js';
+import { type Circumstances, type Result, toResult } from './result.js';
+import type { TestRef } from './test-ref.js';
+
+export type Verdict = 'stable' | 'flaky' | 'broken' | 'skipped' | 'inconclusive';
+
+/** The failures of one test that share an error. */
+export interface FailureGroup {
+  count: number;
+  error: TestError;
+  /** The first of them, with its artifacts and output. */
+  attempt: Attempt;
+}
+
+export interface BurnInTest extends TestRef {
+  verdict: Verdict;
+  runs: number;
+  failures: number;
+  /** How many of `runs` were this test's first in a new worker process. */
+  freshRuns: number;
+  /** How many of `failures` were. */
+  freshFailures: number;
+  /** Failures in a reused worker that no replay has settled. They are not in `failures`, and rule out `stable`. */
+  unexplainedFailures: number;
+  /** An exact binomial interval. For a test that never failed, `high` is the one-sided bound. */
+  failureRate: { low: number; high: number };
+  /** It fails at the same point in every reused worker, so it was judged in fresh workers alone. */
+  carriesState: boolean;
+  /** The runs in the order they ended: `.` for a pass, `F` for a failure. */
+  strip: string;
+  meanDurationMs: number;
+  /** Commonest first. */
+  failureGroups: FailureGroup[];
+  /** A shell command that burns in this test alone. Only for a flaky or broken test. */
+  reproduce?: string;
+}
+
+/** What `stable` means in a burn-in: every one of `runs` passed. */
+export interface Claim {
+  runs: number;
+  /** True under `repeatEach`: no test stops early. */
+  exact: boolean;
+  maxFlakeRate: number;
+  confidence: number;
+}
+
+export interface BurnInResult extends Result<BurnInTest> {
+  counts: Record<Verdict, number>;
+  claim: Claim;
+  /** Why the burn-in ended before every test had its runs, when that was asked for. */
+  stoppedBy?: 'budget' | 'maxFailures';
+}
+
+export function toBurnInResult(
+  tests: BurnInTest[],
+  { claim, stoppedBy }: Pick<BurnInResult, 'claim' | 'stoppedBy'>,
+  circumstances: Circumstances,
+): BurnInResult {
+  const counts = { stable: 0, flaky: 0, broken: 0, skipped: 0, inconclusive: 0 };
+  for (const test of tests) counts[test.verdict]++;
+  // A budget can end before the tests are even known.
+  const undecided = counts.inconclusive > 0 || (stoppedBy !== undefined && tests.length === 0);
+  const status = counts.flaky + counts.broken > 0 ? 'failed' : undecided ? 'inconclusive' : 'passed';
+  return { ...toResult(tests, status, circumstances), counts, claim, ...(stoppedBy && { stoppedBy }) };
+}

@@ -1,0 +1,56 @@
+export type Status = 'passed' | 'failed' | 'inconclusive' | 'error' | 'timedOut' | 'interrupted';
+
+export const EXIT_CODES = {
+  passed: 0,
+  failed: 1,
+  timedOut: 1,
+  error: 2,
+  inconclusive: 3,
+  interrupted: 130,
+} as const satisfies Record<Status, number>;
+
+/** An error that belongs to no test. */
+export interface RunError {
+  message: string;
+  /** Where it was thrown in the user's code, when that is known. `file` is relative to the config's folder. */
+  location?: { file: string; line: number; column: number };
+}
+
+/** What every call resolves with. Plain JSON: `--json` prints exactly this. */
+export interface Result<Test> {
+  schemaVersion: 1;
+  status: Status;
+  /** True only for `passed`. */
+  ok: boolean;
+  exitCode: number;
+  durationMs: number;
+  /** One entry per test and project. Repeats and retries sit inside it. */
+  tests: Test[];
+  errors: RunError[];
+  /** Things worth one line to a person, such as the browser that Kiln picked. */
+  notices: string[];
+}
+
+/** What a call knows about itself, apart from its tests. */
+export interface Circumstances {
+  durationMs: number;
+  errors: RunError[];
+  notices: string[];
+  cutShort?: 'interrupted' | 'timedOut';
+}
+
+/** `statusOfTests` stands only if nothing happened to the run as a whole. */
+export function toResult<Test>(tests: Test[], statusOfTests: Status, circumstances: Circumstances): Result<Test> {
+  const { durationMs, errors, notices, cutShort } = circumstances;
+  const status = cutShort ?? (errors.length > 0 ? 'error' : statusOfTests);
+  return {
+    schemaVersion: 1,
+    status,
+    ok: status === 'passed',
+    exitCode: EXIT_CODES[status],
+    durationMs,
+    tests,
+    errors,
+    notices,
+  };
+}

@@ -1,0 +1,75 @@
+import { type Attempt, markOf } from './attempt.js';
+import { type Circumstances, type Result, toResult } from './result.js';
+import { refOf, type TestRef } from './test-ref.js';
+
+/** `flaky`: it failed, then passed on a retry. */
+export type Outcome = 'passed' | 'failed' | 'flaky' | 'skipped' | 'didNotRun';
+
+export interface SuiteTest extends TestRef {
+  outcome: Outcome;
+  quarantined: boolean;
+  attempts: Attempt[];
+}
+
+export interface SuiteResult extends Result<SuiteTest> {
+  counts: Record<Outcome, number>;
+}
+
+export interface ListedTest extends TestRef {
+  tags: string[];
+  /** Declared with `test.skip` or `test.fixme`. */
+  skipped: boolean;
+  /** A setup or teardown test, which runs because a selected project needs it. */
+  dependency: boolean;
+}
+
+export type ListResult = Result<ListedTest>;
+
+/** A test that a run set out to execute `repeats` times, and what came of it. */
+export interface TestRecord {
+  test: ListedTest;
+  repeats: number;
+  attempts: Attempt[];
+}
+
+/** `playwrightFailed` carries what only Playwright knows: `failOnFlakyTests`, and a reporter that fails the run. */
+export function toSuiteResult(
+  records: TestRecord[],
+  playwrightFailed: boolean,
+  circumstances: Circumstances,
+): SuiteResult {
+  const tests = records.map(
+    (record): SuiteTest => ({
+      ...refOf(record.test),
+      outcome: outcomeOf(record),
+      quarantined: false,
+      attempts: record.attempts,
+    }),
+  );
+  const counts = { passed: 0, failed: 0, flaky: 0, skipped: 0, didNotRun: 0 };
+  for (const test of tests) counts[test.outcome]++;
+  const failed = playwrightFailed || counts.failed + counts.didNotRun > 0;
+  return { ...toResult(tests, failed ? 'failed' : 'passed', circumstances), counts };
+}
+
+const WORST_FIRST: Outcome[] = ['failed', 'didNotRun', 'flaky', 'passed'];
+
+/** Repeats are not retries: each is judged alone, and the worst one stands. */
+export function outcomeOf({ test, repeats, attempts }: TestRecord): Outcome {
+  const byRepeat = new Map<number, Attempt[]>();
+  for (const attempt of attempts) {
+    byRepeat.set(attempt.repeatEachIndex, [...(byRepeat.get(attempt.repeatEachIndex) ?? []), attempt]);
+  }
+  const outcomes = new Set([...byRepeat.values()].map(outcomeOfRepeat));
+  if (byRepeat.size < repeats && !test.skipped) outcomes.add('didNotRun');
+  return WORST_FIRST.find((outcome) => outcomes.has(outcome)) ?? 'skipped';
+}
+
+// `retry > 0` proves nothing: a serial group is retried whole, healthy members included.
+function outcomeOfRepeat(attempts: Attempt[]): Outcome {
+  const marks = attempts.map(markOf);
+  const last = marks.findLast((mark) => mark === 'pass' || mark === 'fail');
+  if (last === 'fail') return 'failed';
+  if (last === 'pass') return marks.includes('fail') ? 'flaky' : 'passed';
+  return marks.includes('skip') ? 'skipped' : 'didNotRun';
+}

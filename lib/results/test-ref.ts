@@ -1,0 +1,26 @@
+import { createHash } from 'node:crypto';
+
+/** One test in one project. */
+export interface TestRef {
+  /** Made from project, file and title path: the same on every machine, wherever the test moves within its file. */
+  id: string;
+  project: string;
+  /** The spec file, relative to the config's folder, with forward slashes. */
+  file: string;
+  /** 0 when a function in another file declares the test and no `describe` in `file` holds it. */
+  line: number;
+  title: string;
+  /** The titles of the enclosing `describe` blocks, then the test's own. */
+  titlePath: string[];
+}
+
+/** `namesake` tells apart projects that share a name: 0 for the first of them. */
+export function testId(project: string, file: string, titlePath: string[], namesake = 0): string {
+  const identity = JSON.stringify([project, file, titlePath, ...(namesake > 0 ? [namesake] : [])]);
+  return createHash('sha256').update(identity).digest('hex').slice(0, 20);
+}
+
+/** Drops whatever a richer record adds. */
+export function refOf({ id, project, file, line, title, titlePath }: TestRef): TestRef {
+  return { id, project, file, line, title, titlePath };
+}

@@ -1,0 +1,19 @@
+/** A pattern that matches this text and nothing else. */
+export function escapeRegExp(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&').replace(/\p{Cc}/gu, unicodeEscape);
+}
+
+/** Text that cannot move the cursor, recolour the terminal or start a line of its own. */
+export function oneLine(text: string): string {
+  return text.replace(/\p{Cc}/gu, (character) => (/\s/.test(character) ? ' ' : unicodeEscape(character)));
+}
+
+/** A command to paste into a POSIX shell, or on Windows into PowerShell. */
+export function shellCommand(words: string[], platform: NodeJS.Platform): string {
+  const quote = platform === 'win32' ? "''" : String.raw`'\''`;
+  return words.map((word) => (/^[\w%+=:./-]+$/.test(word) ? word : `'${word.replaceAll("'", quote)}'`)).join(' ');
+}
+
+function unicodeEscape(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}

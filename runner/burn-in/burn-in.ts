@@ -1,0 +1,88 @@
+import path from 'node:path';
+import { claimFor } from '../../lib/burn-in/claim.js';
+import { reproduceCommand } from '../../lib/burn-in/reproduce.js';
+import { messageOf } from '../../lib/kiln-error.js';
+import { type BurnInResult, type BurnInTest, toBurnInResult } from '../../lib/results/burn-in-result.js';
+import { Journal } from '../journal.js';
+import { checkBurnInOptions } from '../options/check-options.js';
+import type { BurnInOptions } from '../options/options.js';
+import { playwrightArguments, toFlag } from '../playwright/arguments.js';
+import { findWorkspace, type Workspace } from '../playwright/workspace.js';
+import { Artifacts } from './artifacts.js';
+import { burnInLanes } from './in-lanes.js';
+import { burnInPlaywright } from './in-playwright.js';
+import { Referee } from './referee.js';
+
+/** Kiln keeps the time and counts the failures, and a burn-in changes nothing in the suite. */
+const FIXED_FLAGS = ['--global-timeout=0', '--max-failures=0', '--update-snapshots=none'];
+
+/** The options that can decide whether a test fails. */
+const REPRODUCED = [
+  'config',
+  'workers',
+  'repeatEach',
+  'maxFlakeRate',
+  'confidence',
+  'timeout',
+  'fullyParallel',
+  'fresh',
+  'headed',
+  'ignoreSnapshots',
+  'noDeps',
+] as const;
+
+/**
+ * Runs each selected test many times, with no retries, and says which can be trusted. Flaky tests never reject: see `ok`.
+ * @throws {KilnError} For a bad option, or a missing config or Playwright.
+ */
+export async function burnIn(options: BurnInOptions = {}): Promise<BurnInResult> {
+  checkBurnInOptions(options);
+  const found = findWorkspace(options);
+  // `--last-failed` should go on meaning the user's last run.
+  const { PLAYWRIGHT_LAST_RUN_OUTPUT_FILE: _, ...env } = found.env;
+  const workspace = { ...found, env };
+  // A trace of a retry would be a trace of nothing.
+  const trace = options.trace === 'on-first-retry' || options.trace === 'on-all-retries' || options.trace;
+  const selection = playwrightArguments({ ...options, trace }, workspace);
+  const journal = new Journal(options);
+  const claim = claimFor(options);
+
+  const artifacts = await Artifacts.create(path.dirname(workspace.configFile)).catch((error: unknown) =>
+    journal.fail({ message: `Kiln needs to write to .kiln/ beside the config, and cannot: ${messageOf(error)}` }),
+  );
+  if (!artifacts || journal.isStopping) return toBurnInResult([], { claim }, journal.close());
+
+  const referee = new Referee(options, journal, artifacts);
+  const args = [...selection, ...FIXED_FLAGS, `--output=${artifacts.folder}`];
+  const setting = { workspace, args, journal, referee, hasOwnTimeout: options.globalTimeout !== undefined };
+  try {
+    if (!(await burnInLanes(setting, options, artifacts.folder))) {
+      journal.addNotice(
+        'This Playwright is not built the way Kiln expects, so it runs the repeats itself. That is slower, and as exact.',
+      );
+      referee.expect([]);
+      if (!journal.isStopping) await burnInPlaywright(setting);
+    }
+  } catch (error) {
+    journal.fail({ message: `The burn-in broke off: ${messageOf(error)}` });
+  }
+
+  const tests = withCommands(referee.ledger.results(), options, workspace);
+  await artifacts.keepOnly([
+    ...tests.flatMap((test) => test.failureGroups.map((group) => group.attempt)),
+    ...referee.setupFailures,
+  ]);
+  return toBurnInResult(tests, { claim, stoppedBy: referee.stoppedBy }, journal.close());
+}
+
+function withCommands(tests: BurnInTest[], options: BurnInOptions, { cwd, configFile }: Workspace): BurnInTest[] {
+  const invocation = {
+    pathOf: (file: string): string =>
+      path.relative(cwd, path.resolve(path.dirname(configFile), file)).replaceAll(path.sep, '/'),
+    flags: REPRODUCED.flatMap((option) => toFlag(option, options[option])),
+    platform: process.platform,
+  };
+  return tests.map((test) =>
+    test.failures > 0 ? { ...test, reproduce: reproduceCommand(test, tests, invocation) } : test,
+  );
+}

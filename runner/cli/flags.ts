@@ -1,0 +1,90 @@
+// Flags are only read here. The API checks their values, so both give the same errors.
+import { type Command, Option } from 'commander';
+import { SNAPSHOT_MODES, TRACE_MODES } from '../options/options.js';
+
+export function addSelectionFlags(command: Command): Command {
+  return command
+    .argument('[filter...]', 'a spec file, file:line, or a pattern for file paths')
+    .optionsGroup('Selection:')
+    .option('-c, --config <file>', "Playwright's config file, or its folder")
+    .option('--project <name>', 'only this project; may be repeated, and may contain *', collect)
+    .option('-g, --grep <pattern>', 'only tests whose title or tags match')
+    .option('-G, --grep-invert <pattern>', 'only tests whose title and tags do not match')
+    .option('--no-deps', 'leave out setup and teardown projects')
+    .option('--pass-with-no-tests', 'succeed when nothing is selected')
+    .optionsGroup('Output:')
+    .option('--json', 'print the result as JSON, alone on stdout');
+}
+
+export function addExecutionFlags(command: Command): Command {
+  return command
+    .optionsGroup('As in Playwright:')
+    .option('-j, --workers <count>', 'a number, or a share of the cores such as 50%', toNumber)
+    .option('--timeout <ms>', 'for each test', toNumber)
+    .option('--global-timeout <ms>', 'for the whole command', toNumber)
+    .option('--trace [mode]', 'record traces; with no mode, keep those of failures')
+    .option('--headed', 'show the browser')
+    .option('--fully-parallel', 'run the tests of a file in parallel')
+    .option('--forbid-only', 'fail if test.only is used')
+    .option('--ignore-snapshots', 'skip screenshot and snapshot expectations');
+}
+
+export function addRunFlags(command: Command): Command {
+  return command
+    .option('--retries <count>', 'retry a failed test up to this often', toNumber)
+    .option('--repeat-each <count>', 'run each test this often', toNumber)
+    .option('--max-failures <count>', 'stop after this many failed tests', toNumber)
+    .addOption(new Option('-x', 'stop after the first failed test').implies({ maxFailures: 1 }))
+    .option('--shard <current/total>', 'run one part of the suite, such as 2/5')
+    .option('--last-failed', 'only the tests that failed last time')
+    .option('--fail-on-flaky-tests', 'fail if a test passes only on retry')
+    .option('--debug', "open Playwright's inspector")
+    .option('--reporter <names>', "replace the config's reporters")
+    .option('--output <folder>', 'for artifacts')
+    .option('--quiet', 'hide what tests print')
+    .option('-u, --update-snapshots [mode]', 'with no mode, those that changed');
+}
+
+export function addBurnInFlags(command: Command): Command {
+  return command
+    .optionsGroup('Evidence:')
+    .option(
+      '--max-flake-rate <rate>',
+      'run until a clean test is shown to fail less often than this (default: 5%)',
+      toShare,
+    )
+    .option('--confidence <level>', 'how sure that is (default: 95%)', toShare)
+    .option('--repeat-each <count>', 'run each test exactly this often instead', toNumber)
+    .option('--budget <time>', 'stop after this long, such as 90s or 5m, and report the bounds reached')
+    .option('--fresh', 'start a new worker for every run')
+    .option('--max-failures <count>', 'stop after this many flaky or broken tests', toNumber)
+    .addOption(new Option('-x', 'stop at the first flaky or broken test').implies({ maxFailures: 1 }));
+}
+
+const OPTIONAL_VALUES: Record<string, readonly string[]> = {
+  '--trace': TRACE_MODES,
+  '--update-snapshots': SNAPSHOT_MODES,
+  '-u': SNAPSHOT_MODES,
+};
+
+/** In `--trace checkout`, `checkout` is a filter. A flag whose value is optional goes last unless a mode follows it. */
+export function untangle(args: string[]): string[] {
+  const isBare = (arg: string, index: number): boolean =>
+    Object.hasOwn(OPTIONAL_VALUES, arg) && !OPTIONAL_VALUES[arg]?.includes(args[index + 1] ?? '');
+  return [...args.filter((arg, index) => !isBare(arg, index)), ...args.filter(isBare)];
+}
+
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+/** Anything else is left as typed, for the error to quote. */
+function toNumber(text: string): number | string {
+  return /^-?(\d+|\d*\.\d+)$/.test(text) ? Number(text) : text;
+}
+
+function toShare(text: string): number | string {
+  const value = toNumber(text.replace(/%$/, ''));
+  if (typeof value === 'string') return text;
+  return text.endsWith('%') ? Number((value / 100).toPrecision(12)) : value;
+}

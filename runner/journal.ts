@@ -1,0 +1,121 @@
+import { messageOf } from '../lib/kiln-error.js';
+import type { KilnEvent } from '../lib/results/events.js';
+import type { Circumstances, RunError } from '../lib/results/result.js';
+import type { ListOptions } from './options/options.js';
+
+/** How long teardown may take in a call that is being stopped, before its processes are killed. */
+const TEARDOWN_GRACE_MS = 60_000;
+const MAX_ERRORS = 100;
+
+/** What happens to one call as a whole: its events, errors and notices, and whether it has to stop. */
+export class Journal {
+  readonly #startedAt = performance.now();
+  readonly #errors = new Map<string, RunError>();
+  readonly #notices = new Set<string>();
+  readonly #stop = new AbortController();
+  readonly #force = new AbortController();
+  readonly #cleanUps: (() => void)[] = [];
+  #onEvent: ListOptions['onEvent'];
+  #cutShort: Circumstances['cutShort'];
+
+  constructor({ onEvent, signal, forceSignal }: ListOptions) {
+    this.#onEvent = onEvent;
+    if (signal) this.#cleanUps.push(whenAborted(signal, () => this.stop('interrupted')));
+    if (forceSignal) {
+      const force = (): void => {
+        this.stop('interrupted');
+        this.#force.abort();
+      };
+      this.#cleanUps.push(whenAborted(forceSignal, force));
+    }
+  }
+
+  get elapsedMs(): number {
+    return performance.now() - this.#startedAt;
+  }
+
+  get isStopping(): boolean {
+    return this.#stop.signal.aborted;
+  }
+
+  get hasErrors(): boolean {
+    return this.#errors.size > 0;
+  }
+
+  emit(event: KilnEvent): void {
+    const fail = (thrown: unknown): void => {
+      this.#onEvent = undefined;
+      this.fail({ message: `onEvent threw: ${messageOf(thrown)}` });
+    };
+    try {
+      const returned = this.#onEvent?.(event);
+      if (returned instanceof Promise) returned.catch(fail);
+    } catch (thrown) {
+      fail(thrown);
+    }
+  }
+
+  /** Said once, however many workers meet it. */
+  addError(error: RunError): void {
+    const key = JSON.stringify([error.message.split('\n\nFailed worker ran ')[0], error.location]);
+    if (this.#errors.has(key) || this.#errors.size >= MAX_ERRORS) return;
+    this.#errors.set(key, error);
+    this.emit({ type: 'error', error });
+  }
+
+  addNotice(message: string): void {
+    if (this.#notices.has(message)) return;
+    this.#notices.add(message);
+    this.emit({ type: 'notice', message });
+  }
+
+  /** An error after which there is no point in going on. */
+  fail(error: RunError): void {
+    this.addError(error);
+    this.stop();
+  }
+
+  /** With no reason, the status is left to the errors and the tests. */
+  stop(reason?: Circumstances['cutShort']): void {
+    this.#cutShort ??= reason;
+    if (this.isStopping) return;
+    this.after(TEARDOWN_GRACE_MS, () => {
+      this.addError({
+        message: `Teardown did not finish within ${TEARDOWN_GRACE_MS / 1000} s of the stop, and was killed.`,
+      });
+      this.#force.abort();
+    });
+    this.#stop.abort();
+  }
+
+  /** Like `onForce` and `after`, returns a function that cancels it. */
+  onStop(listener: () => void): () => void {
+    return whenAborted(this.#stop.signal, listener);
+  }
+
+  onForce(listener: () => void): () => void {
+    return whenAborted(this.#force.signal, listener);
+  }
+
+  after(ms: number, listener: () => void): () => void {
+    const timer = setTimeout(listener, ms).unref();
+    const cancel = (): void => clearTimeout(timer);
+    this.#cleanUps.push(cancel);
+    return cancel;
+  }
+
+  /** Sends the last event, and lets go of the caller's signals. */
+  close(): Circumstances {
+    this.emit({ type: 'end' });
+    this.#onEvent = undefined;
+    for (const cleanUp of this.#cleanUps) cleanUp();
+    const durationMs = Math.round(this.elapsedMs);
+    return { durationMs, errors: [...this.#errors.values()], notices: [...this.#notices], cutShort: this.#cutShort };
+  }
+}
+
+function whenAborted(signal: AbortSignal, listener: () => void): () => void {
+  if (signal.aborted) listener();
+  else signal.addEventListener('abort', listener, { once: true });
+  return () => signal.removeEventListener('abort', listener);
+}

@@ -1,0 +1,87 @@
+import { connect } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Attempt, markOf } from '../lib/results/attempt.js';
+import { missingBrowser, wasRefusedBy } from '../lib/results/outage.js';
+import type { Journal } from './journal.js';
+
+/** A development server that restarts is back within this. */
+const SECOND_LOOK_MS = 1000;
+const PROBE_TIMEOUT_MS = 2000;
+
+/** A missing browser or a dead server fails every test. This turns it into one error, and stops the call. */
+export class OutageWatch {
+  readonly #journal: Journal;
+  #servers: string[] = [];
+  #baseURLs: string[] = [];
+  #upAtStart: Promise<string[]> = Promise.resolve([]);
+  #anyPassed = false;
+  #dead: string | undefined;
+
+  constructor(journal: Journal) {
+    this.#journal = journal;
+  }
+
+  configure({ servers, baseURLs }: { servers: string[]; baseURLs: string[] }): void {
+    this.#servers = servers;
+    this.#baseURLs = baseURLs;
+  }
+
+  /** For when the servers have started. */
+  arm(): void {
+    this.#upAtStart = Promise.all(this.#servers.map(async (url) => ((await isDown(url)) ? [] : [url]))).then((up) =>
+      up.flat(),
+    );
+  }
+
+  /** Whether this attempt's failure is down to an outage that was found. */
+  explains(attempt: Attempt): boolean {
+    if (markOf(attempt) !== 'fail') return false;
+    return missingBrowser(attempt) !== undefined || (this.#dead !== undefined && wasRefusedBy(this.#dead, attempt));
+  }
+
+  /**
+   * Resolves to true if the attempt met an outage. While a stage holds the servers up, any failure is a reason to look at
+   * them. Otherwise only a refused connection is, since Playwright may be stopping them already.
+   */
+  async check(attempt: Attempt, { staged }: { staged: boolean }): Promise<boolean> {
+    const mark = markOf(attempt);
+    this.#anyPassed ||= mark === 'pass';
+    if (mark !== 'fail') return false;
+    const message = missingBrowser(attempt) ?? (await this.#findDeadServer(attempt, staged));
+    if (message) this.#journal.fail({ message });
+    return message !== undefined;
+  }
+
+  async #findDeadServer(attempt: Attempt, staged: boolean): Promise<string | undefined> {
+    // Once a test has passed, a refusal at `baseURL` may be a test's own server starting late, which is a real flake.
+    const neverUp = this.#anyPassed ? [] : this.#baseURLs.filter((url) => wasRefusedBy(url, attempt));
+    const servers = (await this.#upAtStart).filter((url) => staged || wasRefusedBy(url, attempt));
+    for (const url of new Set([...servers, ...neverUp])) {
+      if (!(await isDown(url)) || !(await sleep(SECOND_LOOK_MS).then(() => isDown(url)))) continue;
+      this.#dead = url;
+      return this.#servers.includes(url)
+        ? `The web server at ${url} stopped while tests were running. To see why, set \`stdout: 'pipe'\` in the config's webServer.`
+        : `Nothing is listening at ${url}, the config's baseURL. Start the app, or give the config a webServer.`;
+    }
+    return undefined;
+  }
+}
+
+/** Only a refusal counts: a server that is slow, or behind a proxy, is not dead. */
+function isDown(url: string): Promise<boolean> {
+  const { hostname, port, protocol } = new URL(url);
+  const address = { host: hostname.replace(/^\[|\]$/g, ''), port: Number(port || (protocol === 'https:' ? 443 : 80)) };
+  return new Promise((resolve) => {
+    const socket = connect({ ...address, autoSelectFamily: true, timeout: PROBE_TIMEOUT_MS });
+    const finish = (down: boolean): void => {
+      socket.destroy();
+      resolve(down);
+    };
+    socket.once('connect', () => finish(false));
+    socket.once('timeout', () => finish(false));
+    socket.on('error', (error) => {
+      const causes: NodeJS.ErrnoException[] = error instanceof AggregateError ? error.errors : [error];
+      finish(causes.some(({ code }) => code === 'ECONNREFUSED'));
+    });
+  });
+}

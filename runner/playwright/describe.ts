@@ -1,0 +1,101 @@
+// Turns Playwright's live objects into Kiln's plain records.
+import path from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import type {
+  FullConfig,
+  Location,
+  TestError as PlaywrightError,
+  TestCase,
+  TestResult,
+} from '@playwright/test/reporter';
+import type { Attachment, Attempt, TestError } from '../../lib/results/attempt.js';
+import type { ListedTest } from '../../lib/results/suite-result.js';
+import { type TestRef, testId } from '../../lib/results/test-ref.js';
+import { ancestorsOf } from './internals.js';
+
+const MAX_OUTPUT_CHARACTERS = 64_000;
+const MAX_BODY_BYTES = 1_000_000;
+
+export function describeTest(test: TestCase, config: FullConfig): TestRef {
+  const project = test.parent.project();
+  const name = project?.name ?? '';
+  const namesake = project ? config.projects.filter((other) => other.name === name).indexOf(project) : 0;
+  const describes = ancestorsOf(test).filter((suite) => suite.type === 'describe');
+  const titlePath = [
+    ...describes
+      .map((suite) => suite.title)
+      .filter(Boolean)
+      .reverse(),
+    test.title,
+  ];
+  const specFile = specFileOf(test);
+  const file = relativeFile(specFile, config);
+  const line = [test, ...describes].find(({ location }) => location?.file === specFile)?.location?.line ?? 0;
+  return { id: testId(name, file, titlePath, namesake), project: name, file, line, title: test.title, titlePath };
+}
+
+export function listTest(test: TestCase, config: FullConfig, dependency: boolean): ListedTest {
+  return { ...describeTest(test, config), tags: test.tags, skipped: test.expectedStatus === 'skipped', dependency };
+}
+
+/** Not `test.location.file`, which is a helper's when a helper declares the test. */
+export function specFileOf(test: TestCase): string {
+  return ancestorsOf(test).find((suite) => suite.type === 'file')?.location?.file ?? test.location.file;
+}
+
+export function describeAttempt(test: TestCase, result: TestResult, config: FullConfig): Attempt {
+  return {
+    status: result.status,
+    expectedStatus: test.expectedStatus,
+    retry: result.retry,
+    repeatEachIndex: test.repeatEachIndex,
+    workerIndex: result.workerIndex,
+    parallelIndex: result.parallelIndex,
+    startTime: result.startTime.toISOString(),
+    durationMs: Math.max(0, result.duration),
+    errors: result.errors.map((error) => describeError(error, config)),
+    attachments: result.attachments.map(describeAttachment),
+    stdout: tailOf(result.stdout),
+    stderr: tailOf(result.stderr),
+  };
+}
+
+export function describeError(
+  { message, value, stack, location, snippet }: PlaywrightError,
+  config: FullConfig,
+): TestError {
+  return {
+    message: stripVTControlCharacters(message || value || 'Unknown error'),
+    ...(stack && { stack: stripVTControlCharacters(stack) }),
+    ...(location && { location: relativeLocation(location, config) }),
+    ...(snippet && { snippet: stripVTControlCharacters(snippet) }),
+  };
+}
+
+function describeAttachment({ name, contentType, path: file, body }: TestResult['attachments'][number]): Attachment {
+  return {
+    name,
+    contentType,
+    ...(file && { path: file }),
+    ...(body && body.length <= MAX_BODY_BYTES && { body: body.toString('base64') }),
+  };
+}
+
+function tailOf(chunks: (string | Buffer)[]): string {
+  let text = '';
+  for (let index = chunks.length - 1; index >= 0 && text.length < MAX_OUTPUT_CHARACTERS; index--) {
+    text = String(chunks[index]) + text;
+  }
+  return text.slice(-MAX_OUTPUT_CHARACTERS);
+}
+
+function relativeLocation({ file, line, column }: Location, config: FullConfig): Location {
+  return { file: relativeFile(file, config), line, column };
+}
+
+function relativeFile(file: string, { configFile, rootDir }: FullConfig): string {
+  return path
+    .relative(configFile ? path.dirname(configFile) : rootDir, file)
+    .split(path.sep)
+    .join('/');
+}

@@ -1,0 +1,91 @@
+// What Kiln and the processes it starts say to each other, over Node's IPC channel.
+import type { Unit } from '../../lib/burn-in/plan.js';
+import type { Attempt } from '../../lib/results/attempt.js';
+import type { RunError } from '../../lib/results/result.js';
+import type { ListedTest } from '../../lib/results/suite-result.js';
+
+export type Environment = Record<string, string | undefined>;
+
+export type PlaywrightStatus = 'passed' | 'failed' | 'timedout' | 'interrupted';
+
+/** From a Playwright run or a lane, to Kiln. */
+export type Report =
+  | { type: 'configured'; workers: number; servers: string[]; baseURLs: string[] }
+  | { type: 'globalTimeout'; ms: number }
+  | { type: 'begin'; tests: (ListedTest & { repeats: number })[] }
+  | { type: 'attemptBegin'; testId: string; retry: number; repeatEachIndex: number }
+  | { type: 'attemptEnd'; testId: string; attempt: Attempt; round: number }
+  | { type: 'error'; error: RunError }
+  | { type: 'notice'; message: string }
+  | { type: 'end'; status: PlaywrightStatus }
+  | { type: 'process'; pid: number; alive: boolean }
+  | { type: 'staged'; units: Unit[]; handover: Handover; addresses: Record<string, TestAddress> }
+  /** This Playwright is not built the way Kiln expects, so it has to do without worker reuse, or without lanes. */
+  | { type: 'unsupported'; feature: 'reuse' | 'lanes' };
+
+/** From Kiln to a Playwright run or a lane. */
+export type Command =
+  | ({ type: 'start' } & Start)
+  /** Stop the tests now, then tear down. `nextWorkerIndex` keeps teardown workers apart from those in lanes. */
+  | { type: 'stop'; nextWorkerIndex?: number }
+  /** For a lane: start no more rounds. */
+  | { type: 'finishRound' };
+
+export interface Start {
+  role: Role;
+  /** Playwright's command-line script. */
+  cli: string;
+  /** What follows `playwright test`. */
+  args: string[];
+}
+
+/** `plain` is a burn-in by Playwright's own `--repeat-each`. */
+export type Role = 'run' | 'list' | 'stage' | 'plain';
+
+/** What a lane needs to run tests the way the stage would have. */
+export interface Handover {
+  cli: string;
+  cwd: string;
+  /** Some configs read it. */
+  argv: string[];
+  configFile: string;
+  /** Playwright's reading of the command line. */
+  overrides: object;
+  /** `config.metadata`, as global set-up left it. */
+  metadata: object;
+  env: Environment;
+  /** What each project's setup projects added, by project index. `null` is a variable they removed. */
+  projectEnv: Record<string, string | null>[];
+  nextWorkerIndex: number;
+}
+
+/** How a lane finds a test. */
+export interface TestAddress {
+  /** The file to load, and its source. They differ for a suite that is compiled beforehand. */
+  file: string;
+  source: string;
+  playwrightId: string;
+}
+
+/** A batch, as a lane receives it. */
+export interface LaneTask {
+  handover: Handover;
+  projectIndex: number;
+  rounds: { repeatEachIndex: number; tests: TestAddress[] }[][];
+  parallelIndex: number;
+  /** The indexes of this batch's workers are `first`, `first + step`, and so on. */
+  workerIndexes: { first: number; step: number };
+  /** Where Playwright may keep and wipe what it likes. */
+  scratchDir: string;
+}
+
+// Users' code shares these channels, so Kiln's messages travel in an envelope.
+export type Envelope<Key extends string, Content> = Record<Key, Content>;
+
+export function isReport(message: unknown): message is Envelope<'kilnReport', Report> {
+  return typeof message === 'object' && message !== null && 'kilnReport' in message;
+}
+
+export function isCommand(message: unknown): message is Envelope<'kilnCommand', Command> {
+  return typeof message === 'object' && message !== null && 'kilnCommand' in message;
+}

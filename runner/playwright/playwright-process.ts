@@ -1,0 +1,102 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { stripVTControlCharacters } from 'node:util';
+import type { Journal } from '../journal.js';
+import { Descendants, endGroup, endTree } from '../processes/descendants.js';
+import { type Command, isReport, type PlaywrightStatus, type Report, type Role } from './messages.js';
+import type { Workspace } from './workspace.js';
+
+/** Something that Playwright started may hold its pipes open for good. */
+const DRAIN_MS = 200;
+
+export interface Launch {
+  role: Role;
+  workspace: Workspace;
+  args: string[];
+  print?: boolean | 'stderr';
+  onReport(report: Report): void;
+}
+
+/** One `playwright test`. Its errors, notices and output go to the journal, and the rest to `onReport`. */
+export class PlaywrightProcess {
+  /** Playwright's own status, if it got as far as giving one. Never rejects. */
+  readonly ended: Promise<PlaywrightStatus | undefined>;
+  readonly #child: ChildProcess;
+  readonly #journal: Journal;
+  readonly #descendants = new Descendants();
+  #status: PlaywrightStatus | undefined;
+  #stopped = false;
+  #stderr = '';
+
+  constructor({ role, workspace, args, print, onReport }: Launch, journal: Journal) {
+    this.#journal = journal;
+    this.#child = fork(require.resolve('./entry.js'), {
+      cwd: workspace.cwd,
+      env: workspace.env,
+      execArgv: [],
+      stdio: ['ignore', print === 'stderr' ? 2 : print ? 1 : 'pipe', print ? 2 : 'pipe', 'ipc'],
+      // Ctrl+C reaches Kiln alone, which passes it on once and in order. If Kiln dies, the closed channel says so.
+      detached: true,
+    });
+    this.#child.on('message', (message) => {
+      if (!isReport(message)) return;
+      const report = message.kilnReport;
+      if (report.type === 'process') this.#descendants.note(report);
+      else if (report.type === 'error') journal.addError(report.error);
+      else if (report.type === 'notice') journal.addNotice(report.message);
+      else if (report.type === 'end') this.#status = report.status;
+      else onReport(report);
+    });
+    for (const stream of ['stdout', 'stderr'] as const) {
+      this.#child[stream]?.setEncoding('utf8').on('data', (text: string) => {
+        if (stream === 'stderr') this.#stderr = (this.#stderr + text).slice(-2000);
+        journal.emit({ type: 'output', stream, text });
+      });
+    }
+    this.#send({ type: 'start', role, cli: workspace.cli, args });
+    this.ended = this.#end(role);
+  }
+
+  /** Ends the tests, or releases a stage, and lets Playwright tear down. */
+  stop(nextWorkerIndex?: number): void {
+    this.#stopped = true;
+    this.#send({ type: 'stop', nextWorkerIndex });
+  }
+
+  #send(kilnCommand: Command): void {
+    if (this.#child.connected) this.#child.send({ kilnCommand }, () => {});
+  }
+
+  async #end(role: Role): Promise<PlaywrightStatus | undefined> {
+    const child = this.#child;
+    const event = (name: string): Promise<unknown> => new Promise((resolve) => child.once(name, resolve));
+    const closed = event('close');
+    const forget = this.#journal.onForce(() => child.pid && endTree(child.pid));
+    const failure = await Promise.race([event('error'), Promise.all([event('exit'), event('disconnect')])]);
+    forget();
+
+    if (child.pid && (!this.#status || this.#journal.isStopping)) {
+      endGroup(child.pid);
+      this.#descendants.end();
+    }
+    await Promise.race([closed, sleep(DRAIN_MS, undefined, { ref: false })]);
+    child.stdout?.destroy();
+    child.stderr?.destroy();
+
+    // A reporter that throws after the last event shows only in the exit code. A stage's status is its token's.
+    const contradicted = role !== 'stage' && this.#status === 'passed' && child.exitCode !== 0;
+    const expected = this.#journal.isStopping || (this.#stopped && child.exitCode === 130);
+    if ((!this.#status || contradicted) && !expected && (child.signalCode || !this.#journal.hasErrors)) {
+      this.#journal.addError({ message: this.#describeDeath(failure) });
+    }
+    return this.#status;
+  }
+
+  #describeDeath(failure: unknown): string {
+    if (failure instanceof Error) return `Playwright could not be started: ${failure.message}`;
+    const { exitCode, signalCode } = this.#child;
+    const how = signalCode ? `was killed by ${signalCode}` : `exited with code ${exitCode}`;
+    const lastWords = stripVTControlCharacters(this.#stderr).trim();
+    return `Playwright ${how} before it finished the run.${lastWords && `\n${lastWords}`}`;
+  }
+}

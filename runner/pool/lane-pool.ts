@@ -1,0 +1,104 @@
+import { ChildProcess } from 'node:child_process';
+import type { Tinypool } from 'tinypool' with { 'resolution-mode': 'import' };
+import { messageOf } from '../../lib/kiln-error.js';
+import { fieldOf } from '../playwright/internals.js';
+import { type Command, isReport, type LaneTask, type Report } from '../playwright/messages.js';
+import type { Workspace } from '../playwright/workspace.js';
+import { Descendants, endGroup } from '../processes/descendants.js';
+
+export interface BatchRun {
+  /** Never rejects. `lost` is what ended the lane, if the batch did not end by itself. */
+  ended: Promise<{ interrupted: boolean; lost?: string; processesStarted: number }>;
+  send(command: Command): void;
+}
+
+/** A tinypool of child processes, each with a resident Playwright runner. */
+export class LanePool {
+  readonly #pool: Tinypool;
+  readonly #adopted = new WeakSet<ChildProcess>();
+  readonly #descendants = new Set<Descendants>();
+  #closed: Promise<void> | undefined;
+
+  static async open(size: number, { cli, env }: Workspace): Promise<LanePool> {
+    const { Tinypool } = await import('tinypool');
+    const filename = require.resolve('./lane.js');
+    const options = { filename, name: 'runBatch', minThreads: size, maxThreads: size, env, argv: [cli], execArgv: [] };
+    return new LanePool(new Tinypool({ ...options, runtime: 'child_process' }));
+  }
+
+  private constructor(pool: Tinypool) {
+    this.#pool = pool;
+    // An idle lane that dies is replaced, and has lost nothing.
+    pool.on('error', () => this.#adoptLanes());
+    this.#adoptLanes();
+  }
+
+  run(task: LaneTask, onReport: (report: Report) => void): BatchRun {
+    const descendants = new Descendants();
+    const waiting: Command[] = [];
+    let post: ((message: unknown) => void) | undefined;
+    let stopped = false;
+    const send = (kilnCommand: Command): void => {
+      stopped ||= kilnCommand.type === 'stop';
+      if (post) post({ kilnCommand });
+      else waiting.push(kilnCommand);
+    };
+    const channel = {
+      onMessage: (callback: (message: unknown) => void): void => {
+        post = callback;
+        for (const command of waiting.splice(0)) send(command);
+      },
+      postMessage: (message: unknown): void => {
+        if (!isReport(message)) return;
+        const report = message.kilnReport;
+        if (report.type !== 'process') {
+          onReport(report);
+          return;
+        }
+        descendants.note(report);
+        // An interrupted test never gets to end what it started.
+        if (stopped && !report.alive) endGroup(report.pid);
+      },
+    };
+    this.#descendants.add(descendants);
+    const ended = this.#pool.run(task, { channel }).then(
+      (end: unknown) => ({ interrupted: end === 'interrupted' }),
+      (error: unknown) => {
+        this.#adoptLanes();
+        descendants.end();
+        return { interrupted: false, lost: String(fieldOf(error, 'message') ?? messageOf(error)) };
+      },
+    );
+    return {
+      send,
+      ended: ended.then((end) => {
+        // The lane may have another batch by the time a late command would arrive.
+        post = () => {};
+        this.#descendants.delete(descendants);
+        return { ...end, processesStarted: descendants.started };
+      }),
+    };
+  }
+
+  /** Ends the lanes, and with them any batch that is still running. */
+  close(): Promise<void> {
+    for (const descendants of this.#descendants) descendants.end();
+    this.#closed ??= this.#pool.destroy();
+    return this.#closed;
+  }
+
+  /**
+   * tinypool pipes each child's output into the host's, and raises the host's listener limits for good. A library must
+   * do neither. What spec files print as they load, the stage has passed on already.
+   */
+  #adoptLanes(): void {
+    for (const lane of this.#pool.threads.map((thread) => fieldOf(thread, 'process'))) {
+      if (!(lane instanceof ChildProcess) || this.#adopted.has(lane)) continue;
+      this.#adopted.add(lane);
+      for (const stream of ['stdout', 'stderr'] as const) {
+        lane[stream]?.unpipe().resume();
+        process[stream].setMaxListeners(process[stream].getMaxListeners() - 1);
+      }
+    }
+  }
+}

@@ -1,0 +1,25 @@
+// What each process in the pool runs. It loads Playwright at once, while the stage is still setting up.
+import type { LaneTask } from '../playwright/messages.js';
+import { type BatchEnd, ResidentRunner } from '../playwright/resident-runner.js';
+import { onCommand, reportChildProcesses } from '../playwright/uplink.js';
+
+let running: Promise<unknown> = Promise.resolve();
+
+// Ctrl+C reaches a lane directly. Playwright hears it in a batch, and between batches the host will say what to do.
+process.on('SIGINT', () => {});
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+reportChildProcesses();
+
+const runner = new ResidentRunner(process.argv[2] ?? '');
+
+onCommand((command) => {
+  if (command.type === 'finishRound') runner.finishRound();
+  if (command.type === 'stop') runner.stop();
+  if (!process.connected) void running.finally(() => process.exit());
+});
+
+export function runBatch(task: LaneTask): Promise<BatchEnd> {
+  const batch = runner.run(task);
+  running = batch.catch(() => {});
+  return batch;
+}

@@ -1,0 +1,33 @@
+import { toResult } from '../../lib/results/result.js';
+import type { ListResult } from '../../lib/results/suite-result.js';
+import { Journal } from '../journal.js';
+import { checkListOptions } from '../options/check-options.js';
+import type { ListOptions } from '../options/options.js';
+import { playwrightArguments } from '../playwright/arguments.js';
+import type { Report } from '../playwright/messages.js';
+import { PlaywrightProcess } from '../playwright/playwright-process.js';
+import { findWorkspace } from '../playwright/workspace.js';
+import { TestLog } from './test-log.js';
+
+/**
+ * Lists the tests that the same options would run. It starts no server and no set-up.
+ * @throws {KilnError} For a bad option, or a missing config or Playwright.
+ */
+export async function listTests(options: ListOptions = {}): Promise<ListResult> {
+  checkListOptions(options);
+  const workspace = findWorkspace(options);
+  const args = [...playwrightArguments(options, workspace), '--list'];
+  const journal = new Journal(options);
+  const log = new TestLog(journal);
+  if (!journal.isStopping) {
+    const onReport = (report: Report): void => log.add(report, 'all');
+    const playwright = new PlaywrightProcess({ role: 'list', workspace, args, onReport }, journal);
+    journal.onStop(() => playwright.stop());
+    if ((await playwright.ended) === 'interrupted' && !journal.isStopping) journal.stop('interrupted');
+  }
+  return toResult(
+    log.records.map((record) => record.test),
+    'passed',
+    journal.close(),
+  );
+}

@@ -1,0 +1,52 @@
+import { type SuiteResult, toSuiteResult } from '../../lib/results/suite-result.js';
+import { refOf } from '../../lib/results/test-ref.js';
+import { Journal } from '../journal.js';
+import { checkRunOptions } from '../options/check-options.js';
+import type { RunOptions } from '../options/options.js';
+import { OutageWatch } from '../outage-watch.js';
+import { playwrightArguments } from '../playwright/arguments.js';
+import type { Report } from '../playwright/messages.js';
+import { PlaywrightProcess } from '../playwright/playwright-process.js';
+import { findWorkspace } from '../playwright/workspace.js';
+import { TestLog } from './test-log.js';
+
+/**
+ * Runs a suite with the project's own Playwright, config and reporters. Failing tests never reject: see `ok`.
+ * @throws {KilnError} For a bad option, or a missing config or Playwright.
+ */
+export async function runSuite(options: RunOptions = {}): Promise<SuiteResult> {
+  checkRunOptions(options);
+  const workspace = findWorkspace(options);
+  const args = playwrightArguments(options, workspace);
+  const journal = new Journal(options);
+  if (journal.isStopping) return toSuiteResult([], false, journal.close());
+
+  const log = new TestLog(journal);
+  const outages = new OutageWatch(journal);
+  const checks: Promise<unknown>[] = [];
+  let workers = 0;
+  const onReport = (report: Report): void => {
+    log.add(report, 'all');
+    if (report.type === 'configured') {
+      workers = report.workers;
+      outages.configure(report);
+    } else if (report.type === 'begin') {
+      if (report.tests.length > 0) outages.arm();
+      journal.emit({ type: 'begin', tests: report.tests.map(refOf), workers });
+    } else if (report.type === 'attemptEnd') {
+      checks.push(outages.check(report.attempt, { staged: false }));
+    }
+  };
+  const playwright = new PlaywrightProcess({ role: 'run', workspace, args, print: options.print, onReport }, journal);
+  journal.onStop(() => playwright.stop());
+  const status = await playwright.ended;
+  await Promise.all(checks);
+
+  if (status === 'timedout') journal.stop('timedOut');
+  if (status === 'interrupted' && !journal.isStopping) journal.stop('interrupted');
+  const records = log.records.map((record) => ({
+    ...record,
+    attempts: record.attempts.filter((attempt) => !outages.explains(attempt)),
+  }));
+  return toSuiteResult(records, status !== 'passed', journal.close());
+}
