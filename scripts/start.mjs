@@ -13,8 +13,8 @@ if (args.length > 0) {
   process.exitCode = (await kiln(args)).exitCode;
 } else {
   process.chdir(path.join(root, 'example'));
-  console.error('Burning in the example shop: kiln burn-in --max-flake-rate 10%\n');
-  const { exitCode, result } = await kiln(['burn-in', '--max-flake-rate', '10%']);
+  console.error('Burning in the example shop: kiln burn-in\n');
+  const { exitCode, result } = await kiln(['burn-in']);
   const verdicts = result?.tests.map((test) => ('verdict' in test ? test.verdict : undefined)) ?? [];
   const found = exitCode === 1 && verdicts.includes('flaky') && !verdicts.includes('broken');
   if (found) console.log('\nThe shop has one real race and Kiln found it, so this demonstration exits 0.');

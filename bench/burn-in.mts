@@ -1,0 +1,48 @@
+// `kiln burn-in`, with every safeguard on, beside `playwright test --repeat-each`. Both are timed as whole commands.
+import type { BurnInResult } from '../runner/index.js';
+import { against, type Benchmark, race } from './measure.mjs';
+import { API_TEST, BROWSER_TEST, specOf, withProject } from './project.mjs';
+
+interface Work {
+  title: string;
+  body: string;
+  tests: number;
+  repeats: number;
+  /** How many times as fast Kiln has to be. */
+  target: number;
+  flags?: string[];
+}
+
+export const burnInBenchmarks = {
+  browser: burnIn({ title: 'one short browser test x 60', body: BROWSER_TEST, tests: 1, repeats: 60, target: 2.5 }),
+  api: burnIn({ title: 'one API test x 60', body: API_TEST, tests: 1, repeats: 60, target: 4 }),
+  file: burnIn({ title: 'a file of 10 browser tests x 12', body: BROWSER_TEST, tests: 10, repeats: 12, target: 1 }),
+};
+
+function burnIn({ title, body, tests, repeats, target, flags = [] }: Work): Benchmark {
+  const files = { 'repeated.spec.ts': specOf(body, tests), 'floor.spec.ts': specOf(body, tests * repeats) };
+  return (rounds) =>
+    withProject(files, async (project) => {
+      const repeated = ['repeated.spec.ts', '--workers=2', `--repeat-each=${repeats}`];
+      let freshRuns = 0;
+      const kiln = async (): Promise<void> => {
+        const result: BurnInResult = JSON.parse(await project.kiln('burn-in', ...repeated, ...flags, '--json'));
+        if (result.tests.filter((test) => test.runs === repeats).length !== tests)
+          throw new Error('Kiln did other work than Playwright.');
+        freshRuns = Math.min(...result.tests.map((test) => test.freshRuns));
+      };
+      const [plain, burned, floor] = await race(
+        [() => project.playwright(...repeated), kiln, () => project.playwright('floor.spec.ts', '--workers=2')],
+        rounds,
+      );
+      if (!plain || !burned || !floor) throw new Error('A contender is missing.');
+      const ratio = plain.median / burned.median;
+      return [
+        `${title}, 2 workers`,
+        `  playwright --repeat-each  ${plain.text}`,
+        `  kiln burn-in              ${burned.text}, ${freshRuns} fresh runs a test`,
+        `  floor                     ${floor.text}, as many distinct tests in one plain run`,
+        `  ${ratio.toFixed(2)}x as fast, ${against(ratio >= target, `${target}x`)}`,
+      ].join('\n');
+    });
+}

@@ -1,0 +1,24 @@
+// npm run bench [-- --rounds 3] [names...]
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { burnInBenchmarks } from './burn-in.mjs';
+import type { Benchmark } from './measure.mjs';
+import { overheadBenchmark } from './overhead.mjs';
+import { playwrightVersion } from './project.mjs';
+
+const benchmarks: Record<string, Benchmark> = { ...burnInBenchmarks, overhead: overheadBenchmark };
+
+const { values, positionals } = parseArgs({
+  options: { rounds: { type: 'string', default: '3' } },
+  allowPositionals: true,
+});
+const rounds = Number(values.rounds);
+const names = positionals.length > 0 ? positionals : Object.keys(benchmarks);
+if (!Number.isInteger(rounds) || rounds < 1 || names.some((name) => !Object.hasOwn(benchmarks, name))) {
+  console.error(`Usage: npm run bench -- [--rounds 3] [${Object.keys(benchmarks).join('] [')}]`);
+  process.exit(2);
+}
+
+console.log(`${cpus().length} x ${cpus()[0]?.model}, Node ${process.versions.node}, Playwright ${playwrightVersion}`);
+console.log('Medians, with the range in brackets. The contenders take turns.\n');
+for (const name of names) console.log(`${name}: ${await benchmarks[name]?.(rounds)}\n`);

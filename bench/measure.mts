@@ -1,0 +1,34 @@
+/** Resolves to its report. */
+export type Benchmark = (rounds: number) => Promise<string>;
+
+export interface Timing {
+  median: number;
+  text: string;
+}
+
+/** Times the contenders in turn, each round starting with the next, so that a drifting machine favours none. */
+export async function race(contenders: (() => Promise<unknown>)[], rounds: number): Promise<Timing[]> {
+  const samples = contenders.map((): number[] => []);
+  for (let round = 0; round < rounds; round++) {
+    for (let turn = 0; turn < contenders.length; turn++) {
+      const index = (round + turn) % contenders.length;
+      const start = performance.now();
+      await contenders[index]?.();
+      samples[index]?.push(performance.now() - start);
+    }
+  }
+  return samples.map((times) => {
+    const sorted = times.toSorted((a, b) => a - b);
+    const at = (index: number): number => sorted.at(index) ?? Number.NaN;
+    const median = (at(Math.floor((rounds - 1) / 2)) + at(Math.floor(rounds / 2))) / 2;
+    return { median, text: `${seconds(median)} s [${seconds(at(0))} to ${seconds(at(-1))}]` };
+  });
+}
+
+export function against(met: boolean, target: string): string {
+  return `target ${target}: ${met ? 'met' : 'MISSED'}`;
+}
+
+function seconds(ms: number): string {
+  return (ms / 1000).toFixed(2);
+}

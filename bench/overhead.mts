@@ -1,0 +1,29 @@
+// What `await runSuite()` adds to `playwright test`, on a suite short enough for it to show.
+import { createRequire } from 'node:module';
+import { against, type Benchmark, race } from './measure.mjs';
+import { API_TEST, kilnEntry, specOf, withProject } from './project.mjs';
+
+/** The difference is small beside the noise, and a run is short. */
+const RUNS_PER_ROUND = 7;
+
+export const overheadBenchmark: Benchmark = (rounds) =>
+  withProject({ 'a.spec.ts': specOf(API_TEST, 20) }, async (project) => {
+    const { runSuite }: typeof import('../runner/index.js') = createRequire(import.meta.url)(kilnEntry);
+    const viaKiln = async (): Promise<void> => {
+      const { counts } = await runSuite({ cwd: project.folder, workers: 2 });
+      if (counts.passed !== 20) throw new Error('Kiln did other work than Playwright.');
+    };
+    const [plain, api, command] = await race(
+      [() => project.playwright('--workers=2'), viaKiln, () => project.kiln('run', '--workers=2')],
+      rounds * RUNS_PER_ROUND,
+    );
+    if (!plain || !api || !command) throw new Error('A contender is missing.');
+    const extra = api.median - plain.median;
+    return [
+      '20 API tests, 2 workers',
+      `  playwright test   ${plain.text}`,
+      `  await runSuite()  ${api.text}`,
+      `  kiln run          ${command.text}, which has a Node process of its own to start`,
+      `  runSuite() adds ${Math.round(extra)} ms, ${against(extra <= Math.max(150, plain.median * 0.05), '5% or 150 ms')}`,
+    ].join('\n');
+  });

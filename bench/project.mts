@@ -1,0 +1,86 @@
+import { mkdir, mkdtemp, rm, symlink, writeFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { chromium } from '@playwright/test';
+import { execaNode } from 'execa';
+import getPort from 'get-port';
+import { findSystemBrowser, hasOwnChromium } from '../runner/playwright/find-browser.js';
+
+const require = createRequire(import.meta.url);
+const root = fileURLToPath(new URL('..', import.meta.url));
+
+export const playwrightVersion: string = require('@playwright/test/package.json').version;
+export const kilnEntry = path.join(root, 'dist/runner/index.js');
+
+const SERVER = `
+const page = '<h1>Counter</h1><button onclick="this.textContent++">0</button>';
+require('node:http')
+  .createServer((request, response) => response.setHeader('content-type', 'text/html').end(request.url === '/api' ? '{"ok":true}' : page))
+  .listen(process.argv[2], '127.0.0.1');`;
+
+export interface Project {
+  folder: string;
+  /** Both reject unless every test passes, and resolve to what was printed. */
+  playwright(...args: string[]): Promise<string>;
+  kiln(...args: string[]): Promise<string>;
+}
+
+/** A suite with a web server, in a temporary folder. The config names the browser, so both sides use the same one. */
+export async function withProject<Value>(
+  files: Record<string, string>,
+  use: (project: Project) => Promise<Value>,
+): Promise<Value> {
+  const folder = await mkdtemp(path.join(tmpdir(), 'kiln-bench-'));
+  const port = await getPort();
+  const executablePath = hasOwnChromium(chromium, { headless: true })
+    ? undefined
+    : findSystemBrowser({ headless: true });
+  const config = {
+    fullyParallel: true,
+    reporter: 'dot',
+    use: { baseURL: `http://127.0.0.1:${port}`, launchOptions: { executablePath } },
+    webServer: { command: `node server.js ${port}`, url: `http://127.0.0.1:${port}` },
+  };
+  const all = {
+    'package.json': '{}',
+    'server.js': SERVER,
+    'playwright.config.ts': `export default ${JSON.stringify(config)};`,
+    ...files,
+  };
+  const run = async (script: string, args: string[]): Promise<string> =>
+    (await execaNode(script, args, { cwd: folder, nodeOptions: [] })).stdout;
+  try {
+    for (const [name, content] of Object.entries(all)) {
+      await mkdir(path.dirname(path.join(folder, name)), { recursive: true });
+      await writeFile(path.join(folder, name), content);
+    }
+    await symlink(path.join(root, 'node_modules'), path.join(folder, 'node_modules'), 'junction');
+    const project: Project = {
+      folder,
+      playwright: (...args) => run(require.resolve('@playwright/test/cli'), ['test', ...args]),
+      kiln: (...args) => run(path.join(root, 'dist/runner/cli/main.js'), args),
+    };
+    // Fills Playwright's transform cache, which whoever went first would otherwise pay for.
+    await project.playwright('--list');
+    return await use(project);
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}
+
+export const BROWSER_TEST = `async ({ page }) => {
+  await page.goto('/');
+  await page.getByRole('button').click();
+  await expect(page.getByRole('button')).toHaveText('1');
+}`;
+
+export const API_TEST = `async ({ request }) => {
+  expect(await (await request.get('/api')).json()).toEqual({ ok: true });
+}`;
+
+/** A spec file of `count` tests with the same body. */
+export function specOf(body: string, count: number): string {
+  return `import { expect, test } from '@playwright/test';\nfor (let n = 0; n < ${count}; n++) test('test ' + n, ${body});\n`;
+}

@@ -1,0 +1,65 @@
+// Kiln as users get it: installed by npm in a project outside the checkout.
+import { cpSync } from 'node:fs';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { execa } from 'execa';
+import { expect, test } from 'vitest';
+import { makeFolder, makeProject, modules, root } from './support/project.js';
+
+const playwright = `@playwright/test@${require(path.join(modules, '@playwright/test/package.json')).version}`;
+// `npm test` exports its own settings, among them the checkout as the place to install into.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^npm_(config_(local_)?prefix|package_|lifecycle_)/.test(name)),
+);
+
+/** The working tree as a repository of its own, with no `dist/` and no `node_modules/`. */
+async function snapshot() {
+  const cwd = makeFolder('kiln-source-');
+  const { stdout } = await execa('git', ['ls-files', '-z', '--cached', '--others', '--exclude-standard'], {
+    cwd: root,
+  });
+  const deleted = (await execa('git', ['ls-files', '-z', '--deleted'], { cwd: root })).stdout.split('\0');
+  for (const file of stdout.split('\0').filter((name) => name && !deleted.includes(name)))
+    cpSync(path.join(root, file), path.join(cwd, file));
+  const git = (...args) =>
+    execa('git', ['-c', 'user.name=Spec', '-c', 'user.email=spec@example.com', '-c', 'commit.gpgsign=false', ...args], {
+      cwd,
+    });
+  await git('init');
+  await git('add', '.');
+  await git('commit', '-m', 'Snapshot');
+  return cwd;
+}
+
+async function tarball() {
+  const cwd = await snapshot();
+  await execa('npm', ['ci', '--prefer-offline', '--ignore-scripts', '--no-audit'], { cwd, env, extendEnv: false });
+  const { stdout } = await execa('npm', ['pack', '--silent'], { cwd, env, extendEnv: false });
+  return path.join(cwd, stdout.trim());
+}
+
+test.each([
+  ['tarball', 'module', tarball],
+  ['git URL', 'commonjs', async () => `git+${pathToFileURL(await snapshot())}`],
+])('from a %s, in a %s project', async (_, type, source) => {
+  const project = makeProject(
+    {
+      'package.json': JSON.stringify({ type }),
+      'a.spec.ts': `test('a', () => {});`,
+      'ci.js': `${type === 'module' ? `import { runSuite } from 'playwright-kiln'` : `const { runSuite } = require('playwright-kiln')`};
+        runSuite().then((result) => console.log(result.counts.passed));`,
+    },
+    { linkPlaywright: false },
+  );
+  const options = { cwd: project.cwd, env, extendEnv: false, all: true };
+  const install = await execa(
+    'npm',
+    ['install', '--prefer-offline', '--no-audit', '--foreground-scripts', playwright, await source()],
+    options,
+  );
+  expect(install.all).not.toMatch(/Installing/);
+  expect(await project.node(['ci.js'])).toMatchObject({ stdout: '1', stderr: '' });
+  expect((await execa('npx', ['--no', 'kiln', 'burn-in', '--repeat-each=1'], options)).stdout).toContain(
+    'Passed: 1 stable',
+  );
+});
