@@ -1,5 +1,5 @@
 import type { FullConfig, Suite, TestCase, TestError, TestResult } from '@playwright/test/reporter';
-import { markOf } from '../../lib/results/attempt.js';
+import { type Attempt, markOf } from '../../lib/results/attempt.js';
 import { describeAttempt, describeError, describeTest } from './describe.js';
 import { explain } from './explain.js';
 import {
@@ -30,6 +30,8 @@ export class BatchReporter implements EarlyReporter {
   /** From Playwright's count of workers, which is this process's own, to the burn-in's. */
   readonly #workerIndexes = new Map<number, number>();
   #lastRound = Infinity;
+  /** The index that the current worker started with, and whether the tap has seen it get tests. */
+  #worker = { repeatEachIndex: -1, tapped: false };
   #current = { round: 0, workerIndex: -1 };
 
   constructor(task: LaneTask, loaded: LoadedProject) {
@@ -54,9 +56,13 @@ export class BatchReporter implements EarlyReporter {
       onInit: (params) => {
         const workerIndex = workerIndexes.first + workerIndexes.step * this.#workerIndexes.size;
         this.#workerIndexes.set(params.workerIndex, workerIndex);
+        this.#worker = { repeatEachIndex: params.repeatEachIndex, tapped: false };
         Object.assign(params, { workerIndex, parallelIndex });
       },
-      onGroup: announceRepeat,
+      onGroup: (group) => {
+        this.#worker.tapped = this.#workerIndexes.size > 0;
+        announceRepeat(group);
+      },
     };
   }
 
@@ -100,10 +106,7 @@ export class BatchReporter implements EarlyReporter {
   onTestBegin(test: TestCase, { workerIndex, retry }: TestResult): void {
     const round = this.#rounds.get(test) ?? 0;
     if (round > this.#lastRound) return;
-    if (workerIndex >= 0) {
-      if (!this.#workerIndexes.has(workerIndex)) report({ type: 'unsupported', feature: 'lanes' });
-      this.#current = { round, workerIndex };
-    }
+    if (workerIndex >= 0) this.#current = { round, workerIndex };
     report({
       type: 'attemptBegin',
       testId: describeTest(test, this.#config).id,
@@ -116,8 +119,9 @@ export class BatchReporter implements EarlyReporter {
     const round = this.#rounds.get(test) ?? 0;
     if (round > this.#lastRound) return;
     const attempt = describeAttempt(test, result, this.#config);
-    if (round > 0 && missedRepeat(attempt.errors)) {
-      report({ type: 'unsupported', feature: 'reuse' });
+    const feature = this.#unsupported(attempt, round);
+    if (feature) {
+      report({ type: 'unsupported', feature });
       this.endAfter(round - 1);
       return;
     }
@@ -148,6 +152,14 @@ export class BatchReporter implements EarlyReporter {
 
   get #config(): FullConfig {
     return this.#loaded.config.config;
+  }
+
+  /** An attempt that shows Kiln's hooks did not take hold says nothing about its test. */
+  #unsupported({ status, errors, repeatEachIndex }: Attempt, round: number): 'reuse' | 'lanes' | undefined {
+    const workerDied = errors.some(({ message }) => message.includes('worker process exited unexpectedly'));
+    if (status !== 'skipped' && !workerDied && !this.#worker.tapped) return 'lanes';
+    if (!missedRepeat(errors) || repeatEachIndex === this.#worker.repeatEachIndex) return undefined;
+    return round > 0 ? 'reuse' : 'lanes';
   }
 
   async #fileSuite({ file, repeatEachIndex, ids }: Part): Promise<Suite> {

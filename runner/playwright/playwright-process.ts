@@ -25,7 +25,6 @@ export class PlaywrightProcess {
   readonly #journal: Journal;
   readonly #descendants = new Descendants();
   #status: PlaywrightStatus | undefined;
-  #stopped = false;
   #stderr = '';
 
   constructor({ role, workspace, args, print, onReport }: Launch, journal: Journal) {
@@ -59,7 +58,6 @@ export class PlaywrightProcess {
 
   /** Ends the tests, or releases a stage, and lets Playwright tear down. */
   stop(nextWorkerIndex?: number): void {
-    this.#stopped = true;
     this.#send({ type: 'stop', nextWorkerIndex });
   }
 
@@ -85,8 +83,12 @@ export class PlaywrightProcess {
 
     // A reporter that throws after the last event shows only in the exit code. A stage's status is its token's.
     const contradicted = role !== 'stage' && this.#status === 'passed' && child.exitCode !== 0;
-    const expected = this.#journal.isStopping || (this.#stopped && child.exitCode === 130);
-    if ((!this.#status || contradicted) && !expected && (child.signalCode || !this.#journal.hasErrors)) {
+    if (child.exitCode === 130) this.#status ??= 'interrupted';
+    if (
+      (!this.#status || contradicted) &&
+      !this.#journal.isStopping &&
+      (child.signalCode || !this.#journal.hasErrors)
+    ) {
       this.#journal.addError({ message: this.#describeDeath(failure) });
     }
     return this.#status;

@@ -1,3 +1,4 @@
+import { endGroup } from '../processes/descendants.js';
 import { BatchReporter } from './batch-reporter.js';
 import { exactFiles } from './filters.js';
 import { type Internals, isPrivateConfig, loadInternals, type PrivateConfig } from './internals.js';
@@ -34,7 +35,8 @@ export class ResidentRunner {
 
     const reporter = new BatchReporter(task, { internals, config, project });
     this.#reporter = reporter;
-    this.#tap.hooks = reporter.tapHooks;
+    const workerPids: number[] = [];
+    this.#tap.hooks = { ...reporter.tapHooks, onExit: (pid) => workerPids.push(pid) };
     config.config.reporter = [[useReporter(reporter)]];
     config.plugins = [];
     // Workers still write to the shared output folder. This is the one that the runner wipes.
@@ -45,6 +47,8 @@ export class ResidentRunner {
       projectFilter: [project.project.name],
     });
     this.#reporter = undefined;
+    // An interrupted test never gets to end what it started.
+    if (this.#stopped || status === 'interrupted') workerPids.forEach(endGroup);
     return status === 'interrupted' ? status : 'done';
   }
 

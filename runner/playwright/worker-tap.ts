@@ -32,6 +32,7 @@ export interface TapHooks {
   substitute?(): string | undefined;
   wantsPreload?(): boolean;
   onFork?(options: ForkOptions): void;
+  onExit?(pid: number): void;
   onInit?(params: WorkerParams): void;
   onGroup?(params: GroupParams): void;
   /** What a worker changed in `process.env`, which Playwright passes to the projects that depend on its project. */
@@ -68,7 +69,10 @@ export class WorkerTap {
     });
     const worker: Worker = { process: child };
     this.workers.add(worker);
-    child.once('exit', () => this.workers.delete(worker));
+    child.once('exit', () => {
+      this.workers.delete(worker);
+      if (child.pid) hooks.onExit?.(child.pid);
+    });
     child.on('message', (message) => {
       if (isReport(message)) report(message.kilnReport);
       const changes = fieldOf(message, 'params');

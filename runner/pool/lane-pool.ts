@@ -4,7 +4,7 @@ import { messageOf } from '../../lib/kiln-error.js';
 import { fieldOf } from '../playwright/internals.js';
 import { type Command, isReport, type LaneTask, type Report } from '../playwright/messages.js';
 import type { Workspace } from '../playwright/workspace.js';
-import { Descendants, endGroup } from '../processes/descendants.js';
+import { Descendants } from '../processes/descendants.js';
 
 export interface BatchRun {
   /** Never rejects. `lost` is what ended the lane, if the batch did not end by itself. */
@@ -37,9 +37,7 @@ export class LanePool {
     const descendants = new Descendants();
     const waiting: Command[] = [];
     let post: ((message: unknown) => void) | undefined;
-    let stopped = false;
     const send = (kilnCommand: Command): void => {
-      stopped ||= kilnCommand.type === 'stop';
       if (post) post({ kilnCommand });
       else waiting.push(kilnCommand);
     };
@@ -51,13 +49,8 @@ export class LanePool {
       postMessage: (message: unknown): void => {
         if (!isReport(message)) return;
         const report = message.kilnReport;
-        if (report.type !== 'process') {
-          onReport(report);
-          return;
-        }
-        descendants.note(report);
-        // An interrupted test never gets to end what it started.
-        if (stopped && !report.alive) endGroup(report.pid);
+        if (report.type === 'process') descendants.note(report);
+        else onReport(report);
       },
     };
     this.#descendants.add(descendants);

@@ -1,10 +1,10 @@
-// An upgrade is staged by renaming one private name in a copy of the real Playwright.
+// An upgrade is staged by changing one private detail in a copy of the real Playwright.
 import { cpSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { byTitle, makeProject, modules } from '../../support/project.js';
 
-function upgraded(privateName: string) {
+function upgraded(privateName: string, replacement = `${privateName}2`) {
   const project = makeProject(
     {
       'a.spec.ts': `
@@ -27,18 +27,19 @@ function upgraded(privateName: string) {
   );
   for (const file of scripts.map((name) => `node_modules/playwright/lib/${name}`)) {
     if (project.read(file).includes(privateName))
-      project.write(file, project.read(file).replaceAll(privateName, `${privateName}2`));
+      project.write(file, project.read(file).replaceAll(privateName, replacement));
   }
   return project;
 }
 
 test.each([
   ['_workerHash', 'does not let Kiln reuse workers'],
-  ['runTestGroup', 'does not let Kiln reuse workers'],
+  ['this._params = params', 'does not let Kiln reuse workers', 'this._params = { ...params }'],
+  ['runTestGroup', 'runs the repeats itself'],
   ['runAllTestsWithConfig', 'runs the repeats itself'],
   ['runnerParams', 'runs the repeats itself'],
-])('without %s, the verdicts are the same', async (privateName, notice) => {
-  const result = await upgraded(privateName).burn({ repeatEach: 5 });
+])('without %s, the verdicts are the same', async (privateName, notice, replacement = undefined) => {
+  const result = await upgraded(privateName, replacement).burn({ repeatEach: 5 });
   expect(byTitle(result, 'verdict')).toEqual({ 'carries state': 'stable', racy: 'flaky' });
   expect(result).toMatchObject({ errors: [], notices: [expect.stringContaining(notice)] });
   expect(result.tests.map(({ runs, freshRuns }) => [runs, freshRuns])).toEqual([

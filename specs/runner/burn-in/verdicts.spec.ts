@@ -92,7 +92,7 @@ test('broken, blocked, skipped and expected failures, and a missing snapshot tha
     readdirSync(project.cwd)
       .filter((name) => !before.includes(name))
       .sort(),
-  ).toEqual(['.kiln', '.probe']);
+  ).toEqual(['.kiln']);
   expect(project.read('.kiln/.gitignore')).toBe('*\n');
 });
 
