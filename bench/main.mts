@@ -2,11 +2,16 @@
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { burnInBenchmarks } from './burn-in.mjs';
+import { flakyBenchmark } from './flaky.mjs';
 import type { Benchmark } from './measure.mjs';
 import { overheadBenchmark } from './overhead.mjs';
 import { playwrightVersion } from './project.mjs';
 
-const benchmarks: Record<string, Benchmark> = { ...burnInBenchmarks, overhead: overheadBenchmark };
+const benchmarks: Record<string, Benchmark> = {
+  ...burnInBenchmarks,
+  overhead: overheadBenchmark,
+  flaky: flakyBenchmark,
+};
 
 const { values, positionals } = parseArgs({
   options: { rounds: { type: 'string', default: '3' } },

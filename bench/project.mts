@@ -13,6 +13,7 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 
 export const playwrightVersion: string = require('@playwright/test/package.json').version;
 export const kilnEntry = path.join(root, 'dist/runner/index.js');
+export const kilnScript = path.join(root, 'dist/runner/cli/main.js');
 
 const SERVER = `
 const page = '<h1>Counter</h1><button onclick="this.textContent++">0</button>';
@@ -60,7 +61,7 @@ export async function withProject<Value>(
     const project: Project = {
       folder,
       playwright: (...args) => run(require.resolve('@playwright/test/cli'), ['test', ...args]),
-      kiln: (...args) => run(path.join(root, 'dist/runner/cli/main.js'), args),
+      kiln: (...args) => run(kilnScript, args),
     };
     // Fills Playwright's transform cache, which whoever went first would otherwise pay for.
     await project.playwright('--list');

@@ -1,5 +1,13 @@
-/** Why a call was refused before Playwright started. These never change meaning. */
-export type KilnErrorCode = 'INVALID_OPTION' | 'CONFIG_NOT_FOUND' | 'PLAYWRIGHT_NOT_FOUND' | 'PLAYWRIGHT_TOO_OLD';
+/** Why a call was refused. These never change meaning. */
+export type KilnErrorCode =
+  | 'INVALID_OPTION'
+  | 'CONFIG_NOT_FOUND'
+  | 'PLAYWRIGHT_NOT_FOUND'
+  | 'PLAYWRIGHT_TOO_OLD'
+  | 'INVALID_QUARANTINE'
+  | 'INVALID_REPORT'
+  | 'NO_MATCH'
+  | 'FILE_ERROR';
 
 /** The only error Kiln rejects with. Its message names the cause and the fix. */
 export class KilnError extends Error {

@@ -1,5 +1,8 @@
 // The whole public API of `playwright-kiln`.
+
+export type { FlakyResult, FlakyTest } from '../lib/history/flaky.js';
 export { KilnError, type KilnErrorCode } from '../lib/kiln-error.js';
+export type { QuarantineEntry, QuarantineTest } from '../lib/quarantine/list.js';
 export type { Attachment, Attempt, AttemptStatus, TestError } from '../lib/results/attempt.js';
 export type { BurnInResult, BurnInTest, Claim, FailureGroup, Verdict } from '../lib/results/burn-in-result.js';
 export type { KilnEvent, Progress } from '../lib/results/events.js';
@@ -7,6 +10,24 @@ export type { Result, RunError, Status } from '../lib/results/result.js';
 export type { ListedTest, ListResult, Outcome, SuiteResult, SuiteTest } from '../lib/results/suite-result.js';
 export type { TestRef } from '../lib/results/test-ref.js';
 export { burnIn } from './burn-in/burn-in.js';
-export type { BurnInOptions, ListOptions, RunOptions } from './options/options.js';
+export { findFlaky } from './history/find-flaky.js';
+export { type ImportResult, importReports } from './history/import-reports.js';
+export type {
+  AddOptions,
+  BurnInOptions,
+  ImportOptions,
+  ListOptions,
+  PlaceOptions,
+  ReleaseOptions,
+  RemoveOptions,
+  RunOptions,
+  SuiteOptions,
+  SyncOptions,
+} from './options/options.js';
+export { addToQuarantine, removeFromQuarantine } from './quarantine/edit.js';
+export { listQuarantine } from './quarantine/list-quarantine.js';
+export { type ReleaseResult, releaseQuarantine } from './quarantine/release.js';
+export type { QuarantineResult } from './quarantine/survey.js';
+export { syncQuarantine } from './quarantine/sync.js';
 export { listTests } from './suite/list-tests.js';
 export { runSuite } from './suite/run-suite.js';

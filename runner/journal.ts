@@ -1,7 +1,7 @@
 import { messageOf } from '../lib/kiln-error.js';
 import type { KilnEvent } from '../lib/results/events.js';
 import type { Circumstances, RunError } from '../lib/results/result.js';
-import type { ListOptions } from './options/options.js';
+import type { SuiteOptions } from './options/options.js';
 
 /** How long teardown may take in a call that is being stopped, before its processes are killed. */
 const TEARDOWN_GRACE_MS = 60_000;
@@ -15,10 +15,10 @@ export class Journal {
   readonly #stop = new AbortController();
   readonly #force = new AbortController();
   readonly #cleanUps: (() => void)[] = [];
-  #onEvent: ListOptions['onEvent'];
+  #onEvent: SuiteOptions['onEvent'];
   #cutShort: Circumstances['cutShort'];
 
-  constructor({ onEvent, signal, forceSignal }: ListOptions) {
+  constructor({ onEvent, signal, forceSignal }: SuiteOptions) {
     this.#onEvent = onEvent;
     if (signal) this.#cleanUps.push(whenAborted(signal, () => this.stop('interrupted')));
     if (forceSignal) {

@@ -10,6 +10,8 @@ const PROBE_TIMEOUT_MS = 2000;
 
 /** A missing browser or a dead server fails every test. This turns it into one error, and stops the call. */
 export class OutageWatch {
+  /** A call that met an outage is kept out of the history. */
+  found = false;
   readonly #journal: Journal;
   #servers: string[] = [];
   #baseURLs: string[] = [];
@@ -48,6 +50,7 @@ export class OutageWatch {
     this.#anyPassed ||= mark === 'pass';
     if (mark !== 'fail') return false;
     const message = missingBrowser(attempt) ?? (await this.#findDeadServer(attempt, staged));
+    this.found ||= message !== undefined;
     if (message) this.#journal.fail({ message });
     return message !== undefined;
   }

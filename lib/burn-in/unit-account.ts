@@ -115,6 +115,7 @@ export class UnitAccount {
       return {
         ...refOf(test),
         verdict: test.skipped ? 'skipped' : verdictOf(tally, this.#claim),
+        quarantined: test.quarantined,
         runs,
         failures,
         freshRuns,

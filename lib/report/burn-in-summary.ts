@@ -98,10 +98,15 @@ function cleanTest(test: BurnInTest, result: BurnInResult, terminal: Terminal): 
   ];
 }
 
-function stateNote({ carriesState }: BurnInTest): string[] {
-  return carriesState
-    ? ['It carries state between runs in one worker, so only fresh workers were used to judge it.']
-    : [];
+function stateNote({ carriesState, quarantined, verdict }: BurnInTest): string[] {
+  return [
+    ...(carriesState
+      ? ['It carries state between runs in one worker, so only fresh workers were used to judge it.']
+      : []),
+    ...(quarantined
+      ? [`It is quarantined.${verdict === 'stable' ? ' `kiln quarantine release` would free it.' : ''}`]
+      : []),
+  ];
 }
 
 function conclusion(result: BurnInResult, terminal: Terminal): string[] {

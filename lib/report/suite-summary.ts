@@ -10,9 +10,10 @@ const SHOWN = 25;
 /** Follows the output of the user's own reporters, so failures get one line and retry passes the detail. */
 export function suiteSummary(result: SuiteResult, terminal: Terminal): string {
   const { colors } = terminal;
-  const { counts } = result;
+  const count = (outcome: Outcome): number =>
+    result.tests.filter((test) => test.outcome === outcome && !test.quarantined).length;
   const section = (outcome: Outcome, heading: string, details: (test: SuiteTest) => string[]): string[] => {
-    const tests = result.tests.filter((test) => test.outcome === outcome);
+    const tests = result.tests.filter((test) => test.outcome === outcome && !test.quarantined);
     if (tests.length === 0) return [];
     return [
       `${heading} (${tests.length})`,
@@ -22,11 +23,12 @@ export function suiteSummary(result: SuiteResult, terminal: Terminal): string {
   const failures = (test: SuiteTest): ReturnType<typeof failureOf>[] =>
     test.attempts.filter((attempt) => markOf(attempt) === 'fail').map(failureOf);
   const tally = listCounts([
-    [counts.failed, 'failed'],
-    [counts.flaky, 'passed only on retry'],
-    [counts.didNotRun, 'did not run'],
-    [counts.passed, 'passed'],
-    [counts.skipped, 'skipped'],
+    [count('failed'), 'failed'],
+    [count('flaky'), 'passed only on retry'],
+    [count('didNotRun'), 'did not run'],
+    [count('passed'), 'passed'],
+    [count('skipped'), 'skipped'],
+    [result.tests.filter((test) => test.quarantined).length, 'quarantined'],
   ]);
   const cutShort = result.status !== 'failed' && result.status !== 'passed';
   return joinBlocks([
@@ -41,11 +43,29 @@ export function suiteSummary(result: SuiteResult, terminal: Terminal): string {
         .slice(0, 1)
         .flatMap((error) => errorLines(error, terminal)),
     ),
+    quarantineSection(result, terminal),
     cutShort ? [] : section('didNotRun', colors.bold('Did not run'), () => []),
     result.tests.length === 0 && result.status === 'error'
       ? []
       : [`${statusWord(result, terminal)}: ${tally || 'no tests'} in ${duration(result.durationMs)}.`],
   ]);
+}
+
+function quarantineSection({ tests }: SuiteResult, { colors }: Terminal): string[] {
+  const words = {
+    passed: 'passed',
+    failed: 'failed',
+    flaky: 'passed only on retry',
+    skipped: 'skipped',
+    didNotRun: 'did not run',
+  };
+  const quarantined = tests
+    .filter((test) => test.quarantined)
+    .sort((a, b) => Number(b.outcome === 'failed') - Number(a.outcome === 'failed'));
+  const lines = firstOf(quarantined, SHOWN, (test) => [`  ${testName(test)} ${colors.dim(words[test.outcome])}`]);
+  return quarantined.length === 0
+    ? []
+    : [`${colors.bold('Quarantined, so not counted')} (${quarantined.length})`, ...lines];
 }
 
 export function listSummary(result: ListResult, terminal: Terminal): string {
@@ -55,6 +75,7 @@ export function listSummary(result: ListResult, terminal: Terminal): string {
       ...test.tags.filter((tag) => !test.titlePath.join(' ').includes(tag)),
       test.dependency ? '(dependency)' : '',
       test.skipped ? '(skipped)' : '',
+      test.quarantined ? '(quarantined)' : '',
     ];
     const note = oneLine(notes.filter(Boolean).join(' '));
     return note ? `${testName(test)} ${terminal.colors.dim(note)}` : testName(test);

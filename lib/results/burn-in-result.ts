@@ -14,6 +14,8 @@ export interface FailureGroup {
 
 export interface BurnInTest extends TestRef {
   verdict: Verdict;
+  /** For information: a burn-in excuses no test. */
+  quarantined: boolean;
   runs: number;
   failures: number;
   /** How many of `runs` were this test's first in a new worker process. */

@@ -5,8 +5,12 @@ import { refOf, type TestRef } from './test-ref.js';
 /** `flaky`: it failed, then passed on a retry. */
 export type Outcome = 'passed' | 'failed' | 'flaky' | 'skipped' | 'didNotRun';
 
+/** What puts a test in quarantine: an entry, a `.flaky.spec.` file, `@flaky`, a `flaky` annotation, or its serial group. */
+export type QuarantineCause = 'list' | 'file' | 'tag' | 'annotation' | 'group';
+
 export interface SuiteTest extends TestRef {
   outcome: Outcome;
+  /** Its outcome is reported, and cannot fail the run. */
   quarantined: boolean;
   attempts: Attempt[];
 }
@@ -19,8 +23,12 @@ export interface ListedTest extends TestRef {
   tags: string[];
   /** Declared with `test.skip` or `test.fixme`. */
   skipped: boolean;
-  /** A setup or teardown test, which runs because a selected project needs it. */
+  /** A setup or teardown test: another project depends on its project. */
   dependency: boolean;
+  quarantined: boolean;
+  quarantinedBy?: QuarantineCause;
+  /** The same for the members of a serial group. */
+  serialGroup?: string;
 }
 
 export type ListResult = Result<ListedTest>;
@@ -42,13 +50,15 @@ export function toSuiteResult(
     (record): SuiteTest => ({
       ...refOf(record.test),
       outcome: outcomeOf(record),
-      quarantined: false,
+      quarantined: record.test.quarantined,
       attempts: record.attempts,
     }),
   );
   const counts = { passed: 0, failed: 0, flaky: 0, skipped: 0, didNotRun: 0 };
   for (const test of tests) counts[test.outcome]++;
-  const failed = playwrightFailed || counts.failed + counts.didNotRun > 0;
+  const failed =
+    playwrightFailed ||
+    tests.some(({ outcome, quarantined }) => !quarantined && (outcome === 'failed' || outcome === 'didNotRun'));
   return { ...toResult(tests, failed ? 'failed' : 'passed', circumstances), counts };
 }
 

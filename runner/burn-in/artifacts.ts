@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { readdir, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
 import type { LimitFunction } from 'p-limit' with { 'resolution-mode': 'import' };
-import { makeKilnFolder } from '../../lib/kiln-folder.js';
+import { makeKilnFolder } from '../../lib/files/kiln-folder.js';
 import type { Attempt } from '../../lib/results/attempt.js';
 
 const KEEP_MS = 7 * 24 * 60 * 60 * 1000;

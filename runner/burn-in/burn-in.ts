@@ -1,12 +1,17 @@
 import path from 'node:path';
 import { claimFor } from '../../lib/burn-in/claim.js';
 import { reproduceCommand } from '../../lib/burn-in/reproduce.js';
+import { contentsOfBurnIn } from '../../lib/history/record.js';
 import { messageOf } from '../../lib/kiln-error.js';
+import type { QuarantineEntry } from '../../lib/quarantine/list.js';
 import { type BurnInResult, type BurnInTest, toBurnInResult } from '../../lib/results/burn-in-result.js';
+import type { ListedTest } from '../../lib/results/suite-result.js';
+import { Recorder } from '../history/recorder.js';
 import { Journal } from '../journal.js';
 import { checkBurnInOptions } from '../options/check-options.js';
 import type { BurnInOptions } from '../options/options.js';
 import { playwrightArguments, toFlag } from '../playwright/arguments.js';
+import { quarantineSettings } from '../playwright/quarantine-settings.js';
 import { findWorkspace, type Workspace } from '../playwright/workspace.js';
 import { Artifacts } from './artifacts.js';
 import { burnInLanes } from './in-lanes.js';
@@ -33,10 +38,18 @@ const REPRODUCED = [
 
 /**
  * Runs each selected test many times, with no retries, and says which can be trusted. Flaky tests never reject: see `ok`.
- * @throws {KilnError} For a bad option, or a missing config or Playwright.
+ * @throws {KilnError} For a bad option or quarantine list, or a missing config or Playwright.
  */
 export async function burnIn(options: BurnInOptions = {}): Promise<BurnInResult> {
   checkBurnInOptions(options);
+  return (await burnInWith(options)).result;
+}
+
+/** `entries` stand in for those of the quarantine list. */
+export async function burnInWith(
+  options: BurnInOptions,
+  entries?: QuarantineEntry[],
+): Promise<{ result: BurnInResult; listed: ListedTest[] }> {
   const found = findWorkspace(options);
   // `--last-failed` should go on meaning the user's last run.
   const { PLAYWRIGHT_LAST_RUN_OUTPUT_FILE: _, ...env } = found.env;
@@ -44,17 +57,21 @@ export async function burnIn(options: BurnInOptions = {}): Promise<BurnInResult>
   // A trace of a retry would be a trace of nothing.
   const trace = options.trace === 'on-first-retry' || options.trace === 'on-all-retries' || options.trace;
   const selection = playwrightArguments({ ...options, trace }, workspace);
+  const settings = await quarantineSettings(options, workspace);
+  const quarantine = settings && { ...settings, ...(entries && { entries }) };
+  const configDir = path.dirname(workspace.configFile);
   const journal = new Journal(options);
   const claim = claimFor(options);
 
-  const artifacts = await Artifacts.create(path.dirname(workspace.configFile)).catch((error: unknown) =>
+  const artifacts = await Artifacts.create(configDir).catch((error: unknown) =>
     journal.fail({ message: `Kiln needs to write to .kiln/ beside the config, and cannot: ${messageOf(error)}` }),
   );
-  if (!artifacts || journal.isStopping) return toBurnInResult([], { claim }, journal.close());
+  if (!artifacts || journal.isStopping) return { result: toBurnInResult([], { claim }, journal.close()), listed: [] };
 
+  const recorder = new Recorder(configDir, env, options.history);
   const referee = new Referee(options, journal, artifacts);
   const args = [...selection, ...FIXED_FLAGS, `--output=${artifacts.folder}`];
-  const setting = { workspace, args, journal, referee, hasOwnTimeout: options.globalTimeout !== undefined };
+  const setting = { workspace, args, quarantine, journal, referee, hasOwnTimeout: options.globalTimeout !== undefined };
   try {
     if (!(await burnInLanes(setting, options, artifacts.folder))) {
       journal.addNotice(
@@ -72,7 +89,10 @@ export async function burnIn(options: BurnInOptions = {}): Promise<BurnInResult>
     ...tests.flatMap((test) => test.failureGroups.map((group) => group.attempt)),
     ...referee.setupFailures,
   ]);
-  return toBurnInResult(tests, { claim, stoppedBy: referee.stoppedBy }, journal.close());
+  const problem = referee.outages.found ? undefined : await recorder.save(contentsOfBurnIn(tests, env));
+  if (problem) journal.addNotice(problem);
+  const result = toBurnInResult(tests, { claim, stoppedBy: referee.stoppedBy }, journal.close());
+  return { result, listed: referee.ledger.accounts.flatMap(({ unit }) => unit.tests) };
 }
 
 function withCommands(tests: BurnInTest[], options: BurnInOptions, { cwd, configFile }: Workspace): BurnInTest[] {

@@ -25,7 +25,10 @@ export async function burnInPlaywright(setting: Setting): Promise<void> {
     }
   };
   const args = [...setting.args, `--repeat-each=${referee.ledger.claim.runs}`];
-  const playwright = new PlaywrightProcess({ role: 'plain', workspace, args, onReport }, journal);
+  const playwright = new PlaywrightProcess(
+    { role: 'plain', workspace, twins: false, quarantine: setting.quarantine, args, onReport },
+    journal,
+  );
   journal.onStop(() => playwright.stop());
   const status = await playwright.ended;
   await Promise.all(admissions);

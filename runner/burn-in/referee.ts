@@ -6,8 +6,8 @@ import { type Attempt, markOf } from '../../lib/results/attempt.js';
 import type { BurnInResult } from '../../lib/results/burn-in-result.js';
 import { refOf } from '../../lib/results/test-ref.js';
 import type { Journal } from '../journal.js';
-import { toMilliseconds } from '../options/check-options.js';
 import type { BurnInOptions } from '../options/options.js';
+import { toMilliseconds } from '../options/rules.js';
 import { OutageWatch } from '../outage-watch.js';
 import type { Artifacts } from './artifacts.js';
 

@@ -3,7 +3,7 @@ import { failureOf, markOf } from '../../lib/results/attempt.js';
 import type { ListedTest, TestRecord } from '../../lib/results/suite-result.js';
 import { outcomeOf } from '../../lib/results/suite-result.js';
 import type { Journal } from '../journal.js';
-import type { Report } from '../playwright/messages.js';
+import type { QuarantineSettings, Report } from '../playwright/messages.js';
 import { PlaywrightProcess } from '../playwright/playwright-process.js';
 import type { Workspace } from '../playwright/workspace.js';
 import { TestLog } from '../suite/test-log.js';
@@ -15,6 +15,7 @@ export interface Setting {
   workspace: Workspace;
   /** The user's selection and flags, for Playwright. */
   args: string[];
+  quarantine?: QuarantineSettings;
   journal: Journal;
   referee: Referee;
   /** Whether the caller's `globalTimeout` outranks the config's. */
@@ -65,7 +66,14 @@ export class Stage {
       }
     };
     this.#playwright = new PlaywrightProcess(
-      { role: 'stage', workspace, args: [...setting.args, '--repeat-each=1'], onReport },
+      {
+        role: 'stage',
+        workspace,
+        twins: false,
+        quarantine: setting.quarantine,
+        args: [...setting.args, '--repeat-each=1'],
+        onReport,
+      },
       journal,
     );
     // While it holds, the lanes have to stop first.

@@ -1,84 +1,75 @@
-import { KilnError } from '../../lib/kiln-error.js';
+// Each command is one function of the API and one summary.
+import type { OptionValues } from 'commander';
 import { burnInSummary } from '../../lib/report/burn-in-summary.js';
+import { flakySummary } from '../../lib/report/flaky-summary.js';
+import { quarantineSummary } from '../../lib/report/quarantine-summary.js';
 import { listSummary, suiteSummary } from '../../lib/report/suite-summary.js';
-import { runErrorBlocks, type Terminal } from '../../lib/report/terminal.js';
-import { type Result, toResult } from '../../lib/results/result.js';
+import type { Terminal } from '../../lib/report/terminal.js';
+import { plural } from '../../lib/report/words.js';
+import type { Result } from '../../lib/results/result.js';
 import type { TestRef } from '../../lib/results/test-ref.js';
-import { burnIn } from '../burn-in/burn-in.js';
-import type { ListOptions } from '../options/options.js';
-import { toFlag } from '../playwright/arguments.js';
-import { listTests } from '../suite/list-tests.js';
-import { runSuite } from '../suite/run-suite.js';
-import { Display } from './display.js';
-import { catchInterrupts } from './interrupts.js';
-import { terminalOf } from './terminal.js';
+import { oneLine } from '../../lib/text/escape.js';
+import * as api from '../index.js';
 
-export interface Ending {
-  exitCode: number;
-  result?: Result<TestRef>;
-}
-
-interface Answer {
+export interface Answer {
   result: Result<TestRef>;
   summary(terminal: Terminal): string;
 }
 
-const COMMANDS = {
-  async run(options: ListOptions, json: boolean): Promise<Answer> {
-    const result = await runSuite({ ...options, print: json ? 'stderr' : true });
-    return { result, summary: (terminal) => `\n${suiteSummary(result, terminal)}` };
-  },
-  async burnIn(options: ListOptions): Promise<Answer> {
-    const result = await burnIn(options);
-    return { result, summary: (terminal) => burnInSummary(result, terminal) };
-  },
-  async list(options: ListOptions): Promise<Answer> {
-    const result = await listTests(options);
-    return { result, summary: (terminal) => listSummary(result, terminal) };
-  },
+export interface Command {
+  /** `files` only reads and writes, so Ctrl+C may simply end it. `burn-in` shows progress. */
+  work: 'files' | 'playwright' | 'burn-in';
+  call(options: OptionValues, json: boolean): Promise<Answer>;
+}
+
+export type CommandName = keyof typeof COMMANDS;
+
+const saying = (ifNone: string) => (result: api.QuarantineResult, terminal: Terminal) =>
+  quarantineSummary(result, ifNone, terminal);
+
+export const COMMANDS = {
+  'burn-in': command('burn-in', api.burnIn, burnInSummary),
+  run: command(
+    'playwright',
+    (options, json) => api.runSuite({ ...options, print: json ? 'stderr' : true }),
+    (result, terminal) => `\n${suiteSummary(result, terminal)}`,
+  ),
+  list: command('playwright', api.listTests, listSummary),
+  flaky: command('files', api.findFlaky, flakySummary),
+  import: command('files', (options) => api.importReports({ files: [], ...options }), importSummary),
+  'quarantine add': command(
+    'playwright',
+    ({ reason, ...options }) => api.addToQuarantine({ reason, ...options }),
+    saying(''),
+  ),
+  'quarantine remove': command('playwright', api.removeFromQuarantine, saying('')),
+  'quarantine list': command('playwright', api.listQuarantine, saying('No test is in quarantine.')),
+  'quarantine sync': command('playwright', api.syncQuarantine, saying('Nothing to do: no new test meets the policy.')),
+  'quarantine release': command('burn-in', api.releaseQuarantine, saying('No selected test is in quarantine.')),
 };
 
-/** Runs one command with its flags as options. Progress goes to stderr, and the answer to stdout. */
-export async function execute(name: keyof typeof COMMANDS, options: ListOptions, json: boolean): Promise<Ending> {
-  const display = await Display.open(process.stderr, { progress: name === 'burnIn' });
-  const { release, ...signals } = catchInterrupts((message) => display.say(message));
-  try {
-    const { result, summary } = await COMMANDS[name](
-      { ...options, ...signals, onEvent: (event) => display.show(event) },
-      json,
-    );
-    display.close();
-    if (json) printJson(result);
-    else {
-      const stream = result.status === 'error' && result.tests.length === 0 ? process.stderr : process.stdout;
-      stream.write(summary(terminalOf(stream)));
-    }
-    return { exitCode: result.exitCode, result };
-  } catch (error) {
-    display.close();
-    if (!(error instanceof KilnError)) throw error;
-    const { result, exitCode } = refuseUsage(asFlags(error.message), json);
-    console.error(runErrorBlocks(result, terminalOf(process.stderr)).flat().join('\n'));
-    return { exitCode };
-  } finally {
-    release();
-  }
+function command<Outcome extends Result<TestRef>>(
+  work: Command['work'],
+  call: (options: OptionValues, json: boolean) => Promise<Outcome>,
+  summarise: (result: Outcome, terminal: Terminal) => string,
+): Command {
+  return {
+    work,
+    call: async (options, json) => {
+      const result = await call(options, json);
+      return { result, summary: (terminal) => summarise(result, terminal) };
+    },
+  };
 }
 
-/** A script that asked for JSON gets JSON, even when the command never started. */
-export function refuseUsage(message: string, json: boolean): Required<Ending> {
-  const result = toResult<TestRef>([], 'error', { durationMs: 0, errors: [{ message }], notices: [] });
-  if (json) printJson(result);
-  return { exitCode: result.exitCode, result };
-}
-
-function printJson(result: Result<TestRef>): void {
-  process.stdout.write(`${JSON.stringify(result, null, 2)}\n`);
-}
-
-/** The API's messages name options as `repeatEach`. */
-function asFlags(message: string): string {
-  return message.replace(/`([a-zA-Z]+)`/g, (_, option: string) =>
-    option === 'files' ? 'The filters' : toFlag(option, true).join(''),
-  );
+function importSummary({ reports, dryRun }: api.ImportResult, { showPath }: Terminal): string {
+  const lines = reports.map(({ file, state, tests }) => {
+    const words = {
+      imported: `${dryRun ? 'would import' : 'imported'} ${plural(tests, 'test')}`,
+      known: 'already in the history',
+      empty: 'no test ran',
+    };
+    return `${oneLine(showPath(file))}: ${words[state]}\n`;
+  });
+  return lines.join('');
 }

@@ -2,22 +2,40 @@
 import { type Command, Option } from 'commander';
 import { SNAPSHOT_MODES, TRACE_MODES } from '../options/options.js';
 
+/** Every command has these. */
+export function addCommonFlags(command: Command): Command {
+  return command
+    .option('-c, --config <file>', "Playwright's config file, or its folder")
+    .option('--json', 'print the result as JSON, alone on stdout');
+}
+
+export function addDryRunFlag(command: Command): Command {
+  return command.option('--dry-run', 'say what would change, and write nothing');
+}
+
+export function addKeepRunsFlag(command: Command): Command {
+  return command.option('--keep-runs <count>', 'how many runs the history holds (default: 500)', toNumber);
+}
+
 export function addSelectionFlags(command: Command): Command {
   return command
     .argument('[filter...]', 'a spec file, file:line, or a pattern for file paths')
     .optionsGroup('Selection:')
-    .option('-c, --config <file>', "Playwright's config file, or its folder")
     .option('--project <name>', 'only this project; may be repeated, and may contain *', collect)
     .option('-g, --grep <pattern>', 'only tests whose title or tags match')
-    .option('-G, --grep-invert <pattern>', 'only tests whose title and tags do not match')
+    .option('-G, --grep-invert <pattern>', 'only tests whose title and tags do not match');
+}
+
+export function addListFlags(command: Command): Command {
+  return addSelectionFlags(command)
+    .option('--quarantine <mode>', 'include (default), skip or only quarantined tests; or ignore the quarantine')
     .option('--no-deps', 'leave out setup and teardown projects')
-    .option('--pass-with-no-tests', 'succeed when nothing is selected')
-    .optionsGroup('Output:')
-    .option('--json', 'print the result as JSON, alone on stdout');
+    .option('--pass-with-no-tests', 'succeed when nothing is selected');
 }
 
 export function addExecutionFlags(command: Command): Command {
-  return command
+  return addKeepRunsFlag(command.optionsGroup('History:'))
+    .option('--no-history', 'keep this out of the history')
     .optionsGroup('As in Playwright:')
     .option('-j, --workers <count>', 'a number, or a share of the cores such as 50%', toNumber)
     .option('--timeout <ms>', 'for each test', toNumber)
@@ -59,6 +77,23 @@ export function addBurnInFlags(command: Command): Command {
     .option('--fresh', 'start a new worker for every run')
     .option('--max-failures <count>', 'stop after this many flaky or broken tests', toNumber)
     .addOption(new Option('-x', 'stop at the first flaky or broken test').implies({ maxFailures: 1 }));
+}
+
+export function addEntryFlags(command: Command): Command {
+  return command
+    .optionsGroup('The entry:')
+    .option('--reason <text>', 'why it is quarantined (required)')
+    .option('--owner <name>', 'who will fix it')
+    .option('--ticket <reference>', 'where that is tracked')
+    .option('--expires <YYYY-MM-DD>', 'the last day before it blocks again');
+}
+
+export function addPolicyFlags(command: Command): Command {
+  return command
+    .optionsGroup('Policy:')
+    .option('--retry-passes <count>', 'a test enters after passing only on retry this often (default: 2)', toNumber)
+    .option('--window <runs>', 'in this many of its latest runs (default: 50)', toNumber)
+    .option('--max-share <share>', 'of the suite, beyond which no test enters (default: 10%)', toShare);
 }
 
 const OPTIONAL_VALUES: Record<string, readonly string[]> = {

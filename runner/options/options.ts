@@ -1,3 +1,4 @@
+import type { Policy } from '../../lib/quarantine/list.js';
 import type { KilnEvent } from '../../lib/results/events.js';
 
 export const TRACE_MODES = [
@@ -12,30 +13,49 @@ export const TRACE_MODES = [
 
 export const SNAPSHOT_MODES = ['all', 'changed', 'missing', 'none'] as const;
 
-/** Where the suite is, which of its tests are meant, and how to follow and stop the call. */
-export interface ListOptions {
+export const QUARANTINE_MODES = ['include', 'skip', 'only', 'ignore'] as const;
+
+/** What every function takes. */
+export interface PlaceOptions {
   /** The folder that Playwright runs in, and that other paths are relative to. Default: `process.cwd()`. */
   cwd?: string;
-  /** Added to this process's environment. `undefined` removes a variable. */
-  env?: Record<string, string | undefined>;
   /** A config file, or its folder. Default: `playwright.config.*` in `cwd`. */
   config?: string;
+  /** If it throws or rejects, the call stops with `status: 'error'`. */
+  onEvent?: (event: KilnEvent) => unknown;
+}
+
+/** What every function that loads the suite takes. */
+export interface SuiteOptions extends PlaceOptions {
+  /** Added to this process's environment. `undefined` removes a variable. */
+  env?: Record<string, string | undefined>;
+  /** Given to Playwright as they are, like what follows `--` on the command line. */
+  playwrightArgs?: string[];
+  /** Stops the tests, runs teardown, and resolves with the partial result. */
+  signal?: AbortSignal;
+  /** Ends every process at once, without teardown, and resolves with the partial result. */
+  forceSignal?: AbortSignal;
+}
+
+export interface Selection {
   /** Playwright's positional filters, such as `checkout` or `a.spec.ts:42`. The path of a file means that file alone. */
   files?: string[];
   project?: string | string[];
   grep?: string | RegExp;
   grepInvert?: string | RegExp;
+}
+
+export interface ListOptions extends SuiteOptions, Selection {
   /** Leave out setup and teardown projects. */
   noDeps?: boolean;
   passWithNoTests?: boolean;
-  /** Given to Playwright as they are, like what follows `--` on the command line. */
-  playwrightArgs?: string[];
-  /** If it throws or rejects, the call stops with `status: 'error'`. */
-  onEvent?: (event: KilnEvent) => unknown;
-  /** Stops the tests, runs teardown, and resolves with the partial result. */
-  signal?: AbortSignal;
-  /** Ends every process at once, without teardown, and resolves with the partial result. */
-  forceSignal?: AbortSignal;
+  /** `skip` and `only` select one side of the quarantine. `ignore` treats every test as if there were none. */
+  quarantine?: (typeof QUARANTINE_MODES)[number];
+}
+
+export interface Retention {
+  /** How many runs the history holds. The oldest make way. Default: 500. */
+  keepRuns?: number;
 }
 
 /** What suite runs and burn-ins have in common. */
@@ -53,6 +73,8 @@ export interface ExecutionOptions extends ListOptions {
   forbidOnly?: boolean;
   headed?: boolean;
   ignoreSnapshots?: boolean;
+  /** `false` keeps this call out of the history. */
+  history?: boolean | Retention;
   /** `true` is `'retain-on-failure'`. */
   trace?: (typeof TRACE_MODES)[number] | boolean;
 }
@@ -86,3 +108,28 @@ export interface BurnInOptions extends ExecutionOptions {
   /** Give every run a new worker process, as `--repeat-each` does. */
   fresh?: boolean;
 }
+
+export interface DryRun {
+  /** Say what would change, and write nothing. */
+  dryRun?: boolean;
+}
+
+export interface ImportOptions extends PlaceOptions, Retention, DryRun {
+  /** JSON reports, blob reports, or folders of them. */
+  files: string[];
+}
+
+export interface RemoveOptions extends SuiteOptions, Selection, DryRun {}
+
+export interface AddOptions extends RemoveOptions {
+  reason: string;
+  owner?: string;
+  ticket?: string;
+  /** The last day on which the entry holds, as YYYY-MM-DD. */
+  expires?: string;
+}
+
+/** The policy's settings outrank those in the quarantine list. */
+export interface SyncOptions extends SuiteOptions, Policy, DryRun {}
+
+export interface ReleaseOptions extends Omit<BurnInOptions, 'quarantine'>, DryRun {}

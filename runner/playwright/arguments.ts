@@ -17,7 +17,6 @@ const PLAIN_OPTIONS = [
   'ignoreSnapshots',
   'lastFailed',
   'noDeps',
-  'passWithNoTests',
   'debug',
   'output',
   'quiet',
@@ -37,6 +36,8 @@ export function playwrightArguments(options: RunOptions, { cwd, configFile }: Wo
     ...toFlag('reporter', reporter && [reporter].flat().join(',')),
     ...toFlag('trace', trace === true ? 'retain-on-failure' : trace),
     ...PLAIN_OPTIONS.flatMap((option) => toFlag(option, options[option])),
+    // An empty quarantine is the goal.
+    ...toFlag('passWithNoTests', options.passWithNoTests || options.quarantine === 'only'),
     ...playwrightArgs,
   ];
 }

@@ -3,11 +3,11 @@ import { type Attempt, markOf } from '../../lib/results/attempt.js';
 import { describeAttempt, describeError, describeTest } from './describe.js';
 import { explain } from './explain.js';
 import {
-  forbidRetries,
   type Internals,
   type PrivateConfig,
   type PrivateProject,
   type PrivateSuite,
+  setRetries,
   withdraw,
 } from './internals.js';
 import type { LaneTask } from './messages.js';
@@ -94,7 +94,7 @@ export class BatchReporter implements EarlyReporter {
         const fileSuite = await this.#fileSuite(part);
         target?._addSuite?.(fileSuite);
         for (const test of fileSuite.allTests()) {
-          forbidRetries(test);
+          setRetries(test, 0);
           shareWorker(test, round);
           this.#rounds.set(test, round);
           if (round > this.#lastRound) withdraw(test);

@@ -11,15 +11,17 @@ import type {
 import type { Attachment, Attempt, TestError } from '../../lib/results/attempt.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import { type TestRef, testId } from '../../lib/results/test-ref.js';
-import { ancestorsOf } from './internals.js';
+import { ancestorsOf, serialGroupOf } from './internals.js';
+import { ownerOfTwin } from './twins.js';
 
 const MAX_OUTPUT_CHARACTERS = 64_000;
 const MAX_BODY_BYTES = 1_000_000;
 
 export function describeTest(test: TestCase, config: FullConfig): TestRef {
   const project = test.parent.project();
-  const name = project?.name ?? '';
-  const namesake = project ? config.projects.filter((other) => other.name === name).indexOf(project) : 0;
+  // A test keeps its project, and so its id, in quarantine.
+  const name = ownerOfTwin(project) ?? project?.name ?? '';
+  const namesake = project ? config.projects.filter((other) => other.name === project.name).indexOf(project) : 0;
   const describes = ancestorsOf(test).filter((suite) => suite.type === 'describe');
   const titlePath = [
     ...describes
@@ -34,8 +36,21 @@ export function describeTest(test: TestCase, config: FullConfig): TestRef {
   return { id: testId(name, file, titlePath, namesake), project: name, file, line, title: test.title, titlePath };
 }
 
-export function listTest(test: TestCase, config: FullConfig, dependency: boolean): ListedTest {
-  return { ...describeTest(test, config), tags: test.tags, skipped: test.expectedStatus === 'skipped', dependency };
+export function listTest(
+  test: TestCase,
+  config: FullConfig,
+  { dependency = false, quarantinedBy }: Partial<ListedTest> = {},
+): ListedTest {
+  const first = serialGroupOf(test)?.allTests()[0];
+  return {
+    ...describeTest(test, config),
+    tags: test.tags,
+    skipped: test.expectedStatus === 'skipped',
+    dependency,
+    quarantined: quarantinedBy !== undefined,
+    ...(quarantinedBy && { quarantinedBy }),
+    ...(first && { serialGroup: describeTest(first, config).id }),
+  };
 }
 
 /** Not `test.location.file`, which is a helper's when a helper declares the test. */

@@ -100,16 +100,21 @@ export function ancestorsOf(test: TestCase): PrivateSuite[] {
   return suites;
 }
 
-/** `--retries=0` is not enough: `describe.configure({ retries })` outranks it. */
-export function forbidRetries(test: PrivateTest): void {
-  test.retries = 0;
-  if (Array.isArray(test._retries)) test._retries = [];
+/** The outermost serial suite around a test. */
+export function serialGroupOf(test: TestCase): Suite | undefined {
+  return ancestorsOf(test).findLast((suite) => suite._parallelMode === 'serial');
+}
+
+/** `--retries` is not enough: `describe.configure({ retries })` outranks it. */
+export function setRetries(test: PrivateTest, count: number): void {
+  test.retries = count;
+  if (Array.isArray(test._retries)) test._retries = [{ count }];
 }
 
 /** The dispatcher looks at this when it comes to a group, and starts no worker for one in which all is skipped. */
 export function withdraw(test: TestCase): void {
   test.expectedStatus = 'skipped';
-  forbidRetries(test);
+  setRetries(test, 0);
 }
 
 function isInternals(value: unknown): value is Internals {

@@ -1,5 +1,6 @@
 // What Kiln and the processes it starts say to each other, over Node's IPC channel.
 import type { Unit } from '../../lib/burn-in/plan.js';
+import type { QuarantineEntry } from '../../lib/quarantine/list.js';
 import type { Attempt } from '../../lib/results/attempt.js';
 import type { RunError } from '../../lib/results/result.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
@@ -37,6 +38,18 @@ export interface Start {
   cli: string;
   /** What follows `playwright test`. */
   args: string[];
+  /** Whether a config's quarantine projects are wanted. Without them, every test is in its own project. */
+  twins: boolean;
+  /** Left out, no test counts as quarantined. */
+  quarantine?: QuarantineSettings;
+}
+
+export interface QuarantineSettings {
+  entries: QuarantineEntry[];
+  /** Run one side alone. */
+  side?: 'only' | 'skip';
+  /** For quarantined tests whose project has no twin. Left out, they keep their own. */
+  retries?: number;
 }
 
 /** `plain` is a burn-in by Playwright's own `--repeat-each`. */

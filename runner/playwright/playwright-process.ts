@@ -3,16 +3,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { stripVTControlCharacters } from 'node:util';
 import type { Journal } from '../journal.js';
 import { Descendants, endGroup, endTree } from '../processes/descendants.js';
-import { type Command, isReport, type PlaywrightStatus, type Report, type Role } from './messages.js';
+import { type Command, isReport, type PlaywrightStatus, type Report, type Role, type Start } from './messages.js';
 import type { Workspace } from './workspace.js';
 
 /** Something that Playwright started may hold its pipes open for good. */
 const DRAIN_MS = 200;
 
-export interface Launch {
-  role: Role;
+export interface Launch extends Omit<Start, 'cli'> {
   workspace: Workspace;
-  args: string[];
   print?: boolean | 'stderr';
   onReport(report: Report): void;
 }
@@ -27,7 +25,7 @@ export class PlaywrightProcess {
   #status: PlaywrightStatus | undefined;
   #stderr = '';
 
-  constructor({ role, workspace, args, print, onReport }: Launch, journal: Journal) {
+  constructor({ workspace, print, onReport, ...start }: Launch, journal: Journal) {
     this.#journal = journal;
     this.#child = fork(require.resolve('./entry.js'), {
       cwd: workspace.cwd,
@@ -52,8 +50,8 @@ export class PlaywrightProcess {
         journal.emit({ type: 'output', stream, text });
       });
     }
-    this.#send({ type: 'start', role, cli: workspace.cli, args });
-    this.ended = this.#end(role);
+    this.#send({ type: 'start', cli: workspace.cli, ...start });
+    this.ended = this.#end(start.role);
   }
 
   /** Ends the tests, or releases a stage, and lets Playwright tear down. */

@@ -3,6 +3,7 @@ import { BatchReporter } from './batch-reporter.js';
 import { exactFiles } from './filters.js';
 import { type Internals, isPrivateConfig, loadInternals, type PrivateConfig } from './internals.js';
 import type { Handover, LaneTask } from './messages.js';
+import { announcePresence } from './presence.js';
 import { useReporter } from './reporter.js';
 import { report } from './uplink.js';
 import { WORKER_GRACE_MS } from './wind-down.js';
@@ -23,6 +24,7 @@ export class ResidentRunner {
 
   constructor(cli: string) {
     this.#internals = loadInternals(cli);
+    announcePresence({ twins: false });
   }
 
   async run(task: LaneTask): Promise<BatchEnd> {

@@ -1,10 +1,13 @@
 import type { FullConfig, FullResult, Suite, TestCase, TestError, TestResult } from '@playwright/test/reporter';
 import type { ListedTest } from '../../lib/results/suite-result.js';
+import { dependencyNames, neededBy } from './dependencies.js';
 import { describeAttempt, describeError, describeTest, listTest } from './describe.js';
 import { explain } from './explain.js';
-import { forbidRetries, loadInternals } from './internals.js';
+import { loadInternals, setRetries } from './internals.js';
 import { lendBrowser } from './lend-browser.js';
 import type { Start } from './messages.js';
+import { announcePresence } from './presence.js';
+import { type Preprocess, Quarantine } from './quarantine.js';
 import type { EarlyReporter } from './reporter.js';
 import { completeSerialGroups } from './serial-groups.js';
 import { baseURLsOf, serversOf } from './servers.js';
@@ -17,11 +20,13 @@ export class RunReporter implements EarlyReporter {
   protected readonly start: Start;
   protected readonly tap = new WorkerTap();
   protected readonly windDown = new WindDown(this.tap);
+  readonly #quarantine = new Quarantine();
   #config: FullConfig | undefined;
   #dependencies = new Set<string>();
 
   constructor(start: Start) {
     this.start = start;
+    announcePresence({ twins: start.twins, excuse: (result) => this.#quarantine.excuse(result) });
   }
 
   get isConfigured(): boolean {
@@ -51,22 +56,23 @@ export class RunReporter implements EarlyReporter {
     this.tap.hooks.wantsPreload = () => lends;
   }
 
-  async preprocess({ suite }: { suite: Suite }): Promise<void> {
-    const projects = suite.suites.flatMap((projectSuite) => projectSuite.project() ?? []);
-    this.#dependencies = new Set(
-      projects.flatMap(({ dependencies, teardown }) => [...dependencies, teardown ?? []].flat()),
-    );
-    if (this.start.args.includes('--no-deps')) this.#dependencies.clear();
-    const internals = loadInternals(this.start.cli);
-    if (internals) await completeSerialGroups(this.selectedProjects(suite), this.config, internals, this.start.args);
+  async preprocess(run: Preprocess): Promise<void> {
+    const { cli, args, quarantine, role } = this.start;
+    // A list says what a test is in the config, whatever else is selected.
+    this.#dependencies = role === 'list' ? neededBy(this.config.projects) : dependencyNames(run.suite, args);
+    const projects = this.selectedProjects(run.suite);
+    const internals = loadInternals(cli);
+    if (internals) await completeSerialGroups(projects, this.config, internals, args);
+    if (quarantine) this.#quarantine.route(run, quarantine);
+    if (role === 'run') for (const message of this.#quarantine.expired) report({ type: 'notice', message });
   }
 
   onBegin(suite: Suite): void {
     this.windDown.watch(suite);
     const tests = new Map<string, ListedTest & { repeats: number }>();
     for (const test of suite.allTests()) {
-      const listed = listTest(test, this.config, this.isDependency(test));
-      if (this.start.role === 'plain' && !listed.dependency) forbidRetries(test);
+      const listed = this.list(test);
+      if (this.start.role === 'plain' && !listed.dependency) setRetries(test, 0);
       tests.set(listed.id, { ...listed, repeats: (tests.get(listed.id)?.repeats ?? 0) + 1 });
     }
     report({ type: 'begin', tests: [...tests.values()] });
@@ -83,21 +89,34 @@ export class RunReporter implements EarlyReporter {
   }
 
   onTestEnd(test: TestCase, result: TestResult): void {
+    this.#quarantine.onTestEnd(test, result);
     const attempt = this.windDown.account(test, describeAttempt(test, result, this.config));
     if (attempt) report({ type: 'attemptEnd', testId: describeTest(test, this.config).id, attempt, round: 0 });
   }
 
   onError(error: TestError): void {
+    this.#quarantine.onError();
     const explained = explain(describeError(error, this.config));
     if (explained) report({ type: 'error', error: explained });
   }
 
-  onEnd({ status }: FullResult): void {
-    report({ type: 'end', status });
+  async onEnd(result: FullResult): Promise<{ status: 'passed' } | undefined> {
+    if (this.start.role === 'run')
+      for (const message of this.#quarantine.teardownErrors) report({ type: 'error', error: { message } });
+    const excused = this.#quarantine.excuse(result);
+    report({ type: 'end', status: (excused ?? result).status });
+    return excused;
   }
 
   async onExit(): Promise<void> {
     await flushReports();
+  }
+
+  protected list(test: TestCase): ListedTest {
+    return listTest(test, this.config, {
+      dependency: this.isDependency(test),
+      quarantinedBy: this.#quarantine.causeOf(test),
+    });
   }
 
   protected isDependency(test: TestCase): boolean {

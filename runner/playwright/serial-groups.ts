@@ -2,12 +2,14 @@
 import { parseArgs } from 'node:util';
 import type { FullConfig, Suite, TestCase } from '@playwright/test/reporter';
 import { toRegExp } from './filters.js';
-import { ancestorsOf, type Internals, type PrivateSuite, type PrivateTest, privateConfigOf } from './internals.js';
-
-/** The outermost serial suite around a test. */
-function serialGroupOf(test: TestCase): Suite | undefined {
-  return ancestorsOf(test).findLast((suite) => suite._parallelMode === 'serial');
-}
+import {
+  ancestorsOf,
+  type Internals,
+  type PrivateSuite,
+  type PrivateTest,
+  privateConfigOf,
+  serialGroupOf,
+} from './internals.js';
 
 /** Puts back the members that filters took out of serial groups, except those that the user excluded by name. */
 export async function completeSerialGroups(

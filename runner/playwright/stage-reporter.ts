@@ -9,6 +9,7 @@ import {
   withdraw,
 } from './internals.js';
 import type { Report } from './messages.js';
+import type { Preprocess } from './quarantine.js';
 import { RunReporter } from './run-reporter.js';
 import { addressesOf, canFormUnits, formUnits } from './units.js';
 import { report } from './uplink.js';
@@ -50,7 +51,7 @@ export class StageReporter extends RunReporter {
       this.#producedEnv.set(projectId, { ...this.#producedEnv.get(projectId), ...env });
   }
 
-  override async preprocess(params: { suite: Suite }): Promise<void> {
+  override async preprocess(params: Preprocess): Promise<void> {
     await super.preprocess(params);
     // With the same dependencies, all selected projects share one phase: after every setup and before every teardown.
     const projects = privateConfigOf(this.config)?.projects ?? [];
@@ -72,7 +73,7 @@ export class StageReporter extends RunReporter {
       this.#giveUp();
       return;
     }
-    const units = formUnits(selected, this.config);
+    const units = formUnits(selected, this.config, (test) => this.list(test));
     const addresses = addressesOf(selected, this.config);
     const staged = (): Report => ({
       type: 'staged',

@@ -1,7 +1,8 @@
 // Sorts tests into the groups that Playwright's dispatcher would keep together.
 import type { FullConfig, TestCase } from '@playwright/test/reporter';
 import type { Unit } from '../../lib/burn-in/plan.js';
-import { describeTest, listTest, specFileOf } from './describe.js';
+import type { ListedTest } from '../../lib/results/suite-result.js';
+import { describeTest, specFileOf } from './describe.js';
 import { ancestorsOf, fieldOf, type PrivateSuite, type PrivateTest } from './internals.js';
 import type { TestAddress } from './messages.js';
 
@@ -13,7 +14,7 @@ export function canFormUnits(tests: PrivateTest[]): boolean {
   });
 }
 
-export function formUnits(tests: PrivateTest[], config: FullConfig): Unit[] {
+export function formUnits(tests: PrivateTest[], config: FullConfig, list: (test: TestCase) => ListedTest): Unit[] {
   const units: Unit[] = [];
   const byOwner = new Map<object | undefined, Unit[]>();
   for (const test of tests) {
@@ -35,7 +36,7 @@ export function formUnits(tests: PrivateTest[], config: FullConfig): Unit[] {
       owned.push(unit);
       units.push(unit);
     }
-    unit.tests.push(listTest(test, config, false));
+    unit.tests.push(list(test));
     unit.locks = [...new Set([...unit.locks, ...(test._locks ?? [])])];
   }
   return units;
@@ -51,7 +52,7 @@ export function addressesOf(tests: PrivateTest[], config: FullConfig): Record<st
 }
 
 /** Tests with one owner run in order in one worker. */
-function ownerOf(test: TestCase): object | undefined {
+export function ownerOf(test: TestCase): object | undefined {
   const suites = ancestorsOf(test);
   if (!suites.some((suite) => suite._parallelMode === 'parallel')) return suites.find((suite) => suite.type === 'file');
   return suites.findLast((suite) => suite._parallelMode === 'serial' || suite._parallelMode === 'default') ?? test;

@@ -2,7 +2,7 @@ import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { KilnError } from '../../lib/kiln-error.js';
-import type { ListOptions } from '../options/options.js';
+import type { PlaceOptions, SuiteOptions } from '../options/options.js';
 import { childEnvironment } from './environment.js';
 import { isFile } from './filters.js';
 
@@ -19,9 +19,13 @@ export interface Workspace {
   env: Record<string, string>;
 }
 
-export function findWorkspace(options: ListOptions): Workspace {
+export function findConfigFile(options: PlaceOptions): Pick<Workspace, 'cwd' | 'configFile'> {
   const cwd = findFolder(path.resolve(options.cwd ?? '.'));
-  const configFile = findConfig(cwd, options.config);
+  return { cwd, configFile: findConfig(cwd, options.config) };
+}
+
+export function findWorkspace(options: SuiteOptions): Workspace {
+  const { cwd, configFile } = findConfigFile(options);
   return { cwd, configFile, cli: findPlaywright(configFile), env: childEnvironment(process.env, options.env) };
 }
 

@@ -1,27 +1,35 @@
 import { toResult } from '../../lib/results/result.js';
 import type { ListResult } from '../../lib/results/suite-result.js';
 import { Journal } from '../journal.js';
-import { checkListOptions } from '../options/check-options.js';
+import { checkOptions } from '../options/check-options.js';
 import type { ListOptions } from '../options/options.js';
+import { LIST_RULES } from '../options/rules.js';
 import { playwrightArguments } from '../playwright/arguments.js';
 import type { Report } from '../playwright/messages.js';
 import { PlaywrightProcess } from '../playwright/playwright-process.js';
+import { quarantineSettings } from '../playwright/quarantine-settings.js';
 import { findWorkspace } from '../playwright/workspace.js';
 import { TestLog } from './test-log.js';
 
 /**
  * Lists the tests that the same options would run. It starts no server and no set-up.
- * @throws {KilnError} For a bad option, or a missing config or Playwright.
+ * @throws {KilnError} For a bad option or quarantine list, or a missing config or Playwright.
  */
 export async function listTests(options: ListOptions = {}): Promise<ListResult> {
-  checkListOptions(options);
+  checkOptions(options, LIST_RULES);
+  return listInProjects(options, { twins: options.quarantine !== 'ignore' });
+}
+
+/** With no twins, a `project` selects its quarantined tests too. */
+export async function listInProjects(options: ListOptions, { twins }: { twins: boolean }): Promise<ListResult> {
   const workspace = findWorkspace(options);
   const args = [...playwrightArguments(options, workspace), '--list'];
+  const quarantine = await quarantineSettings(options, workspace);
   const journal = new Journal(options);
   const log = new TestLog(journal);
   if (!journal.isStopping) {
     const onReport = (report: Report): void => log.add(report, 'all');
-    const playwright = new PlaywrightProcess({ role: 'list', workspace, args, onReport }, journal);
+    const playwright = new PlaywrightProcess({ role: 'list', workspace, args, quarantine, twins, onReport }, journal);
     journal.onStop(() => playwright.stop());
     if ((await playwright.ended) === 'interrupted' && !journal.isStopping) journal.stop('interrupted');
   }

@@ -1,26 +1,39 @@
+import path from 'node:path';
+import { contentsOfRun } from '../../lib/history/record.js';
 import { type SuiteResult, toSuiteResult } from '../../lib/results/suite-result.js';
 import { refOf } from '../../lib/results/test-ref.js';
+import { Recorder } from '../history/recorder.js';
 import { Journal } from '../journal.js';
-import { checkRunOptions } from '../options/check-options.js';
+import { checkOptions } from '../options/check-options.js';
 import type { RunOptions } from '../options/options.js';
+import { RUN_RULES } from '../options/rules.js';
 import { OutageWatch } from '../outage-watch.js';
 import { playwrightArguments } from '../playwright/arguments.js';
 import type { Report } from '../playwright/messages.js';
 import { PlaywrightProcess } from '../playwright/playwright-process.js';
+import { quarantineSettings } from '../playwright/quarantine-settings.js';
+import { DEFAULT_QUARANTINE_RETRIES } from '../playwright/twins.js';
 import { findWorkspace } from '../playwright/workspace.js';
 import { TestLog } from './test-log.js';
 
 /**
  * Runs a suite with the project's own Playwright, config and reporters. Failing tests never reject: see `ok`.
- * @throws {KilnError} For a bad option, or a missing config or Playwright.
+ * @throws {KilnError} For a bad option or quarantine list, or a missing config or Playwright.
  */
 export async function runSuite(options: RunOptions = {}): Promise<SuiteResult> {
-  checkRunOptions(options);
+  checkOptions(options, RUN_RULES);
   const workspace = findWorkspace(options);
   const args = playwrightArguments(options, workspace);
+  const settings = await quarantineSettings(options, workspace);
+  // As for a twin, `retries` on the command line outranks the quarantine's own.
+  const quarantine = settings && {
+    ...settings,
+    ...(options.retries === undefined && { retries: DEFAULT_QUARANTINE_RETRIES }),
+  };
   const journal = new Journal(options);
   if (journal.isStopping) return toSuiteResult([], false, journal.close());
 
+  const recorder = new Recorder(path.dirname(workspace.configFile), workspace.env, options.history);
   const log = new TestLog(journal);
   const outages = new OutageWatch(journal);
   const checks: Promise<unknown>[] = [];
@@ -37,7 +50,10 @@ export async function runSuite(options: RunOptions = {}): Promise<SuiteResult> {
       checks.push(outages.check(report.attempt, { staged: false }));
     }
   };
-  const playwright = new PlaywrightProcess({ role: 'run', workspace, args, print: options.print, onReport }, journal);
+  const playwright = new PlaywrightProcess(
+    { role: 'run', workspace, args, quarantine, twins: quarantine !== undefined, print: options.print, onReport },
+    journal,
+  );
   journal.onStop(() => playwright.stop());
   const status = await playwright.ended;
   await Promise.all(checks);
@@ -48,5 +64,7 @@ export async function runSuite(options: RunOptions = {}): Promise<SuiteResult> {
     ...record,
     attempts: record.attempts.filter((attempt) => !outages.explains(attempt)),
   }));
+  const problem = outages.found ? undefined : await recorder.save(contentsOfRun(records, workspace.env));
+  if (problem) journal.addNotice(problem);
   return toSuiteResult(records, status !== 'passed', journal.close());
 }

@@ -28,7 +28,7 @@ afterAll(() => {
 });
 
 /** The comma, space and accent are there to catch a path that is split or left unescaped. */
-export function makeFolder(prefix = 'kiln (é), ') {
+export function makeFolder(prefix = 'kiln(é), ') {
   const folder = realpathSync(mkdtempSync(path.join(tmpdir(), prefix)));
   folders.push(folder);
   return folder;
@@ -39,7 +39,7 @@ const IMPORTS = `import { test, expect } from '@playwright/test'; import { note,
 /** A real Playwright project. Spec and setup files get the usual imports on their first line. */
 export function makeProject(files: Record<string, string>, { linkPlaywright = true } = {}) {
   const cwd = makeFolder();
-  const write = (name: string, content: string) => {
+  const write = (name: string, content: string | Buffer) => {
     mkdirSync(path.dirname(path.join(cwd, name)), { recursive: true });
     writeFileSync(path.join(cwd, name), /^[^/]*\.(spec|setup)\.ts$/.test(name) ? IMPORTS + content : content);
   };

@@ -32,6 +32,7 @@ export function testOf(title: string, fields: Partial<ListedTest> = {}): ListedT
     tags: [],
     skipped: false,
     dependency: false,
+    quarantined: false,
     ...fields,
   };
 }

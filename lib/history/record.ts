@@ -1,0 +1,146 @@
+// The stored form of one run or burn-in. Tests are arrays, because a history has millions of them.
+import { createHash } from 'node:crypto';
+import { type Attempt, failureOf, markOf, type TestError } from '../results/attempt.js';
+import type { BurnInTest } from '../results/burn-in-result.js';
+import { errorSignature } from '../results/error-signature.js';
+import { outcomeOf, type TestRecord } from '../results/suite-result.js';
+import type { TestRef } from '../results/test-ref.js';
+import { redact } from '../text/redact.js';
+
+export const HISTORY_VERSION = 1;
+
+/** In a burn-in, `passed` is no failure seen, and `failed` is broken. */
+export type RowResult = 'passed' | 'failed' | 'flaky';
+
+/** `lostMs` went on failed attempts that were retried. `error` is the signature of the first failure. */
+export type Row = [
+  id: string,
+  line: number,
+  titlePath: string[],
+  result: RowResult,
+  attempts: number,
+  failures: number,
+  durationMs: number,
+  lostMs?: number,
+  error?: string,
+];
+
+export interface Revision {
+  commit?: string;
+  branch?: string;
+  /** Absent when it is not known. */
+  dirty?: boolean;
+}
+
+export interface HistoryRecord extends Revision {
+  version: typeof HISTORY_VERSION;
+  id: string;
+  /** The same for a run that Kiln recorded and for a report of that run. An imported record has it as its `id` too. */
+  fingerprint?: string;
+  kind: 'run' | 'burn-in';
+  startedAt: string;
+  files: { project: string; file: string; tests: Row[] }[];
+}
+
+export type Contents = Pick<HistoryRecord, 'kind' | 'files' | 'fingerprint'>;
+
+type Environment = Record<string, string | undefined>;
+
+/** Tests that were skipped or never ran say nothing, and are left out. `env` holds the secrets to keep out of errors. */
+export function contentsOfRun(records: TestRecord[], env: Environment): Contents {
+  const starts: string[] = [];
+  const rows = records.flatMap((record): [TestRef, Row][] => {
+    const outcome = outcomeOf(record);
+    if (outcome === 'skipped' || outcome === 'didNotRun') return [];
+    const { test } = record;
+    const attempts = record.attempts.filter((attempt) => ['pass', 'fail'].includes(markOf(attempt)));
+    const failures = attempts.filter((attempt) => markOf(attempt) === 'fail');
+    const retried = failures.filter((failure) =>
+      attempts.some(
+        ({ repeatEachIndex, retry }) => repeatEachIndex === failure.repeatEachIndex && retry > failure.retry,
+      ),
+    );
+    for (const { startTime } of attempts) starts.push(`${test.id} ${startTime}`);
+    const row: Row = [
+      test.id,
+      test.line,
+      test.titlePath,
+      outcome,
+      attempts.length,
+      failures.length,
+      durationOf(attempts),
+    ];
+    if (failures[0]) row.push(durationOf(retried), signatureOf(failureOf(failures[0]), env));
+    return [[test, row]];
+  });
+  return {
+    kind: 'run',
+    files: byFile(rows),
+    fingerprint: createHash('sha256').update(starts.sort().join()).digest('hex').slice(0, 20),
+  };
+}
+
+export function contentsOfBurnIn(tests: BurnInTest[], env: Environment): Contents {
+  const rows = tests.flatMap((test): [TestRef, Row][] => {
+    const { verdict, runs, failures, failureGroups } = test;
+    if (runs === 0 || test.unexplainedFailures > 0) return [];
+    const result = verdict === 'flaky' ? 'flaky' : verdict === 'broken' ? 'failed' : 'passed';
+    const row: Row = [test.id, test.line, test.titlePath, result, runs, failures, test.meanDurationMs * runs];
+    if (failureGroups[0]) row.push(0, signatureOf(failureGroups[0].error, env));
+    return [[test, row]];
+  });
+  return { kind: 'burn-in', files: byFile(rows) };
+}
+
+/** Written out by hand, since a schema library takes seconds over a million rows. */
+export function isHistoryRecord(value: unknown): value is HistoryRecord {
+  const { version, id, kind, startedAt, files }: Record<string, unknown> = Object(value);
+  const isFile = ({ project, file, tests }: Record<string, unknown>): boolean =>
+    typeof project === 'string' && typeof file === 'string' && Array.isArray(tests) && tests.every(isRow);
+  return (
+    version === HISTORY_VERSION &&
+    typeof id === 'string' &&
+    (kind === 'run' || kind === 'burn-in') &&
+    typeof startedAt === 'string' &&
+    !Number.isNaN(Date.parse(startedAt)) &&
+    Array.isArray(files) &&
+    files.every((file) => isFile(Object(file)))
+  );
+}
+
+function isRow(row: unknown): boolean {
+  if (!Array.isArray(row)) return false;
+  const [id, line, titlePath, result, attempts, failures, durationMs, lostMs = 0, error = '']: unknown[] = row;
+  const isCount = (value: unknown): value is number => typeof value === 'number' && value >= 0;
+  return (
+    typeof id === 'string' &&
+    typeof error === 'string' &&
+    Array.isArray(titlePath) &&
+    titlePath.every((title) => typeof title === 'string') &&
+    (result === 'passed' || result === 'failed' || result === 'flaky') &&
+    isCount(line) &&
+    isCount(attempts) &&
+    isCount(failures) &&
+    isCount(durationMs) &&
+    isCount(lostMs) &&
+    failures <= attempts
+  );
+}
+
+function byFile(rows: [TestRef, Row][]): HistoryRecord['files'] {
+  const files = new Map<string, HistoryRecord['files'][number]>();
+  for (const [{ project, file }, row] of rows) {
+    const key = JSON.stringify([project, file]);
+    files.set(key, files.get(key) ?? { project, file, tests: [] });
+    files.get(key)?.tests.push(row);
+  }
+  return [...files.values()];
+}
+
+function durationOf(attempts: Attempt[]): number {
+  return Math.round(attempts.reduce((total, attempt) => total + attempt.durationMs, 0));
+}
+
+function signatureOf(error: TestError, env: Environment): string {
+  return errorSignature({ ...error, message: redact(error.message, env) });
+}

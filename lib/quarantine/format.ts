@@ -1,0 +1,51 @@
+import { keyOf, type TestName } from './list.js';
+import type { QuarantineDocument } from './parse.js';
+import { entrySchema, QUARANTINE_VERSION, releaseSchema } from './schema.js';
+
+const SCHEMA_PATH = './node_modules/playwright-kiln/schema/quarantine.json';
+
+/** The same list always gives the same text: sorted, with one field a line in a fixed order. */
+export function formatQuarantine({ list, schema = SCHEMA_PATH, comments, newline }: QuarantineDocument): string {
+  const array = (names: TestName[], fields: string[], commentsOf: (name: TestName) => string[]): string => {
+    const items = sorted(names).map((name) =>
+      [...commentsOf(name), block('{}', members(name, fields), 2)].join('\n    '),
+    );
+    return block('[]', items, 1);
+  };
+  const sections = [
+    `"$schema": ${JSON.stringify(schema)}`,
+    `"version": ${QUARANTINE_VERSION}`,
+    ...(list.policy ? [`"policy": ${block('{}', members(list.policy, Object.keys(list.policy)), 1)}`] : []),
+    `"tests": ${array(list.tests, Object.keys(entrySchema.entries), (name) => comments.get(keyOf(name)) ?? [])}`,
+    ...(list.released.length > 0
+      ? [`"released": ${array(list.released, Object.keys(releaseSchema.entries), () => [])}`]
+      : []),
+  ];
+  return [...(comments.get('') ?? []), block('{}', sections, 0), ''].join('\n').replaceAll('\n', newline);
+}
+
+/** By code point, which is the same in every locale. */
+export function sorted<Name extends TestName>(names: Name[]): Name[] {
+  return names.toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1));
+}
+
+function members(object: object, fields: string[]): string[] {
+  const values = new Map<string, unknown>(Object.entries(object));
+  return fields.flatMap((field) => {
+    const value = values.get(field);
+    if (value === undefined) return [];
+    return `"${field}": ${Array.isArray(value) ? `[${value.map(literal).join(', ')}]` : literal(value)}`;
+  });
+}
+
+/** A bare U+FFFD is taken for a sign of the wrong encoding when the file is read. */
+function literal(value: unknown): string {
+  return JSON.stringify(value).replaceAll('\uFFFD', String.raw`\ufffd`);
+}
+
+function block([open, close]: string, items: string[], depth: number): string {
+  const margin = '  '.repeat(depth);
+  return items.length === 0
+    ? `${open}${close}`
+    : `${open}\n${items.map((item) => `${margin}  ${item}`).join(',\n')}\n${margin}${close}`;
+}

@@ -1,0 +1,41 @@
+import { testName } from '../report/words.js';
+import type { ListedTest, QuarantineCause } from '../results/suite-result.js';
+import { oneLine } from '../text/escape.js';
+import { isExpired, lookupIn, QUARANTINE_FILE, type QuarantineEntry } from './list.js';
+
+export interface Candidate extends ListedTest {
+  /** The types of the annotations it is declared with. */
+  annotations: string[];
+}
+
+/** Which of these tests are in quarantine, by id, and a line for each one that would be but for its expiry. */
+export function whoIsQuarantined(
+  tests: Candidate[],
+  entries: QuarantineEntry[],
+  now: Date,
+): { causes: Map<string, QuarantineCause>; expired: string[] } {
+  const entriesOf = lookupIn(entries);
+  const ownCause = (test: Candidate): QuarantineCause | undefined => {
+    if (entriesOf(test).some((entry) => !isExpired(entry, now))) return 'list';
+    if (/\.flaky\.spec\.[^/]+$/.test(test.file)) return 'file';
+    if (test.tags.includes('@flaky')) return 'tag';
+    return test.annotations.includes('flaky') ? 'annotation' : undefined;
+  };
+  const groups = new Set(tests.flatMap((test) => (ownCause(test) && test.serialGroup) ?? []));
+  const causes = new Map<string, QuarantineCause>();
+  const expired = new Set<string>();
+  for (const test of tests) {
+    const cause = ownCause(test) ?? (test.serialGroup && groups.has(test.serialGroup) ? 'group' : undefined);
+    const [entry] = entriesOf(test);
+    if (cause) causes.set(test.id, cause);
+    else if (entry) {
+      const owner = entry.owner ? `, owner ${entry.owner}` : '';
+      expired.add(
+        oneLine(
+          `The quarantine of ${testName(test)} expired after ${entry.expires} (${entry.reason}${owner}), so it can fail the run again. Fix it, or move "expires" in ${QUARANTINE_FILE}.`,
+        ),
+      );
+    }
+  }
+  return { causes, expired: [...expired] };
+}

@@ -1,0 +1,59 @@
+import type { OptionValues } from 'commander';
+import { KilnError } from '../../lib/kiln-error.js';
+import { runErrorBlocks } from '../../lib/report/terminal.js';
+import type { KilnEvent } from '../../lib/results/events.js';
+import { type Result, toResult } from '../../lib/results/result.js';
+import type { TestRef } from '../../lib/results/test-ref.js';
+import { toFlag } from '../playwright/arguments.js';
+import { COMMANDS, type CommandName } from './commands.js';
+import { Display } from './display.js';
+import { catchInterrupts } from './interrupts.js';
+import { terminalOf } from './terminal.js';
+
+export interface Ending {
+  exitCode: number;
+  result?: Result<TestRef>;
+}
+
+/** Runs one command. Progress and notices go to stderr, and the answer to stdout. */
+export async function execute(name: CommandName, options: OptionValues, json: boolean): Promise<Ending> {
+  const { work, call } = COMMANDS[name];
+  const display = await Display.open(process.stderr, { progress: work === 'burn-in' });
+  const { release, ...signals } =
+    work === 'files' ? { release: undefined } : catchInterrupts((message) => display.say(message));
+  const onEvent = (event: KilnEvent): void =>
+    display.show(event.type === 'notice' ? { ...event, message: asFlags(event.message) } : event);
+  try {
+    const { result, summary } = await call({ ...options, ...signals, onEvent }, json).finally(() => display.close());
+    const stream = !json && result.status === 'error' && result.tests.length === 0 ? process.stderr : process.stdout;
+    stream.write(json ? toJson(result) : summary(terminalOf(stream)));
+    return { exitCode: result.exitCode, result };
+  } catch (error) {
+    if (!(error instanceof KilnError)) throw error;
+    const { result, exitCode } = refuseUsage(asFlags(error.message), json);
+    console.error(runErrorBlocks(result, terminalOf(process.stderr)).flat().join('\n'));
+    return { exitCode };
+  } finally {
+    release?.();
+  }
+}
+
+/** A script that asked for JSON gets JSON, even when the command never started. */
+export function refuseUsage(message: string, json: boolean): Required<Ending> {
+  const result = toResult<TestRef>([], 'error', { durationMs: 0, errors: [{ message }], notices: [] });
+  if (json) process.stdout.write(toJson(result));
+  return { exitCode: result.exitCode, result };
+}
+
+function toJson(result: Result<TestRef>): string {
+  return `${JSON.stringify(result, null, 2)}\n`;
+}
+
+/** The API's messages name options as `repeatEach`. */
+function asFlags(message: string): string {
+  return message
+    .replace('`history` must be false, or an object whose `keepRuns` is', '`keepRuns` must be')
+    .replace(/`([a-zA-Z]+)`/g, (_, option: string) =>
+      option === 'files' ? 'The filters' : toFlag(option, true).join(''),
+    );
+}

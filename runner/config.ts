@@ -1,0 +1,42 @@
+// `playwright-kiln/config`
+import path from 'node:path';
+import type { PlaywrightTestConfig, ReporterDescription } from '@playwright/test';
+import { KilnError } from '../lib/kiln-error.js';
+import { presence } from './playwright/presence.js';
+import { DEFAULT_QUARANTINE_RETRIES, withTwins } from './playwright/twins.js';
+
+export interface WithQuarantineOptions {
+  /** The retries of the quarantine projects. Default: 3. */
+  retries?: number;
+}
+
+/**
+ * Gives each project a twin, `<name>-quarantine`, in which its quarantined tests run and cannot fail the run.
+ * @example export default withQuarantine(defineConfig({ ... }));
+ */
+export function withQuarantine<Config extends PlaywrightTestConfig>(
+  config: Config,
+  options: WithQuarantineOptions = {},
+): Config {
+  const { retries = DEFAULT_QUARANTINE_RETRIES } = options;
+  if (!Number.isInteger(retries) || retries < 0) {
+    throw new KilnError(
+      'INVALID_OPTION',
+      `withQuarantine: \`retries\` must be a whole number, 0 or more. Got ${retries}.`,
+    );
+  }
+  const kiln = presence();
+  if (kiln?.twins === false) return config;
+
+  const reporter = require.resolve('./playwright/quarantine-reporter.js');
+  // `--reporter` replaces the config's reporters, but not the one that this variable names.
+  const isRunner = !path.basename(process.argv[1] ?? '').endsWith('ProcessEntry.js');
+  if (isRunner && !kiln) process.env.PW_TEST_REPORTER ??= reporter;
+  const own = config.reporter ?? (process.env.CI ? 'dot' : 'list');
+  // First, so that a reporter which fails the run for reasons of its own has the last word.
+  const reporters: ReporterDescription[] = [
+    [reporter],
+    ...(typeof own === 'string' ? [[own] satisfies ReporterDescription] : own),
+  ];
+  return { ...config, projects: withTwins(config, retries), reporter: reporters };
+}

@@ -1,0 +1,116 @@
+import { readdir, readFile, stat } from 'node:fs/promises';
+import { availableParallelism } from 'node:os';
+import path from 'node:path';
+import { decodeText } from '../../lib/files/read-text.js';
+import { contentsOfRun, HISTORY_VERSION, type HistoryRecord } from '../../lib/history/record.js';
+import { addRecords, readRecords } from '../../lib/history/store.js';
+import { Duplicates } from '../../lib/history/test-history.js';
+import { KilnError, messageOf } from '../../lib/kiln-error.js';
+import { plural } from '../../lib/report/words.js';
+import { missingBrowser } from '../../lib/results/outage.js';
+import { type Result, toResult } from '../../lib/results/result.js';
+import { Journal } from '../journal.js';
+import { checkOptions } from '../options/check-options.js';
+import type { ImportOptions } from '../options/options.js';
+import { IMPORT_RULES } from '../options/rules.js';
+import { blobToJson } from '../playwright/blob-report.js';
+import { isFile } from '../playwright/filters.js';
+import { readJsonReport } from '../playwright/json-report.js';
+import { findConfigFile, findWorkspace } from '../playwright/workspace.js';
+
+/** A little under the longest string that Node can hold. */
+const MAX_REPORT_BYTES = 500_000_000;
+
+export interface ImportResult extends Result<never> {
+  /** `known`: the history has this run already. `empty`: no test ran in it. */
+  reports: { file: string; state: 'imported' | 'known' | 'empty'; tests: number }[];
+  dryRun: boolean;
+}
+
+/**
+ * Adds Playwright's JSON and blob reports to the history, one run each. If any cannot be read, none is added.
+ * @throws {KilnError} For a bad option or report, or a missing config.
+ */
+export async function importReports(options: ImportOptions): Promise<ImportResult> {
+  checkOptions(options, IMPORT_RULES, ['files']);
+  const { cwd, configFile } = findConfigFile(options);
+  const configDir = path.dirname(configFile);
+  const journal = new Journal({ onEvent: options.onEvent });
+  const files = (await Promise.all(options.files.map((name) => reportsAt(path.resolve(cwd, name))))).flat();
+  const limit = (await import('p-limit')).default(availableParallelism());
+  const read = await Promise.all(
+    files.map((file) => limit(async () => ({ file, record: await toRecord(file, configDir, options) }))),
+  ).finally(limit.clearQueue);
+
+  const seen = new Duplicates();
+  for await (const record of readRecords(configDir, (message) => journal.addNotice(message))) seen.add(record);
+  const fresh: HistoryRecord[] = [];
+  const reports = read.map(({ file, record }): ImportResult['reports'][number] => {
+    const tests = record.files.reduce((total, each) => total + each.tests.length, 0);
+    if (tests === 0 || seen.has(record)) return { file, state: tests === 0 ? 'empty' : 'known', tests };
+    seen.add(record);
+    fresh.push(record);
+    return { file, state: 'imported', tests };
+  });
+  const { dryRun = false, keepRuns } = options;
+  const pruned = dryRun
+    ? 0
+    : await addRecords(configDir, fresh, keepRuns).catch((cause: unknown) => {
+        throw new KilnError('FILE_ERROR', `Could not write the history: ${messageOf(cause)}`, { cause });
+      });
+  if (pruned > 0)
+    journal.addNotice(
+      `The history is full, so its oldest ${plural(pruned, 'run')} made way. \`keepRuns\` sets how many it holds.`,
+    );
+  return { ...toResult<never>([], 'passed', journal.close()), reports, dryRun };
+}
+
+async function reportsAt(place: string): Promise<string[]> {
+  const stats = await stat(place).catch(() => undefined);
+  if (!stats) throw refusal(place, 'there is no such file');
+  if (!stats.isDirectory()) return [place];
+  const names = (await readdir(place)).filter((name) => /\.(json|zip)$/.test(name) && !name.startsWith('.'));
+  if (names.length === 0) throw refusal(place, 'it holds no .json or .zip file');
+  return names.sort().map((name) => path.join(place, name));
+}
+
+async function toRecord(file: string, configDir: string, options: ImportOptions): Promise<HistoryRecord> {
+  const run = await readJson(file, options).then(
+    (json) => readJsonReport(json, (spec) => isFile(path.join(configDir, spec))),
+    (cause: unknown) => {
+      throw cause instanceof KilnError ? cause : refusal(file, messageOf(cause));
+    },
+  );
+  if (!run) throw refusal(file, "it is JSON, but not from Playwright's json reporter");
+  const records = run.records.map((record) => ({
+    ...record,
+    attempts: record.attempts.filter((attempt) => !missingBrowser(attempt)),
+  }));
+  const contents = contentsOfRun(records, process.env);
+  return {
+    version: HISTORY_VERSION,
+    id: contents.fingerprint ?? '',
+    startedAt: run.startedAt,
+    ...run.revision,
+    ...contents,
+  };
+}
+
+async function readJson(file: string, options: ImportOptions): Promise<unknown> {
+  const isBlob = file.endsWith('.zip');
+  if (!isBlob && (await stat(file)).size > MAX_REPORT_BYTES) throw new Error('it is over 500 MB');
+  const text = isBlob ? await blobToJson(file, findWorkspace(options)) : decodeText(await readFile(file));
+  try {
+    // `npm test > report.json` puts npm's banner, and whatever the config prints, before the report.
+    return JSON.parse(text.slice(Math.max(0, text.search(/^\{\s*"config"/m))));
+  } catch {
+    throw new Error('it is not JSON, or is cut off');
+  }
+}
+
+function refusal(file: string, problem: string): KilnError {
+  return new KilnError(
+    'INVALID_REPORT',
+    `Cannot import ${file}: ${problem}. Give reports made with --reporter=json or --reporter=blob. Nothing was imported.`,
+  );
+}

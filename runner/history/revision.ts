@@ -1,0 +1,38 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import type { Revision } from '../../lib/history/record.js';
+import type { Environment } from '../playwright/messages.js';
+
+/** CI checks out a bare commit, and names the branch in one of these. */
+const BRANCH_VARIABLES = [
+  'GITHUB_HEAD_REF',
+  'GITHUB_REF_NAME',
+  'CI_COMMIT_REF_NAME',
+  'BUILDKITE_BRANCH',
+  'CIRCLE_BRANCH',
+];
+
+/** What running tests leaves behind. It does not make a tree dirty, even where git is not told to ignore it. */
+const BY_PRODUCT = /^\? (.*\/)?(test-results|playwright-report|blob-report|node_modules)\/?$/;
+
+/** Empty outside a repository, and without git. */
+export async function readRevision(cwd: string, env: Environment): Promise<Revision> {
+  const args = ['--no-optional-locks', 'status', '--porcelain=v2', '--branch', '--untracked-files=normal', '-z'];
+  const status = await promisify(execFile)('git', args, {
+    cwd,
+    env,
+    maxBuffer: 64 * 1024 * 1024,
+    timeout: 30_000,
+    windowsHide: true,
+  }).catch(() => undefined);
+  if (!status) return {};
+  const lines = status.stdout.split('\0').filter(Boolean);
+  // `(initial)` and `(detached)` stand for none.
+  const header = (name: string): string | undefined =>
+    lines.find((line) => line.startsWith(`# branch.${name} `) && !/ \((initial|detached)\)$/.test(line))?.split(' ')[2];
+  return {
+    commit: header('oid'),
+    branch: header('head') ?? BRANCH_VARIABLES.map((name) => env[name]).find(Boolean),
+    dirty: lines.some((line) => !line.startsWith('#') && !BY_PRODUCT.test(line)),
+  };
+}

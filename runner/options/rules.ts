@@ -1,0 +1,170 @@
+// What each option takes.
+import parseDuration from 'parse-duration';
+import * as v from 'valibot';
+import { isRealDay } from '../../lib/quarantine/schema.js';
+import {
+  type AddOptions,
+  type BurnInOptions,
+  type ExecutionOptions,
+  type ImportOptions,
+  type ListOptions,
+  type PlaceOptions,
+  QUARANTINE_MODES,
+  type ReleaseOptions,
+  type RemoveOptions,
+  type Retention,
+  type RunOptions,
+  type Selection,
+  SNAPSHOT_MODES,
+  type SuiteOptions,
+  type SyncOptions,
+  TRACE_MODES,
+} from './options.js';
+
+export const MAX_RUNS = 100_000;
+const MAX_WORKERS = 256;
+/** The longest that a Node timer can wait. */
+const MAX_MS = 2 ** 31 - 1;
+
+/** What an option takes, for the checker and in words. */
+export type Rule = [schema: v.GenericSchema, expected: string];
+type Rules<Options> = Record<keyof Options, Rule>;
+
+const whole = (min: number, max: number): v.GenericSchema =>
+  v.pipe(v.number(), v.integer(), v.minValue(min), v.maxValue(max));
+const name = v.pipe(v.string(), v.nonEmpty());
+const isShard = ({ current, total }: { current: number; total: number }): boolean =>
+  Number.isInteger(current) && Number.isInteger(total) && current >= 1 && current <= total;
+
+const flag: Rule = [v.boolean(), 'true or false'];
+const pathName: Rule = [name, 'a path'];
+const names: Rule = [v.union([v.string(), v.array(v.string())]), 'a name or an array of names'];
+const pattern: Rule = [v.union([v.string(), v.instance(RegExp)]), 'a regular expression'];
+const count: Rule = [whole(0, MAX_RUNS), 'a whole number, 0 or more'];
+const milliseconds: Rule = [whole(0, MAX_MS), 'a whole number of milliseconds'];
+const share: Rule = [v.pipe(v.number(), v.gtValue(0), v.ltValue(1)), 'between 0 and 1, such as 0.05 for 5%'];
+const abortSignal: Rule = [v.looseObject({ aborted: v.boolean(), addEventListener: v.function() }), 'an AbortSignal'];
+const text: Rule = [name, 'some text'];
+const atLeastOne: Rule = [whole(1, MAX_RUNS), `a whole number from 1 to ${MAX_RUNS}`];
+
+export const PLACE_RULES: Rules<PlaceOptions> = {
+  cwd: pathName,
+  config: pathName,
+  onEvent: [v.function(), 'a function'],
+};
+
+export const SUITE_RULES: Rules<SuiteOptions> = {
+  ...PLACE_RULES,
+  env: [v.record(v.string(), v.optional(v.string())), 'an object of strings'],
+  playwrightArgs: [v.array(v.string()), 'an array of strings'],
+  signal: abortSignal,
+  forceSignal: abortSignal,
+};
+
+const SELECTION_RULES: Rules<Selection> = {
+  files: [v.array(name), 'an array of filters, none of them empty'],
+  project: names,
+  grep: pattern,
+  grepInvert: pattern,
+};
+
+export const LIST_RULES: Rules<ListOptions> = {
+  ...SUITE_RULES,
+  ...SELECTION_RULES,
+  noDeps: flag,
+  passWithNoTests: flag,
+  quarantine: [v.picklist(QUARANTINE_MODES), `one of ${QUARANTINE_MODES.join(', ')}`],
+};
+
+export const RETENTION_RULES: Rules<Retention> = { keepRuns: atLeastOne };
+
+const EXECUTION_RULES: Rules<ExecutionOptions> = {
+  ...LIST_RULES,
+  workers: [
+    v.union([whole(1, MAX_WORKERS), v.pipe(v.string(), v.regex(/^[1-9]\d{0,2}%$/))]),
+    `a whole number from 1 to ${MAX_WORKERS}, or a share of the cores such as 50%`,
+  ],
+  repeatEach: atLeastOne,
+  history: [
+    v.union([v.boolean(), v.strictObject({ keepRuns: v.optional(atLeastOne[0]) })]),
+    'false, or an object whose `keepRuns` is 1 or more',
+  ],
+  timeout: milliseconds,
+  globalTimeout: milliseconds,
+  maxFailures: count,
+  fullyParallel: flag,
+  forbidOnly: flag,
+  headed: flag,
+  ignoreSnapshots: flag,
+  trace: [v.union([v.boolean(), v.picklist(TRACE_MODES)]), `one of ${TRACE_MODES.join(', ')}`],
+};
+
+export const RUN_RULES: Rules<RunOptions> = {
+  ...EXECUTION_RULES,
+  retries: count,
+  shard: [
+    v.union([
+      v.pipe(
+        v.string(),
+        v.regex(/^\d+\/\d+$/),
+        v.check((text) => isShard({ current: Number(text.split('/')[0]), total: Number(text.split('/')[1]) })),
+      ),
+      v.pipe(v.object({ current: v.number(), total: v.number() }), v.check(isShard)),
+    ]),
+    'current/total, counted from 1, such as 2/5',
+  ],
+  lastFailed: flag,
+  failOnFlakyTests: flag,
+  debug: flag,
+  reporter: names,
+  output: pathName,
+  quiet: flag,
+  updateSnapshots: [v.union([v.boolean(), v.picklist(SNAPSHOT_MODES)]), `one of ${SNAPSHOT_MODES.join(', ')}`],
+  print: [v.union([v.boolean(), v.literal('stderr')]), "true, false or 'stderr'"],
+};
+
+export const BURN_IN_RULES: Rules<BurnInOptions> = {
+  ...EXECUTION_RULES,
+  maxFlakeRate: share,
+  confidence: [share[0], 'between 0 and 1, such as 0.95 for 95%'],
+  budget: [
+    v.pipe(v.union([v.number(), v.string()]), v.transform(toMilliseconds), v.gtValue(0), v.maxValue(MAX_MS)),
+    'a duration with its unit, such as 90s or 5m',
+  ],
+  fresh: flag,
+};
+
+const { quarantine: _, ...RELEASE_BURN_IN_RULES } = BURN_IN_RULES;
+export const RELEASE_RULES: Rules<ReleaseOptions> = { ...RELEASE_BURN_IN_RULES, dryRun: flag };
+
+export const IMPORT_RULES: Rules<ImportOptions> = {
+  ...PLACE_RULES,
+  ...RETENTION_RULES,
+  files: [v.pipe(v.array(name), v.nonEmpty()), 'one or more paths'],
+  dryRun: flag,
+};
+
+export const REMOVE_RULES: Rules<RemoveOptions> = { ...SUITE_RULES, ...SELECTION_RULES, dryRun: flag };
+
+export const ADD_RULES: Rules<AddOptions> = {
+  ...REMOVE_RULES,
+  reason: text,
+  owner: text,
+  ticket: text,
+  expires: [v.pipe(v.string(), v.isoDate(), v.check(isRealDay)), 'a day written as YYYY-MM-DD'],
+};
+
+export const SYNC_RULES: Rules<SyncOptions> = {
+  ...SUITE_RULES,
+  retryPasses: atLeastOne,
+  window: atLeastOne,
+  maxShare: [v.pipe(v.number(), v.minValue(0), v.maxValue(1)), 'from 0 to 1, such as 0.1 for 10%'],
+  dryRun: flag,
+};
+
+/** 0 for text that is not wholly a duration. A bare number in a string could be meant as seconds or as milliseconds. */
+export function toMilliseconds(duration: number | string): number {
+  if (typeof duration === 'number') return duration || 0;
+  const isDuration = /^(\s*\d+(\.\d+)?\s*(ms|s|secs?|seconds?|m|mins?|minutes?|h|hours?))+\s*$/.test(duration);
+  return (isDuration && parseDuration(duration)) || 0;
+}

@@ -1,0 +1,130 @@
+// Quarantine by a person's decision.
+import { KilnError } from '../../lib/kiln-error.js';
+import {
+  dayOf,
+  keyOf,
+  lookupIn,
+  nameOf,
+  type QuarantineList,
+  type QuarantineTest,
+  withEntries,
+  withoutEntries,
+} from '../../lib/quarantine/list.js';
+import { refOfEntry } from '../../lib/quarantine/orphans.js';
+import { changeQuarantine } from '../../lib/quarantine/store.js';
+import { testName } from '../../lib/report/words.js';
+import type { ListResult } from '../../lib/results/suite-result.js';
+import { refOf } from '../../lib/results/test-ref.js';
+import { checkOptions } from '../options/check-options.js';
+import type { AddOptions, RemoveOptions } from '../options/options.js';
+import { ADD_RULES, REMOVE_RULES } from '../options/rules.js';
+import { toPlaywrightPattern, toRegExp } from '../playwright/filters.js';
+import { answer, configDirOf, namedBy, type QuarantineResult, survey } from './survey.js';
+
+/**
+ * Puts the selected tests on the quarantine list, or updates their entries. A filter may also be a title or an id.
+ * @throws {KilnError} For a bad option or quarantine list, or when no test that can be quarantined is selected.
+ */
+export async function addToQuarantine(options: AddOptions): Promise<QuarantineResult> {
+  checkOptions(options, ADD_RULES, ['reason']);
+  const { reason, owner, ticket, expires } = options;
+  const date = dayOf(new Date());
+  if (expires && expires < date)
+    throw new KilnError('INVALID_OPTION', `\`expires\` is ${expires}, which has passed. Give ${date} or later.`);
+  const selected = await select(options);
+  if (!selected.ok) return answer([], selected, options);
+  const tests = selected.tests.filter((test) => !test.dependency);
+  if (tests.length === 0) {
+    const [setup] = selected.tests;
+    const why = setup
+      ? `${testName(setup)} is a setup or teardown test, which cannot be quarantined: others need it to pass.`
+      : 'No test matches. `kiln list` shows the tests there are.';
+    throw new KilnError('NO_MATCH', why);
+  }
+
+  const add = (list: QuarantineList): { list: QuarantineList; changes: QuarantineTest[] } => {
+    const listed = new Map(list.tests.map((entry) => [keyOf(entry), entry]));
+    const changes = tests.map((test) => {
+      const old = listed.get(keyOf(test));
+      // An expiry that has passed would leave the test outside, which is not what adding it means.
+      const until = expires ?? (old?.expires && old.expires >= date ? old.expires : undefined);
+      const { expires: _, ...kept } = old ?? { evidence: 'Added by hand.', date };
+      const entry = {
+        ...nameOf(test),
+        ...kept,
+        reason,
+        ...(owner && { owner }),
+        ...(ticket && { ticket }),
+        ...(until && { expires: until }),
+      };
+      return { ...refOf(test), state: old ? ('updated' as const) : ('added' as const), entry };
+    });
+    return {
+      list: withEntries(
+        list,
+        changes.map(({ entry }) => entry),
+      ),
+      changes,
+    };
+  };
+  return answer((await changeQuarantine(configDirOf(options), add, options)).changes, selected, options);
+}
+
+/**
+ * Takes the selected tests off the list without burning them in. It also finds entries whose test is gone.
+ * @throws {KilnError} For a bad option or quarantine list, or when no entry is selected.
+ */
+export async function removeFromQuarantine(options: RemoveOptions): Promise<QuarantineResult> {
+  checkOptions(options, REMOVE_RULES);
+  const selected = await select(options);
+  if (!selected.ok) return answer([], selected, options);
+
+  const remove = (list: QuarantineList): { list: QuarantineList; changes: QuarantineTest[] } => {
+    const entriesOf = lookupIn(list.tests);
+    const found = selected.tests.flatMap((test) => entriesOf(test).map((entry) => ({ ...refOf(test), entry })));
+    const leaving = found.length > 0 ? found : byName(list, options);
+    if (leaving.length === 0)
+      throw new KilnError('NO_MATCH', 'No entry of the quarantine list matches. `kiln quarantine list` shows them.');
+    return {
+      list: withoutEntries(
+        list,
+        leaving.map(({ entry }) => entry),
+        new Date(),
+      ),
+      changes: leaving.map((test) => ({ ...test, state: 'removed' })),
+    };
+  };
+  return answer((await changeQuarantine(configDirOf(options), remove, options)).changes, selected, options);
+}
+
+/** By Playwright's filters, or if they find nothing, by title or id. */
+async function select(options: RemoveOptions): Promise<ListResult> {
+  const { files = [], grep } = options;
+  if (files.length === 0 && !grep)
+    throw new KilnError(
+      'INVALID_OPTION',
+      'Say which tests: give a filter such as cart.spec.ts:42, a title, or `grep`.',
+    );
+  const byFilter = await survey(options).catch((error: unknown) => {
+    // A title need not be a regular expression. Any other refusal comes again below.
+    if (error instanceof KilnError && error.code === 'INVALID_OPTION') return undefined;
+    throw error;
+  });
+  if (byFilter && (!byFilter.ok || byFilter.tests.length > 0 || files.length === 0)) return byFilter;
+  const all = await survey({ ...options, files: [] });
+  return { ...all, tests: namedBy(files, all.tests) };
+}
+
+function byName(
+  { tests }: QuarantineList,
+  { files = [], grep, project }: RemoveOptions,
+): Required<Omit<QuarantineTest, 'state' | 'note'>>[] {
+  const pattern = grep ? toRegExp(toPlaywrightPattern(grep, '`grep`')) : /(?:)/;
+  const entries = tests
+    .map((entry) => ({ ...refOfEntry(entry), entry }))
+    .filter(
+      (test) =>
+        test.titlePath.join(' ').search(pattern) >= 0 && [project ?? test.project].flat().includes(test.project),
+    );
+  return files.length > 0 ? namedBy(files, entries) : entries;
+}

@@ -1,0 +1,85 @@
+import { lookupIn, type QuarantineEntry, type QuarantineTest, withoutEntries } from '../../lib/quarantine/list.js';
+import { changeQuarantine, readQuarantine } from '../../lib/quarantine/store.js';
+import { percent, plural } from '../../lib/report/words.js';
+import type { BurnInResult, BurnInTest } from '../../lib/results/burn-in-result.js';
+import type { ListedTest } from '../../lib/results/suite-result.js';
+import { refOf } from '../../lib/results/test-ref.js';
+import { burnInWith } from '../burn-in/burn-in.js';
+import { checkBurnInOptions, checkOptions } from '../options/check-options.js';
+import type { ReleaseOptions } from '../options/options.js';
+import { RELEASE_RULES } from '../options/rules.js';
+import { CAUSE_NOTES } from './list-quarantine.js';
+import { answer, configDirOf, type QuarantineResult } from './survey.js';
+
+export interface ReleaseResult extends QuarantineResult {
+  /** The evidence. */
+  burnIn: BurnInResult;
+}
+
+/**
+ * Burns in the quarantined tests under their own projects, and takes the stable ones off the list.
+ * @throws {KilnError} For a bad option or quarantine list, or a missing config or Playwright.
+ */
+export async function releaseQuarantine(options: ReleaseOptions = {}): Promise<ReleaseResult> {
+  checkOptions(options, RELEASE_RULES);
+  const { dryRun, ...burnInOptions } = options;
+  checkBurnInOptions(burnInOptions);
+  const configDir = configDirOf(options);
+  const { tests: entries } = await readQuarantine(configDir);
+  // An expired entry can earn its way out like any other.
+  const everlasting = entries.map(({ expires: _, ...entry }) => entry);
+  const { result: burnIn, listed } = await burnInWith(
+    { ...burnInOptions, quarantine: 'only', ...(dryRun && { history: false }) },
+    everlasting,
+  );
+
+  const tests = ['passed', 'failed', 'inconclusive'].includes(burnIn.status)
+    ? judge(burnIn, listed, entries, options)
+    : [];
+  const leaving = tests.flatMap(({ state, entry }) => (state === 'released' && entry) || []);
+  if (leaving.length > 0)
+    await changeQuarantine(configDir, (list) => ({ list: withoutEntries(list, leaving, new Date()) }), options);
+  return { ...answer(tests, burnIn, options), burnIn };
+}
+
+function judge(
+  burnIn: BurnInResult,
+  listed: ListedTest[],
+  entries: QuarantineEntry[],
+  { project }: ReleaseOptions,
+): QuarantineTest[] {
+  const entriesOf = lookupIn(entries);
+  const listedById = new Map(listed.map((test) => [test.id, test]));
+  const groupOf = ({ id }: BurnInTest): string => listedById.get(id)?.serialGroup ?? id;
+  const unsound = burnIn.tests.filter(({ verdict }) => verdict !== 'stable' && verdict !== 'skipped');
+  const heldGroups = new Set(unsound.map(groupOf));
+  const heldEntries = new Set(burnIn.tests.filter((test) => heldGroups.has(groupOf(test))).flatMap(entriesOf));
+
+  return burnIn.tests.map((test) => {
+    const [entry] = entriesOf(test);
+    const cause = listedById.get(test.id)?.quarantinedBy;
+    const stays = (note: string): QuarantineTest => ({
+      ...refOf(test),
+      state: 'quarantined',
+      note,
+      ...(entry && { entry }),
+    });
+    if (test.failures > 0)
+      return stays(`Still ${test.verdict}: it failed ${test.failures} of ${plural(test.runs, 'run')}.`);
+    if (test.verdict !== 'stable') return stays(`It was ${test.verdict}, after ${plural(test.runs, 'run')}.`);
+    const evidence = `Stable in ${plural(test.runs, 'run')}: below ${percent(test.failureRate.high, 'up')} at ${percent(burnIn.claim.confidence)} confidence.`;
+    if (!entry)
+      return stays(
+        cause === 'group' || cause === 'list' || !cause
+          ? evidence
+          : `${evidence} ${CAUSE_NOTES[cause]} Change that to release it.`,
+      );
+    if (heldEntries.has(entry))
+      return stays(
+        `${evidence} It waits for ${heldGroups.has(groupOf(test)) ? 'its serial group' : 'its other projects'}.`,
+      );
+    if (entry.project === undefined && project !== undefined)
+      return stays(`${evidence} Its entry is for every project, so release it with all of them.`);
+    return { ...refOf(test), state: 'released', note: evidence, entry };
+  });
+}

@@ -1,0 +1,78 @@
+// What the quarantine commands share: a look at the suite, and the shape of their answer.
+import path from 'node:path';
+import type { QuarantineTest } from '../../lib/quarantine/list.js';
+import type { Result } from '../../lib/results/result.js';
+import type { ListedTest, ListResult } from '../../lib/results/suite-result.js';
+import type { TestRef } from '../../lib/results/test-ref.js';
+import type { ListOptions, SuiteOptions } from '../options/options.js';
+import { findConfigFile } from '../playwright/workspace.js';
+import { listInProjects } from '../suite/list-tests.js';
+
+export interface QuarantineResult extends Result<QuarantineTest> {
+  dryRun: boolean;
+}
+
+export function configDirOf(options: SuiteOptions): string {
+  return path.dirname(findConfigFile(options).configFile);
+}
+
+/** The selected tests under their own projects, those that run only on request among them. */
+export function survey(options: ListOptions): Promise<ListResult> {
+  const {
+    cwd,
+    env,
+    config,
+    files,
+    grep,
+    grepInvert,
+    project = '*',
+    playwrightArgs,
+    signal,
+    forceSignal,
+    onEvent,
+  } = options;
+  const selection = { files, grep, grepInvert, project, passWithNoTests: true };
+  return listInProjects(
+    { cwd, env, config, playwrightArgs, signal, forceSignal, onEvent, ...selection },
+    { twins: false },
+  );
+}
+
+/** The tests whose id or title is one of the filters, or else whose titles hold one. With their serial groups. */
+export function namedBy<Test extends TestRef & Pick<ListedTest, 'serialGroup'>>(
+  filters: string[],
+  tests: Test[],
+): Test[] {
+  const named = new Set(
+    filters.flatMap((filter) => {
+      const exact = tests.filter((test) =>
+        [test.id, test.title, test.file, test.titlePath.join(' › ')].includes(filter),
+      );
+      return exact.length > 0 ? exact : tests.filter((test) => test.titlePath.join(' ').includes(filter));
+    }),
+  );
+  const groups = new Set([...named].flatMap((test) => test.serialGroup ?? []));
+  return tests.filter((test) => named.has(test) || groups.has(test.serialGroup ?? ''));
+}
+
+/** A command's answer, in the circumstances of the call that it made. */
+export function answer(
+  tests: QuarantineTest[],
+  call: Result<unknown>,
+  { dryRun = false }: { dryRun?: boolean },
+): QuarantineResult {
+  // Flaky tests that stay where they are do not fail a command.
+  const ending = call.status === 'failed' ? ({ status: 'passed', ok: true, exitCode: 0 } as const) : call;
+  const { durationMs, errors, notices } = call;
+  return {
+    schemaVersion: 1,
+    status: ending.status,
+    ok: ending.ok,
+    exitCode: ending.exitCode,
+    durationMs,
+    tests,
+    errors,
+    notices,
+    dryRun,
+  };
+}

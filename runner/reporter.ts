@@ -1,0 +1,66 @@
+// `playwright-kiln/reporter`
+import path from 'node:path';
+import type { FullConfig, Reporter, Suite, TestCase, TestResult } from '@playwright/test/reporter';
+import { contentsOfRun } from '../lib/history/record.js';
+import { missingBrowser } from '../lib/results/outage.js';
+import type { TestRecord } from '../lib/results/suite-result.js';
+import { Recorder } from './history/recorder.js';
+import { checkOptions } from './options/check-options.js';
+import type { Retention } from './options/options.js';
+import { RETENTION_RULES } from './options/rules.js';
+import { describeAttempt, describeTest, listTest } from './playwright/describe.js';
+import { presence } from './playwright/presence.js';
+
+/**
+ * Records a plain `npx playwright test` in Kiln's history. It does nothing in a run that Kiln started.
+ * @example reporter: [['list'], ['playwright-kiln/reporter', { keepRuns: 200 }]]
+ */
+export default class HistoryReporter implements Reporter {
+  readonly #retention: Retention;
+  readonly #records = new Map<string, TestRecord>();
+  readonly #isActive: boolean;
+  #run: { config: FullConfig; recorder: Recorder } | undefined;
+
+  constructor({ keepRuns, _mode }: Retention & { _mode?: string } = {}) {
+    this.#retention = { keepRuns };
+    checkOptions(this.#retention, RETENTION_RULES);
+    // `merge-reports` replays runs that have been recorded already, and `--list` runs nothing.
+    this.#isActive = !presence() && _mode !== 'merge' && _mode !== 'list';
+  }
+
+  printsToStdio(): boolean {
+    return false;
+  }
+
+  onBegin(config: FullConfig, suite: Suite): void {
+    if (!this.#isActive) return;
+    this.#run = {
+      config,
+      recorder: new Recorder(
+        config.configFile ? path.dirname(config.configFile) : config.rootDir,
+        process.env,
+        this.#retention,
+      ),
+    };
+    for (const test of suite.allTests()) {
+      const listed = listTest(test, config);
+      this.#records.set(listed.id, {
+        test: listed,
+        repeats: (this.#records.get(listed.id)?.repeats ?? 0) + 1,
+        attempts: [],
+      });
+    }
+  }
+
+  onTestEnd(test: TestCase, result: TestResult): void {
+    if (!this.#run) return;
+    const { config } = this.#run;
+    const attempt = { ...describeAttempt(test, result, config), attachments: [], stdout: '', stderr: '' };
+    if (!missingBrowser(attempt)) this.#records.get(describeTest(test, config).id)?.attempts.push(attempt);
+  }
+
+  async onEnd(): Promise<void> {
+    const problem = await this.#run?.recorder.save(contentsOfRun([...this.#records.values()], process.env));
+    if (problem) process.stderr.write(`${problem}\n`);
+  }
+}
