@@ -1,6 +1,7 @@
 // npm run bench [-- --rounds 3] [names...]
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { bagsBenchmark } from './bags.mjs';
 import { burnInBenchmarks } from './burn-in.mjs';
 import { flakyBenchmark } from './flaky.mjs';
 import type { Benchmark } from './measure.mjs';
@@ -11,6 +12,7 @@ const benchmarks: Record<string, Benchmark> = {
   ...burnInBenchmarks,
   overhead: overheadBenchmark,
   flaky: flakyBenchmark,
+  bags: bagsBenchmark,
 };
 
 const { values, positionals } = parseArgs({

@@ -18,11 +18,17 @@ export async function race(contenders: (() => Promise<unknown>)[], rounds: numbe
     }
   }
   return samples.map((times) => {
-    const sorted = times.toSorted((a, b) => a - b);
-    const at = (index: number): number => sorted.at(index) ?? Number.NaN;
-    const median = (at(Math.floor((rounds - 1) / 2)) + at(Math.floor(rounds / 2))) / 2;
-    return { median, text: `${seconds(median)} s [${seconds(at(0))} to ${seconds(at(-1))}]` };
+    return {
+      median: median(times),
+      text: `${seconds(median(times))} s [${seconds(Math.min(...times))} to ${seconds(Math.max(...times))}]`,
+    };
   });
+}
+
+export function median(values: number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  const at = (index: number): number => sorted[Math.floor(index)] ?? Number.NaN;
+  return (at((sorted.length - 1) / 2) + at(sorted.length / 2)) / 2;
 }
 
 export function against(met: boolean, target: string): string {

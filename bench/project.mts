@@ -1,4 +1,4 @@
-import { mkdir, mkdtemp, rm, symlink, writeFile } from 'node:fs/promises';
+import { cp, mkdir, mkdtemp, rm, symlink, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
@@ -57,7 +57,7 @@ export async function withProject<Value>(
       await mkdir(path.dirname(path.join(folder, name)), { recursive: true });
       await writeFile(path.join(folder, name), content);
     }
-    await symlink(path.join(root, 'node_modules'), path.join(folder, 'node_modules'), 'junction');
+    await install(path.join(folder, 'node_modules'));
     const project: Project = {
       folder,
       playwright: (...args) => run(require.resolve('@playwright/test/cli'), ['test', ...args]),
@@ -69,6 +69,15 @@ export async function withProject<Value>(
   } finally {
     await rm(folder, { recursive: true, force: true });
   }
+}
+
+/** Kiln is copied, as npm would, because Playwright transpiles whatever is linked from outside node_modules. */
+async function install(modules: string): Promise<void> {
+  const kiln = path.join(modules, 'playwright-kiln');
+  for (const name of ['dist', 'package.json'])
+    await cp(path.join(root, name), path.join(kiln, name), { recursive: true });
+  await symlink(path.join(root, 'node_modules'), path.join(kiln, 'node_modules'), 'junction');
+  await symlink(path.join(root, 'node_modules/@playwright'), path.join(modules, '@playwright'), 'junction');
 }
 
 export const BROWSER_TEST = `async ({ page }) => {

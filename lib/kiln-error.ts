@@ -7,7 +7,8 @@ export type KilnErrorCode =
   | 'INVALID_QUARANTINE'
   | 'INVALID_REPORT'
   | 'NO_MATCH'
-  | 'FILE_ERROR';
+  | 'FILE_ERROR'
+  | 'CONTEXT_FAILED';
 
 /** The only error Kiln rejects with. Its message names the cause and the fix. */
 export class KilnError extends Error {

@@ -1,5 +1,6 @@
 // The whole public API of `playwright-kiln`.
 
+export type { FixtureProfile, ProfiledFixture } from '../lib/fixtures/profile.js';
 export type { FlakyResult, FlakyTest } from '../lib/history/flaky.js';
 export { KilnError, type KilnErrorCode } from '../lib/kiln-error.js';
 export type { QuarantineEntry, QuarantineTest } from '../lib/quarantine/list.js';
@@ -10,6 +11,7 @@ export type { Result, RunError, Status } from '../lib/results/result.js';
 export type { ListedTest, ListResult, Outcome, SuiteResult, SuiteTest } from '../lib/results/suite-result.js';
 export type { TestRef } from '../lib/results/test-ref.js';
 export { burnIn } from './burn-in/burn-in.js';
+export { type ProfileResult, profileFixtures } from './fixtures/profile-fixtures.js';
 export { findFlaky } from './history/find-flaky.js';
 export { type ImportResult, importReports } from './history/import-reports.js';
 export type {
@@ -18,6 +20,7 @@ export type {
   ImportOptions,
   ListOptions,
   PlaceOptions,
+  ProfileOptions,
   ReleaseOptions,
   RemoveOptions,
   RunOptions,

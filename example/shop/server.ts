@@ -2,43 +2,35 @@ import { readFile } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import path from 'node:path';
 import { text } from 'node:stream/consumers';
-import { applyCoupon, placeOrder, products, sessionOf, signIn, totalOf } from './store.js';
-
-const FILES = new Map([
-  ['/', { name: 'index.html', type: 'text/html' }],
-  ['/app.js', { name: 'app.js', type: 'text/javascript' }],
-]);
+import { graphql } from 'graphql';
+import { resolvers, schema, type Visitor } from './api.js';
 
 async function respond(request: IncomingMessage, response: ServerResponse): Promise<void> {
-  const file = FILES.get(request.url ?? '');
-  if (file) {
+  if (!request.url?.startsWith('/graphql')) {
+    const [name, type] = request.url === '/app.js' ? ['app.js', 'text/javascript'] : ['index.html', 'text/html'];
     response
-      .setHeader('content-type', `${file.type}; charset=utf-8`)
-      .end(await readFile(path.join(__dirname, 'public', file.name)));
+      .setHeader('content-type', `${type}; charset=utf-8`)
+      .end(await readFile(path.join(__dirname, 'public', name)));
     return;
   }
-  const form = new URLSearchParams(await text(request));
-  const field = (name: string): string => form.get(name) ?? '';
-  let token = /session=([\w-]+)/.exec(request.headers.cookie ?? '')?.[1];
-  let message = '';
-
-  if (request.url === '/api/products')
-    products.push({ id: field('id'), name: field('name'), cents: Number(field('cents')) });
-  if (request.url === '/api/sign-in') {
-    token = signIn(field('email'), field('password'));
-    if (token) response.setHeader('set-cookie', `session=${token}; Path=/; HttpOnly`);
-    else message = 'Wrong e-mail or password.';
-  }
-  const session = sessionOf(token ?? '');
-  if (session && request.url === '/api/cart') session.items.push(...products.filter(({ id }) => id === field('id')));
-  if (session && request.url === '/api/coupon') await applyCoupon(session, field('code'));
-  if (session && request.url === '/api/checkout') message = `Thank you. Order ${placeOrder(session)} is on its way.`;
-
-  const cart = session && { email: session.email, items: session.items, cents: totalOf(session) };
-  response.setHeader('content-type', 'application/json').end(JSON.stringify({ products, cart, message }));
+  const { query, variables }: { query: string; variables?: Record<string, unknown> } = JSON.parse(await text(request));
+  const visitor: Visitor = {
+    token: /(?:Bearer |session=)([\w-]+)/.exec(request.headers.authorization ?? request.headers.cookie ?? '')?.[1],
+    remember: (token) => response.setHeader('set-cookie', `session=${token}; Path=/; HttpOnly`),
+  };
+  const result = await graphql({
+    schema,
+    source: query,
+    variableValues: variables,
+    rootValue: resolvers,
+    contextValue: visitor,
+  });
+  response.setHeader('content-type', 'application/json').end(JSON.stringify(result));
 }
 
-const server = createServer((request, response) => void respond(request, response)).listen(0, '127.0.0.1', () => {
+const server = createServer((request, response) => {
+  respond(request, response).catch(() => response.writeHead(400).end());
+}).listen(0, '127.0.0.1', () => {
   const address = server.address();
   if (typeof address === 'object') console.log(`The shop is open at http://127.0.0.1:${address?.port}`);
 });

@@ -1,6 +1,7 @@
-import { expect, test as setup } from '@playwright/test';
+import { test as setup } from 'playwright-kiln/test';
+import { STOCK } from '../support/operations.js';
 
-setup('stock the shelves', async ({ request }) => {
-  await expect(await request.post('/api/products', { form: { id: 'mug', name: 'Mug', cents: 2000 } })).toBeOK();
-  await expect(await request.post('/api/products', { form: { id: 'vase', name: 'Vase', cents: 4500 } })).toBeOK();
+setup('stock the shelves', async ({ graphql }) => {
+  await graphql.query(STOCK, { name: 'Mug', cents: 2000 });
+  await graphql.query(STOCK, { name: 'Vase', cents: 4500 });
 });

@@ -1,16 +1,15 @@
-import { expect, test } from '@playwright/test';
+import { expect, uniqueEmail } from 'playwright-kiln/test';
+import { SIGN_IN } from '../support/operations.js';
+import { openCartWith, test } from '../support/shop.js';
 
-test('a customer signs in', async ({ page }) => {
-  await page.goto('/');
-  await page.getByLabel('E-mail').fill('customer@example.com');
-  await page.getByLabel('Password').fill('stoneware');
-  await page.getByRole('button', { name: 'Sign in' }).click();
-  await expect(page.getByRole('heading', { name: 'Cart' })).toBeVisible();
+test('signing in brings the cart back', async ({ ctx }) => {
+  await ctx.page.context().clearCookies();
+  const cart = await openCartWith(ctx, 'Mug', 'Vase');
+  await cart.signIn(uniqueEmail(), 'stoneware');
+  await expect(cart.items).toHaveText(['Mug', 'Vase']);
 });
 
-test('a wrong password is refused', async ({ request }) => {
-  const response = await request.post('/api/sign-in', {
-    form: { email: 'customer@example.com', password: 'porcelain' },
-  });
-  expect(await response.json()).toMatchObject({ message: 'Wrong e-mail or password.' });
+test('a wrong password is refused', async ({ graphql }) => {
+  const { errors } = await graphql.reply(SIGN_IN, { email: uniqueEmail(), password: 'porcelain' });
+  expect(errors).toMatchObject([{ extensions: { code: 'BAD_CREDENTIALS' } }]);
 });

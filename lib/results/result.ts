@@ -54,3 +54,13 @@ export function toResult<Test>(tests: Test[], statusOfTests: Status, circumstanc
     notices,
   };
 }
+
+export function withStatus<Outcome extends Result<unknown>>(result: Outcome, status: Status): Outcome {
+  return { ...result, status, ok: status === 'passed', exitCode: EXIT_CODES[status] };
+}
+
+/** For an error that comes after the result was made. */
+export function withError<Outcome extends Result<unknown>>(result: Outcome, error: RunError): Outcome {
+  const wasCutShort = result.status === 'interrupted' || result.status === 'timedOut';
+  return withStatus({ ...result, errors: [...result.errors, error] }, wasCutShort ? result.status : 'error');
+}

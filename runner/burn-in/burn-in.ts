@@ -13,10 +13,12 @@ import type { BurnInOptions } from '../options/options.js';
 import { playwrightArguments, toFlag } from '../playwright/arguments.js';
 import { quarantineSettings } from '../playwright/quarantine-settings.js';
 import { findWorkspace, type Workspace } from '../playwright/workspace.js';
+import { type PackedRunBag, withRunBag } from '../with-run-bag.js';
 import { Artifacts } from './artifacts.js';
 import { burnInLanes } from './in-lanes.js';
 import { burnInPlaywright } from './in-playwright.js';
 import { Referee } from './referee.js';
+import type { Setting } from './stage.js';
 
 /** Kiln keeps the time and counts the failures, and a burn-in changes nothing in the suite. */
 const FIXED_FLAGS = ['--global-timeout=0', '--max-failures=0', '--update-snapshots=none'];
@@ -45,11 +47,13 @@ export async function burnIn(options: BurnInOptions = {}): Promise<BurnInResult>
   return (await burnInWith(options)).result;
 }
 
+interface Burned {
+  result: BurnInResult;
+  listed: ListedTest[];
+}
+
 /** `entries` stand in for those of the quarantine list. */
-export async function burnInWith(
-  options: BurnInOptions,
-  entries?: QuarantineEntry[],
-): Promise<{ result: BurnInResult; listed: ListedTest[] }> {
+export async function burnInWith(options: BurnInOptions, entries?: QuarantineEntry[]): Promise<Burned> {
   const found = findWorkspace(options);
   // `--last-failed` should go on meaning the user's last run.
   const { PLAYWRIGHT_LAST_RUN_OUTPUT_FILE: _, ...env } = found.env;
@@ -59,6 +63,22 @@ export async function burnInWith(
   const selection = playwrightArguments({ ...options, trace }, workspace);
   const settings = await quarantineSettings(options, workspace);
   const quarantine = settings && { ...settings, ...(entries && { entries }) };
+  let listed: ListedTest[] = [];
+  const result = await withRunBag(options, async (bag) => {
+    const burned = await burn(options, { workspace, args: selection, quarantine }, bag);
+    listed = burned.listed;
+    return burned.result;
+  });
+  return { result, listed };
+}
+
+async function burn(
+  options: BurnInOptions,
+  plan: Pick<Setting, 'workspace' | 'args' | 'quarantine'>,
+  bag: PackedRunBag,
+): Promise<Burned> {
+  const { workspace } = plan;
+  const { env } = workspace;
   const configDir = path.dirname(workspace.configFile);
   const journal = new Journal(options);
   const claim = claimFor(options);
@@ -70,8 +90,15 @@ export async function burnInWith(
 
   const recorder = new Recorder(configDir, env, options.history);
   const referee = new Referee(options, journal, artifacts);
-  const args = [...selection, ...FIXED_FLAGS, `--output=${artifacts.folder}`];
-  const setting = { workspace, args, quarantine, journal, referee, hasOwnTimeout: options.globalTimeout !== undefined };
+  const args = [...plan.args, ...FIXED_FLAGS, `--output=${artifacts.folder}`];
+  const setting = {
+    ...plan,
+    args,
+    runBag: bag.packed,
+    journal,
+    referee,
+    hasOwnTimeout: options.globalTimeout !== undefined,
+  };
   try {
     if (!(await burnInLanes(setting, options, artifacts.folder))) {
       journal.addNotice(
@@ -89,7 +116,9 @@ export async function burnInWith(
     ...tests.flatMap((test) => test.failureGroups.map((group) => group.attempt)),
     ...referee.setupFailures,
   ]);
-  const problem = referee.outages.found ? undefined : await recorder.save(contentsOfBurnIn(tests, env));
+  const problem = referee.outages.found
+    ? undefined
+    : await recorder.save(contentsOfBurnIn(tests, { ...env, ...bag.secrets }));
   if (problem) journal.addNotice(problem);
   const result = toBurnInResult(tests, { claim, stoppedBy: referee.stoppedBy }, journal.close());
   return { result, listed: referee.ledger.accounts.flatMap(({ unit }) => unit.tests) };

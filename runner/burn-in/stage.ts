@@ -16,6 +16,7 @@ export interface Setting {
   /** The user's selection and flags, for Playwright. */
   args: string[];
   quarantine?: QuarantineSettings;
+  runBag?: string;
   journal: Journal;
   referee: Referee;
   /** Whether the caller's `globalTimeout` outranks the config's. */
@@ -71,6 +72,7 @@ export class Stage {
         workspace,
         twins: false,
         quarantine: setting.quarantine,
+        runBag: setting.runBag,
         args: [...setting.args, '--repeat-each=1'],
         onReport,
       },

@@ -1,6 +1,7 @@
 // Each command is one function of the API and one summary.
 import type { OptionValues } from 'commander';
 import { burnInSummary } from '../../lib/report/burn-in-summary.js';
+import { fixtureSummary } from '../../lib/report/fixture-summary.js';
 import { flakySummary } from '../../lib/report/flaky-summary.js';
 import { quarantineSummary } from '../../lib/report/quarantine-summary.js';
 import { listSummary, suiteSummary } from '../../lib/report/suite-summary.js';
@@ -35,6 +36,17 @@ export const COMMANDS = {
     (result, terminal) => `\n${suiteSummary(result, terminal)}`,
   ),
   list: command('playwright', api.listTests, listSummary),
+  fixtures: {
+    work: 'playwright',
+    call: async ({ mermaid, ...options }): Promise<Answer> => {
+      const result = await api.profileFixtures({ ...options, print: 'stderr' });
+      return {
+        result,
+        summary: (terminal) =>
+          mermaid && result.errors.length === 0 ? result.mermaid : fixtureSummary(result, terminal),
+      };
+    },
+  } satisfies Command,
   flaky: command('files', api.findFlaky, flakySummary),
   import: command('files', (options) => api.importReports({ files: [], ...options }), importSummary),
   'quarantine add': command(

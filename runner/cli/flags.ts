@@ -79,6 +79,12 @@ export function addBurnInFlags(command: Command): Command {
     .addOption(new Option('-x', 'stop at the first flaky or broken test').implies({ maxFailures: 1 }));
 }
 
+export function addProfileFlags(command: Command): Command {
+  return command
+    .option('--mermaid', 'print the graph as a Mermaid flowchart')
+    .option('--max-depth <layers>', 'fail if a chain has more of your own fixtures than this', toNumber);
+}
+
 export function addEntryFlags(command: Command): Command {
   return command
     .optionsGroup('The entry:')

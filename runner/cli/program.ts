@@ -39,6 +39,12 @@ const DEFINITIONS: Definition[] = [
     examples: ['--grep @smoke', '--json'],
   },
   {
+    name: 'fixtures',
+    description: 'run the suite, and show its real fixture graph and what it costs',
+    flags: [flags.addProfileFlags, flags.addListFlags, flags.addExecutionFlags, flags.addRunFlags],
+    examples: ['', '--max-depth 3', 'checkout --mermaid > fixtures.mmd'],
+  },
+  {
     name: 'flaky',
     description: 'rank the tests that the history shows to be flaky',
     flags: [],

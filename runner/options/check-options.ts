@@ -15,8 +15,8 @@ export function checkOptions(options: unknown, rules: Record<string, Rule>, requ
   for (const [option, value] of given) {
     const rule = Object.hasOwn(rules, option) ? rules[option] : undefined;
     if (!rule) throw invalid(`Unknown option "${option}". ${suggest(option, Object.keys(rules))}`);
-    // These two may hold secrets.
-    const got = option === 'env' || option === 'playwrightArgs' ? '' : ` Got ${inspect(value, { depth: 1 })}.`;
+    // These may hold secrets.
+    const got = ['env', 'playwrightArgs', 'context'].includes(option) ? '' : ` Got ${inspect(value, { depth: 1 })}.`;
     if (!v.is(rule[0], value)) throw invalid(`\`${option}\` must be ${rule[1]}.${got}`);
   }
   const missing = required.find((option) => !given.has(option));

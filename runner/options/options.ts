@@ -1,3 +1,4 @@
+import type { Defer } from '../../lib/bags/clean-ups.js';
 import type { Policy } from '../../lib/quarantine/list.js';
 import type { KilnEvent } from '../../lib/results/events.js';
 
@@ -73,6 +74,8 @@ export interface ExecutionOptions extends ListOptions {
   forbidOnly?: boolean;
   headed?: boolean;
   ignoreSnapshots?: boolean;
+  /** The run bag: plain data for every test to read, or a function that builds it, once, in this process. */
+  context?: object | ((defer: Defer) => object | Promise<object>);
   /** `false` keeps this call out of the history. */
   history?: boolean | Retention;
   /** `true` is `'retain-on-failure'`. */
@@ -107,6 +110,11 @@ export interface BurnInOptions extends ExecutionOptions {
   budget?: number | string;
   /** Give every run a new worker process, as `--repeat-each` does. */
   fresh?: boolean;
+}
+
+export interface ProfileOptions extends RunOptions {
+  /** Fail if any chain has more of the user's own fixtures than this. */
+  maxDepth?: number;
 }
 
 export interface DryRun {

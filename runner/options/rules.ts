@@ -9,6 +9,7 @@ import {
   type ImportOptions,
   type ListOptions,
   type PlaceOptions,
+  type ProfileOptions,
   QUARANTINE_MODES,
   type ReleaseOptions,
   type RemoveOptions,
@@ -85,6 +86,7 @@ const EXECUTION_RULES: Rules<ExecutionOptions> = {
     `a whole number from 1 to ${MAX_WORKERS}, or a share of the cores such as 50%`,
   ],
   repeatEach: atLeastOne,
+  context: [v.union([v.function(), v.looseObject({})]), 'an object, or a function that builds one'],
   history: [
     v.union([v.boolean(), v.strictObject({ keepRuns: v.optional(atLeastOne[0]) })]),
     'false, or an object whose `keepRuns` is 1 or more',
@@ -122,6 +124,8 @@ export const RUN_RULES: Rules<RunOptions> = {
   updateSnapshots: [v.union([v.boolean(), v.picklist(SNAPSHOT_MODES)]), `one of ${SNAPSHOT_MODES.join(', ')}`],
   print: [v.union([v.boolean(), v.literal('stderr')]), "true, false or 'stderr'"],
 };
+
+export const PROFILE_RULES: Rules<ProfileOptions> = { ...RUN_RULES, maxDepth: count };
 
 export const BURN_IN_RULES: Rules<BurnInOptions> = {
   ...EXECUTION_RULES,

@@ -46,7 +46,7 @@ export class BatchReporter implements EarlyReporter {
       value ?? undefined,
     ]);
     return {
-      wantsPreload: () => true,
+      briefing: { runBag: handover.runBag },
       onFork: (options) => {
         options.env = { ...options.env, ...Object.fromEntries(projectEnv) };
         // A lane shares the host's process group. In one of its own, a worker can be ended with all that it started, and

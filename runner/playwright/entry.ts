@@ -1,6 +1,7 @@
 // The script of every Playwright run that Kiln starts. It opens the channel and then becomes `playwright test`. The
 // arguments come over the channel too, where they have no length limit and no other user can read them.
 import path from 'node:path';
+import { deliverRunBag } from '../../lib/bags/run-bag.js';
 import { explainEarly } from './explain.js';
 import type { Start } from './messages.js';
 import { useReporter } from './reporter.js';
@@ -25,6 +26,7 @@ function becomePlaywright(start: Start): RunReporter {
   const file = path.relative(process.cwd(), useReporter(created));
   reportEarlyErrors(() => created.isConfigured);
   process.channel?.unref();
+  if (start.runBag) deliverRunBag(start.runBag);
   const args = start.role === 'run' ? withAddedReporter(start.args, file) : [...start.args, `--reporter=${file}`];
   process.argv = [process.execPath, start.cli, 'test', ...args];
   require(start.cli);

@@ -1,5 +1,6 @@
 // What Kiln and the processes it starts say to each other, over Node's IPC channel.
 import type { Unit } from '../../lib/burn-in/plan.js';
+import type { FixtureSample } from '../../lib/fixtures/sample.js';
 import type { QuarantineEntry } from '../../lib/quarantine/list.js';
 import type { Attempt } from '../../lib/results/attempt.js';
 import type { RunError } from '../../lib/results/result.js';
@@ -19,6 +20,7 @@ export type Report =
   | { type: 'error'; error: RunError }
   | { type: 'notice'; message: string }
   | { type: 'end'; status: PlaywrightStatus }
+  | { type: 'fixture'; sample: FixtureSample }
   | { type: 'process'; pid: number; alive: boolean }
   | { type: 'staged'; units: Unit[]; handover: Handover; addresses: Record<string, TestAddress> }
   /** This Playwright is not built the way Kiln expects, so it has to do without worker reuse, or without lanes. */
@@ -29,10 +31,19 @@ export type Command =
   | ({ type: 'start' } & Start)
   /** Stop the tests now, then tear down. `nextWorkerIndex` keeps teardown workers apart from those in lanes. */
   | { type: 'stop'; nextWorkerIndex?: number }
+  /** For a worker, before Playwright's first message. */
+  | ({ type: 'briefing' } & Briefing)
   /** For a lane: start no more rounds. */
   | { type: 'finishRound' };
 
-export interface Start {
+/** What a worker is told. */
+export interface Briefing {
+  /** Packed. */
+  runBag?: string;
+  profile?: boolean;
+}
+
+export interface Start extends Briefing {
   role: Role;
   /** Playwright's command-line script. */
   cli: string;
@@ -70,6 +81,7 @@ export interface Handover {
   /** What each project's setup projects added, by project index. `null` is a variable they removed. */
   projectEnv: Record<string, string | null>[];
   nextWorkerIndex: number;
+  runBag?: string;
 }
 
 /** How a lane finds a test. */

@@ -1,8 +1,9 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { stripVTControlCharacters } from 'node:util';
+import { endGroup, endTree } from '../../lib/processes/kill.js';
+import { Descendants } from '../descendants.js';
 import type { Journal } from '../journal.js';
-import { Descendants, endGroup, endTree } from '../processes/descendants.js';
 import { type Command, isReport, type PlaywrightStatus, type Report, type Role, type Start } from './messages.js';
 import type { Workspace } from './workspace.js';
 

@@ -1,4 +1,5 @@
-import { endGroup } from '../processes/descendants.js';
+import { deliverRunBag } from '../../lib/bags/run-bag.js';
+import { endGroup } from '../../lib/processes/kill.js';
 import { BatchReporter } from './batch-reporter.js';
 import { exactFiles } from './filters.js';
 import { type Internals, isPrivateConfig, loadInternals, type PrivateConfig } from './internals.js';
@@ -77,6 +78,7 @@ export class ResidentRunner {
 async function loadConfig({ configLoader }: Internals, handover: Handover): Promise<PrivateConfig | undefined> {
   process.chdir(handover.cwd);
   process.argv = handover.argv;
+  if (handover.runBag) deliverRunBag(handover.runBag);
   adoptEnv(handover);
   const overrides = { ...handover.overrides, retries: 0, updateSnapshots: 'none' };
   const config = await configLoader.loadConfigFromFile(handover.configFile, overrides, true);

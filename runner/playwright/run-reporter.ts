@@ -53,7 +53,8 @@ export class RunReporter implements EarlyReporter {
     report({ type: 'configured', workers: config.workers, servers: serversOf(config), baseURLs: baseURLsOf(config) });
     // Global set-up may launch a browser in this process, as tests do in workers.
     const lends = this.start.role !== 'list' && lendBrowser(this.start.cli);
-    this.tap.hooks.wantsPreload = () => lends;
+    const { runBag, profile } = this.start;
+    if (lends || runBag || profile) this.tap.hooks.briefing = { runBag, profile };
   }
 
   async preprocess(run: Preprocess): Promise<void> {

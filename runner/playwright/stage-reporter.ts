@@ -87,6 +87,7 @@ export class StageReporter extends RunReporter {
         overrides: config.configCLIOverrides,
         metadata: asJson(this.config.metadata),
         env: process.env,
+        runBag: this.start.runBag,
         projectEnv: config.projects.map((project) => this.#envOf(project)),
         nextWorkerIndex: this.#workersStarted,
       },

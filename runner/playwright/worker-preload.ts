@@ -1,19 +1,28 @@
 // Loaded into a Playwright worker before Playwright itself, so this listener sees each message first.
+import { deliverRunBag } from '../../lib/bags/run-bag.js';
+import { probeFixtures } from './fixture-probe.js';
 import { lendBrowser } from './lend-browser.js';
+import { isCommand } from './messages.js';
 import { groupParamsOf, type WorkerParams, workerParamsOf } from './worker-tap.js';
 
 // `fork` passes execArgv on, and what tests start is none of Kiln's business.
 const position = process.execArgv.indexOf(__filename);
 if (position > 0) process.execArgv.splice(position - 1, 2);
 
+const playwrightFile = process.argv[1] ?? __filename;
 let params: WorkerParams | undefined;
 
 process.on('message', (message) => {
+  if (isCommand(message) && message.kilnCommand.type === 'briefing') {
+    const { runBag, profile } = message.kilnCommand;
+    if (runBag) deliverRunBag(runBag);
+    if (profile) probeFixtures(playwrightFile);
+  }
   const initial = workerParamsOf(message);
   if (initial) {
     // The worker keeps this very object, and reads the repeat index from it for each group and each test.
     params = initial;
-    lendBrowser(process.argv[1] ?? __filename);
+    lendBrowser(playwrightFile);
   }
   const repeatEachIndex = groupParamsOf(message)?.repeatEachIndex;
   if (params && repeatEachIndex !== undefined) params.repeatEachIndex = repeatEachIndex;

@@ -3,7 +3,7 @@
 import childProcess, { type ChildProcess, type ForkOptions } from 'node:child_process';
 import path from 'node:path';
 import { fieldOf } from './internals.js';
-import { isReport } from './messages.js';
+import { type Briefing, type Command, isReport } from './messages.js';
 import { report } from './uplink.js';
 
 /** The `runnerParams` of a worker's `__init__` message. */
@@ -30,7 +30,8 @@ export interface Worker {
 export interface TapHooks {
   /** A script to fork in place of the next worker. */
   substitute?(): string | undefined;
-  wantsPreload?(): boolean;
+  /** A worker that has one gets `worker-preload.ts` to hear it. */
+  briefing?: Briefing;
   onFork?(options: ForkOptions): void;
   onExit?(pid: number): void;
   onInit?(params: WorkerParams): void;
@@ -61,12 +62,14 @@ export class WorkerTap {
   #fork(fork: typeof childProcess.fork, script: string | URL, options: ForkOptions): ChildProcess {
     const { hooks } = this;
     const substitute = hooks.substitute?.();
-    const preload = !substitute && hooks.wantsPreload?.() ? ['--require', require.resolve('./worker-preload.js')] : [];
+    const briefing = substitute ? undefined : hooks.briefing;
+    const preload = briefing ? ['--require', require.resolve('./worker-preload.js')] : [];
     hooks.onFork?.(options);
     const child = fork(substitute ?? script, {
       ...options,
       execArgv: [...(options.execArgv ?? process.execArgv), ...preload],
     });
+    if (briefing) child.send({ kilnCommand: { type: 'briefing', ...briefing } satisfies Command }, () => {});
     const worker: Worker = { process: child };
     this.workers.add(worker);
     child.once('exit', () => {

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import type { FixtureSample } from '../../lib/fixtures/sample.js';
 import { contentsOfRun } from '../../lib/history/record.js';
 import { type SuiteResult, toSuiteResult } from '../../lib/results/suite-result.js';
 import { refOf } from '../../lib/results/test-ref.js';
@@ -10,10 +11,11 @@ import { RUN_RULES } from '../options/rules.js';
 import { OutageWatch } from '../outage-watch.js';
 import { playwrightArguments } from '../playwright/arguments.js';
 import type { Report } from '../playwright/messages.js';
-import { PlaywrightProcess } from '../playwright/playwright-process.js';
+import { type Launch, PlaywrightProcess } from '../playwright/playwright-process.js';
 import { quarantineSettings } from '../playwright/quarantine-settings.js';
 import { DEFAULT_QUARANTINE_RETRIES } from '../playwright/twins.js';
 import { findWorkspace } from '../playwright/workspace.js';
+import { type PackedRunBag, withRunBag } from '../with-run-bag.js';
 import { TestLog } from './test-log.js';
 
 /**
@@ -22,6 +24,14 @@ import { TestLog } from './test-log.js';
  */
 export async function runSuite(options: RunOptions = {}): Promise<SuiteResult> {
   checkOptions(options, RUN_RULES);
+  return runSuiteWith(options);
+}
+
+/** With `onSample`, workers time their fixtures. */
+export async function runSuiteWith(
+  options: RunOptions,
+  onSample?: (sample: FixtureSample) => void,
+): Promise<SuiteResult> {
   const workspace = findWorkspace(options);
   const args = playwrightArguments(options, workspace);
   const settings = await quarantineSettings(options, workspace);
@@ -30,6 +40,24 @@ export async function runSuite(options: RunOptions = {}): Promise<SuiteResult> {
     ...settings,
     ...(options.retries === undefined && { retries: DEFAULT_QUARANTINE_RETRIES }),
   };
+  const launch = {
+    role: 'run',
+    workspace,
+    args,
+    quarantine,
+    twins: quarantine !== undefined,
+    print: options.print,
+  } as const;
+  return withRunBag(options, (bag) => run(options, launch, bag, onSample));
+}
+
+async function run(
+  options: RunOptions,
+  launch: Omit<Launch, 'onReport'>,
+  bag: PackedRunBag,
+  onSample?: (sample: FixtureSample) => void,
+): Promise<SuiteResult> {
+  const { workspace } = launch;
   const journal = new Journal(options);
   if (journal.isStopping) return toSuiteResult([], false, journal.close());
 
@@ -46,12 +74,14 @@ export async function runSuite(options: RunOptions = {}): Promise<SuiteResult> {
     } else if (report.type === 'begin') {
       if (report.tests.length > 0) outages.arm();
       journal.emit({ type: 'begin', tests: report.tests.map(refOf), workers });
+    } else if (report.type === 'fixture') {
+      onSample?.(report.sample);
     } else if (report.type === 'attemptEnd') {
       checks.push(outages.check(report.attempt, { staged: false }));
     }
   };
   const playwright = new PlaywrightProcess(
-    { role: 'run', workspace, args, quarantine, twins: quarantine !== undefined, print: options.print, onReport },
+    { ...launch, runBag: bag.packed, profile: onSample !== undefined, onReport },
     journal,
   );
   journal.onStop(() => playwright.stop());
@@ -64,7 +94,9 @@ export async function runSuite(options: RunOptions = {}): Promise<SuiteResult> {
     ...record,
     attempts: record.attempts.filter((attempt) => !outages.explains(attempt)),
   }));
-  const problem = outages.found ? undefined : await recorder.save(contentsOfRun(records, workspace.env));
+  const problem = outages.found
+    ? undefined
+    : await recorder.save(contentsOfRun(records, { ...workspace.env, ...bag.secrets }));
   if (problem) journal.addNotice(problem);
   return toSuiteResult(records, status !== 'passed', journal.close());
 }
