@@ -7,16 +7,18 @@ import type { Journal } from './journal.js';
 /** A development server that restarts is back within this. */
 const SECOND_LOOK_MS = 1000;
 const PROBE_TIMEOUT_MS = 2000;
+const REFUSALS_THAT_PROVE_IT = 3;
 
 /** A missing browser or a dead server fails every test. This turns it into one error, and stops the call. */
 export class OutageWatch {
   /** A call that met an outage is kept out of the history. */
   found = false;
+  anyPassed = false;
   readonly #journal: Journal;
   #servers: string[] = [];
   #baseURLs: string[] = [];
   #upAtStart: Promise<string[]> = Promise.resolve([]);
-  #anyPassed = false;
+  #refusals = 0;
   #dead: string | undefined;
 
   constructor(journal: Journal) {
@@ -47,7 +49,7 @@ export class OutageWatch {
    */
   async check(attempt: Attempt, { staged }: { staged: boolean }): Promise<boolean> {
     const mark = markOf(attempt);
-    this.#anyPassed ||= mark === 'pass';
+    this.anyPassed ||= mark === 'pass';
     if (mark !== 'fail') return false;
     const message = missingBrowser(attempt) ?? (await this.#findDeadServer(attempt, staged));
     this.found ||= message !== undefined;
@@ -56,11 +58,14 @@ export class OutageWatch {
   }
 
   async #findDeadServer(attempt: Attempt, staged: boolean): Promise<string | undefined> {
-    // Once a test has passed, a refusal at `baseURL` may be a test's own server starting late, which is a real flake.
-    const neverUp = this.#anyPassed ? [] : this.#baseURLs.filter((url) => wasRefusedBy(url, attempt));
+    // A refusal at `baseURL` may be a test's own server starting late, which is a real flake. Several, and no pass, are not.
+    const refusing = this.#baseURLs.filter((url) => wasRefusedBy(url, attempt));
+    if (refusing.length > 0) this.#refusals++;
+    const neverUp = this.anyPassed || this.#refusals < REFUSALS_THAT_PROVE_IT ? [] : refusing;
     const servers = (await this.#upAtStart).filter((url) => staged || wasRefusedBy(url, attempt));
     for (const url of new Set([...servers, ...neverUp])) {
       if (!(await isDown(url)) || !(await sleep(SECOND_LOOK_MS).then(() => isDown(url)))) continue;
+      if (this.anyPassed && !servers.includes(url)) continue;
       this.#dead = url;
       return this.#servers.includes(url)
         ? `The web server at ${url} stopped while tests were running. To see why, set \`stdout: 'pipe'\` in the config's webServer.`

@@ -25,10 +25,11 @@ export interface LoginTools {
  * Signs in once for each worker slot, and starts every test of this `test` with that `storageState`. A worker that
  * replaces another in its slot, in any lane, takes over its session. `name` tells one login from another.
  */
-export function withLogin<
-  Test extends PlaywrightTestOptions,
-  Worker extends PlaywrightWorkerArgs & PlaywrightWorkerOptions,
->(test: TestType<Test, Worker>, name: string, login: (tools: LoginTools) => unknown): TestType<Test, Worker>;
+export function withLogin<Test extends { extend: unknown; use: unknown }>(
+  test: Test,
+  name: string,
+  login: (tools: LoginTools) => unknown,
+): Test;
 export function withLogin(
   test: TestType<PlaywrightTestOptions, PlaywrightWorkerArgs & PlaywrightWorkerOptions>,
   name: string,

@@ -1,5 +1,9 @@
 import type { TestRef } from '../results/test-ref.js';
 import { escapeRegExp, shellCommand } from '../text/escape.js';
+import type { Unit } from './plan.js';
+
+/** Beyond this, the command names the whole file. */
+const MAX_LINES = 3;
 
 export interface Invocation {
   /** Turns a test's `file` into a path from the folder that the command will be typed in. */
@@ -9,19 +13,20 @@ export interface Invocation {
   platform: NodeJS.Platform;
 }
 
-/** A command that burns in one test. `neighbours` are the tests it has to be told from. */
-export function reproduceCommand(
-  test: TestRef,
-  neighbours: TestRef[],
-  { pathOf, flags, platform }: Invocation,
-): string {
+/** A command that burns in one test, after those that ran before it in its unit. */
+export function reproduceCommand(test: TestRef, units: Unit[], { pathOf, flags, platform }: Invocation): string {
+  const unit: TestRef[] = units.find(({ tests }) => tests.some(({ id }) => id === test.id))?.tests ?? [test];
+  const wanted = unit.slice(0, unit.findIndex(({ id }) => id === test.id) + 1);
+  const lines = [...new Set(wanted.map(({ line }) => line))];
   const sharesLine = (other: TestRef): boolean =>
     other.id !== test.id && other.project === test.project && other.file === test.file && other.line === test.line;
-  const needsTitle = test.line === 0 || neighbours.some(sharesLine);
+  const needsTitle = wanted.length === 1 && (test.line === 0 || units.some(({ tests }) => tests.some(sharesLine)));
   return shellCommand(
     [
       ...['npx', 'kiln', 'burn-in'],
-      test.line > 0 ? `${pathOf(test.file)}:${test.line}` : pathOf(test.file),
+      ...(lines.includes(0) || lines.length > MAX_LINES
+        ? [pathOf(test.file)]
+        : lines.map((line) => `${pathOf(test.file)}:${line}`)),
       ...(test.project ? [`--project=${test.project}`] : []),
       // Playwright matches against the titles with the tags after them.
       ...(needsTitle ? [`--grep= ${escapeRegExp(test.title)}( @\\S+)*$`] : []),

@@ -8,7 +8,7 @@ export function verdictOf(tally: Tally, claim: Claim): Verdict {
   if (failures > 0) return failures === runs ? 'broken' : 'flaky';
   if (open > 0) return 'inconclusive';
   if (runs === 0) return skips > 0 && blocked === 0 ? 'skipped' : 'inconclusive';
-  return (claim.exact ? turnsOf(tally) : runs) >= claim.runs ? 'stable' : 'inconclusive';
+  return (claim.exact ? runs + skips : runs) >= claim.runs ? 'stable' : 'inconclusive';
 }
 
 /** How many more turns a test needs, if all of them pass. */

@@ -13,7 +13,10 @@ export function logRequests(context: BrowserContext, slowMs: number): () => stri
     if (known) known.status = response.status();
   });
   context.on('requestfailed', (request) => {
-    lines.push(describe(request, `failed with ${request.failure()?.errorText}`));
+    const status = pending.get(request)?.status;
+    lines.push(
+      describe(request, `${status ? `answered ${status}, then ` : ''}failed with ${request.failure()?.errorText}`),
+    );
     pending.delete(request);
   });
   context.on('requestfinished', (request) => {

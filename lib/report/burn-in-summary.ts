@@ -104,7 +104,7 @@ function stateNote({ carriesState, quarantined, verdict }: BurnInTest): string[]
       ? ['It carries state between runs in one worker, so only fresh workers were used to judge it.']
       : []),
     ...(quarantined
-      ? [`It is quarantined.${verdict === 'stable' ? ' `kiln quarantine release` would free it.' : ''}`]
+      ? [`It is quarantined.${verdict === 'stable' ? ' If it has been fixed, run `kiln quarantine release`.' : ''}`]
       : []),
   ];
 }

@@ -33,7 +33,7 @@ export interface BurnInTest extends TestRef {
   meanDurationMs: number;
   /** Commonest first. */
   failureGroups: FailureGroup[];
-  /** A shell command that burns in this test alone. Only for a flaky or broken test. */
+  /** A shell command that burns in this test, after any that ran before it in its file. Only for a flaky or broken test. */
   reproduce?: string;
 }
 

@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { claimFor } from '../../lib/burn-in/claim.js';
+import type { Unit } from '../../lib/burn-in/plan.js';
 import { reproduceCommand } from '../../lib/burn-in/reproduce.js';
 import { contentsOfBurnIn } from '../../lib/history/record.js';
 import { messageOf } from '../../lib/kiln-error.js';
-import type { QuarantineEntry } from '../../lib/quarantine/list.js';
 import { type BurnInResult, type BurnInTest, toBurnInResult } from '../../lib/results/burn-in-result.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import { Recorder } from '../history/recorder.js';
@@ -11,6 +11,7 @@ import { Journal } from '../journal.js';
 import { checkBurnInOptions } from '../options/check-options.js';
 import type { BurnInOptions } from '../options/options.js';
 import { playwrightArguments, toFlag } from '../playwright/arguments.js';
+import type { QuarantineSettings } from '../playwright/messages.js';
 import { quarantineSettings } from '../playwright/quarantine-settings.js';
 import { findWorkspace, type Workspace } from '../playwright/workspace.js';
 import { type PackedRunBag, withRunBag } from '../with-run-bag.js';
@@ -52,8 +53,8 @@ interface Burned {
   listed: ListedTest[];
 }
 
-/** `entries` stand in for those of the quarantine list. */
-export async function burnInWith(options: BurnInOptions, entries?: QuarantineEntry[]): Promise<Burned> {
+/** `overrides` outrank the quarantine list and the options. */
+export async function burnInWith(options: BurnInOptions, overrides: Partial<QuarantineSettings> = {}): Promise<Burned> {
   const found = findWorkspace(options);
   // `--last-failed` should go on meaning the user's last run.
   const { PLAYWRIGHT_LAST_RUN_OUTPUT_FILE: _, ...env } = found.env;
@@ -62,7 +63,7 @@ export async function burnInWith(options: BurnInOptions, entries?: QuarantineEnt
   const trace = options.trace === 'on-first-retry' || options.trace === 'on-all-retries' || options.trace;
   const selection = playwrightArguments({ ...options, trace }, workspace);
   const settings = await quarantineSettings(options, workspace);
-  const quarantine = settings && { ...settings, ...(entries && { entries }) };
+  const quarantine = settings && { ...settings, ...overrides };
   let listed: ListedTest[] = [];
   const result = await withRunBag(options, async (bag) => {
     const burned = await burn(options, { workspace, args: selection, quarantine }, bag);
@@ -93,6 +94,7 @@ async function burn(
   const args = [...plan.args, ...FIXED_FLAGS, `--output=${artifacts.folder}`];
   const setting = {
     ...plan,
+    files: options.files ?? [],
     args,
     runBag: bag.packed,
     journal,
@@ -111,7 +113,8 @@ async function burn(
     journal.fail({ message: `The burn-in broke off: ${messageOf(error)}` });
   }
 
-  const tests = withCommands(referee.ledger.results(), options, workspace);
+  const units = referee.ledger.accounts.map(({ unit }) => unit);
+  const tests = withCommands(referee.ledger.results(), units, options, workspace);
   await artifacts.keepOnly([
     ...tests.flatMap((test) => test.failureGroups.map((group) => group.attempt)),
     ...referee.setupFailures,
@@ -121,10 +124,15 @@ async function burn(
     : await recorder.save(contentsOfBurnIn(tests, { ...env, ...bag.secrets }));
   if (problem) journal.addNotice(problem);
   const result = toBurnInResult(tests, { claim, stoppedBy: referee.stoppedBy }, journal.close());
-  return { result, listed: referee.ledger.accounts.flatMap(({ unit }) => unit.tests) };
+  return { result, listed: units.flatMap((unit) => unit.tests) };
 }
 
-function withCommands(tests: BurnInTest[], options: BurnInOptions, { cwd, configFile }: Workspace): BurnInTest[] {
+function withCommands(
+  tests: BurnInTest[],
+  units: Unit[],
+  options: BurnInOptions,
+  { cwd, configFile }: Workspace,
+): BurnInTest[] {
   const invocation = {
     pathOf: (file: string): string =>
       path.relative(cwd, path.resolve(path.dirname(configFile), file)).replaceAll(path.sep, '/'),
@@ -132,6 +140,6 @@ function withCommands(tests: BurnInTest[], options: BurnInOptions, { cwd, config
     platform: process.platform,
   };
   return tests.map((test) =>
-    test.failures > 0 ? { ...test, reproduce: reproduceCommand(test, tests, invocation) } : test,
+    test.failures > 0 ? { ...test, reproduce: reproduceCommand(test, units, invocation) } : test,
   );
 }

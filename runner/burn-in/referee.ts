@@ -73,7 +73,12 @@ export class Referee {
   async admit(attempt: Attempt, record: () => void, { staged }: { staged: boolean }): Promise<void> {
     const failed = markOf(attempt) === 'fail';
     if (!failed) this.#artifacts.discard(attempt);
-    if ((failed && this.#journal.isStopping) || (await this.outages.check(attempt, { staged }))) return;
+    if (failed && this.#journal.isStopping) return;
+    if (await this.outages.check(attempt, { staged })) {
+      // The failures that it took to find the outage were its doing too.
+      if (!this.outages.anyPassed) this.expect(this.ledger.accounts.map(({ unit }) => unit));
+      return;
+    }
     record();
     if (this.#progressDue) return;
     this.#progressDue = true;

@@ -1,3 +1,4 @@
+import path from 'node:path';
 import type { Unit } from '../../lib/burn-in/plan.js';
 import { failureOf, markOf } from '../../lib/results/attempt.js';
 import type { ListedTest, TestRecord } from '../../lib/results/suite-result.js';
@@ -17,6 +18,8 @@ export interface Setting {
   args: string[];
   quarantine?: QuarantineSettings;
   runBag?: string;
+  /** The user's filters. */
+  files: string[];
   journal: Journal;
   referee: Referee;
   /** Whether the caller's `globalTimeout` outranks the config's. */
@@ -111,12 +114,17 @@ export function loneUnits(tests: ListedTest[]): Unit[] {
 }
 
 /** Setup and teardown tests get no verdict, so a failure of theirs is an error of the burn-in. */
-export function reportDependencies(records: TestRecord[], { journal, referee }: Setting): void {
+export function reportDependencies(records: TestRecord[], { journal, referee, files }: Setting): void {
   for (const record of records.filter(({ test }) => test.dependency)) {
     const { project, file, line, titlePath } = record.test;
     const name = `"${titlePath.join(' › ')}" (${file}:${line}) in the ${project} project`;
     const failure = record.attempts.findLast((attempt) => markOf(attempt) === 'fail');
     const outcome = outcomeOf(record);
+    if (files.some((filter) => filter.replace(/(:\d+)+$/, '').endsWith(path.posix.basename(file)))) {
+      journal.addNotice(
+        `${file} ran once, with no verdict, because other selected tests depend on the ${project} project. Burn it in by itself.`,
+      );
+    }
     if (outcome === 'flaky') journal.addNotice(`${name} passed only on a retry.`);
     if (outcome !== 'failed' || !failure || referee.outages.explains(failure)) continue;
     const { message, location } = failureOf(failure);

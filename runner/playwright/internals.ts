@@ -1,7 +1,7 @@
 // The private parts of Playwright that Kiln uses. Every field is optional, and every function is looked for at run time,
 // so an upgrade that moves one leads to a fallback.
 import { createRequire } from 'node:module';
-import type { FullConfig, FullProject, Suite, TestCase } from '@playwright/test/reporter';
+import type { FullConfig, FullProject, Location, Suite, TestCase } from '@playwright/test/reporter';
 
 export interface PrivateTest extends TestCase {
   /** Project, worker fixtures and repeat index. A worker is reused for tests with its hash. */
@@ -17,6 +17,7 @@ export interface PrivateTest extends TestCase {
 
 export interface PrivateSuite extends Suite {
   _parallelMode?: 'none' | 'default' | 'serial' | 'parallel';
+  _hooks?: { type: string; location: Location }[];
   _entries?: (Suite | TestCase)[];
   _addSuite?: (suite: Suite) => void;
 }

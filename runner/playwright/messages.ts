@@ -59,6 +59,8 @@ export interface QuarantineSettings {
   entries: QuarantineEntry[];
   /** Run one side alone. */
   side?: 'only' | 'skip';
+  /** With `only`: also the tests that run before a quarantined one in its file, since they may be why it fails. */
+  withPredecessors?: boolean;
   /** For quarantined tests whose project has no twin. Left out, they keep their own. */
   retries?: number;
 }

@@ -1,12 +1,12 @@
 import { stripVTControlCharacters } from 'node:util';
-import type { FullConfig, FullResult, Suite, TestCase, TestResult } from '@playwright/test/reporter';
+import type { FullConfig, FullResult, Suite, TestCase, TestResult, TestStep } from '@playwright/test/reporter';
 import { whoIsQuarantined } from '../../lib/quarantine/membership.js';
 import { markOf } from '../../lib/results/attempt.js';
 import { firstLine } from '../../lib/results/error-signature.js';
 import type { QuarantineCause } from '../../lib/results/suite-result.js';
 import { neededBy } from './dependencies.js';
 import { describeTest, listTest } from './describe.js';
-import { fieldOf, type PrivateTest, setRetries } from './internals.js';
+import { ancestorsOf, fieldOf, type PrivateTest, setRetries } from './internals.js';
 import type { QuarantineSettings } from './messages.js';
 import { ownerOfTwin } from './twins.js';
 import { ownerOf } from './units.js';
@@ -36,7 +36,7 @@ export class Quarantine {
   }
 
   /** Setup and teardown projects are never quarantined, even when they are selected alone. */
-  route(run: Preprocess, { entries, side, retries }: QuarantineSettings): void {
+  route(run: Preprocess, { entries, side, retries, withPredecessors }: QuarantineSettings): void {
     this.#run = run;
     const { config, testRun } = run;
     const needed = neededBy(config.projects);
@@ -49,13 +49,18 @@ export class Quarantine {
     const { causes, expired } = whoIsQuarantined(candidates, entries, new Date());
     this.expired = expired;
     const twinned = new Set(config.projects.map(ownerOfTwin));
+    const isQuarantined = (test: TestCase): boolean => causes.has(describeTest(test, config).id);
+    const lastOfUnit = new Map(
+      withPredecessors ? tests.flatMap((test, index) => (isQuarantined(test) ? [[ownerOf(test), index]] : [])) : [],
+    );
 
-    for (const test of tests) {
+    for (const [index, test] of tests.entries()) {
       const { id, project } = describeTest(test, config);
       const cause = causes.get(id);
       const inTwin = ownerOfTwin(test.parent.project()) !== undefined;
       const isAtHome = inTwin === (cause !== undefined && twinned.has(project));
-      if (!isAtHome || side === (cause ? 'skip' : 'only')) testRun.exclude(test);
+      const isWanted = side !== (cause ? 'skip' : 'only') || index < (lastOfUnit.get(ownerOf(test)) ?? 0);
+      if (!isAtHome || !isWanted) testRun.exclude(test);
       else if (cause) {
         this.#causes.set(test, cause);
         if (!inTwin && retries !== undefined && retries > test.retries) setRetries(test, retries);
@@ -69,11 +74,10 @@ export class Quarantine {
   }
 
   onTestEnd(test: TestCase, { steps }: TestResult): void {
-    // After a failure Playwright tears the worker down as part of the test, and files any error under the test.
-    const error = this.#causes.has(test) && steps.find((step) => step.title === 'Worker Cleanup')?.error;
+    const error = this.#causes.has(test) && this.#sharedTeardown(test, steps).find((step) => step.error)?.error;
     if (error)
       this.teardownErrors.add(
-        `Worker teardown failed after a quarantined test, which quarantine does not excuse: ${firstLine(stripVTControlCharacters(error.message ?? ''))}`,
+        `Teardown that other tests share failed after a quarantined test, which quarantine does not excuse: ${firstLine(stripVTControlCharacters(error.message ?? ''))}`,
       );
     // Playwright counts the failure towards `maxFailures` just after this, so the limit moves out of its way.
     const config = this.#run?.config;
@@ -92,6 +96,26 @@ export class Quarantine {
     this.#excused =
       [...this.#causes.keys()].some(failsRun) && !others.some((test) => failsRun(test) || didNotRun(test));
     return this.#excused ? { status: 'passed' } : undefined;
+  }
+
+  /** Playwright files the teardown of a worker, and of a suite, under whichever test came last. */
+  #sharedTeardown(test: TestCase, steps: TestStep[]): TestStep[] {
+    const shared = ancestorsOf(test).filter(
+      (suite) => suite._hooks?.length && suite.allTests().some((other) => !this.#causes.has(other)),
+    );
+    const hooks = shared.flatMap((suite) => suite._hooks ?? []).filter(({ type }) => type === 'afterAll');
+    const isSharedHook = ({ category, location }: TestStep): boolean =>
+      category === 'hook' &&
+      hooks.some(
+        (hook) =>
+          hook.location.file === location?.file &&
+          hook.location.line === location.line &&
+          hook.location.column === location.column,
+      );
+    return [
+      ...steps.filter(({ title }) => title === 'Worker Cleanup'),
+      ...steps.flatMap((step) => step.steps).filter(isSharedHook),
+    ];
   }
 }
 

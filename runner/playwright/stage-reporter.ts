@@ -42,6 +42,12 @@ export class StageReporter extends RunReporter {
     super.onConfigure(config);
     const internals = loadInternals(this.start.cli);
     const privateConfig = privateConfigOf(config);
+    const { current, total = 1 } = config.shard ?? {};
+    if (total > 1)
+      report({
+        type: 'notice',
+        message: `Playwright is set to shard ${current}/${total}, so only that part of the tests is burned in.`,
+      });
     if (!internals || !privateConfig) this.#giveUp();
     else void reportGlobalTimeout(internals, privateConfig);
     this.tap.hooks.onInit = (params) => {

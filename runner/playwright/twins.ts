@@ -36,10 +36,17 @@ function twinOf(project: Project, name: string, config: PlaywrightTestConfig, re
   const expect = project.expect ?? config.expect;
   const screenshots = expect?.toHaveScreenshot?.pathTemplate;
   const { webServer }: { name?: string; webServer?: object | object[] } = project;
-  const reused = (server: object): object => ({ ...server, reuseExistingServer: true });
+  const twinName = name ? `${name}-quarantine` : 'quarantine';
+  // The project itself comes first and starts its servers, unless only the twin is selected. One with no address cannot
+  // be found and reused, so the twin has it only then.
+  const isSelected = (project: string): boolean =>
+    process.argv.some((arg) => arg === project || arg === `--project=${project}`);
+  const servers = [webServer ?? []]
+    .flat()
+    .filter((server) => 'url' in server || 'port' in server || (isSelected(twinName) && !isSelected(name)));
   return {
     ...project,
-    name: name ? `${name}-quarantine` : 'quarantine',
+    name: twinName,
     retries,
     metadata: { ...(project.metadata ?? config.metadata), quarantineOf: name },
     snapshotPathTemplate: pinProjectName(snapshots || SNAPSHOT_TEMPLATE, name),
@@ -53,9 +60,14 @@ function twinOf(project: Project, name: string, config: PlaywrightTestConfig, re
         pathTemplate: pinProjectName(expect?.toMatchAriaSnapshot?.pathTemplate || snapshots || ARIA_TEMPLATE, name),
       },
     },
-    // The project itself comes first and will have started it, unless only the twin is selected.
-    ...(webServer && Object({ webServer: Array.isArray(webServer) ? webServer.map(reused) : reused(webServer) })),
+    ...(webServer && Object({ webServer: reuse(servers, Array.isArray(webServer)) })),
   };
+}
+
+/** A lone server stays lone, because only then does its `port` give the project its `baseURL`. */
+function reuse(servers: object[], asArray: boolean): object | undefined {
+  const reused = servers.map((server) => ({ ...server, reuseExistingServer: true }));
+  return asArray ? reused : reused[0];
 }
 
 /** Fills in `{projectName}` as Playwright would for the project itself: ASCII other than letters and digits becomes `-`. */

@@ -13,13 +13,13 @@ import {
 import { refOfEntry } from '../../lib/quarantine/orphans.js';
 import { changeQuarantine } from '../../lib/quarantine/store.js';
 import { testName } from '../../lib/report/words.js';
-import type { ListResult } from '../../lib/results/suite-result.js';
 import { refOf } from '../../lib/results/test-ref.js';
 import { checkOptions } from '../options/check-options.js';
 import type { AddOptions, RemoveOptions } from '../options/options.js';
 import { ADD_RULES, REMOVE_RULES } from '../options/rules.js';
 import { toPlaywrightPattern, toRegExp } from '../playwright/filters.js';
-import { answer, configDirOf, namedBy, type QuarantineResult, survey } from './survey.js';
+import { namedBy, select } from './select.js';
+import { answer, configDirOf, type QuarantineResult } from './survey.js';
 
 /**
  * Puts the selected tests on the quarantine list, or updates their entries. A filter may also be a title or an id.
@@ -95,24 +95,6 @@ export async function removeFromQuarantine(options: RemoveOptions): Promise<Quar
     };
   };
   return answer((await changeQuarantine(configDirOf(options), remove, options)).changes, selected, options);
-}
-
-/** By Playwright's filters, or if they find nothing, by title or id. */
-async function select(options: RemoveOptions): Promise<ListResult> {
-  const { files = [], grep } = options;
-  if (files.length === 0 && !grep)
-    throw new KilnError(
-      'INVALID_OPTION',
-      'Say which tests: give a filter such as cart.spec.ts:42, a title, or `grep`.',
-    );
-  const byFilter = await survey(options).catch((error: unknown) => {
-    // A title need not be a regular expression. Any other refusal comes again below.
-    if (error instanceof KilnError && error.code === 'INVALID_OPTION') return undefined;
-    throw error;
-  });
-  if (byFilter && (!byFilter.ok || byFilter.tests.length > 0 || files.length === 0)) return byFilter;
-  const all = await survey({ ...options, files: [] });
-  return { ...all, tests: namedBy(files, all.tests) };
 }
 
 function byName(

@@ -9,7 +9,7 @@ import { checkBurnInOptions, checkOptions } from '../options/check-options.js';
 import type { ReleaseOptions } from '../options/options.js';
 import { RELEASE_RULES } from '../options/rules.js';
 import { CAUSE_NOTES } from './list-quarantine.js';
-import { answer, configDirOf, type QuarantineResult } from './survey.js';
+import { answer, configDirOf, type QuarantineResult, WHOLE_SUITE } from './survey.js';
 
 export interface ReleaseResult extends QuarantineResult {
   /** The evidence. */
@@ -24,13 +24,20 @@ export async function releaseQuarantine(options: ReleaseOptions = {}): Promise<R
   checkOptions(options, RELEASE_RULES);
   const { dryRun, ...burnInOptions } = options;
   checkBurnInOptions(burnInOptions);
+  const { project = '*', playwrightArgs = [] } = options;
   const configDir = configDirOf(options);
   const { tests: entries } = await readQuarantine(configDir);
   // An expired entry can earn its way out like any other.
   const everlasting = entries.map(({ expires: _, ...entry }) => entry);
   const { result: burnIn, listed } = await burnInWith(
-    { ...burnInOptions, quarantine: 'only', ...(dryRun && { history: false }) },
-    everlasting,
+    {
+      ...burnInOptions,
+      project,
+      playwrightArgs: [...playwrightArgs, WHOLE_SUITE],
+      quarantine: 'only',
+      ...(dryRun && { history: false }),
+    },
+    { entries: everlasting, withPredecessors: true },
   );
 
   const tests = ['passed', 'failed', 'inconclusive'].includes(burnIn.status)
@@ -55,31 +62,33 @@ function judge(
   const heldGroups = new Set(unsound.map(groupOf));
   const heldEntries = new Set(burnIn.tests.filter((test) => heldGroups.has(groupOf(test))).flatMap(entriesOf));
 
-  return burnIn.tests.map((test) => {
-    const [entry] = entriesOf(test);
-    const cause = listedById.get(test.id)?.quarantinedBy;
-    const stays = (note: string): QuarantineTest => ({
-      ...refOf(test),
-      state: 'quarantined',
-      note,
-      ...(entry && { entry }),
+  return burnIn.tests
+    .filter((test) => test.quarantined)
+    .map((test) => {
+      const [entry] = entriesOf(test);
+      const cause = listedById.get(test.id)?.quarantinedBy;
+      const stays = (note: string): QuarantineTest => ({
+        ...refOf(test),
+        state: 'quarantined',
+        note,
+        ...(entry && { entry }),
+      });
+      if (test.failures > 0)
+        return stays(`Still ${test.verdict}: it failed ${test.failures} of ${plural(test.runs, 'run')}.`);
+      if (test.verdict !== 'stable') return stays(`It was ${test.verdict}, after ${plural(test.runs, 'run')}.`);
+      const evidence = `Stable in ${plural(test.runs, 'run')}: below ${percent(test.failureRate.high, 'up')} at ${percent(burnIn.claim.confidence)} confidence.`;
+      if (!entry)
+        return stays(
+          cause === 'group' || cause === 'list' || !cause
+            ? evidence
+            : `${evidence} ${CAUSE_NOTES[cause]} Change that to release it.`,
+        );
+      if (heldEntries.has(entry))
+        return stays(
+          `${evidence} It waits for ${heldGroups.has(groupOf(test)) ? 'its serial group' : 'its other projects'}.`,
+        );
+      if (entry.project === undefined && project !== undefined)
+        return stays(`${evidence} Its entry is for every project, so release it with all of them.`);
+      return { ...refOf(test), state: 'released', note: evidence, entry };
     });
-    if (test.failures > 0)
-      return stays(`Still ${test.verdict}: it failed ${test.failures} of ${plural(test.runs, 'run')}.`);
-    if (test.verdict !== 'stable') return stays(`It was ${test.verdict}, after ${plural(test.runs, 'run')}.`);
-    const evidence = `Stable in ${plural(test.runs, 'run')}: below ${percent(test.failureRate.high, 'up')} at ${percent(burnIn.claim.confidence)} confidence.`;
-    if (!entry)
-      return stays(
-        cause === 'group' || cause === 'list' || !cause
-          ? evidence
-          : `${evidence} ${CAUSE_NOTES[cause]} Change that to release it.`,
-      );
-    if (heldEntries.has(entry))
-      return stays(
-        `${evidence} It waits for ${heldGroups.has(groupOf(test)) ? 'its serial group' : 'its other projects'}.`,
-      );
-    if (entry.project === undefined && project !== undefined)
-      return stays(`${evidence} Its entry is for every project, so release it with all of them.`);
-    return { ...refOf(test), state: 'released', note: evidence, entry };
-  });
 }

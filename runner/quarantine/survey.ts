@@ -2,11 +2,13 @@
 import path from 'node:path';
 import type { QuarantineTest } from '../../lib/quarantine/list.js';
 import type { Result } from '../../lib/results/result.js';
-import type { ListedTest, ListResult } from '../../lib/results/suite-result.js';
-import type { TestRef } from '../../lib/results/test-ref.js';
+import type { ListResult } from '../../lib/results/suite-result.js';
 import type { ListOptions, SuiteOptions } from '../options/options.js';
 import { findConfigFile } from '../playwright/workspace.js';
 import { listInProjects } from '../suite/list-tests.js';
+
+/** Outranks a `shard` in the config. */
+export const WHOLE_SUITE = '--shard=1/1';
 
 export interface QuarantineResult extends Result<QuarantineTest> {
   dryRun: boolean;
@@ -33,26 +35,18 @@ export function survey(options: ListOptions): Promise<ListResult> {
   } = options;
   const selection = { files, grep, grepInvert, project, passWithNoTests: true };
   return listInProjects(
-    { cwd, env, config, playwrightArgs, signal, forceSignal, onEvent, ...selection },
+    {
+      cwd,
+      env,
+      config,
+      playwrightArgs: [...(playwrightArgs ?? []), WHOLE_SUITE],
+      signal,
+      forceSignal,
+      onEvent,
+      ...selection,
+    },
     { twins: false },
   );
-}
-
-/** The tests whose id or title is one of the filters, or else whose titles hold one. With their serial groups. */
-export function namedBy<Test extends TestRef & Pick<ListedTest, 'serialGroup'>>(
-  filters: string[],
-  tests: Test[],
-): Test[] {
-  const named = new Set(
-    filters.flatMap((filter) => {
-      const exact = tests.filter((test) =>
-        [test.id, test.title, test.file, test.titlePath.join(' › ')].includes(filter),
-      );
-      return exact.length > 0 ? exact : tests.filter((test) => test.titlePath.join(' ').includes(filter));
-    }),
-  );
-  const groups = new Set([...named].flatMap((test) => test.serialGroup ?? []));
-  return tests.filter((test) => named.has(test) || groups.has(test.serialGroup ?? ''));
 }
 
 /** A command's answer, in the circumstances of the call that it made. */

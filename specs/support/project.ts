@@ -34,14 +34,19 @@ export function makeFolder(prefix = 'kiln(é), ') {
   return folder;
 }
 
-const IMPORTS = `import { test, expect } from '@playwright/test'; import { note, count, hang } from './probe.cjs';`;
+const PROBE = `import { note, count, hang } from './probe.cjs';`;
+const importsFor = (content) =>
+  content.includes('playwright-kiln/test') ? PROBE : `import { test, expect } from '@playwright/test'; ${PROBE}`;
 
 /** A real Playwright project. Spec and setup files get the usual imports on their first line. */
 export function makeProject(files: Record<string, string>, { linkPlaywright = true } = {}) {
   const cwd = makeFolder();
   const write = (name: string, content: string | Buffer) => {
     mkdirSync(path.dirname(path.join(cwd, name)), { recursive: true });
-    writeFileSync(path.join(cwd, name), /^[^/]*\.(spec|setup)\.ts$/.test(name) ? IMPORTS + content : content);
+    writeFileSync(
+      path.join(cwd, name),
+      /^[^/]*\.(spec|setup)\.ts$/.test(name) ? importsFor(content) + content : content,
+    );
   };
   for (const [name, content] of Object.entries({ 'package.json': '{}', 'playwright.config.ts': config(), ...files }))
     write(name, content);
@@ -124,6 +129,16 @@ export async function stagedFiles(settings = '') {
 }
 
 export const ALL_STEPS = ['webServer', 'globalSetup', 'setup', 'teardown', 'globalTeardown'];
+
+/** For a project whose own tests do the asserting. */
+export function errorsOf(result) {
+  return Object.fromEntries(
+    result.tests.map(({ title, attempts }) => [
+      title,
+      attempts.flatMap(({ errors }) => errors.map(({ message }) => message)).join('\n'),
+    ]),
+  );
+}
 
 /** One field of each test, by title. */
 export function byTitle(result, field: string) {

@@ -38,6 +38,7 @@ test.skipIf(process.platform === 'win32')(
   'burn-in names the flaky test with a command that picks out that test',
   async () => {
     const odd = makeProject({
+      'playwright.config.ts': config('fullyParallel: true'),
       'it is.spec.ts': `for (const title of ['pays $5', "pays $5 (it's odd)"]) test(title, { tag: '@a' }, () => expect(title.includes('odd') && count('runs') % 2).toBeFalsy());`,
     });
     const { stdout, exitCode } = await odd.kiln(['burn-in', '--repeat-each=2'], {

@@ -70,11 +70,25 @@ test('an app that was never started is one error', async () => {
     'playwright.config.ts': config(`use: { baseURL: 'http://127.0.0.1:${await getPort()}' }`),
     'a.spec.ts': `test('a', ({ page }) => page.goto('/')); test('b', ({ request }) => request.get('/'));`,
   });
-  const [run, burn] = await Promise.all([project.run(), project.burn()]);
+  const [run, burn] = await Promise.all([project.run({ retries: 1 }), project.burn()]);
   for (const result of [run, burn])
     expect(result).toMatchObject({
       status: 'error',
       errors: [{ message: expect.stringContaining('Nothing is listening') }],
     });
   expect([run.counts.failed, burn.counts.broken]).toEqual([0, 0]);
+});
+
+test("a test's own server that starts late is a flake, not an outage", async () => {
+  const port = await getPort();
+  const project = makeProject({
+    'playwright.config.ts': config(`use: { baseURL: 'http://127.0.0.1:${port}' }`),
+    'a.spec.ts': `test('a', async ({ request }, { repeatEachIndex }) => {
+      const server = require('http').createServer((_, response) => response.end());
+      if (repeatEachIndex > 0) await require('events').once(server.listen(${port}, '127.0.0.1'), 'listening');
+      await request.get('/');
+      server.close();
+    });`,
+  });
+  expect(await project.burn({ repeatEach: 2 })).toMatchObject({ errors: [], tests: [{ verdict: 'flaky' }] });
 });

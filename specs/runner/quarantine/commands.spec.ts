@@ -108,3 +108,31 @@ test('release frees what is stable, expired or not, and keeps the rest with the 
   });
   expect([titlesIn(project), project.notes('unlisted')]).toEqual([['group sound'], []]);
 });
+
+test('release covers every project and shard of an entry, and runs the tests that precede it', async () => {
+  const project = makeProject({
+    'playwright.config.ts': config(
+      `shard: { current: 2, total: 9 }, projects: [{ name: 'web' }, { name: 'nightly', default: false }]`,
+    ),
+    'a.spec.ts': `
+      let dirty = false;
+      test('polluter', ({}, { project }) => { dirty = project.name === 'nightly'; });
+      test('victim', () => expect(dirty).toBe(false));
+      test('after', () => note('after'));`,
+    'kiln.quarantine.json': listOf(['victim']),
+  });
+  const { tests } = await api.releaseQuarantine({ cwd: project.cwd, repeatEach: 1 });
+  expect(tests.map(({ note }) => note)).toEqual([
+    expect.stringContaining('waits for its other projects'),
+    expect.stringContaining('Still broken'),
+  ]);
+  expect(project.notes('after')).toEqual([]);
+});
+
+test("a title is not taken for a pattern that the project's own folder matches", async () => {
+  const project = makeProject({
+    'a.spec.ts': `test('kiln', () => {}); test('kiln and more', () => {}); test('other', () => {});`,
+  });
+  await api.addToQuarantine({ cwd: project.cwd, files: ['kiln'], reason: 'r' });
+  expect(titlesIn(project)).toEqual(['kiln']);
+});

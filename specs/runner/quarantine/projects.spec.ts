@@ -116,6 +116,10 @@ const FAILS_ANYWAY = {
   "the listed test's worker teardown": {
     'a.spec.ts': `test.extend({ leak: [async ({}, use) => { await use(1); throw new Error('leak'); }, { scope: 'worker', auto: true }] })('listed', ${fails});`,
   },
+  'an afterAll that other tests share': {
+    'playwright.config.ts': config('retries: 0'),
+    'a.spec.ts': `test.afterAll(() => { throw new Error('leak'); }); test('sound', () => {}); test('listed', () => {});`,
+  },
   'a timeout of the run': {
     'playwright.config.ts': wrapped('globalTimeout: 1000'),
     'a.spec.ts': `test('listed', () => hang());`,
@@ -134,7 +138,7 @@ test.each(Object.entries(FAILS_ANYWAY))('quarantine does not excuse %s', async (
     'kiln.quarantine.json': listOf({ titlePath: ['listed'] }),
     ...files,
   });
-  const [kiln, plain] = await Promise.all([project.run({ output: 'own-results' }), project.playwright()]);
+  const [kiln, plain] = await Promise.all([project.run({ output: 'own-results', retries: 0 }), project.playwright()]);
   expect([kiln.ok, plain.exitCode]).toEqual([false, 1]);
   for (const said of [kiln.notices.join(), plain.stderr])
     expect(said.includes('expired after 2020-02-01 (Races)')).toBe(name === 'an expired entry');
