@@ -1,6 +1,8 @@
 // The same work as a four-layer fixture graph and as a bag, and what a bag itself costs.
+
+import { median } from '../lib/statistics/median.js';
 import type { ProfileResult } from '../runner/index.js';
-import { against, type Benchmark, median, race } from './measure.mjs';
+import { against, type Benchmark, race } from './measure.mjs';
 import { withProject } from './project.mjs';
 
 const TESTS = 40;

@@ -7,12 +7,16 @@ import { flakyBenchmark } from './flaky.mjs';
 import type { Benchmark } from './measure.mjs';
 import { overheadBenchmark } from './overhead.mjs';
 import { playwrightVersion } from './project.mjs';
+import { pullRequestBenchmark } from './pull-request.mjs';
+import { shardsBenchmark } from './shards.mjs';
 
 const benchmarks: Record<string, Benchmark> = {
   ...burnInBenchmarks,
   overhead: overheadBenchmark,
   flaky: flakyBenchmark,
   bags: bagsBenchmark,
+  shards: shardsBenchmark,
+  'pull-request': pullRequestBenchmark,
 };
 
 const { values, positionals } = parseArgs({

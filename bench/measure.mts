@@ -1,3 +1,5 @@
+import { median } from '../lib/statistics/median.js';
+
 /** Resolves to its report. */
 export type Benchmark = (rounds: number) => Promise<string>;
 
@@ -23,12 +25,6 @@ export async function race(contenders: (() => Promise<unknown>)[], rounds: numbe
       text: `${seconds(median(times))} s [${seconds(Math.min(...times))} to ${seconds(Math.max(...times))}]`,
     };
   });
-}
-
-export function median(values: number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  const at = (index: number): number => sorted[Math.floor(index)] ?? Number.NaN;
-  return (at((sorted.length - 1) / 2) + at(sorted.length / 2)) / 2;
 }
 
 export function against(met: boolean, target: string): string {

@@ -8,7 +8,9 @@ export type KilnErrorCode =
   | 'INVALID_REPORT'
   | 'NO_MATCH'
   | 'FILE_ERROR'
-  | 'CONTEXT_FAILED';
+  | 'CONTEXT_FAILED'
+  | 'GIT_ERROR'
+  | 'INVALID_TIMINGS';
 
 /** The only error Kiln rejects with. Its message names the cause and the fix. */
 export class KilnError extends Error {

@@ -19,18 +19,24 @@ export type {
   BurnInOptions,
   ImportOptions,
   ListOptions,
+  MergeOptions,
   PlaceOptions,
   ProfileOptions,
   ReleaseOptions,
   RemoveOptions,
   RunOptions,
+  ShardsOptions,
   SuiteOptions,
   SyncOptions,
+  TimingsOptions,
 } from './options/options.js';
 export { addToQuarantine, removeFromQuarantine } from './quarantine/edit.js';
 export { listQuarantine } from './quarantine/list-quarantine.js';
 export { type ReleaseResult, releaseQuarantine } from './quarantine/release.js';
 export type { QuarantineResult } from './quarantine/survey.js';
 export { syncQuarantine } from './quarantine/sync.js';
+export { chooseShards, type ShardsResult } from './shards/choose-shards.js';
+export { mergeShards } from './shards/merge-shards.js';
+export { type TimingsResult, writeTimings } from './shards/write-timings.js';
 export { listTests } from './suite/list-tests.js';
 export { runSuite } from './suite/run-suite.js';

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
-import { makeFolder, makeProject, modules, root } from './support/project.js';
+import { commitAll, makeFolder, makeProject, modules, root } from './support/project.js';
 
 const playwright = `@playwright/test@${require(path.join(modules, '@playwright/test/package.json')).version}`;
 // `npm test` exports its own settings, among them the checkout as the place to install into.
@@ -21,13 +21,7 @@ async function snapshot() {
   const deleted = (await execa('git', ['ls-files', '-z', '--deleted'], { cwd: root })).stdout.split('\0');
   for (const file of stdout.split('\0').filter((name) => name && !deleted.includes(name)))
     cpSync(path.join(root, file), path.join(cwd, file));
-  const git = (...args) =>
-    execa('git', ['-c', 'user.name=Spec', '-c', 'user.email=spec@example.com', '-c', 'commit.gpgsign=false', ...args], {
-      cwd,
-    });
-  await git('init');
-  await git('add', '.');
-  await git('commit', '-m', 'Snapshot');
+  await commitAll(cwd);
   return cwd;
 }
 

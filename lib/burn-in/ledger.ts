@@ -1,5 +1,6 @@
 import { type Attempt, markOf } from '../results/attempt.js';
 import type { BurnInTest, Claim } from '../results/burn-in-result.js';
+import { type Division, partOf } from './claim.js';
 import type { Setting, Suspect } from './evidence.js';
 import { type Batch, type Unit, unitsOf } from './plan.js';
 import { Position } from './position.js';
@@ -25,6 +26,7 @@ interface OpenBatch {
 /** The whole state of a burn-in: a fold over its batches and their attempts, with no clock and no process. */
 export class Ledger {
   readonly claim: Claim;
+  readonly division: Division;
   readonly accounts: UnitAccount[];
   readonly #accountOfUnit = new Map<Unit, UnitAccount>();
   readonly #byTestId = new Map<string, { account: UnitAccount; member: Member }>();
@@ -32,9 +34,10 @@ export class Ledger {
   readonly #start = new Position();
   readonly #suspects = new Map<Position, Suspect>();
 
-  constructor(units: Unit[], claim: Claim) {
+  constructor(units: Unit[], claim: Claim, division: Division = {}) {
     this.claim = claim;
-    this.accounts = units.map((unit) => new UnitAccount(unit, claim));
+    this.division = division;
+    this.accounts = units.map((unit) => new UnitAccount(unit, partOf(claim, unit, division), division.shard));
     for (const account of this.accounts) {
       this.#accountOfUnit.set(account.unit, account);
       for (const member of account.members) this.#byTestId.set(member.test.id, { account, member });
@@ -98,7 +101,8 @@ export class Ledger {
   }
 
   results(): BurnInTest[] {
-    return this.accounts.flatMap((account) => account.results());
+    // With more shards than runs, some have nothing to say of a test.
+    return this.accounts.flatMap((account) => (account.claim.runs > 0 ? account.results() : []));
   }
 
   // Freshness is observed, never assumed: it comes from which worker ran what.

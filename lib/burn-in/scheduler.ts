@@ -1,4 +1,4 @@
-import { freshRunsNeeded, MAX_ROUNDS } from './claim.js';
+import { freshRunsNeeded, isIndirect, MAX_ROUNDS } from './claim.js';
 import { canShareBatch, canStart, isExclusive } from './concurrency.js';
 import type { Ledger, Order } from './ledger.js';
 import type { UnitAccount } from './unit-account.js';
@@ -43,7 +43,10 @@ function nextReplay(ledger: Ledger): Order | undefined {
 
 function nextRuns(ledger: Ledger, conditions: Conditions): Order | undefined {
   const { running } = ledger;
-  const candidates = ranked(ledger, conditions);
+  const all = ranked(ledger, conditions);
+  // Tests that were edited go before those that only import an edit.
+  const direct = all.filter(({ account }) => !isIndirect(account.unit));
+  const candidates = direct.some(({ account }) => canStart(account.unit, running)) ? direct : all;
   // An exclusive test whose turn it is waits for the lanes to drain. Filling them would starve it.
   if (candidates[0] && isExclusive(candidates[0].account.unit) && running.length > 0) return undefined;
   const lead = candidates.find(({ account }) => canStart(account.unit, running));
@@ -58,7 +61,7 @@ function nextRuns(ledger: Ledger, conditions: Conditions): Order | undefined {
   for (const candidate of candidates) {
     if (roomMs <= 0 || chosen.length >= most || candidate.rank > lead.rank + sliceMs) break;
     if (!canShareBatch(lead.account.unit, candidate.account.unit)) continue;
-    const rounds = roundsFor(candidate, ledger.claim.runs, conditions, sliceMs);
+    const rounds = roundsFor(candidate, conditions, sliceMs);
     chosen.push({ ...candidate, rounds });
     roomMs -= rounds * candidate.account.turnMs;
   }
@@ -86,15 +89,10 @@ function batchMs(ledger: Ledger, lanes: number): number {
 }
 
 /** Spreads a unit's turns evenly over enough workers to give it its fresh runs and every lane a part. */
-function roundsFor(
-  { account, wanted }: Candidate,
-  runs: number,
-  { lanes, fresh }: Conditions,
-  sliceMs: number,
-): number {
+function roundsFor({ account, wanted }: Candidate, { lanes, fresh }: Conditions, sliceMs: number): number {
   if (fresh || account.freshOnly) return 1;
   if (sliceMs !== Infinity && !account.isTimed) return 1;
-  const workers = Math.ceil(freshRunsNeeded(runs) / lanes) * lanes;
+  const workers = Math.ceil(freshRunsNeeded(account.claim.runs) / lanes) * lanes;
   const workersLeft = Math.max(workers - account.freshStarted, Math.ceil(wanted / MAX_ROUNDS));
   return Math.min(Math.ceil(wanted / workersLeft), Math.max(1, Math.floor(sliceMs / account.turnMs)));
 }

@@ -1,6 +1,7 @@
 import type { BurnInTest, Claim } from '../results/burn-in-result.js';
 import type { ListedTest } from '../results/suite-result.js';
 import { refOf } from '../results/test-ref.js';
+import type { Shard } from '../shards/shard.js';
 import { failureRate } from '../statistics/binomial.js';
 import { Evidence, type Suspect, type Tally } from './evidence.js';
 import type { Unit } from './plan.js';
@@ -25,14 +26,17 @@ export class UnitAccount {
   readonly unit: Unit;
   /** Without the tests that are declared skipped. */
   readonly members: Member[];
-  readonly #claim: Claim;
+  /** Its own part of the burn-in's. */
+  readonly claim: Claim;
+  readonly #shard: Shard;
   readonly #unusedIndexes: number[] = [];
   #nextIndex = 0;
   #nextSpareIndex: number;
 
-  constructor(unit: Unit, claim: Claim) {
+  constructor(unit: Unit, claim: Claim, shard: Shard = { current: 1, total: 1 }) {
+    this.#shard = shard;
     this.unit = unit;
-    this.#claim = claim;
+    this.claim = claim;
     this.#nextSpareIndex = claim.runs;
     this.members = unit.tests
       .filter((test) => !test.skipped)
@@ -45,12 +49,12 @@ export class UnitAccount {
 
   /** Turns still needed, those in lanes included. */
   get needed(): number {
-    return this.#most((tally) => turnsNeeded(tally, this.#claim));
+    return this.#most((tally) => turnsNeeded(tally, this.claim));
   }
 
   /** Turns still needed that no lane has been given. */
   get wanted(): number {
-    return this.#most((tally, member) => turnsNeeded(tally, this.#claim) - member.promised);
+    return this.#most((tally, member) => turnsNeeded(tally, this.claim) - member.promised);
   }
 
   get freshStarted(): number {
@@ -62,7 +66,7 @@ export class UnitAccount {
   }
 
   get condemned(): number {
-    return this.#tallies().filter(([tally]) => isCondemned(tally, this.#claim)).length;
+    return this.#tallies().filter(([tally]) => isCondemned(tally, this.claim)).length;
   }
 
   get failing(): ListedTest[] {
@@ -92,13 +96,13 @@ export class UnitAccount {
 
   /**
    * No index is used twice, since suites build unique names from it. Runs get 0 to `runs - 1`, as under
-   * `--repeat-each`. Replays, and runs that make up for dropped ones, count on from there.
+   * `--repeat-each`. Replays, and runs that make up for dropped ones, count on from there. Shards take turns.
    */
   takeIndex(replay: boolean): number {
-    if (replay) return this.#nextSpareIndex++;
-    return (
-      this.#unusedIndexes.shift() ?? (this.#nextIndex < this.#claim.runs ? this.#nextIndex++ : this.#nextSpareIndex++)
-    );
+    const unused = replay ? undefined : this.#unusedIndexes.shift();
+    if (unused !== undefined) return unused;
+    const own = !replay && this.#nextIndex < this.claim.runs ? this.#nextIndex++ : this.#nextSpareIndex++;
+    return own * this.#shard.total + this.#shard.current - 1;
   }
 
   returnIndex(index: number): void {
@@ -114,14 +118,14 @@ export class UnitAccount {
       const { runs, failures, freshRuns, freshFailures } = tally;
       return {
         ...refOf(test),
-        verdict: test.skipped ? 'skipped' : verdictOf(tally, this.#claim),
+        verdict: test.skipped ? 'skipped' : verdictOf(tally, this.claim),
         quarantined: test.quarantined,
         runs,
         failures,
         freshRuns,
         freshFailures,
         unexplainedFailures: tally.open,
-        failureRate: failureRate(failures, runs, this.#claim.confidence),
+        failureRate: failureRate(failures, runs, this.claim.confidence),
         carriesState: evidence.carriesState,
         strip: evidence.strip(freshOnly),
         meanDurationMs: Math.round(evidence.meanDurationMs ?? 0),

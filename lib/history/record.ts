@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { type Attempt, failureOf, markOf, type TestError } from '../results/attempt.js';
 import type { BurnInTest } from '../results/burn-in-result.js';
 import { errorSignature } from '../results/error-signature.js';
-import { outcomeOf, type TestRecord } from '../results/suite-result.js';
+import { outcomeOf, type SuiteTest, type TestRecord } from '../results/suite-result.js';
 import type { TestRef } from '../results/test-ref.js';
 import { redact } from '../text/redact.js';
 
@@ -39,7 +39,8 @@ export interface HistoryRecord extends Revision {
   fingerprint?: string;
   kind: 'run' | 'burn-in';
   startedAt: string;
-  files: { project: string; file: string; tests: Row[] }[];
+  /** `hooksMs` and `workerMs` are the most that one worker spent on the file's `beforeAll` and on worker fixtures. */
+  files: { project: string; file: string; hooksMs?: number; workerMs?: number; tests: Row[] }[];
 }
 
 export type Contents = Pick<HistoryRecord, 'kind' | 'files' | 'fingerprint'>;
@@ -48,12 +49,19 @@ type Environment = Record<string, string | undefined>;
 
 /** Tests that were skipped or never ran say nothing, and are left out. `env` holds the secrets to keep out of errors. */
 export function contentsOfRun(records: TestRecord[], env: Environment): Contents {
+  return contentsOfSuite(
+    records.map((record) => ({ ...record.test, outcome: outcomeOf(record), attempts: record.attempts })),
+    env,
+  );
+}
+
+export function contentsOfSuite(tests: SuiteTest[], env: Environment): Contents {
   const starts: string[] = [];
-  const rows = records.flatMap((record): [TestRef, Row][] => {
-    const outcome = outcomeOf(record);
+  const attemptsById = new Map(tests.map(({ id, attempts }) => [id, attempts]));
+  const rows = tests.flatMap((test): [TestRef, Row][] => {
+    const { outcome } = test;
     if (outcome === 'skipped' || outcome === 'didNotRun') return [];
-    const { test } = record;
-    const attempts = record.attempts.filter((attempt) => ['pass', 'fail'].includes(markOf(attempt)));
+    const attempts = test.attempts.filter((attempt) => ['pass', 'fail'].includes(markOf(attempt)));
     const failures = attempts.filter((attempt) => markOf(attempt) === 'fail');
     const retried = failures.filter((failure) =>
       attempts.some(
@@ -75,7 +83,10 @@ export function contentsOfRun(records: TestRecord[], env: Environment): Contents
   });
   return {
     kind: 'run',
-    files: byFile(rows),
+    files: byFile(rows).map((entry) => ({
+      ...entry,
+      ...setUpCosts(entry.tests.flatMap(([id]) => attemptsById.get(id) ?? [])),
+    })),
     fingerprint: createHash('sha256').update(starts.sort().join()).digest('hex').slice(0, 20),
   };
 }
@@ -135,6 +146,17 @@ function byFile(rows: [TestRef, Row][]): HistoryRecord['files'] {
     files.get(key)?.tests.push(row);
   }
   return [...files.values()];
+}
+
+function setUpCosts(attempts: Attempt[]): { hooksMs?: number; workerMs?: number } {
+  const most = (field: 'hooksMs' | 'workerMs'): number => {
+    const byWorker = new Map<number, number>();
+    for (const attempt of attempts)
+      byWorker.set(attempt.workerIndex, (byWorker.get(attempt.workerIndex) ?? 0) + (attempt[field] ?? 0));
+    return Math.max(0, ...byWorker.values());
+  };
+  const [hooksMs, workerMs] = [most('hooksMs'), most('workerMs')];
+  return { ...(hooksMs > 0 && { hooksMs }), ...(workerMs > 0 && { workerMs }) };
 }
 
 function durationOf(attempts: Attempt[]): number {

@@ -1,6 +1,15 @@
 import type { BurnInResult, BurnInTest, FailureGroup, Verdict } from '../results/burn-in-result.js';
 import { oneLine, shellCommand } from '../text/escape.js';
-import { errorLines, firstOf, indent, joinBlocks, runErrorBlocks, statusWord, type Terminal } from './terminal.js';
+import {
+  errorLines,
+  firstOf,
+  indent,
+  joinBlocks,
+  nothingChanged,
+  runErrorBlocks,
+  statusWord,
+  type Terminal,
+} from './terminal.js';
 import { duration, listCounts, percent, plural, testName } from './words.js';
 
 const SHOWN_TESTS = 40;
@@ -24,7 +33,7 @@ export function burnInSummary(result: BurnInResult, terminal: Terminal): string 
     ...[...having('flaky'), ...having('broken')].map((test) => failingTest(test, result, terminal)),
     section(colors.yellow(colors.bold('Inconclusive')), having('inconclusive')),
     section(colors.green(colors.bold('Stable')), having('stable')),
-    [...conclusion(result, terminal), ...claim(result)],
+    burnInConclusion(result, terminal),
   ]);
 }
 
@@ -98,8 +107,11 @@ function cleanTest(test: BurnInTest, result: BurnInResult, terminal: Terminal): 
   ];
 }
 
-function stateNote({ carriesState, quarantined, verdict }: BurnInTest): string[] {
+function stateNote({ carriesState, quarantined, verdict, changed }: BurnInTest): string[] {
   return [
+    ...(changed
+      ? [oneLine(`Selected because ${changed.reason}${changed.direct ? '' : ', so it gets a share of the runs'}.`)]
+      : []),
     ...(carriesState
       ? ['It carries state between runs in one worker, so only fresh workers were used to judge it.']
       : []),
@@ -109,9 +121,13 @@ function stateNote({ carriesState, quarantined, verdict }: BurnInTest): string[]
   ];
 }
 
-function conclusion(result: BurnInResult, terminal: Terminal): string[] {
+export function burnInConclusion(result: BurnInResult, terminal: Terminal): string[] {
+  return nothingChanged(result) ?? [...tally(result, terminal), ...claim(result)];
+}
+
+function tally(result: BurnInResult, terminal: Terminal): string[] {
   const { flaky, broken, inconclusive, stable, skipped } = result.counts;
-  const tally = listCounts([
+  const counts = listCounts([
     [flaky, 'flaky'],
     [broken, 'broken'],
     [inconclusive, 'inconclusive'],
@@ -125,7 +141,7 @@ function conclusion(result: BurnInResult, terminal: Terminal): string[] {
     maxFailures: 'Stopped early, as asked, on finding a flaky or broken test.',
   };
   return [
-    `${statusWord(result, terminal)}: ${tally || 'no tests'}. ${runs}, in ${duration(result.durationMs)}.`,
+    `${statusWord(result, terminal)}: ${counts || 'no tests'}. ${runs}, in ${duration(result.durationMs)}.`,
     ...(result.stoppedBy ? [why[result.stoppedBy]] : []),
   ];
 }
@@ -135,12 +151,8 @@ function claim(result: BurnInResult): string[] {
   const stable = result.tests.filter((test) => test.verdict === 'stable');
   if (stable.length === 0) return [];
   const { exact, maxFlakeRate, confidence } = result.claim;
-  const bound = exact
-    ? percent(
-        stable.reduce((high, test) => Math.max(high, test.failureRate.high), 0),
-        'up',
-      )
-    : percent(maxFlakeRate);
+  const weakest = stable.reduce((high, test) => Math.max(high, test.failureRate.high), 0);
+  const bound = exact || weakest > maxFlakeRate ? percent(weakest, 'up') : percent(maxFlakeRate);
   return [`Stable means no failure seen, and a failure rate below ${bound} at ${percent(confidence)} confidence.`];
 }
 

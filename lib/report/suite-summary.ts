@@ -2,7 +2,16 @@ import { failureOf, markOf } from '../results/attempt.js';
 import { firstLine } from '../results/error-signature.js';
 import type { ListResult, Outcome, SuiteResult, SuiteTest } from '../results/suite-result.js';
 import { oneLine } from '../text/escape.js';
-import { errorLines, firstOf, indent, joinBlocks, runErrorBlocks, statusWord, type Terminal } from './terminal.js';
+import {
+  errorLines,
+  firstOf,
+  indent,
+  joinBlocks,
+  nothingChanged,
+  runErrorBlocks,
+  statusWord,
+  type Terminal,
+} from './terminal.js';
 import { duration, listCounts, plural, testName } from './words.js';
 
 const SHOWN = 25;
@@ -10,8 +19,6 @@ const SHOWN = 25;
 /** Follows the output of the user's own reporters, so failures get one line and retry passes the detail. */
 export function suiteSummary(result: SuiteResult, terminal: Terminal): string {
   const { colors } = terminal;
-  const count = (outcome: Outcome): number =>
-    result.tests.filter((test) => test.outcome === outcome && !test.quarantined).length;
   const section = (outcome: Outcome, heading: string, details: (test: SuiteTest) => string[]): string[] => {
     const tests = result.tests.filter((test) => test.outcome === outcome && !test.quarantined);
     if (tests.length === 0) return [];
@@ -22,14 +29,6 @@ export function suiteSummary(result: SuiteResult, terminal: Terminal): string {
   };
   const failures = (test: SuiteTest): ReturnType<typeof failureOf>[] =>
     test.attempts.filter((attempt) => markOf(attempt) === 'fail').map(failureOf);
-  const tally = listCounts([
-    [count('failed'), 'failed'],
-    [count('flaky'), 'passed only on retry'],
-    [count('didNotRun'), 'did not run'],
-    [count('passed'), 'passed'],
-    [count('skipped'), 'skipped'],
-    [result.tests.filter((test) => test.quarantined).length, 'quarantined'],
-  ]);
   const cutShort = result.status !== 'failed' && result.status !== 'passed';
   return joinBlocks([
     ...runErrorBlocks(result, terminal),
@@ -44,11 +43,32 @@ export function suiteSummary(result: SuiteResult, terminal: Terminal): string {
         .flatMap((error) => errorLines(error, terminal)),
     ),
     quarantineSection(result, terminal),
+    firstOf(
+      result.tests.filter((test) => test.changed),
+      SHOWN,
+      (test) => [`${testName(test)} ${colors.dim(oneLine(`ran because ${test.changed?.reason}`))}`],
+    ),
     cutShort ? [] : section('didNotRun', colors.bold('Did not run'), () => []),
-    result.tests.length === 0 && result.status === 'error'
-      ? []
-      : [`${statusWord(result, terminal)}: ${tally || 'no tests'} in ${duration(result.durationMs)}.`],
+    result.tests.length === 0 && result.status === 'error' ? [] : suiteConclusion(result, terminal),
   ]);
+}
+
+export function suiteConclusion(result: SuiteResult, terminal: Terminal): string[] {
+  const count = (outcome: Outcome): number =>
+    result.tests.filter((test) => test.outcome === outcome && !test.quarantined).length;
+  const tally = listCounts([
+    [count('failed'), 'failed'],
+    [count('flaky'), 'passed only on retry'],
+    [count('didNotRun'), 'did not run'],
+    [count('passed'), 'passed'],
+    [count('skipped'), 'skipped'],
+    [result.tests.filter((test) => test.quarantined).length, 'quarantined'],
+  ]);
+  return (
+    nothingChanged(result) ?? [
+      `${statusWord(result, terminal)}: ${tally || 'no tests'} in ${duration(result.durationMs)}.`,
+    ]
+  );
 }
 
 function quarantineSection({ tests }: SuiteResult, { colors }: Terminal): string[] {
@@ -76,6 +96,7 @@ export function listSummary(result: ListResult, terminal: Terminal): string {
       test.dependency ? '(dependency)' : '',
       test.skipped ? '(skipped)' : '',
       test.quarantined ? '(quarantined)' : '',
+      test.changed ? `(${test.changed.reason})` : '',
     ];
     const note = oneLine(notes.filter(Boolean).join(' '));
     return note ? `${testName(test)} ${terminal.colors.dim(note)}` : testName(test);

@@ -64,3 +64,8 @@ export function statusWord({ status }: Result<unknown>, { colors }: Terminal): s
   const [color, word] = STATUS_WORDS[status];
   return colors[color](colors.bold(word));
 }
+
+export function nothingChanged({ ok, tests, changedSince, shard }: Result<unknown>): string[] | undefined {
+  const isIdle = ok && tests.length === 0 && changedSince !== undefined && (shard?.total ?? 1) === 1;
+  return isIdle ? [oneLine(`No test has changed since ${changedSince}.`)] : undefined;
+}

@@ -31,6 +31,9 @@ export interface Attempt {
   /** ISO 8601. */
   startTime: string;
   durationMs: number;
+  /** What `durationMs` leaves out: `beforeAll` and `afterAll` hooks, and worker fixtures. Absent where there was none. */
+  hooksMs?: number;
+  workerMs?: number;
   errors: TestError[];
   attachments: Attachment[];
   /** The last 64,000 characters of each stream. */

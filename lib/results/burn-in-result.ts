@@ -65,3 +65,7 @@ export function toBurnInResult(
   const status = counts.flaky + counts.broken > 0 ? 'failed' : undecided ? 'inconclusive' : 'passed';
   return { ...toResult(tests, status, circumstances), counts, claim, ...(stoppedBy && { stoppedBy }) };
 }
+
+export function isBurnIn(result: Result<unknown>): result is BurnInResult {
+  return 'claim' in result;
+}

@@ -29,6 +29,10 @@ export interface Result<Test> {
   errors: RunError[];
   /** Things worth one line to a person, such as the browser that Kiln picked. */
   notices: string[];
+  /** Under `changed`: the ref that was compared with. */
+  changedSince?: string;
+  /** For one shard of several. `plan` is the same on all that belong together. */
+  shard?: { current: number; total: number; plan?: string };
 }
 
 /** What a call knows about itself, apart from its tests. */

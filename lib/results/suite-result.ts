@@ -54,6 +54,14 @@ export function toSuiteResult(
       attempts: record.attempts,
     }),
   );
+  return fromSuiteTests(tests, playwrightFailed, circumstances);
+}
+
+export function fromSuiteTests(
+  tests: SuiteTest[],
+  playwrightFailed: boolean,
+  circumstances: Circumstances,
+): SuiteResult {
   const counts = { passed: 0, failed: 0, flaky: 0, skipped: 0, didNotRun: 0 };
   for (const test of tests) counts[test.outcome]++;
   const failed =

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { Reason } from '../changes/file-change.js';
 
 /** One test in one project. */
 export interface TestRef {
@@ -12,6 +13,8 @@ export interface TestRef {
   title: string;
   /** The titles of the enclosing `describe` blocks, then the test's own. */
   titlePath: string[];
+  /** Under `changed`: why it was selected. */
+  changed?: Reason;
 }
 
 /** `namesake` tells apart projects that share a name: 0 for the first of them. */
@@ -21,6 +24,6 @@ export function testId(project: string, file: string, titlePath: string[], names
 }
 
 /** Drops whatever a richer record adds. */
-export function refOf({ id, project, file, line, title, titlePath }: TestRef): TestRef {
-  return { id, project, file, line, title, titlePath };
+export function refOf({ id, project, file, line, title, titlePath, changed }: TestRef): TestRef {
+  return { id, project, file, line, title, titlePath, ...(changed && { changed }) };
 }

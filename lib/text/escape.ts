@@ -3,9 +3,11 @@ export function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&').replace(/\p{Cc}/gu, unicodeEscape);
 }
 
-/** Text that cannot move the cursor, recolour the terminal or start a line of its own. */
+/** Text that cannot move the cursor, recolour the terminal, start a line of its own, or be taken for a command by CI. */
 export function oneLine(text: string): string {
-  return text.replace(/\p{Cc}/gu, (character) => (/\s/.test(character) ? ' ' : unicodeEscape(character)));
+  return text
+    .replace(/\p{Cc}/gu, (character) => (/\s/.test(character) ? ' ' : unicodeEscape(character)))
+    .replace(/(?<=^\s*):(?=:)|#(?=#(vso|teamcity)?\[)/g, unicodeEscape);
 }
 
 /** A command to paste into a POSIX shell, or on Windows into PowerShell. */

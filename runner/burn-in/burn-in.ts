@@ -6,14 +6,17 @@ import { contentsOfBurnIn } from '../../lib/history/record.js';
 import { messageOf } from '../../lib/kiln-error.js';
 import { type BurnInResult, type BurnInTest, toBurnInResult } from '../../lib/results/burn-in-result.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
-import { Recorder } from '../history/recorder.js';
+import { ifNothingChanged } from '../changes/nothing-changed.js';
+import { deliver } from '../deliver.js';
+import { historyOf, Recorder } from '../history/recorder.js';
 import { Journal } from '../journal.js';
 import { checkBurnInOptions } from '../options/check-options.js';
 import type { BurnInOptions } from '../options/options.js';
 import { playwrightArguments, toFlag } from '../playwright/arguments.js';
 import type { QuarantineSettings } from '../playwright/messages.js';
-import { quarantineSettings } from '../playwright/quarantine-settings.js';
+import { planHash } from '../playwright/shard-tests.js';
 import { findWorkspace, type Workspace } from '../playwright/workspace.js';
+import { readSelection } from '../selection.js';
 import { type PackedRunBag, withRunBag } from '../with-run-bag.js';
 import { Artifacts } from './artifacts.js';
 import { burnInLanes } from './in-lanes.js';
@@ -61,21 +64,35 @@ export async function burnInWith(options: BurnInOptions, overrides: Partial<Quar
   const workspace = { ...found, env };
   // A trace of a retry would be a trace of nothing.
   const trace = options.trace === 'on-first-retry' || options.trace === 'on-all-retries' || options.trace;
-  const selection = playwrightArguments({ ...options, trace }, workspace);
-  const settings = await quarantineSettings(options, workspace);
-  const quarantine = settings && { ...settings, ...overrides };
+  // Shards of a burn-in divide its runs, so each has all the tests.
+  const { sharding, ...selection } = await readSelection(options, workspace);
+  const args = playwrightArguments({ ...options, trace }, workspace, selection);
+  const quarantine = selection.quarantine && { ...selection.quarantine, ...overrides };
   let listed: ListedTest[] = [];
-  const result = await withRunBag(options, async (bag) => {
-    const burned = await burn(options, { workspace, args: selection, quarantine }, bag);
-    listed = burned.listed;
-    return burned.result;
+  const result = await deliver('burn-in', options, { workspace, selection }, async () => {
+    const idle = await ifNothingChanged(options, selection);
+    if (idle) return { result: toBurnInResult([], { claim: claimFor(options) }, idle), plan: planHash([]) };
+    const result = await withRunBag(options, async (bag) => {
+      const burned = await burn(
+        options,
+        { workspace, args, selection: { ...selection, quarantine }, shard: sharding?.shard },
+        bag,
+      );
+      listed = burned.listed;
+      return burned.result;
+    });
+    const facts = [
+      JSON.stringify([result.claim, options.indirectShare]),
+      ...listed.map(({ id, changed }) => `${id} ${changed?.direct}`),
+    ];
+    return { result, plan: listed.length > 0 || result.ok ? planHash(facts) : undefined };
   });
   return { result, listed };
 }
 
 async function burn(
   options: BurnInOptions,
-  plan: Pick<Setting, 'workspace' | 'args' | 'quarantine'>,
+  plan: Pick<Setting, 'workspace' | 'args' | 'selection' | 'shard'>,
   bag: PackedRunBag,
 ): Promise<Burned> {
   const { workspace } = plan;
@@ -89,8 +106,8 @@ async function burn(
   );
   if (!artifacts || journal.isStopping) return { result: toBurnInResult([], { claim }, journal.close()), listed: [] };
 
-  const recorder = new Recorder(configDir, env, options.history);
-  const referee = new Referee(options, journal, artifacts);
+  const recorder = new Recorder(configDir, env, historyOf(options));
+  const referee = new Referee(options, journal, artifacts, plan.shard);
   const args = [...plan.args, ...FIXED_FLAGS, `--output=${artifacts.folder}`];
   const setting = {
     ...plan,

@@ -26,7 +26,7 @@ export async function burnInPlaywright(setting: Setting): Promise<void> {
   };
   const args = [...setting.args, `--repeat-each=${referee.ledger.claim.runs}`];
   const playwright = new PlaywrightProcess(
-    { role: 'plain', workspace, twins: false, quarantine: setting.quarantine, runBag: setting.runBag, args, onReport },
+    { role: 'plain', workspace, twins: false, ...setting.selection, runBag: setting.runBag, args, onReport },
     journal,
   );
   journal.onStop(() => playwright.stop());

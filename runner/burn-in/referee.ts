@@ -5,6 +5,7 @@ import { progressOf } from '../../lib/burn-in/progress.js';
 import { type Attempt, markOf } from '../../lib/results/attempt.js';
 import type { BurnInResult } from '../../lib/results/burn-in-result.js';
 import { refOf } from '../../lib/results/test-ref.js';
+import type { Shard } from '../../lib/shards/shard.js';
 import type { Journal } from '../journal.js';
 import type { BurnInOptions } from '../options/options.js';
 import { toMilliseconds } from '../options/rules.js';
@@ -28,11 +29,11 @@ export class Referee {
   #beganAtMs = 0;
   #progressDue = false;
 
-  constructor(options: BurnInOptions, journal: Journal, artifacts: Artifacts) {
+  constructor(options: BurnInOptions, journal: Journal, artifacts: Artifacts, shard?: Shard) {
     this.#options = options;
     this.#journal = journal;
     this.#artifacts = artifacts;
-    this.ledger = new Ledger([], claimFor(options));
+    this.ledger = new Ledger([], claimFor(options), { shard, indirectShare: options.indirectShare });
     this.outages = new OutageWatch(journal);
     this.#budgetMs = options.budget === undefined ? undefined : toMilliseconds(options.budget);
     if (this.#budgetMs !== undefined) this.#cancelBudget = journal.after(this.#budgetMs, () => this.#stop('budget'));
@@ -55,7 +56,7 @@ export class Referee {
 
   /** Starts a new ledger. */
   expect(units: Unit[]): void {
-    this.ledger = new Ledger(units, this.ledger.claim);
+    this.ledger = new Ledger(units, this.ledger.claim, this.ledger.division);
   }
 
   begin(workers: number): void {

@@ -3,10 +3,12 @@ import type { Unit } from '../../lib/burn-in/plan.js';
 import { failureOf, markOf } from '../../lib/results/attempt.js';
 import type { ListedTest, TestRecord } from '../../lib/results/suite-result.js';
 import { outcomeOf } from '../../lib/results/suite-result.js';
+import type { Shard } from '../../lib/shards/shard.js';
 import type { Journal } from '../journal.js';
-import type { QuarantineSettings, Report } from '../playwright/messages.js';
+import type { Report } from '../playwright/messages.js';
 import { PlaywrightProcess } from '../playwright/playwright-process.js';
 import type { Workspace } from '../playwright/workspace.js';
+import type { Selection } from '../selection.js';
 import { TestLog } from '../suite/test-log.js';
 import type { Referee } from './referee.js';
 
@@ -16,7 +18,8 @@ export interface Setting {
   workspace: Workspace;
   /** The user's selection and flags, for Playwright. */
   args: string[];
-  quarantine?: QuarantineSettings;
+  selection: Selection;
+  shard?: Shard;
   runBag?: string;
   /** The user's filters. */
   files: string[];
@@ -74,7 +77,7 @@ export class Stage {
         role: 'stage',
         workspace,
         twins: false,
-        quarantine: setting.quarantine,
+        ...setting.selection,
         runBag: setting.runBag,
         args: [...setting.args, '--repeat-each=1'],
         onReport,

@@ -5,12 +5,14 @@ import { fixtureSummary } from '../../lib/report/fixture-summary.js';
 import { flakySummary } from '../../lib/report/flaky-summary.js';
 import { quarantineSummary } from '../../lib/report/quarantine-summary.js';
 import { listSummary, suiteSummary } from '../../lib/report/suite-summary.js';
-import type { Terminal } from '../../lib/report/terminal.js';
-import { plural } from '../../lib/report/words.js';
+import { joinBlocks, runErrorBlocks, type Terminal } from '../../lib/report/terminal.js';
+import { duration, plural } from '../../lib/report/words.js';
+import { isBurnIn } from '../../lib/results/burn-in-result.js';
 import type { Result } from '../../lib/results/result.js';
 import type { TestRef } from '../../lib/results/test-ref.js';
 import { oneLine } from '../../lib/text/escape.js';
 import * as api from '../index.js';
+import { tellGithub } from './github.js';
 
 export interface Answer {
   result: Result<TestRef>;
@@ -29,11 +31,11 @@ const saying = (ifNone: string) => (result: api.QuarantineResult, terminal: Term
   quarantineSummary(result, ifNone, terminal);
 
 export const COMMANDS = {
-  'burn-in': command('burn-in', api.burnIn, burnInSummary),
+  'burn-in': command('burn-in', async (options) => tellGithub(await api.burnIn(options), options), burnInSummary),
   run: command(
     'playwright',
-    (options, json) => api.runSuite({ ...options, print: json ? 'stderr' : true }),
-    (result, terminal) => `\n${suiteSummary(result, terminal)}`,
+    async (options, json) => tellGithub(await api.runSuite({ ...options, print: json ? 'stderr' : true }), options),
+    (result, terminal) => `${result.tests.length > 0 ? '\n' : ''}${suiteSummary(result, terminal)}`,
   ),
   list: command('playwright', api.listTests, listSummary),
   fixtures: {
@@ -47,6 +49,18 @@ export const COMMANDS = {
       };
     },
   } satisfies Command,
+  merge: command(
+    'files',
+    async ({ files, ...options }) => tellGithub(await api.mergeShards({ ...options, dir: files }), options),
+    (result, terminal) => (isBurnIn(result) ? burnInSummary(result, terminal) : suiteSummary(result, terminal)),
+  ),
+  shards: command('playwright', api.chooseShards, shardsSummary),
+  timings: command(
+    'files',
+    api.writeTimings,
+    ({ file, timed, dryRun }, { showPath }) =>
+      `${dryRun ? 'Would write' : 'Wrote'} the times of ${plural(timed, 'test')} to ${showPath(file)}.\n`,
+  ),
   flaky: command('files', api.findFlaky, flakySummary),
   import: command('files', (options) => api.importReports({ files: [], ...options }), importSummary),
   'quarantine add': command(
@@ -84,4 +98,16 @@ function importSummary({ reports, dryRun }: api.ImportResult, { showPath }: Term
     return `${oneLine(showPath(file))}: ${words[state]}\n`;
   });
   return lines.join('');
+}
+
+function shardsSummary(result: api.ShardsResult, terminal: Terminal): string {
+  const lines = result.shards.map(
+    ({ shard, tests, predictedMs }) =>
+      `Shard ${shard}: ${plural(tests, 'test')}${predictedMs === undefined ? '' : `, about ${duration(predictedMs)}`}`,
+  );
+  return joinBlocks([
+    ...runErrorBlocks(result, terminal),
+    lines,
+    result.ok ? [`GitHub Actions matrix: ${JSON.stringify(result.matrix)}`] : [],
+  ]);
 }

@@ -29,13 +29,16 @@ export function addSelectionFlags(command: Command): Command {
 export function addListFlags(command: Command): Command {
   return addSelectionFlags(command)
     .option('--quarantine <mode>', 'include (default), skip or only quarantined tests; or ignore the quarantine')
+    .option(
+      '--changed [ref]',
+      'only tests that changed since the merge base with this ref, by default the target branch',
+    )
     .option('--no-deps', 'leave out setup and teardown projects')
     .option('--pass-with-no-tests', 'succeed when nothing is selected');
 }
 
 export function addExecutionFlags(command: Command): Command {
-  return addKeepRunsFlag(command.optionsGroup('History:'))
-    .option('--no-history', 'keep this out of the history')
+  return addHistoryFlags(command)
     .optionsGroup('As in Playwright:')
     .option('-j, --workers <count>', 'a number, or a share of the cores such as 50%', toNumber)
     .option('--timeout <ms>', 'for each test', toNumber)
@@ -53,7 +56,6 @@ export function addRunFlags(command: Command): Command {
     .option('--repeat-each <count>', 'run each test this often', toNumber)
     .option('--max-failures <count>', 'stop after this many failed tests', toNumber)
     .addOption(new Option('-x', 'stop after the first failed test').implies({ maxFailures: 1 }))
-    .option('--shard <current/total>', 'run one part of the suite, such as 2/5')
     .option('--last-failed', 'only the tests that failed last time')
     .option('--fail-on-flaky-tests', 'fail if a test passes only on retry')
     .option('--debug', "open Playwright's inspector")
@@ -74,9 +76,49 @@ export function addBurnInFlags(command: Command): Command {
     .option('--confidence <level>', 'how sure that is (default: 95%)', toShare)
     .option('--repeat-each <count>', 'run each test exactly this often instead', toNumber)
     .option('--budget <time>', 'stop after this long, such as 90s or 5m, and report the bounds reached')
+    .option(
+      '--indirect-share <share>',
+      'of the runs, for a test that --changed reaches only through an import (default: 20%)',
+      toShare,
+    )
     .option('--fresh', 'start a new worker for every run')
     .option('--max-failures <count>', 'stop after this many flaky or broken tests', toNumber)
     .addOption(new Option('-x', 'stop at the first flaky or broken test').implies({ maxFailures: 1 }));
+}
+
+export function addShardFlag(command: Command): Command {
+  return command.optionsGroup('CI:').option('--shard <current/total>', 'do one part of the work, such as 2/5; or auto');
+}
+
+export function addShardOutFlag(command: Command): Command {
+  return command.option('--shard-out <folder>', 'leave a bundle here for kiln merge');
+}
+
+export function addReportFlags(command: Command): Command {
+  return command
+    .optionsGroup('CI:')
+    .option('--junit <file>', 'write JUnit XML')
+    .option('--markdown <file>', 'write Markdown for a pull-request comment');
+}
+
+export function addMergeFlags(command: Command): Command {
+  return addHistoryFlags(command.argument('<folder>', "where the shards' bundles are"))
+    .optionsGroup("Playwright's reports:")
+    .option('--reporter <names>', "in place of the config's reporters")
+    .option('--no-reporter', 'write none');
+}
+
+export function addTargetFlags(command: Command): Command {
+  return command
+    .option('--target <time>', 'how long the slowest shard may take, such as 10m')
+    .option('--tests-per-shard <count>', 'go by count instead', toNumber)
+    .option('--max <count>', 'the most shards (default: 256)', toNumber)
+    .option('-j, --workers <count>', "on each shard, if not the config's", toNumber)
+    .option('--fully-parallel', 'if the shards will run with it');
+}
+
+function addHistoryFlags(command: Command): Command {
+  return addKeepRunsFlag(command.optionsGroup('History:')).option('--no-history', 'keep this out of the history');
 }
 
 export function addProfileFlags(command: Command): Command {

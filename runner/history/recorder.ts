@@ -36,3 +36,8 @@ export class Recorder {
     }
   }
 }
+
+/** A shard that will be merged leaves the record to the merge. */
+export function historyOf({ history, shardOut }: ExecutionOptions): ExecutionOptions['history'] {
+  return shardOut ? false : history;
+}

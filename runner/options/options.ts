@@ -1,6 +1,7 @@
 import type { Defer } from '../../lib/bags/clean-ups.js';
 import type { Policy } from '../../lib/quarantine/list.js';
 import type { KilnEvent } from '../../lib/results/events.js';
+import type { Shard } from '../../lib/shards/shard.js';
 
 export const TRACE_MODES = [
   'on',
@@ -47,6 +48,10 @@ export interface Selection {
 }
 
 export interface ListOptions extends SuiteOptions, Selection {
+  /** Only tests that changed since the merge base with this ref. `true` is CI's target branch, or else the default one. */
+  changed?: string | boolean;
+  /** `'2/5'`, the same as an object, or `'auto'` to read it from CI. A run divides its tests, and a burn-in its runs. */
+  shard?: string | Shard;
   /** Leave out setup and teardown projects. */
   noDeps?: boolean;
   passWithNoTests?: boolean;
@@ -59,8 +64,17 @@ export interface Retention {
   keepRuns?: number;
 }
 
+export interface ReportFiles {
+  /** Where to write JUnit XML. */
+  junit?: string;
+  /** Where to write Markdown for a pull-request comment. */
+  markdown?: string;
+}
+
 /** What suite runs and burn-ins have in common. */
-export interface ExecutionOptions extends ListOptions {
+export interface ExecutionOptions extends ListOptions, ReportFiles {
+  /** The folder in which to leave a bundle for `mergeShards`. */
+  shardOut?: string;
   /** A count, or a share of the CPU cores such as `'50%'`. */
   workers?: number | `${number}%`;
   repeatEach?: number;
@@ -84,8 +98,6 @@ export interface ExecutionOptions extends ListOptions {
 
 export interface RunOptions extends ExecutionOptions {
   retries?: number;
-  /** `'2/5'`, or the same as an object. */
-  shard?: string | { current: number; total: number };
   lastFailed?: boolean;
   failOnFlakyTests?: boolean;
   /** Open Playwright's inspector. */
@@ -110,6 +122,8 @@ export interface BurnInOptions extends ExecutionOptions {
   budget?: number | string;
   /** Give every run a new worker process, as `--repeat-each` does. */
   fresh?: boolean;
+  /** Under `changed`: the share of the runs for a test that only imports an edit. Default: 0.2. */
+  indirectShare?: number;
 }
 
 export interface ProfileOptions extends RunOptions {
@@ -140,4 +154,24 @@ export interface AddOptions extends RemoveOptions {
 /** The policy's settings outrank those in the quarantine list. */
 export interface SyncOptions extends SuiteOptions, Policy, DryRun {}
 
-export interface ReleaseOptions extends Omit<BurnInOptions, 'quarantine'>, DryRun {}
+export interface ReleaseOptions extends Omit<BurnInOptions, 'quarantine' | 'shard' | 'shardOut'>, DryRun {}
+
+export interface MergeOptions extends PlaceOptions, ReportFiles, Pick<ExecutionOptions, 'env' | 'history'> {
+  /** The folder with the shards' bundles, at any depth. */
+  dir: string;
+  /** Playwright's reporters for the merged run. Default: the config's. `false` for none. */
+  reporter?: string | string[] | false;
+}
+
+export interface TimingsOptions extends PlaceOptions, DryRun {
+  /** Results that `--json` printed. Default: the history. */
+  files?: string[];
+}
+
+export interface ShardsOptions extends Omit<ListOptions, 'shard'>, Pick<ExecutionOptions, 'workers' | 'fullyParallel'> {
+  /** How long the slowest shard may take: milliseconds, or a duration such as `'10m'`. */
+  target?: number | string;
+  testsPerShard?: number;
+  /** The most shards. Default: 256. */
+  max?: number;
+}

@@ -2,12 +2,14 @@
 import parseDuration from 'parse-duration';
 import * as v from 'valibot';
 import { isRealDay } from '../../lib/quarantine/schema.js';
+import { isShard } from '../../lib/shards/shard.js';
 import {
   type AddOptions,
   type BurnInOptions,
   type ExecutionOptions,
   type ImportOptions,
   type ListOptions,
+  type MergeOptions,
   type PlaceOptions,
   type ProfileOptions,
   QUARANTINE_MODES,
@@ -16,9 +18,11 @@ import {
   type Retention,
   type RunOptions,
   type Selection,
+  type ShardsOptions,
   SNAPSHOT_MODES,
   type SuiteOptions,
   type SyncOptions,
+  type TimingsOptions,
   TRACE_MODES,
 } from './options.js';
 
@@ -34,8 +38,6 @@ type Rules<Options> = Record<keyof Options, Rule>;
 const whole = (min: number, max: number): v.GenericSchema =>
   v.pipe(v.number(), v.integer(), v.minValue(min), v.maxValue(max));
 const name = v.pipe(v.string(), v.nonEmpty());
-const isShard = ({ current, total }: { current: number; total: number }): boolean =>
-  Number.isInteger(current) && Number.isInteger(total) && current >= 1 && current <= total;
 
 const flag: Rule = [v.boolean(), 'true or false'];
 const pathName: Rule = [name, 'a path'];
@@ -72,6 +74,19 @@ const SELECTION_RULES: Rules<Selection> = {
 export const LIST_RULES: Rules<ListOptions> = {
   ...SUITE_RULES,
   ...SELECTION_RULES,
+  changed: [v.union([v.boolean(), name]), 'a git ref'],
+  shard: [
+    v.union([
+      v.pipe(v.string(), v.regex(/^auto(\/[1-9]\d*)?$/)),
+      v.pipe(
+        v.string(),
+        v.regex(/^\d+\/\d+$/),
+        v.check((text) => isShard({ current: Number(text.split('/')[0]), total: Number(text.split('/')[1]) })),
+      ),
+      v.pipe(v.object({ current: v.number(), total: v.number() }), v.check(isShard)),
+    ]),
+    'current/total, counted from 1, such as 2/5, or auto',
+  ],
   noDeps: flag,
   passWithNoTests: flag,
   quarantine: [v.picklist(QUARANTINE_MODES), `one of ${QUARANTINE_MODES.join(', ')}`],
@@ -81,6 +96,9 @@ export const RETENTION_RULES: Rules<Retention> = { keepRuns: atLeastOne };
 
 const EXECUTION_RULES: Rules<ExecutionOptions> = {
   ...LIST_RULES,
+  shardOut: pathName,
+  junit: pathName,
+  markdown: pathName,
   workers: [
     v.union([whole(1, MAX_WORKERS), v.pipe(v.string(), v.regex(/^[1-9]\d{0,2}%$/))]),
     `a whole number from 1 to ${MAX_WORKERS}, or a share of the cores such as 50%`,
@@ -104,17 +122,6 @@ const EXECUTION_RULES: Rules<ExecutionOptions> = {
 export const RUN_RULES: Rules<RunOptions> = {
   ...EXECUTION_RULES,
   retries: count,
-  shard: [
-    v.union([
-      v.pipe(
-        v.string(),
-        v.regex(/^\d+\/\d+$/),
-        v.check((text) => isShard({ current: Number(text.split('/')[0]), total: Number(text.split('/')[1]) })),
-      ),
-      v.pipe(v.object({ current: v.number(), total: v.number() }), v.check(isShard)),
-    ]),
-    'current/total, counted from 1, such as 2/5',
-  ],
   lastFailed: flag,
   failOnFlakyTests: flag,
   debug: flag,
@@ -136,9 +143,10 @@ export const BURN_IN_RULES: Rules<BurnInOptions> = {
     'a duration with its unit, such as 90s or 5m',
   ],
   fresh: flag,
+  indirectShare: [v.pipe(v.number(), v.gtValue(0), v.maxValue(1)), 'above 0 and at most 1, such as 0.2 for 20%'],
 };
 
-const { quarantine: _, ...RELEASE_BURN_IN_RULES } = BURN_IN_RULES;
+const { quarantine: _, shard: __, shardOut: ___, ...RELEASE_BURN_IN_RULES } = BURN_IN_RULES;
 export const RELEASE_RULES: Rules<ReleaseOptions> = { ...RELEASE_BURN_IN_RULES, dryRun: flag };
 
 export const IMPORT_RULES: Rules<ImportOptions> = {
@@ -164,6 +172,32 @@ export const SYNC_RULES: Rules<SyncOptions> = {
   window: atLeastOne,
   maxShare: [v.pipe(v.number(), v.minValue(0), v.maxValue(1)), 'from 0 to 1, such as 0.1 for 10%'],
   dryRun: flag,
+};
+
+export const MERGE_RULES: Rules<MergeOptions> = {
+  ...PLACE_RULES,
+  env: SUITE_RULES.env,
+  history: EXECUTION_RULES.history,
+  junit: pathName,
+  markdown: pathName,
+  dir: pathName,
+  reporter: [v.union([names[0], v.literal(false)]), 'a name, an array of names, or false'],
+};
+
+export const TIMINGS_RULES: Rules<TimingsOptions> = {
+  ...PLACE_RULES,
+  files: [v.array(name), 'an array of paths'],
+  dryRun: flag,
+};
+
+const { shard: _shard, ...UNSHARDED_RULES } = LIST_RULES;
+export const SHARDS_RULES: Rules<ShardsOptions> = {
+  ...UNSHARDED_RULES,
+  workers: EXECUTION_RULES.workers,
+  fullyParallel: flag,
+  target: BURN_IN_RULES.budget,
+  testsPerShard: atLeastOne,
+  max: [whole(1, 10_000), 'a whole number from 1 to 10000'],
 };
 
 /** 0 for text that is not wholly a duration. A bare number in a string could be meant as seconds or as milliseconds. */

@@ -1,5 +1,6 @@
 import type { RunOptions } from '../options/options.js';
 import { toPlaywrightFilter, toPlaywrightPattern } from './filters.js';
+import type { Start } from './messages.js';
 import type { Workspace } from './workspace.js';
 
 /** Options that Playwright takes under the same name and with the same value. */
@@ -24,20 +25,24 @@ const PLAIN_OPTIONS = [
 ] as const satisfies (keyof RunOptions)[];
 
 /** What follows `playwright test`. Each value is joined to its flag, so none can be taken for a flag itself. */
-export function playwrightArguments(options: RunOptions, { cwd, configFile }: Workspace): string[] {
-  const { files = [], project = [], grep, grepInvert, shard, reporter, trace, playwrightArgs = [] } = options;
+export function playwrightArguments(
+  options: RunOptions,
+  { cwd, configFile }: Workspace,
+  { changes, sharding }: Pick<Start, 'changes' | 'sharding'>,
+): string[] {
+  const { files = [], project = [], grep, grepInvert, reporter, trace, playwrightArgs = [] } = options;
   return [
     ...files.map((filter) => toPlaywrightFilter(filter, cwd)),
     ...toFlag('config', configFile),
     ...[project].flat().flatMap((name) => toFlag('project', name)),
     ...toFlag('grep', grep ? toPlaywrightPattern(grep, '`grep`') : undefined),
     ...toFlag('grepInvert', grepInvert ? toPlaywrightPattern(grepInvert, '`grepInvert`') : undefined),
-    ...toFlag('shard', typeof shard === 'object' ? `${shard.current}/${shard.total}` : shard),
+    ...toFlag('shard', sharding?.shard && `${sharding.shard.current}/${sharding.shard.total}`),
     ...toFlag('reporter', reporter && [reporter].flat().join(',')),
     ...toFlag('trace', trace === true ? 'retain-on-failure' : trace),
     ...PLAIN_OPTIONS.flatMap((option) => toFlag(option, options[option])),
-    // An empty quarantine is the goal.
-    ...toFlag('passWithNoTests', options.passWithNoTests || options.quarantine === 'only'),
+    // An empty quarantine is the goal, and a change may touch no test.
+    ...toFlag('passWithNoTests', options.passWithNoTests || options.quarantine === 'only' || changes !== undefined),
     ...playwrightArgs,
   ];
 }

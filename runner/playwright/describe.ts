@@ -12,6 +12,7 @@ import type { Attachment, Attempt, TestError } from '../../lib/results/attempt.j
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import { type TestRef, testId } from '../../lib/results/test-ref.js';
 import { ancestorsOf, serialGroupOf } from './internals.js';
+import { setUpTime } from './set-up-time.js';
 import { ownerOfTwin } from './twins.js';
 
 const MAX_OUTPUT_CHARACTERS = 64_000;
@@ -68,6 +69,7 @@ export function describeAttempt(test: TestCase, result: TestResult, config: Full
     parallelIndex: result.parallelIndex,
     startTime: result.startTime.toISOString(),
     durationMs: Math.max(0, result.duration),
+    ...setUpTime(test, result),
     errors: result.errors.map((error) => describeError(error, config)),
     attachments: result.attachments.map(describeAttachment),
     stdout: tailOf(result.stdout),

@@ -40,6 +40,8 @@ export interface PrivateConfig {
 }
 
 export interface Internals {
+  /** Only `changed` needs this one. */
+  cc?: { dependenciesForTestFile?(file: string): Set<string> };
   configLoader: { loadConfigFromFile(file: string, overrides: object, ignoreDependencies: boolean): Promise<unknown> };
   testLoader: { loadTestFile(file: string, config: PrivateConfig): Promise<Suite> };
   suiteUtils: {
@@ -60,7 +62,7 @@ const FUNCTIONS = {
   testLoader: ['loadTestFile'],
   suiteUtils: ['bindFileSuiteToProject', 'applyRepeatEachIndex', 'filterTestsRemoveEmptySuites'],
   testRunner: ['runAllTestsWithConfig'],
-} satisfies { [Part in keyof Internals]: (keyof Internals[Part])[] };
+} satisfies { [Part in Exclude<keyof Internals, 'cc'>]: (keyof Internals[Part])[] };
 
 /** From the copy of Playwright that `cli` belongs to. */
 export function loadInternals(cli: string): Internals | undefined {

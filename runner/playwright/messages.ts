@@ -1,10 +1,14 @@
 // What Kiln and the processes it starts say to each other, over Node's IPC channel.
 import type { Unit } from '../../lib/burn-in/plan.js';
+import type { FileChange } from '../../lib/changes/file-change.js';
 import type { FixtureSample } from '../../lib/fixtures/sample.js';
 import type { QuarantineEntry } from '../../lib/quarantine/list.js';
 import type { Attempt } from '../../lib/results/attempt.js';
 import type { RunError } from '../../lib/results/result.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
+import type { Group } from '../../lib/shards/price.js';
+import type { Shard } from '../../lib/shards/shard.js';
+import type { Timings } from '../../lib/shards/timings.js';
 
 export type Environment = Record<string, string | undefined>;
 
@@ -20,6 +24,8 @@ export type Report =
   | { type: 'error'; error: RunError }
   | { type: 'notice'; message: string }
   | { type: 'end'; status: PlaywrightStatus }
+  | { type: 'plan'; plan: string }
+  | { type: 'groups'; groups: Group[] }
   | { type: 'fixture'; sample: FixtureSample }
   | { type: 'process'; pid: number; alive: boolean }
   | { type: 'staged'; units: Unit[]; handover: Handover; addresses: Record<string, TestAddress> }
@@ -53,6 +59,9 @@ export interface Start extends Briefing {
   twins: boolean;
   /** Left out, no test counts as quarantined. */
   quarantine?: QuarantineSettings;
+  changes?: { since: string; files: FileChange[]; mayFindNone: boolean };
+  /** With no shard, the groups that shards would be made of are reported. */
+  sharding?: { shard?: Shard; timings: Timings };
 }
 
 export interface QuarantineSettings {

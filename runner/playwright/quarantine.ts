@@ -8,13 +8,14 @@ import { neededBy } from './dependencies.js';
 import { describeTest, listTest } from './describe.js';
 import { ancestorsOf, fieldOf, type PrivateTest, setRetries } from './internals.js';
 import type { QuarantineSettings } from './messages.js';
+import { hookSteps } from './set-up-time.js';
 import { ownerOfTwin } from './twins.js';
 import { ownerOf } from './units.js';
 
 export interface Preprocess {
   config: FullConfig;
   suite: Suite;
-  testRun: { exclude(test: TestCase): void };
+  testRun: { exclude(test: TestCase): void; skipSharding(): void };
 }
 
 /** Quarantine within one Playwright run: sends each test to its side, and keeps that side's failures from counting. */
@@ -103,19 +104,7 @@ export class Quarantine {
     const shared = ancestorsOf(test).filter(
       (suite) => suite._hooks?.length && suite.allTests().some((other) => !this.#causes.has(other)),
     );
-    const hooks = shared.flatMap((suite) => suite._hooks ?? []).filter(({ type }) => type === 'afterAll');
-    const isSharedHook = ({ category, location }: TestStep): boolean =>
-      category === 'hook' &&
-      hooks.some(
-        (hook) =>
-          hook.location.file === location?.file &&
-          hook.location.line === location.line &&
-          hook.location.column === location.column,
-      );
-    return [
-      ...steps.filter(({ title }) => title === 'Worker Cleanup'),
-      ...steps.flatMap((step) => step.steps).filter(isSharedHook),
-    ];
+    return [...steps.filter(({ title }) => title === 'Worker Cleanup'), ...hookSteps(steps, shared, ['afterAll'])];
   }
 }
 

@@ -1,15 +1,15 @@
 import type { FullConfig, FullResult, Suite, TestCase, TestError, TestResult } from '@playwright/test/reporter';
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import { dependencyNames, neededBy } from './dependencies.js';
-import { describeAttempt, describeError, describeTest, listTest } from './describe.js';
+import { describeAttempt, describeError, describeTest } from './describe.js';
 import { explain } from './explain.js';
-import { loadInternals, setRetries } from './internals.js';
+import { setRetries } from './internals.js';
 import { lendBrowser } from './lend-browser.js';
 import type { Start } from './messages.js';
+import { Narrowing } from './narrowing.js';
 import { announcePresence } from './presence.js';
-import { type Preprocess, Quarantine } from './quarantine.js';
+import type { Preprocess, Quarantine } from './quarantine.js';
 import type { EarlyReporter } from './reporter.js';
-import { completeSerialGroups } from './serial-groups.js';
 import { baseURLsOf, serversOf } from './servers.js';
 import { flushReports, report } from './uplink.js';
 import { WindDown } from './wind-down.js';
@@ -20,12 +20,15 @@ export class RunReporter implements EarlyReporter {
   protected readonly start: Start;
   protected readonly tap = new WorkerTap();
   protected readonly windDown = new WindDown(this.tap);
-  readonly #quarantine = new Quarantine();
+  readonly #narrowing: Narrowing;
+  readonly #quarantine: Quarantine;
   #config: FullConfig | undefined;
   #dependencies = new Set<string>();
 
   constructor(start: Start) {
     this.start = start;
+    this.#narrowing = new Narrowing(start);
+    this.#quarantine = this.#narrowing.quarantine;
     announcePresence({ twins: start.twins, excuse: (result) => this.#quarantine.excuse(result) });
   }
 
@@ -58,14 +61,10 @@ export class RunReporter implements EarlyReporter {
   }
 
   async preprocess(run: Preprocess): Promise<void> {
-    const { cli, args, quarantine, role } = this.start;
+    const { args, role } = this.start;
     // A list says what a test is in the config, whatever else is selected.
     this.#dependencies = role === 'list' ? neededBy(this.config.projects) : dependencyNames(run.suite, args);
-    const projects = this.selectedProjects(run.suite);
-    const internals = loadInternals(cli);
-    if (internals) await completeSerialGroups(projects, this.config, internals, args);
-    if (quarantine) this.#quarantine.route(run, quarantine);
-    if (role === 'run') for (const message of this.#quarantine.expired) report({ type: 'notice', message });
+    await this.#narrowing.apply(run, this.selectedProjects(run.suite));
   }
 
   onBegin(suite: Suite): void {
@@ -114,10 +113,7 @@ export class RunReporter implements EarlyReporter {
   }
 
   protected list(test: TestCase): ListedTest {
-    return listTest(test, this.config, {
-      dependency: this.isDependency(test),
-      quarantinedBy: this.#quarantine.causeOf(test),
-    });
+    return this.#narrowing.list(test, { config: this.config }, this.isDependency(test));
   }
 
   protected isDependency(test: TestCase): boolean {

@@ -5,6 +5,7 @@ import {
   keyOf,
   lookupIn,
   nameOf,
+  type QuarantineEntry,
   type QuarantineList,
   type QuarantineTest,
   withEntries,
@@ -13,6 +14,7 @@ import {
 import { refOfEntry } from '../../lib/quarantine/orphans.js';
 import { changeQuarantine } from '../../lib/quarantine/store.js';
 import { testName } from '../../lib/report/words.js';
+import type { TestRef } from '../../lib/results/test-ref.js';
 import { refOf } from '../../lib/results/test-ref.js';
 import { checkOptions } from '../options/check-options.js';
 import type { AddOptions, RemoveOptions } from '../options/options.js';
@@ -100,7 +102,7 @@ export async function removeFromQuarantine(options: RemoveOptions): Promise<Quar
 function byName(
   { tests }: QuarantineList,
   { files = [], grep, project }: RemoveOptions,
-): Required<Omit<QuarantineTest, 'state' | 'note'>>[] {
+): (TestRef & { entry: QuarantineEntry })[] {
   const pattern = grep ? toRegExp(toPlaywrightPattern(grep, '`grep`')) : /(?:)/;
   const entries = tests
     .map((entry) => ({ ...refOfEntry(entry), entry }))

@@ -5,7 +5,7 @@ import type { Result } from '../../lib/results/result.js';
 import type { ListResult } from '../../lib/results/suite-result.js';
 import type { ListOptions, SuiteOptions } from '../options/options.js';
 import { findConfigFile } from '../playwright/workspace.js';
-import { listInProjects } from '../suite/list-tests.js';
+import { listWith } from '../suite/list-tests.js';
 
 /** Outranks a `shard` in the config. */
 export const WHOLE_SUITE = '--shard=1/1';
@@ -34,7 +34,7 @@ export function survey(options: ListOptions): Promise<ListResult> {
     onEvent,
   } = options;
   const selection = { files, grep, grepInvert, project, passWithNoTests: true };
-  return listInProjects(
+  return listWith(
     {
       cwd,
       env,

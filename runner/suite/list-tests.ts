@@ -7,9 +7,17 @@ import { LIST_RULES } from '../options/rules.js';
 import { playwrightArguments } from '../playwright/arguments.js';
 import type { Report } from '../playwright/messages.js';
 import { PlaywrightProcess } from '../playwright/playwright-process.js';
-import { quarantineSettings } from '../playwright/quarantine-settings.js';
 import { findWorkspace } from '../playwright/workspace.js';
+import { readSelection, type Selection } from '../selection.js';
 import { TestLog } from './test-log.js';
+
+interface Listing {
+  /** With no twins, a `project` selects its quarantined tests too. */
+  twins: boolean;
+  /** In place of the one that the options give. */
+  selection?: Selection;
+  onReport?(report: Report): void;
+}
 
 /**
  * Lists the tests that the same options would run. It starts no server and no set-up.
@@ -17,19 +25,24 @@ import { TestLog } from './test-log.js';
  */
 export async function listTests(options: ListOptions = {}): Promise<ListResult> {
   checkOptions(options, LIST_RULES);
-  return listInProjects(options, { twins: options.quarantine !== 'ignore' });
+  return listWith(options, { twins: options.quarantine !== 'ignore' });
 }
 
-/** With no twins, a `project` selects its quarantined tests too. */
-export async function listInProjects(options: ListOptions, { twins }: { twins: boolean }): Promise<ListResult> {
+export async function listWith(options: ListOptions, listing: Listing): Promise<ListResult> {
   const workspace = findWorkspace(options);
-  const args = [...playwrightArguments(options, workspace), '--list'];
-  const quarantine = await quarantineSettings(options, workspace);
+  const selection = listing.selection ?? (await readSelection(options, workspace));
+  const args = [...playwrightArguments(options, workspace, selection), '--list'];
   const journal = new Journal(options);
   const log = new TestLog(journal);
   if (!journal.isStopping) {
-    const onReport = (report: Report): void => log.add(report, 'all');
-    const playwright = new PlaywrightProcess({ role: 'list', workspace, args, quarantine, twins, onReport }, journal);
+    const onReport = (report: Report): void => {
+      log.add(report, 'all');
+      listing.onReport?.(report);
+    };
+    const playwright = new PlaywrightProcess(
+      { role: 'list', workspace, args, ...selection, twins: listing.twins, onReport },
+      journal,
+    );
     journal.onStop(() => playwright.stop());
     if ((await playwright.ended) === 'interrupted' && !journal.isStopping) journal.stop('interrupted');
   }

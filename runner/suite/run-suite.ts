@@ -3,7 +3,10 @@ import type { FixtureSample } from '../../lib/fixtures/sample.js';
 import { contentsOfRun } from '../../lib/history/record.js';
 import { type SuiteResult, toSuiteResult } from '../../lib/results/suite-result.js';
 import { refOf } from '../../lib/results/test-ref.js';
-import { Recorder } from '../history/recorder.js';
+import { BLOB_FILE } from '../../lib/shards/bundle.js';
+import { ifNothingChanged } from '../changes/nothing-changed.js';
+import { deliver } from '../deliver.js';
+import { historyOf, Recorder } from '../history/recorder.js';
 import { Journal } from '../journal.js';
 import { checkOptions } from '../options/check-options.js';
 import type { RunOptions } from '../options/options.js';
@@ -12,9 +15,10 @@ import { OutageWatch } from '../outage-watch.js';
 import { playwrightArguments } from '../playwright/arguments.js';
 import type { Report } from '../playwright/messages.js';
 import { type Launch, PlaywrightProcess } from '../playwright/playwright-process.js';
-import { quarantineSettings } from '../playwright/quarantine-settings.js';
+import { planHash } from '../playwright/shard-tests.js';
 import { DEFAULT_QUARANTINE_RETRIES } from '../playwright/twins.js';
 import { findWorkspace } from '../playwright/workspace.js';
+import { readSelection } from '../selection.js';
 import { type PackedRunBag, withRunBag } from '../with-run-bag.js';
 import { TestLog } from './test-log.js';
 
@@ -33,57 +37,67 @@ export async function runSuiteWith(
   onSample?: (sample: FixtureSample) => void,
 ): Promise<SuiteResult> {
   const workspace = findWorkspace(options);
-  const args = playwrightArguments(options, workspace);
-  const settings = await quarantineSettings(options, workspace);
+  const selection = await readSelection(options, workspace);
+  const args = playwrightArguments(options, workspace, selection);
   // As for a twin, `retries` on the command line outranks the quarantine's own.
-  const quarantine = settings && {
-    ...settings,
-    ...(options.retries === undefined && { retries: DEFAULT_QUARANTINE_RETRIES }),
-  };
+  const retries = options.retries === undefined ? DEFAULT_QUARANTINE_RETRIES : undefined;
+  const quarantine = selection.quarantine && { ...selection.quarantine, retries };
   const launch = {
     role: 'run',
     workspace,
     args,
+    ...selection,
     quarantine,
     twins: quarantine !== undefined,
     print: options.print,
   } as const;
-  return withRunBag(options, (bag) => run(options, launch, bag, onSample));
+
+  return deliver('run', options, { workspace, selection }, async (bundleFolder) => {
+    const idle = await ifNothingChanged(options, selection);
+    if (idle) return { result: toSuiteResult([], false, idle), plan: planHash([]) };
+    let plan = selection.sharding ? undefined : planHash([]);
+    const onReport = (report: Report): void => {
+      if (report.type === 'plan') plan = report.plan;
+      if (report.type === 'fixture') onSample?.(report.sample);
+    };
+    const result = await withRunBag(options, (bag) =>
+      run(options, { ...withBlob(launch, bundleFolder), profile: onSample !== undefined, onReport }, bag),
+    );
+    return { result, plan };
+  });
 }
 
-async function run(
-  options: RunOptions,
-  launch: Omit<Launch, 'onReport'>,
-  bag: PackedRunBag,
-  onSample?: (sample: FixtureSample) => void,
-): Promise<SuiteResult> {
+/** A bundle holds Playwright's blob report too, from which the merge makes the user's own reports. */
+function withBlob(launch: Omit<Launch, 'onReport'>, bundleFolder: string | undefined): Omit<Launch, 'onReport'> {
+  if (!bundleFolder) return launch;
+  const env = { ...launch.workspace.env, PLAYWRIGHT_BLOB_OUTPUT_FILE: path.join(bundleFolder, BLOB_FILE) };
+  return { ...launch, args: [...launch.args, '--add-reporter=blob'], workspace: { ...launch.workspace, env } };
+}
+
+async function run(options: RunOptions, launch: Launch, bag: PackedRunBag): Promise<SuiteResult> {
   const { workspace } = launch;
   const journal = new Journal(options);
   if (journal.isStopping) return toSuiteResult([], false, journal.close());
 
-  const recorder = new Recorder(path.dirname(workspace.configFile), workspace.env, options.history);
+  const recorder = new Recorder(path.dirname(workspace.configFile), workspace.env, historyOf(options));
   const log = new TestLog(journal);
   const outages = new OutageWatch(journal);
   const checks: Promise<unknown>[] = [];
   let workers = 0;
   const onReport = (report: Report): void => {
     log.add(report, 'all');
+    launch.onReport(report);
     if (report.type === 'configured') {
       workers = report.workers;
       outages.configure(report);
     } else if (report.type === 'begin') {
       if (report.tests.length > 0) outages.arm();
       journal.emit({ type: 'begin', tests: report.tests.map(refOf), workers });
-    } else if (report.type === 'fixture') {
-      onSample?.(report.sample);
     } else if (report.type === 'attemptEnd') {
       checks.push(outages.check(report.attempt, { staged: false }));
     }
   };
-  const playwright = new PlaywrightProcess(
-    { ...launch, runBag: bag.packed, profile: onSample !== undefined, onReport },
-    journal,
-  );
+  const playwright = new PlaywrightProcess({ ...launch, runBag: bag.packed, onReport }, journal);
   journal.onStop(() => playwright.stop());
   const status = await playwright.ended;
   await Promise.all(checks);

@@ -73,6 +73,7 @@ export function makeProject(files: Record<string, string>, { linkPlaywright = tr
     has,
     notes,
     node,
+    git: (...args: string[]) => git(cwd, ...args),
     run: (options = {}) => api.runSuite({ cwd, ...options }),
     list: (options = {}) => api.listTests({ cwd, ...options }),
     burn: (options = {}) => api.burnIn({ cwd, ...options }),
@@ -88,6 +89,19 @@ export function makeProject(files: Record<string, string>, { linkPlaywright = tr
       await expect.poll(() => notes('pids').filter(isAlive), { timeout: 20_000 }).toEqual([]);
     },
   };
+}
+
+export function git(cwd: string, ...args: string[]) {
+  const settings = ['user.name=Spec', 'user.email=spec@example.com', 'commit.gpgsign=false', 'core.autocrlf=false'];
+  return execa('git', [...settings.flatMap((setting) => ['-c', setting]), ...args], { cwd });
+}
+
+/** Makes a repository of a folder, with all of it on `main`. */
+export async function commitAll(cwd: string) {
+  await git(cwd, 'init', '--initial-branch=main');
+  writeFileSync(path.join(cwd, '.git/info/exclude'), 'node_modules\n.probe\n');
+  await git(cwd, 'add', '.');
+  await git(cwd, 'commit', '-m', 'Start');
 }
 
 export function config(settings = '') {

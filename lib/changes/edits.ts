@@ -1,0 +1,54 @@
+import type { Statement } from '@babel/types';
+import type { Span } from './file-change.js';
+import { bodyOf, declaresTests, fingerprint, parseSource } from './syntax.js';
+
+/**
+ * Where a source file's code differs from what it was. Each edit is the statements around it, innermost first. It bears
+ * on the tests in the first of them that has any, or if none has, on the whole file.
+ */
+export function findEdits(before: string | undefined, after: string, file: string): Span[][] {
+  const [old, now] = [before === undefined ? undefined : parseSource(before, file), parseSource(after, file)];
+  if (!old || !now) return before === after ? [] : [[]];
+  return compare(old, now, []);
+}
+
+/** Equal for two files that differ only in comments and layout. */
+export function contentKey(text: string, file: string): string {
+  const statements = parseSource(text, file);
+  return statements ? fingerprint(statements) : text;
+}
+
+function compare(old: Statement[], now: Statement[], around: Span[]): Span[][] {
+  const unmatched = new Map<string, Statement[]>();
+  for (const statement of old)
+    unmatched.set(fingerprint(statement), [...(unmatched.get(fingerprint(statement)) ?? []), statement]);
+  const counterparts = new Map(now.map((statement) => [statement, unmatched.get(fingerprint(statement))?.shift()]));
+  const gone = new Set([...unmatched.values()].flat());
+
+  const edits = now
+    .filter((statement) => !counterparts.get(statement))
+    .flatMap((statement) => {
+      const body = bodyOf(statement);
+      const head = fingerprint(statement, body);
+      const earlier = body && [...gone].find((other) => fingerprint(other, bodyOf(other)) === head);
+      const within = [spanOf(statement), ...around];
+      if (!earlier) return [within];
+      gone.delete(earlier);
+      counterparts.set(statement, earlier);
+      return compare(bodyOf(earlier) ?? [], body, within);
+    });
+
+  // A test that was deleted or moved affects no other. A hook or a constant does, and so does anything inside a test.
+  const kept = now
+    .flatMap((statement) => counterparts.get(statement) ?? [])
+    .filter((statement) => !declaresTests(statement));
+  const reordered = kept.some((statement, index) => (statement.start ?? 0) < (kept[index - 1]?.start ?? 0));
+  if (reordered || [...gone].some((statement) => !declaresTests(statement))) return [...edits, around];
+  // `page.on('load', () => {})` has the shape of a test. Whether it stood in one is known once the file has loaded.
+  return gone.size > 0 && around.length > 0 ? [...edits, around.map((span) => ({ ...span, onlyIfTest: true }))] : edits;
+}
+
+function spanOf(statement: Statement): Span {
+  const { start = { line: 0, column: 0 }, end = start } = statement.loc ?? {};
+  return { from: [start.line, start.column + 1], to: [end.line, end.column + 1] };
+}

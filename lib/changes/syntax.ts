@@ -1,0 +1,108 @@
+// Source files as trees, without what cannot change how they run: comments, layout and the choice of quotes.
+import { parse } from '@babel/parser';
+import type { Node, Statement } from '@babel/types';
+
+const IGNORED = new Set([
+  'start',
+  'end',
+  'loc',
+  'range',
+  'extra',
+  'leadingComments',
+  'trailingComments',
+  'innerComments',
+]);
+
+/** Members of `test` that take a function and declare no test. */
+const NOT_DECLARATIONS = /^(before|after)(Each|All)$|^(step|use|extend|configure|slow)$/;
+
+export function isSourceFile(file: string): boolean {
+  return /\.[cm]?[jt]sx?$/.test(file);
+}
+
+/** Nothing if it does not parse. */
+export function parseSource(text: string, file: string): Statement[] | undefined {
+  try {
+    const plugins = /\.[cm]?ts$/.test(file) ? (['typescript'] as const) : (['typescript', 'jsx'] as const);
+    const options = {
+      sourceType: 'unambiguous',
+      allowReturnOutsideFunction: true,
+      allowAwaitOutsideFunction: true,
+      attachComment: false,
+    } as const;
+    return parse(text.replace(/\r\n?/g, '\n'), {
+      ...options,
+      plugins: [...plugins, 'decorators', 'decoratorAutoAccessors'],
+    }).program.body;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Equal for equal code. `without` is a part to leave out. */
+export function fingerprint(code: Node | Node[], without?: unknown): string {
+  return JSON.stringify(code, (key, value: unknown) => (IGNORED.has(key) || value === without ? undefined : value));
+}
+
+/** The statements inside a `describe`, a test, a loop, a `forEach`, a condition or a function. */
+export function bodyOf(node: Node | null | undefined): Statement[] | undefined {
+  switch (node?.type) {
+    case 'BlockStatement':
+      return node.body;
+    case 'ExpressionStatement':
+      return bodyOf(node.expression);
+    case 'CallExpression':
+      return node.arguments.slice(-1).filter(isFunction).map(bodyOf)[0];
+    case 'IfStatement':
+      return bodyOf(node.consequent);
+    case 'ExportNamedDeclaration':
+      return bodyOf(node.declaration);
+    case 'VariableDeclaration':
+      return node.declarations.length === 1
+        ? node.declarations
+            .map(({ init }) => init)
+            .filter(isFunction)
+            .map(bodyOf)[0]
+        : undefined;
+    case 'ForStatement':
+    case 'ForOfStatement':
+    case 'ForInStatement':
+    case 'FunctionDeclaration':
+    case 'FunctionExpression':
+    case 'ArrowFunctionExpression':
+      return node.body.type === 'BlockStatement' ? node.body.body : undefined;
+    default:
+      return undefined;
+  }
+}
+
+/** Whether a statement looks as if it does nothing but declare tests. `test` may go by any name, so this goes by shape. */
+export function declaresTests(node: Node): boolean {
+  if (node.type === 'ExpressionStatement') return declaresTests(node.expression);
+  if (node.type === 'BlockStatement')
+    return (
+      node.body.length > 0 &&
+      node.body.some(declaresTests) &&
+      node.body.every((each) => declaresTests(each) || each.type === 'VariableDeclaration')
+    );
+  if (node.type === 'ForStatement' || node.type === 'ForOfStatement' || node.type === 'ForInStatement')
+    return declaresTests(node.body);
+  if (node.type !== 'CallExpression') return false;
+  const last = node.arguments.at(-1);
+  if (!isFunction(last)) return false;
+  const { callee } = node;
+  const name =
+    callee.type === 'MemberExpression' && callee.property.type === 'Identifier'
+      ? callee.property.name
+      : callee.type === 'Identifier'
+        ? callee.name
+        : '';
+  if (name === 'forEach') return declaresTests(last.body);
+  return name === 'describe' || (node.arguments.length >= 2 && !NOT_DECLARATIONS.test(name));
+}
+
+function isFunction(
+  node: Node | null | undefined,
+): node is Extract<Node, { type: 'ArrowFunctionExpression' | 'FunctionExpression' }> {
+  return node?.type === 'ArrowFunctionExpression' || node?.type === 'FunctionExpression';
+}

@@ -1,0 +1,62 @@
+import picocolors from 'picocolors';
+import { burnInConclusion } from '../report/burn-in-summary.js';
+import { suiteConclusion } from '../report/suite-summary.js';
+import { testName } from '../report/words.js';
+import { type BurnInResult, isBurnIn } from '../results/burn-in-result.js';
+import { firstLine } from '../results/error-signature.js';
+import type { SuiteResult } from '../results/suite-result.js';
+import { oneLine } from '../text/escape.js';
+import { type Finding, findingsOf, needingAttention } from './findings.js';
+
+/** A GitHub comment holds 65,536 characters, which is also well within a step summary's 1 MiB. */
+const MAX_CHARACTERS = 60_000;
+const MAX_CELL = 500;
+
+/** For a pull-request comment or a step summary: the verdict, then what needs attention. */
+export function toMarkdown(result: SuiteResult | BurnInResult): string {
+  const plain = { colors: picocolors.createColors(false), columns: 100, showPath: (file: string): string => file };
+  const [headline = '', ...rest] = isBurnIn(result) ? burnInConclusion(result, plain) : suiteConclusion(result, plain);
+  const findings = findingsOf(result);
+  const shown = [
+    ...needingAttention(findings),
+    ...(isBurnIn(result) ? findings.filter(({ kind }) => kind === 'pass') : []),
+  ];
+  const head = [
+    `### Kiln ${isBurnIn(result) ? 'burn-in' : 'run'}`,
+    `**${text(headline)}**`,
+    ...rest.map(text),
+    ...result.errors.slice(0, 10).map(({ message }) => `**Error:** ${code(message)}`),
+    ...result.notices.slice(0, 10).map((notice) => `Note: ${code(notice)}`),
+  ].join('\n\n');
+  if (shown.length === 0) return `${head}\n`;
+
+  let table = `${head}\n\n| Result | Test | Details |\n|---|---|---|\n`;
+  for (const [index, finding] of shown.entries()) {
+    const row = rowOf(finding);
+    if (table.length + row.length > MAX_CHARACTERS) return `${table}\n… and ${shown.length - index} more.\n`;
+    table += row;
+  }
+  return table;
+}
+
+function rowOf({ test, text: what, errors: [error], reproduce }: Finding): string {
+  const details = [
+    error && code(firstLine(error.message)),
+    reproduce && `Reproduce: ${code(reproduce)}`,
+    test.changed && `Selected because ${code(test.changed.reason)}`,
+  ];
+  return `| ${text(what)} | ${code(testName(test))} | ${details.filter(Boolean).join('<br>')} |\n`;
+}
+
+/** As code, in which `@name` and `#12` notify and link to nobody. */
+function code(content: string): string {
+  return `<code>${text(content)}</code>`;
+}
+
+/** Entities mean nothing to Markdown, to a table or to HTML. */
+function text(content: string): string {
+  return [...oneLine(content)]
+    .slice(0, MAX_CELL)
+    .join('')
+    .replace(/[&<>|`*_~[\]\\$!#]/g, (character) => `&#${character.charCodeAt(0)};`);
+}

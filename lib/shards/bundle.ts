@@ -1,0 +1,104 @@
+// What a shard leaves for the merge: a folder with bundle.json and, for a run, Playwright's blob report.
+import { randomBytes } from 'node:crypto';
+import { mkdir, readdir } from 'node:fs/promises';
+import path from 'node:path';
+import * as v from 'valibot';
+import writeFileAtomic from 'write-file-atomic';
+import { readText } from '../files/read-text.js';
+import type { Revision } from '../history/record.js';
+import type { BurnInResult } from '../results/burn-in-result.js';
+import type { SuiteResult } from '../results/suite-result.js';
+import { isShard, type Shard } from './shard.js';
+
+const VERSION = 1;
+const BUNDLE_FILE = 'bundle.json';
+export const BLOB_FILE = 'report.zip';
+
+export interface Bundle extends Revision {
+  version: typeof VERSION;
+  id: string;
+  kind: 'run' | 'burn-in';
+  shard: Shard;
+  startedAt: string;
+  /** Absent until the shard has ended, which is how one that was killed shows. */
+  result?: SuiteResult | BurnInResult;
+}
+
+const test = { id: v.string(), project: v.string(), file: v.string(), titlePath: v.array(v.string()) };
+const result = {
+  status: v.string(),
+  ok: v.boolean(),
+  durationMs: v.number(),
+  errors: v.array(v.object({ message: v.string() })),
+  notices: v.array(v.string()),
+};
+const head = {
+  version: v.literal(VERSION),
+  id: v.string(),
+  startedAt: v.pipe(v.string(), v.isoTimestamp()),
+  shard: v.pipe(v.object({ current: v.number(), total: v.number() }), v.check(isShard)),
+};
+const schema = v.variant('kind', [
+  v.object({
+    ...head,
+    kind: v.literal('run'),
+    result: v.optional(
+      v.object({
+        ...result,
+        tests: v.array(v.object({ ...test, outcome: v.string(), attempts: v.array(v.unknown()) })),
+      }),
+    ),
+  }),
+  v.object({
+    ...head,
+    kind: v.literal('burn-in'),
+    result: v.optional(
+      v.object({
+        ...result,
+        claim: v.object({}),
+        tests: v.array(v.object({ ...test, verdict: v.string(), runs: v.number(), failures: v.number() })),
+      }),
+    ),
+  }),
+]);
+
+/** Writes the bundle without a result. `finish` adds it. */
+export async function startBundle(
+  parent: string,
+  fields: Pick<Bundle, 'kind' | 'shard'> & Revision,
+): Promise<{ folder: string; finish(result: Bundle['result']): Promise<void> }> {
+  const bundle: Bundle = {
+    version: VERSION,
+    id: randomBytes(6).toString('hex'),
+    startedAt: new Date().toISOString(),
+    ...fields,
+  };
+  const folder = path.join(parent, `${fields.kind}-${fields.shard.current}-of-${fields.shard.total}-${bundle.id}`);
+  const finish = (result: Bundle['result']): Promise<void> =>
+    writeFileAtomic(path.join(folder, BUNDLE_FILE), JSON.stringify({ ...bundle, result }));
+  await mkdir(folder, { recursive: true });
+  await finish(undefined);
+  return { folder, finish };
+}
+
+/** At any depth, since CI unpacks each artifact into a folder of its own. */
+export async function readBundles(parent: string): Promise<{ folders: Map<Bundle, string>; problems: string[] }> {
+  const names = await readdir(parent, { recursive: true }).catch(() => []);
+  const folders = new Map<Bundle, string>();
+  const problems: string[] = [];
+  for (const name of names.filter((each) => path.basename(each) === BUNDLE_FILE).sort()) {
+    const file = path.join(parent, name);
+    const json: unknown = await readText(file)
+      .then((text) => JSON.parse(text ?? ''))
+      .catch(() => undefined);
+    if (isBundle(json)) folders.set(json, path.dirname(file));
+    else if (v.is(v.object({ version: v.pipe(v.number(), v.gtValue(VERSION)) }), json))
+      problems.push(`${name} is from a newer Kiln. Merge with the version that the shards used.`);
+    else problems.push(`${name} is cut off or damaged. Remove it, and run that shard again.`);
+  }
+  return { folders, problems };
+}
+
+function isBundle(json: unknown): json is Bundle {
+  return v.is(schema, json);
+}

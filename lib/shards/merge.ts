@@ -1,0 +1,131 @@
+import { claimFor } from '../burn-in/claim.js';
+import {
+  type BurnInResult,
+  type BurnInTest,
+  type FailureGroup,
+  toBurnInResult,
+  type Verdict,
+} from '../results/burn-in-result.js';
+import { errorSignature } from '../results/error-signature.js';
+import type { Circumstances } from '../results/result.js';
+import { fromSuiteTests, type Outcome, type SuiteResult, type SuiteTest } from '../results/suite-result.js';
+import { failureRate } from '../statistics/binomial.js';
+import type { Bundle } from './bundle.js';
+
+const WORST_FIRST: Outcome[] = ['failed', 'didNotRun', 'flaky', 'passed', 'skipped'];
+
+/** The latest try of each shard, in order, and everything that keeps them from being one whole run. */
+export function checkCoverage(all: Bundle[]): { bundles: Bundle[]; problems: string[] } {
+  const byAge = all.toSorted((a, b) => (a.startedAt < b.startedAt ? -1 : 1));
+  const latest = [
+    ...new Map(
+      byAge.map((bundle) => [`${bundle.kind} ${bundle.shard.current}/${bundle.shard.total}`, bundle]),
+    ).values(),
+  ];
+  const identity = ({ kind, shard, commit, result }: Bundle): string =>
+    JSON.stringify([kind, shard.total, commit, result?.shard?.plan]);
+  const support = (bundle: Bundle): number =>
+    bundle.result?.shard?.plan ? latest.filter((other) => identity(other) === identity(bundle)).length : 0;
+  // The odd ones out are named, so the plan that most shards have is taken as the right one.
+  const [reference] = latest.toReversed().sort((a, b) => support(b) - support(a));
+  if (!reference)
+    return { bundles: [], problems: ['There is no shard bundle here. Give the folder that `shardOut` named.'] };
+
+  const problems: string[] = [];
+  const bundles = latest
+    .sort((a, b) => a.shard.current - b.shard.current)
+    .filter((bundle) => {
+      const problem = problemWith(bundle, reference);
+      if (problem) problems.push(`Shard ${bundle.shard.current}/${bundle.shard.total} ${problem}`);
+      return !problem;
+    });
+  const { total } = reference.shard;
+  const present = new Set(
+    latest
+      .filter(({ kind, shard }) => kind === reference.kind && shard.total === total)
+      .map(({ shard }) => shard.current),
+  );
+  for (let current = 1; current <= total; current++) {
+    if (!present.has(current))
+      problems.push(`Shard ${current}/${total} is missing. Run it, and put its bundle with the others.`);
+  }
+  return { bundles, problems };
+}
+
+function problemWith({ kind, shard, commit, result }: Bundle, reference: Bundle): string | undefined {
+  if (kind !== reference.kind || shard.total !== reference.shard.total)
+    return `is from another plan: a ${kind}, beside a ${reference.kind} on ${reference.shard.total} shards. Remove its bundle.`;
+  if (!result) return 'was cut off before it had a result. Run it again.';
+  if (result.status === 'interrupted' || result.status === 'timedOut')
+    return `was cut off (${result.status}). Run it again.`;
+  if (commit !== reference.commit)
+    return `is from commit ${commit ?? '(none)'}, and the others from ${reference.commit ?? '(none)'}. Run it again.`;
+  if (!result.shard?.plan && result.status === 'inconclusive')
+    return 'ran out of time before it knew its tests. Run it again with a larger budget.';
+  // One that failed before it had a plan says why in its errors.
+  const plan = result.shard?.plan;
+  const differs = plan === undefined ? result.errors.length === 0 : plan !== reference.result?.shard?.plan;
+  return differs
+    ? 'is from another plan: its tests, flags or kiln.timings.json differ from those of the others. Run it again.'
+    : undefined;
+}
+
+/** Setup tests run on every shard, and the worst outcome stands. */
+export function mergeRuns(results: SuiteResult[], circumstances: Circumstances): SuiteResult {
+  const tests = gather(results.flatMap(({ tests }) => tests)).map(
+    ([first, ...rest]): SuiteTest => ({
+      ...first,
+      outcome:
+        WORST_FIRST.find((outcome) => [first, ...rest].some((test) => test.outcome === outcome)) ?? first.outcome,
+      attempts: [first, ...rest].flatMap(({ attempts }) => attempts),
+    }),
+  );
+  return fromSuiteTests(
+    tests,
+    results.some(({ ok }) => !ok),
+    circumstances,
+  );
+}
+
+/** Each shard did a part of every test's runs, so the evidence adds up. */
+export function mergeBurnIns(results: BurnInResult[], circumstances: Circumstances): BurnInResult {
+  const claim = results[0]?.claim ?? claimFor({});
+  const tests = gather(results.flatMap(({ tests }) => tests)).map((parts): BurnInTest => {
+    const sum = (of: (test: BurnInTest) => number): number => parts.reduce((total, test) => total + of(test), 0);
+    const [runs, failures] = [sum((test) => test.runs), sum((test) => test.failures)];
+    return {
+      ...(parts.find((test) => test.failures > 0) ?? parts[0]),
+      verdict:
+        failures === 0 ? cleanVerdict(parts.map(({ verdict }) => verdict)) : failures === runs ? 'broken' : 'flaky',
+      runs,
+      failures,
+      freshRuns: sum((test) => test.freshRuns),
+      freshFailures: sum((test) => test.freshFailures),
+      unexplainedFailures: sum((test) => test.unexplainedFailures),
+      failureRate: failureRate(failures, runs, claim.confidence),
+      carriesState: parts.some((test) => test.carriesState),
+      strip: parts.map((test) => test.strip).join(''),
+      meanDurationMs: Math.round(sum((test) => test.meanDurationMs * test.runs) / Math.max(1, runs)),
+      failureGroups: mergeGroups(parts.flatMap((test) => test.failureGroups)),
+    };
+  });
+  const stopped = results.find(({ stoppedBy }) => stoppedBy);
+  return toBurnInResult(tests, { claim, stoppedBy: stopped?.stoppedBy }, circumstances);
+}
+
+/** A test that one shard skipped throughout is short of that shard's runs. */
+function cleanVerdict(verdicts: Verdict[]): Verdict {
+  return verdicts.find((verdict) => verdicts.every((other) => other === verdict)) ?? 'inconclusive';
+}
+
+function mergeGroups(groups: FailureGroup[]): FailureGroup[] {
+  return gather(groups.map((group) => ({ id: errorSignature(group.error), group })))
+    .map((same) => ({ ...same[0].group, count: same.reduce((total, { group }) => total + group.count, 0) }))
+    .sort((a, b) => b.count - a.count);
+}
+
+function gather<Part extends { id: string }>(parts: Part[]): [Part, ...Part[]][] {
+  const byId = new Map<string, [Part, ...Part[]]>();
+  for (const part of parts) if (!byId.get(part.id)?.push(part)) byId.set(part.id, [part]);
+  return [...byId.values()];
+}

@@ -1,0 +1,29 @@
+import { appendFile } from 'node:fs/promises';
+import path from 'node:path';
+import { toAnnotations } from '../../lib/ci/annotations.js';
+import { toMarkdown } from '../../lib/ci/markdown.js';
+import { messageOf } from '../../lib/kiln-error.js';
+import type { BurnInResult } from '../../lib/results/burn-in-result.js';
+import type { SuiteResult } from '../../lib/results/suite-result.js';
+import type { ExecutionOptions } from '../options/options.js';
+import { findConfigFile } from '../playwright/workspace.js';
+
+/** On GitHub Actions, annotates tests and adds a step summary. A shard that will be merged leaves both to the merge. */
+export async function tellGithub<Result extends SuiteResult | BurnInResult>(
+  result: Result,
+  options: ExecutionOptions,
+): Promise<Result> {
+  const { GITHUB_ACTIONS, GITHUB_WORKSPACE = '.', GITHUB_STEP_SUMMARY } = process.env;
+  if (GITHUB_ACTIONS !== 'true' || options.shardOut) return result;
+  const configDir = path.dirname(findConfigFile(options).configFile);
+  const pathOf = (file: string): string =>
+    path.relative(GITHUB_WORKSPACE, path.join(configDir, file)).replaceAll(path.sep, '/');
+  // The runner reads commands from both streams, and stdout may have to hold JSON alone.
+  for (const line of toAnnotations(result, pathOf)) process.stderr.write(`${line}\n`);
+  if (GITHUB_STEP_SUMMARY) {
+    await appendFile(GITHUB_STEP_SUMMARY, `${toMarkdown(result)}\n`).catch((error: unknown) =>
+      process.stderr.write(`Could not write the step summary: ${messageOf(error)}\n`),
+    );
+  }
+  return result;
+}

@@ -1,0 +1,70 @@
+// What a run, a burn-in and a merge leave behind for CI.
+import { mkdir, writeFile } from 'node:fs/promises';
+import path from 'node:path';
+import { toJunit } from '../lib/ci/junit.js';
+import { toMarkdown } from '../lib/ci/markdown.js';
+import { KilnError, messageOf } from '../lib/kiln-error.js';
+import type { BurnInResult } from '../lib/results/burn-in-result.js';
+import { withError } from '../lib/results/result.js';
+import type { SuiteResult } from '../lib/results/suite-result.js';
+import { type Bundle, startBundle } from '../lib/shards/bundle.js';
+import { readRevision } from './history/revision.js';
+import type { ExecutionOptions, ReportFiles } from './options/options.js';
+import type { Workspace } from './playwright/workspace.js';
+import { type Selection, shardOf } from './selection.js';
+
+type Outcome = SuiteResult | BurnInResult;
+
+/** Makes the call between the two writings of its shard bundle, if it has one, and then writes its reports. */
+export async function deliver<Result extends Outcome>(
+  kind: Bundle['kind'],
+  options: ExecutionOptions,
+  { workspace, selection }: { workspace: Workspace; selection: Selection },
+  call: (bundleFolder: string | undefined) => Promise<{ result: Result; plan?: string }>,
+): Promise<Result> {
+  const { cwd, configFile, env } = workspace;
+  const shard = shardOf(options, workspace) ?? (options.shardOut ? { current: 1, total: 1 } : undefined);
+  const bundle =
+    shard && options.shardOut
+      ? await startBundle(path.resolve(cwd, options.shardOut), {
+          kind,
+          shard,
+          ...(await readRevision(path.dirname(configFile), env)),
+        }).catch((cause: unknown) => {
+          throw new KilnError('FILE_ERROR', `\`shardOut\` cannot be written to: ${messageOf(cause)}`, { cause });
+        })
+      : undefined;
+  const { result: bare, plan } = await call(bundle?.folder);
+  const changedSince = selection.changes?.since;
+  let result: Result = {
+    ...bare,
+    ...(changedSince && { changedSince }),
+    ...(shard && { shard: { ...shard, ...(plan && { plan }) } }),
+  };
+  await bundle?.finish(result).catch((error: unknown) => {
+    result = withError(result, { message: `Could not write the shard bundle: ${messageOf(error)}` });
+  });
+  return writeReports(result, options, cwd);
+}
+
+export async function writeReports<Result extends Outcome>(
+  result: Result,
+  { junit, markdown }: ReportFiles,
+  cwd: string,
+): Promise<Result> {
+  let delivered = result;
+  for (const [name, render] of [
+    [junit, toJunit],
+    [markdown, toMarkdown],
+  ] as const) {
+    if (!name) continue;
+    const file = path.resolve(cwd, name);
+    try {
+      await mkdir(path.dirname(file), { recursive: true });
+      await writeFile(file, render(result));
+    } catch (error) {
+      delivered = withError(delivered, { message: `Could not write ${file}: ${messageOf(error)}` });
+    }
+  }
+  return delivered;
+}

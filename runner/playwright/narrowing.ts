@@ -1,0 +1,57 @@
+import type { Suite, TestCase } from '@playwright/test/reporter';
+import type { Reason } from '../../lib/changes/file-change.js';
+import type { ListedTest } from '../../lib/results/suite-result.js';
+import { keepChanged } from './changed-tests.js';
+import { describeTest, listTest } from './describe.js';
+import { loadInternals } from './internals.js';
+import type { Start } from './messages.js';
+import { type Preprocess, Quarantine } from './quarantine.js';
+import { completeSerialGroups } from './serial-groups.js';
+import { groupsOf, pickShard } from './shard-tests.js';
+import { report } from './uplink.js';
+
+/** Kiln's own part in choosing a run's tests, after Playwright's filters: changes, serial groups, quarantine, shard. */
+export class Narrowing {
+  readonly quarantine = new Quarantine();
+  readonly #start: Start;
+  #reasons: Map<string, Reason> | undefined;
+
+  constructor(start: Start) {
+    this.#start = start;
+  }
+
+  /** `projects` are the selected ones, without their setup and teardown. */
+  async apply(run: Preprocess, projects: Suite[]): Promise<void> {
+    const { cli, args, quarantine, changes, sharding, role } = this.#start;
+    const internals = loadInternals(cli);
+    if (changes) {
+      // Playwright is told to pass with no tests, since nothing may have changed. A filter that finds none is still wrong.
+      if (projects.length === 0 && !changes.mayFindNone) throw new Error('No tests found');
+      this.#reasons = await keepChanged(run, projects, changes.files, internals);
+    }
+    if (internals) await completeSerialGroups(projects, run.config, internals, args);
+    if (quarantine) this.quarantine.route(run, quarantine);
+    if (role === 'run') for (const message of this.quarantine.expired) report({ type: 'notice', message });
+    if (!sharding) return;
+
+    const groups = groupsOf(run, projects, (test) => this.list(test, run));
+    if (!sharding.shard) {
+      report({ type: 'groups', groups });
+      return;
+    }
+    const { ids, plan } = pickShard(groups, sharding.shard, sharding.timings);
+    run.testRun.skipSharding();
+    for (const test of projects.flatMap((project) => project.allTests()))
+      if (!ids.has(describeTest(test, run.config).id)) run.testRun.exclude(test);
+    report({ type: 'plan', plan });
+  }
+
+  list(test: TestCase, { config }: Pick<Preprocess, 'config'>, dependency = false): ListedTest {
+    const listed = listTest(test, config, { dependency, quarantinedBy: this.quarantine.causeOf(test) });
+    if (!this.#reasons || dependency) return listed;
+    return {
+      ...listed,
+      changed: this.#reasons.get(listed.id) ?? { direct: false, reason: 'its serial group has a changed test' },
+    };
+  }
+}

@@ -1,0 +1,91 @@
+import { createHash } from 'node:crypto';
+import path from 'node:path';
+import { contentsOfBurnIn, contentsOfSuite, HISTORY_VERSION } from '../../lib/history/record.js';
+import { addRecords } from '../../lib/history/store.js';
+import { messageOf } from '../../lib/kiln-error.js';
+import { type BurnInResult, isBurnIn } from '../../lib/results/burn-in-result.js';
+import type { SuiteResult } from '../../lib/results/suite-result.js';
+import { BLOB_FILE, type Bundle, readBundles } from '../../lib/shards/bundle.js';
+import { checkCoverage, mergeBurnIns, mergeRuns } from '../../lib/shards/merge.js';
+import { writeReports } from '../deliver.js';
+import { Journal } from '../journal.js';
+import { checkOptions } from '../options/check-options.js';
+import type { MergeOptions } from '../options/options.js';
+import { MERGE_RULES } from '../options/rules.js';
+import { mergeBlobs } from '../playwright/blob-report.js';
+import { isFile } from '../playwright/filters.js';
+import { findConfigFile, findWorkspace } from '../playwright/workspace.js';
+
+/**
+ * Makes one result of the bundles in a folder. A shard that is missing, cut off or from another plan is an error.
+ * @throws {KilnError} For a bad option, or a missing config or Playwright.
+ */
+export async function mergeShards(options: MergeOptions): Promise<SuiteResult | BurnInResult> {
+  checkOptions(options, MERGE_RULES, ['dir']);
+  const { cwd, configFile } = findConfigFile(options);
+  const journal = new Journal({ onEvent: options.onEvent });
+  const { folders, problems: unreadable } = await readBundles(path.resolve(cwd, options.dir));
+  const { bundles, problems } = checkCoverage([...folders.keys()]);
+  for (const message of [...unreadable, ...problems]) journal.addError({ message });
+  for (const { shard, result } of bundles) {
+    for (const error of result?.errors ?? [])
+      journal.addError({ ...error, message: `Shard ${shard.current}/${shard.total}: ${error.message}` });
+    for (const notice of result?.notices ?? []) journal.addNotice(notice);
+  }
+
+  const results = bundles.flatMap(({ result }) => result ?? []);
+  const merge = (errors: { message: string }[], notices: string[]): SuiteResult | BurnInResult => {
+    const circumstances = { errors, notices, durationMs: Math.max(0, ...results.map(({ durationMs }) => durationMs)) };
+    const merged = results.some(isBurnIn)
+      ? mergeBurnIns(results.filter(isBurnIn), circumstances)
+      : mergeRuns(
+          results.flatMap((result) => (isBurnIn(result) ? [] : [result])),
+          circumstances,
+        );
+    const changedSince = results[0]?.changedSince;
+    return { ...merged, ...(changedSince && { changedSince }) };
+  };
+  // A report or a record of part of a run would pass for the whole.
+  const isWhole = unreadable.length + problems.length === 0;
+  const blobs = bundles.map((bundle) => path.join(folders.get(bundle) ?? '', BLOB_FILE)).filter(isFile);
+  if (isWhole && options.reporter !== false && blobs.length > 0) {
+    const onOutput = (text: string): void => journal.emit({ type: 'output', stream: 'stdout', text });
+    await mergeBlobs(blobs, findWorkspace(options), { reporter: options.reporter, onOutput }).catch((error: unknown) =>
+      journal.addError({ message: messageOf(error) }),
+    );
+  }
+  if (!journal.hasErrors && options.history !== false) {
+    await record(merge([], []), bundles, path.dirname(configFile), options).catch((error: unknown) =>
+      journal.addNotice(`This run is not in the history: ${messageOf(error)}`),
+    );
+  }
+  const { errors, notices } = journal.close();
+  return writeReports(merge(errors, notices), options, cwd);
+}
+
+/** The id comes from the bundles', so merging them twice records one run. */
+async function record(
+  result: SuiteResult | BurnInResult,
+  bundles: Bundle[],
+  configDir: string,
+  { history }: MergeOptions,
+): Promise<void> {
+  const contents = isBurnIn(result)
+    ? contentsOfBurnIn(result.tests, process.env)
+    : contentsOfSuite(result.tests, process.env);
+  const [first] = bundles;
+  if (!first || contents.files.length === 0) return;
+  const id = createHash('sha256')
+    .update(bundles.map((bundle) => bundle.id).join())
+    .digest('hex')
+    .slice(0, 20);
+  const dirty = bundles.every((bundle) => bundle.dirty === false)
+    ? false
+    : bundles.find((bundle) => bundle.dirty)?.dirty;
+  const { startedAt, commit, branch } = first;
+  await addRecords(
+    configDir,
+    [{ version: HISTORY_VERSION, id, startedAt, commit, branch, dirty, ...contents }],
+    typeof history === 'object' ? history.keepRuns : undefined,
+  );
+}
