@@ -3,11 +3,13 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { bagsBenchmark } from './bags.mjs';
 import { burnInBenchmarks } from './burn-in.mjs';
+import { diagnosisBenchmark, stressBenchmark } from './diagnosis.mjs';
 import { flakyBenchmark } from './flaky.mjs';
 import type { Benchmark } from './measure.mjs';
 import { overheadBenchmark } from './overhead.mjs';
 import { playwrightVersion } from './project.mjs';
 import { pullRequestBenchmark } from './pull-request.mjs';
+import { reportBenchmark } from './report.mjs';
 import { shardsBenchmark } from './shards.mjs';
 
 const benchmarks: Record<string, Benchmark> = {
@@ -15,6 +17,9 @@ const benchmarks: Record<string, Benchmark> = {
   overhead: overheadBenchmark,
   flaky: flakyBenchmark,
   bags: bagsBenchmark,
+  diagnosis: diagnosisBenchmark,
+  stress: stressBenchmark,
+  report: reportBenchmark,
   shards: shardsBenchmark,
   'pull-request': pullRequestBenchmark,
 };

@@ -35,9 +35,7 @@ export async function withProject<Value>(
 ): Promise<Value> {
   const folder = await mkdtemp(path.join(tmpdir(), 'kiln-bench-'));
   const port = await getPort();
-  const executablePath = hasOwnChromium(chromium, { headless: true })
-    ? undefined
-    : findSystemBrowser({ headless: true });
+  const executablePath = browserPath();
   const config = {
     fullyParallel: true,
     reporter: 'dot',
@@ -93,4 +91,14 @@ export const API_TEST = `async ({ request }) => {
 /** A spec file of `count` tests with the same body. */
 export function specOf(body: string, count: number): string {
   return `import { expect, test } from '@playwright/test';\nfor (let n = 0; n < ${count}; n++) test('test ' + n, ${body});\n`;
+}
+
+/** What a command printed, even if tests failed. */
+export function outputOf(command: Promise<string>): Promise<string> {
+  return command.catch((error: unknown) => String(Object(error).stdout));
+}
+
+/** The browser that both sides use, where Playwright has none of its own. */
+export function browserPath(): string | undefined {
+  return hasOwnChromium(chromium, { headless: true }) ? undefined : findSystemBrowser({ headless: true });
 }

@@ -3,7 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { execa } from 'execa';
 import { against, type Benchmark, race } from './measure.mjs';
-import { withProject } from './project.mjs';
+import { outputOf, withProject } from './project.mjs';
 
 const RUNS = 59;
 
@@ -33,7 +33,7 @@ export const pullRequestBenchmark: Benchmark = (rounds) =>
     await writeFile(path.join(project.folder, 'a.spec.ts'), specWith(edits));
 
     const failing = (run: () => Promise<string>, sign: RegExp) => async (): Promise<void> => {
-      const said = await run().catch((error: unknown) => String(Object(error).stdout));
+      const said = await outputOf(run());
       if (!sign.test(said)) throw new Error(`A contender did not find the flake:\n${said}`);
     };
     const kiln = (...flags: string[]): (() => Promise<void>) =>

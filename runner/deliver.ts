@@ -1,16 +1,14 @@
 // What a run, a burn-in and a merge leave behind for CI.
-import { mkdir, writeFile } from 'node:fs/promises';
 import path from 'node:path';
-import { toJunit } from '../lib/ci/junit.js';
-import { toMarkdown } from '../lib/ci/markdown.js';
 import { KilnError, messageOf } from '../lib/kiln-error.js';
 import type { BurnInResult } from '../lib/results/burn-in-result.js';
 import { withError } from '../lib/results/result.js';
 import type { SuiteResult } from '../lib/results/suite-result.js';
 import { type Bundle, startBundle } from '../lib/shards/bundle.js';
 import { readRevision } from './history/revision.js';
-import type { ExecutionOptions, ReportFiles } from './options/options.js';
+import type { ExecutionOptions } from './options/options.js';
 import type { Workspace } from './playwright/workspace.js';
+import { writeReportFiles } from './report/report-files.js';
 import { type Selection, shardOf } from './selection.js';
 
 type Outcome = SuiteResult | BurnInResult;
@@ -44,27 +42,5 @@ export async function deliver<Result extends Outcome>(
   await bundle?.finish(result).catch((error: unknown) => {
     result = withError(result, { message: `Could not write the shard bundle: ${messageOf(error)}` });
   });
-  return writeReports(result, options, cwd);
-}
-
-export async function writeReports<Result extends Outcome>(
-  result: Result,
-  { junit, markdown }: ReportFiles,
-  cwd: string,
-): Promise<Result> {
-  let delivered = result;
-  for (const [name, render] of [
-    [junit, toJunit],
-    [markdown, toMarkdown],
-  ] as const) {
-    if (!name) continue;
-    const file = path.resolve(cwd, name);
-    try {
-      await mkdir(path.dirname(file), { recursive: true });
-      await writeFile(file, render(result));
-    } catch (error) {
-      delivered = withError(delivered, { message: `Could not write ${file}: ${messageOf(error)}` });
-    }
-  }
-  return delivered;
+  return writeReportFiles(result, options, cwd);
 }

@@ -1,5 +1,7 @@
 import { type Attempt, markOf } from '../results/attempt.js';
-import type { FailureGroup } from '../results/burn-in-result.js';
+import type { BurnInTest, FailureGroup } from '../results/burn-in-result.js';
+import { addCounts } from '../statistics/counts.js';
+import type { Condition } from '../stress/stress.js';
 import { FailurePile } from './failure-pile.js';
 import type { Unit } from './plan.js';
 import type { Position } from './position.js';
@@ -43,7 +45,7 @@ export class Evidence {
   readonly #freshFailures = new FailurePile();
   readonly #warmFailures = new Map<Suspect, FailurePile>();
   readonly #replayFailures: { suspect?: Suspect; pile: FailurePile }[] = [];
-  readonly #log: ('fresh' | 'warm' | FailurePile)[] = [];
+  readonly #log: { entry: 'fresh' | 'warm' | FailurePile; condition: Condition | 'plain' }[] = [];
   #timed = 0;
   spentMs = 0;
 
@@ -53,15 +55,16 @@ export class Evidence {
 
   record(attempt: Attempt, { fresh, replay, suspect }: Setting): void {
     const mark = markOf(attempt);
+    const condition = attempt.stress?.condition ?? 'plain';
     if (mark === 'pass' || mark === 'fail') this.#timed++;
     this.spentMs += attempt.durationMs;
     if (mark === 'fail') {
       const pile = this.#pileFor(replay, suspect);
       pile.add(attempt);
-      this.#log.push(pile);
+      this.#log.push({ entry: pile, condition });
     } else if (!replay) {
       (fresh ? this.#fresh : this.#warm)[mark]++;
-      if (mark === 'pass') this.#log.push(fresh ? 'fresh' : 'warm');
+      if (mark === 'pass') this.#log.push({ entry: fresh ? 'fresh' : 'warm', condition });
     }
   }
 
@@ -96,13 +99,18 @@ export class Evidence {
     };
   }
 
-  strip(freshOnly: boolean): string {
+  /** The runs that count, in order and by condition. */
+  runs(freshOnly: boolean): Pick<BurnInTest, 'strip' | 'conditions'> {
     const counted = new Set(this.#counted());
-    const symbolOf = (entry: 'fresh' | 'warm' | FailurePile): string => {
-      if (entry instanceof FailurePile) return counted.has(entry) ? 'F' : '';
-      return entry === 'warm' && freshOnly ? '' : '.';
-    };
-    return this.#log.map(symbolOf).join('');
+    const conditions: BurnInTest['conditions'] = {};
+    let strip = '';
+    for (const { entry, condition } of this.#log) {
+      const failed = entry instanceof FailurePile;
+      if (failed ? !counted.has(entry) : entry === 'warm' && freshOnly) continue;
+      strip += failed ? 'F' : '.';
+      conditions[condition] = addCounts(conditions[condition], { runs: 1, failures: Number(failed) });
+    }
+    return { strip, ...((conditions.network || conditions.cpu) && { conditions }) };
   }
 
   failureGroups(): FailureGroup[] {

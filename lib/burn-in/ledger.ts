@@ -120,7 +120,8 @@ export class Ledger {
     const mark = markOf(attempt);
     if (mark === 'pass') position.passes++;
     if (mark !== 'fail') return { fresh: false };
-    position.failures++;
+    // Stress may fail a test at one position as surely as state does. Replays are plain, and tell the two apart.
+    if (!attempt.stress) position.failures++;
     open.suspect = this.#suspects.get(position) ?? {
       position,
       testId,

@@ -1,4 +1,5 @@
 import type { ListedTest } from '../results/suite-result.js';
+import type { Stress } from '../stress/stress.js';
 
 /** Tests that Playwright always runs together and in order: a serial group, a file that is not parallel, or one test. */
 export interface Unit {
@@ -27,6 +28,10 @@ export interface Batch {
   rounds: Turn[][];
   /** A replay is an experiment on a failure: its passes are not runs. */
   replay: boolean;
+  /** By repeat index. With it, even if it is empty, workers say what their pages requested. */
+  stresses?: Record<number, Stress>;
+  /** Added to the worker's environment. */
+  env?: Record<string, string>;
 }
 
 /** The lock of a test that must run alone. */

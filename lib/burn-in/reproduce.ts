@@ -28,10 +28,14 @@ export function reproduceCommand(test: TestRef, units: Unit[], { pathOf, flags, 
         ? [pathOf(test.file)]
         : lines.map((line) => `${pathOf(test.file)}:${line}`)),
       ...(test.project ? [`--project=${test.project}`] : []),
-      // Playwright matches against the titles with the tags after them.
-      ...(needsTitle ? [`--grep= ${escapeRegExp(test.title)}( @\\S+)*$`] : []),
+      ...(needsTitle ? [titleFlag(test)] : []),
       ...flags,
     ],
     platform,
   );
+}
+
+/** Playwright matches against the titles with the tags after them. */
+export function titleFlag({ title }: TestRef): string {
+  return `--grep= ${escapeRegExp(title)}( @\\S+)*$`;
 }

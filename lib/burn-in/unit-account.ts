@@ -127,7 +127,7 @@ export class UnitAccount {
         unexplainedFailures: tally.open,
         failureRate: failureRate(failures, runs, this.claim.confidence),
         carriesState: evidence.carriesState,
-        strip: evidence.strip(freshOnly),
+        ...evidence.runs(freshOnly),
         meanDurationMs: Math.round(evidence.meanDurationMs ?? 0),
         failureGroups: evidence.failureGroups(),
       };

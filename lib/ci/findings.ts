@@ -1,5 +1,5 @@
 // Runs and burn-ins in the one form that every CI format is made from.
-import { percent, plural } from '../report/words.js';
+import { describeConditions, percent, plural } from '../report/words.js';
 import { failureOf, markOf, type TestError } from '../results/attempt.js';
 import { type BurnInResult, type BurnInTest, isBurnIn } from '../results/burn-in-result.js';
 import type { Outcome, SuiteResult, SuiteTest } from '../results/suite-result.js';
@@ -59,7 +59,7 @@ function ofBurnIn(test: BurnInTest): Finding {
   return {
     test,
     kind,
-    text,
+    text: test.conditions ? `${text}. ${describeConditions(test.conditions).slice(0, -1)}` : text,
     errors: test.failureGroups.map(({ error }) => error),
     durationMs: test.meanDurationMs * test.runs,
     reproduce: test.reproduce,

@@ -1,6 +1,6 @@
-import picocolors from 'picocolors';
 import { burnInConclusion } from '../report/burn-in-summary.js';
 import { suiteConclusion } from '../report/suite-summary.js';
+import { PLAIN_TEXT } from '../report/terminal.js';
 import { testName } from '../report/words.js';
 import { type BurnInResult, isBurnIn } from '../results/burn-in-result.js';
 import { firstLine } from '../results/error-signature.js';
@@ -14,8 +14,9 @@ const MAX_CELL = 500;
 
 /** For a pull-request comment or a step summary: the verdict, then what needs attention. */
 export function toMarkdown(result: SuiteResult | BurnInResult): string {
-  const plain = { colors: picocolors.createColors(false), columns: 100, showPath: (file: string): string => file };
-  const [headline = '', ...rest] = isBurnIn(result) ? burnInConclusion(result, plain) : suiteConclusion(result, plain);
+  const [headline = '', ...rest] = isBurnIn(result)
+    ? burnInConclusion(result, PLAIN_TEXT)
+    : suiteConclusion(result, PLAIN_TEXT);
   const findings = findingsOf(result);
   const shown = [
     ...needingAttention(findings),

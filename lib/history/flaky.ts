@@ -32,6 +32,8 @@ export interface FlakyResult extends Result<FlakyTest> {
   /** How many runs and burn-ins were counted, and how many more were left out as outages. */
   runs: number;
   outages: number;
+  /** For each day in UTC that had a suite run, oldest first. */
+  trend: { day: string; runs: number; retryPasses: number }[];
 }
 
 const STRIP_LENGTH = 50;
@@ -49,6 +51,16 @@ export function rankFlaky(history: History, isQuarantined: (test: TestRef) => bo
         b.flakeRate.low - a.flakeRate.low ||
         (a.id < b.id ? -1 : 1),
     );
+}
+
+export function trendOf({ suiteRuns }: History): FlakyResult['trend'] {
+  const days = new Map<string, FlakyResult['trend'][number]>();
+  for (const run of suiteRuns.toSorted((a, b) => a.startedAt - b.startedAt)) {
+    const day = new Date(run.startedAt).toISOString().slice(0, 10);
+    const { runs = 0, retryPasses = 0 } = days.get(day) ?? {};
+    days.set(day, { day, runs: runs + 1, retryPasses: retryPasses + run.retryPasses });
+  }
+  return [...days.values()];
 }
 
 /** Its latest runs never passed, and no run of the same clean commits did. One broken burn-in is as good as several. */

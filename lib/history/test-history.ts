@@ -30,6 +30,7 @@ export interface History {
   /** How many records were counted, and how many more were outages. */
   runs: number;
   outages: number;
+  suiteRuns: { startedAt: number; retryPasses: number }[];
 }
 
 const OUTAGE_SHARE = 0.8;
@@ -43,6 +44,7 @@ export async function collateHistory(
 ): Promise<History> {
   const tests = new Map<string, TestHistory & { namedAt: number }>();
   const seen = new Duplicates();
+  const suiteRuns: History['suiteRuns'] = [];
   let [runs, outages] = [0, 0];
   for await (const record of records) {
     if (seen.has(record)) continue;
@@ -57,6 +59,8 @@ export async function collateHistory(
       startedAt: Date.parse(record.startedAt),
       cleanCommit: record.dirty === false ? record.commit : undefined,
     };
+    if (record.kind === 'run')
+      suiteRuns.push({ startedAt: run.startedAt, retryPasses: countRows(record, (row) => row[3] === 'flaky') });
     // Nearly every row is a first-time pass, and those can share one object.
     const plainPass: Sighting = { run, result: 'passed', attempts: 1, failures: 0, lostMs: 0 };
     for (const { project, file, tests: rows } of record.files) {
@@ -78,7 +82,7 @@ export async function collateHistory(
     }
   }
   for (const { sightings } of tests.values()) sightings.sort((a, b) => a.run.startedAt - b.run.startedAt);
-  return { tests, runs, outages };
+  return { tests, runs, outages, suiteRuns };
 }
 
 /** Knows a record again by its id, and a run again in an imported report of it. */
@@ -98,13 +102,13 @@ export class Duplicates {
 }
 
 /** When nearly everything fails, the cause is not in the tests. */
-function isOutage({ kind, files }: HistoryRecord): boolean {
-  const count = (matches: (row: Row) => boolean): number =>
-    files.reduce((total, { tests }) => total + tests.filter(matches).length, 0);
-  const total = files.reduce((sum, { tests }) => sum + tests.length, 0);
-  const blinks = kind === 'run' && total >= SMALLEST_BLINK;
-  return (
-    total >= SMALLEST_OUTAGE &&
-    count((row) => row[3] === 'failed' || (blinks && row[3] === 'flaky')) >= total * OUTAGE_SHARE
-  );
+function isOutage(record: HistoryRecord): boolean {
+  const total = record.files.reduce((sum, { tests }) => sum + tests.length, 0);
+  const blinks = record.kind === 'run' && total >= SMALLEST_BLINK;
+  const failing = countRows(record, (row) => row[3] === 'failed' || (blinks && row[3] === 'flaky'));
+  return total >= SMALLEST_OUTAGE && failing >= total * OUTAGE_SHARE;
+}
+
+function countRows({ files }: HistoryRecord, matches: (row: Row) => boolean): number {
+  return files.reduce((total, { tests }) => total + tests.filter(matches).length, 0);
 }

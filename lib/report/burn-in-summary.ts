@@ -10,7 +10,7 @@ import {
   statusWord,
   type Terminal,
 } from './terminal.js';
-import { duration, listCounts, percent, plural, testName } from './words.js';
+import { describeConditions, duration, listCounts, percent, plural, stressNote, testName } from './words.js';
 
 const SHOWN_TESTS = 40;
 const SHOWN_ERRORS = 3;
@@ -71,7 +71,7 @@ function failingTest(test: BurnInTest, result: BurnInResult, terminal: Terminal)
   ];
 }
 
-function failureGroup({ count, error, attempt }: FailureGroup, terminal: Terminal): string[] {
+export function failureGroup({ count, error, attempt }: FailureGroup, terminal: Terminal): string[] {
   const [first = '', ...rest] = errorLines(error, terminal);
   const files = attempt.attachments.flatMap(({ name, path }) => {
     if (!path) return [];
@@ -83,9 +83,10 @@ function failureGroup({ count, error, attempt }: FailureGroup, terminal: Termina
     ];
   });
   const label = `${count}× `;
+  const stress = attempt.stress ? [oneLine(stressNote(attempt.stress))] : [];
   return [
     terminal.colors.red(label) + first,
-    ...indent([...rest, ...files.map((file) => terminal.colors.dim(file))], label.length),
+    ...indent([...rest, ...stress, ...files.map((file) => terminal.colors.dim(file))], label.length),
   ];
 }
 
@@ -107,8 +108,9 @@ function cleanTest(test: BurnInTest, result: BurnInResult, terminal: Terminal): 
   ];
 }
 
-function stateNote({ carriesState, quarantined, verdict, changed }: BurnInTest): string[] {
+export function stateNote({ carriesState, quarantined, verdict, changed, conditions }: BurnInTest): string[] {
   return [
+    ...(conditions ? [describeConditions(conditions)] : []),
     ...(changed
       ? [oneLine(`Selected because ${changed.reason}${changed.direct ? '' : ', so it gets a share of the runs'}.`)]
       : []),

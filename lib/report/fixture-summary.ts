@@ -9,7 +9,7 @@ export function fixtureSummary(
   terminal: Terminal,
 ): string {
   const { colors } = terminal;
-  const { fixtures, edges, depth, costliestChain, counts, maxDepth = Infinity } = result;
+  const { fixtures, depth, counts, maxDepth = Infinity } = result;
   if (fixtures.length === 0 && !result.ok) return joinBlocks(runErrorBlocks(result, terminal));
   const incomplete = counts.failed + counts.didNotRun;
   return joinBlocks([
@@ -17,17 +17,30 @@ export function fixtureSummary(
     result.warnings.map(({ message }) => `${colors.yellow(colors.bold('Warning:'))} ${oneLine(message)}`),
     tree(result, terminal),
     [
-      `${plural(fixtures.length, 'fixture')}, ${plural(edges.length, 'edge')}, ${plural(depth, 'layer')} of your own.`,
-      ...(costliestChain.ids.length > 0
-        ? [oneLine(`Costliest chain: ${costliestChain.ids.join(' → ')}, ${duration(costliestChain.ms)}.`)]
-        : []),
-      `One more test costs ${duration(result.perTestMs)} in fixtures, and one more worker ${duration(result.perWorkerMs)}.`,
+      ...fixtureConclusion(result),
       ...(incomplete > 0
         ? [colors.red(`${plural(incomplete, 'test')} failed or did not run, so the profile may be incomplete.`)]
         : []),
       ...(depth > maxDepth ? [colors.red(`Failed: the limit is ${plural(maxDepth, 'layer')}.`)] : []),
     ],
   ]);
+}
+
+export function fixtureConclusion({
+  fixtures,
+  edges,
+  depth,
+  costliestChain,
+  perTestMs,
+  perWorkerMs,
+}: FixtureProfile): string[] {
+  return [
+    `${plural(fixtures.length, 'fixture')}, ${plural(edges.length, 'edge')}, ${plural(depth, 'layer')} of your own.`,
+    ...(costliestChain.ids.length > 0
+      ? [oneLine(`Costliest chain: ${costliestChain.ids.join(' → ')}, ${duration(costliestChain.ms)}.`)]
+      : []),
+    `One more test costs ${duration(perTestMs)} in fixtures, and one more worker ${duration(perWorkerMs)}.`,
+  ];
 }
 
 /** A flowchart in which arrows point at what a fixture needs, and worker fixtures have round ends. */
@@ -73,6 +86,6 @@ function placeOf({ scope, auto, origin, file, line }: ProfiledFixture): string {
   return [scope === 'worker' && 'per worker', auto && 'automatic', place].filter(Boolean).join(', ');
 }
 
-function meanMs({ setUps, setUpMs, tearDownMs }: ProfiledFixture): number {
+export function meanMs({ setUps, setUpMs, tearDownMs }: ProfiledFixture): number {
   return (setUpMs + tearDownMs) / Math.max(1, setUps);
 }

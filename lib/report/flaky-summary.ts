@@ -7,37 +7,34 @@ const SHOWN = 25;
 
 export function flakySummary(result: FlakyResult, terminal: Terminal): string {
   const { colors } = terminal;
-  if (result.runs + result.outages === 0)
-    return 'There is no history yet. `kiln run` and `kiln burn-in` record it, and `kiln import` reads Playwright reports.\n';
-  const [flaky = [], broken = []] = ['flaky', 'broken'].map((verdict) =>
-    result.tests.filter((test) => test.verdict === verdict),
-  );
-  const section = (heading: string, tests: FlakyTest[]): string[] =>
-    tests.length === 0
+  const section = (heading: string, verdict: FlakyTest['verdict']): string[] => {
+    const tests = result.tests.filter((test) => test.verdict === verdict);
+    return tests.length === 0
       ? []
       : [`${heading} (${tests.length})`, ...firstOf(tests, SHOWN, (test) => indent(describe(test, terminal)))];
-  const found = listCounts([
-    [flaky.length, 'flaky'],
-    [broken.length, 'broken'],
-  ]);
-  const outages =
-    result.outages > 0 ? ` Left out: ${plural(result.outages, 'run')} in which nearly everything failed.` : '';
+  };
+  const legend = colors.dim('· passed   ↻ passed on retry, or flaky in a burn-in   ✗ failed');
   return joinBlocks([
-    section(colors.yellow(colors.bold('Flaky')), flaky),
-    section(colors.red(colors.bold('Broken')), broken),
-    [
-      `${found || 'No flaky test seen'} in ${plural(result.runs, 'recorded run')}.${outages}`,
-      ...(result.tests.length > 0
-        ? [colors.dim('· passed   ↻ passed on retry, or flaky in a burn-in   ✗ failed')]
-        : []),
-    ],
+    section(colors.yellow(colors.bold('Flaky')), 'flaky'),
+    section(colors.red(colors.bold('Broken')), 'broken'),
+    [flakyConclusion(result), ...(result.tests.length > 0 ? [legend] : [])],
   ]);
 }
 
-function describe(test: FlakyTest, { colors }: Terminal): string[] {
-  const marks: Record<string, string> = { '.': colors.green('·'), R: colors.yellow('↻'), F: colors.red('✗') };
+export function flakyConclusion({ tests, runs, outages }: FlakyResult): string {
+  if (runs + outages === 0)
+    return 'There is no history yet. `kiln run` and `kiln burn-in` record it, and `kiln import` reads Playwright reports.';
+  const found = listCounts(
+    ['flaky', 'broken'].map((word) => [tests.filter(({ verdict }) => verdict === word).length, word]),
+  );
+  const leftOut = outages > 0 ? ` Left out: ${plural(outages, 'run')} in which nearly everything failed.` : '';
+  return `${found || 'No flaky test seen'} in ${plural(runs, 'recorded run')}.${leftOut}`;
+}
+
+/** What it did, and then what that comes to. */
+export function evidenceOf(test: FlakyTest): [string, string] {
   const { low, high } = test.flakeRate;
-  const evidence = [
+  const deeds = [
     test.retryPasses > 0 && `passed only on retry in ${test.retryPasses} of ${plural(test.runs, 'run')}`,
     test.failures > 0 && `failed ${test.failures} of ${plural(test.runs, 'run')}`,
     test.mixedCommits > 0 && `passed and failed on ${plural(test.mixedCommits, 'clean commit')}`,
@@ -48,11 +45,17 @@ function describe(test: FlakyTest, { colors }: Terminal): string[] {
     test.timeLostMs > 0 && `${duration(test.timeLostMs)} lost to retries`,
     `last seen ${test.lastSeen.slice(0, 10)}`,
   ];
+  return [deeds.filter(Boolean).join(', '), figures.filter(Boolean).join(', ')];
+}
+
+function describe(test: FlakyTest, { colors }: Terminal): string[] {
+  const marks: Record<string, string> = { '.': colors.green('·'), R: colors.yellow('↻'), F: colors.red('✗') };
+  const [deeds, figures] = evidenceOf(test);
   return [
     testName(test) + (test.quarantined ? colors.dim(' (quarantined)') : ''),
     ...indent([
-      `${[...test.strip].map((symbol) => marks[symbol]).join('')}  ${evidence.filter(Boolean).join(', ')}`,
-      colors.dim(figures.filter(Boolean).join(', ')),
+      `${[...test.strip].map((symbol) => marks[symbol]).join('')}  ${deeds}`,
+      colors.dim(figures),
       colors.dim(oneLine(test.commonestError)),
     ]),
   ];

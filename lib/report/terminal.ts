@@ -1,4 +1,5 @@
 // What the terminal summaries share.
+import picocolors from 'picocolors';
 import type { Colors } from 'picocolors/types.js';
 import type { TestError } from '../results/attempt.js';
 import type { Result } from '../results/result.js';
@@ -10,6 +11,9 @@ export interface Terminal {
   /** An absolute path, as the reader would best see it. */
   showPath(file: string): string;
 }
+
+/** For the lines that a page or a comment shares with the terminal. */
+export const PLAIN_TEXT: Terminal = { colors: picocolors.createColors(false), columns: 100, showPath: (file) => file };
 
 const ERROR_LINES = 6;
 

@@ -1,4 +1,6 @@
 import type { TestRef } from '../results/test-ref.js';
+import type { Counts } from '../statistics/counts.js';
+import { describeStress, type Stress } from '../stress/stress.js';
 import { oneLine } from '../text/escape.js';
 
 export function plural(count: number, noun: string): string {
@@ -31,4 +33,15 @@ export function testName({ project, file, line, titlePath }: TestRef): string {
 /** "2 flaky, 5 stable", without the kinds that there are none of. */
 export function listCounts(counts: [count: number, label: string][]): string {
   return counts.flatMap(([count, label]) => (count > 0 ? [`${count} ${label}`] : [])).join(', ');
+}
+
+export function describeConditions({ plain, network, cpu }: Partial<Record<string, Counts>>): string {
+  const parts = Object.entries({ plainly: plain, 'under network stress': network, 'under cpu stress': cpu }).flatMap(
+    ([words, counts]) => (counts ? [`${counts.failures} of ${counts.runs} ${words}`] : []),
+  );
+  return `Failures: ${parts.join(', ')}.`;
+}
+
+export function stressNote(stress: Stress): string {
+  return `First seen under ${describeStress(stress)}${'seed' in stress ? `, seed ${stress.seed}` : ''}.`;
 }

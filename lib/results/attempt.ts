@@ -1,3 +1,5 @@
+import type { Stress } from '../stress/stress.js';
+
 export type AttemptStatus = 'passed' | 'failed' | 'timedOut' | 'skipped' | 'interrupted';
 
 /** An error from a test, without terminal colours. */
@@ -34,6 +36,8 @@ export interface Attempt {
   /** What `durationMs` leaves out: `beforeAll` and `afterAll` hooks, and worker fixtures. Absent where there was none. */
   hooksMs?: number;
   workerMs?: number;
+  /** What Kiln did to its pages, if anything. */
+  stress?: Stress;
   errors: TestError[];
   attachments: Attachment[];
   /** The last 64,000 characters of each stream. */

@@ -1,3 +1,5 @@
+import type { Counts } from '../statistics/counts.js';
+import type { Condition, StressPlan } from '../stress/stress.js';
 import type { Attempt, TestError } from './attempt.js';
 import { type Circumstances, type Result, toResult } from './result.js';
 import type { TestRef } from './test-ref.js';
@@ -30,6 +32,8 @@ export interface BurnInTest extends TestRef {
   carriesState: boolean;
   /** The runs in the order they ended: `.` for a pass, `F` for a failure. */
   strip: string;
+  /** If any run was stressed: the runs and failures under each condition. */
+  conditions?: Partial<Record<Condition | 'plain', Counts>>;
   meanDurationMs: number;
   /** Commonest first. */
   failureGroups: FailureGroup[];
@@ -49,13 +53,15 @@ export interface Claim {
 export interface BurnInResult extends Result<BurnInTest> {
   counts: Record<Verdict, number>;
   claim: Claim;
+  /** Under `stress`. */
+  stress?: StressPlan;
   /** Why the burn-in ended before every test had its runs, when that was asked for. */
   stoppedBy?: 'budget' | 'maxFailures';
 }
 
 export function toBurnInResult(
   tests: BurnInTest[],
-  { claim, stoppedBy }: Pick<BurnInResult, 'claim' | 'stoppedBy'>,
+  { claim, stoppedBy, stress }: Pick<BurnInResult, 'claim' | 'stoppedBy' | 'stress'>,
   circumstances: Circumstances,
 ): BurnInResult {
   const counts = { stable: 0, flaky: 0, broken: 0, skipped: 0, inconclusive: 0 };
@@ -63,7 +69,13 @@ export function toBurnInResult(
   // A budget can end before the tests are even known.
   const undecided = counts.inconclusive > 0 || (stoppedBy !== undefined && tests.length === 0);
   const status = counts.flaky + counts.broken > 0 ? 'failed' : undecided ? 'inconclusive' : 'passed';
-  return { ...toResult(tests, status, circumstances), counts, claim, ...(stoppedBy && { stoppedBy }) };
+  return {
+    ...toResult(tests, status, circumstances),
+    counts,
+    claim,
+    ...(stoppedBy && { stoppedBy }),
+    ...(stress && { stress }),
+  };
 }
 
 export function isBurnIn(result: Result<unknown>): result is BurnInResult {

@@ -10,6 +10,8 @@ export type KilnEvent =
   | { type: 'attemptEnd'; test: TestRef; attempt: Attempt }
   /** Burn-in only. `total` moves as tests stop early. */
   | ({ type: 'progress' } & Progress)
+  /** Diagnosis only: what is tried next. */
+  | { type: 'experiment'; test: TestRef; name: string }
   /** What Playwright, its reporters and global set-up printed. */
   | { type: 'output'; stream: 'stdout' | 'stderr'; text: string }
   | { type: 'notice'; message: string }

@@ -10,6 +10,7 @@ import { errorSignature } from '../results/error-signature.js';
 import type { Circumstances } from '../results/result.js';
 import { fromSuiteTests, type Outcome, type SuiteResult, type SuiteTest } from '../results/suite-result.js';
 import { failureRate } from '../statistics/binomial.js';
+import { addCounts } from '../statistics/counts.js';
 import type { Bundle } from './bundle.js';
 
 const WORST_FIRST: Outcome[] = ['failed', 'didNotRun', 'flaky', 'passed', 'skipped'];
@@ -105,17 +106,27 @@ export function mergeBurnIns(results: BurnInResult[], circumstances: Circumstanc
       failureRate: failureRate(failures, runs, claim.confidence),
       carriesState: parts.some((test) => test.carriesState),
       strip: parts.map((test) => test.strip).join(''),
+      ...(parts.some((test) => test.conditions) && { conditions: mergeConditions(parts) }),
       meanDurationMs: Math.round(sum((test) => test.meanDurationMs * test.runs) / Math.max(1, runs)),
       failureGroups: mergeGroups(parts.flatMap((test) => test.failureGroups)),
     };
   });
   const stopped = results.find(({ stoppedBy }) => stoppedBy);
-  return toBurnInResult(tests, { claim, stoppedBy: stopped?.stoppedBy }, circumstances);
+  return toBurnInResult(tests, { claim, stoppedBy: stopped?.stoppedBy, stress: results[0]?.stress }, circumstances);
 }
 
 /** A test that one shard skipped throughout is short of that shard's runs. */
 function cleanVerdict(verdicts: Verdict[]): Verdict {
   return verdicts.find((verdict) => verdicts.every((other) => other === verdict)) ?? 'inconclusive';
+}
+
+function mergeConditions(parts: BurnInTest[]): BurnInTest['conditions'] {
+  const all = parts.flatMap(({ conditions, runs, failures }) =>
+    Object.entries(conditions ?? { plain: { runs, failures } }),
+  );
+  return Object.fromEntries(
+    gather(all.map(([id, counts]) => ({ id, ...counts }))).map((same) => [same[0].id, addCounts(...same)]),
+  );
 }
 
 function mergeGroups(groups: FailureGroup[]): FailureGroup[] {

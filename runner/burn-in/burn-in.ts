@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import path from 'node:path';
 import { claimFor } from '../../lib/burn-in/claim.js';
 import type { Unit } from '../../lib/burn-in/plan.js';
@@ -6,26 +7,25 @@ import { contentsOfBurnIn } from '../../lib/history/record.js';
 import { messageOf } from '../../lib/kiln-error.js';
 import { type BurnInResult, type BurnInTest, toBurnInResult } from '../../lib/results/burn-in-result.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
+import { CONDITIONS, type StressPlan } from '../../lib/stress/stress.js';
 import { ifNothingChanged } from '../changes/nothing-changed.js';
 import { deliver } from '../deliver.js';
 import { historyOf, Recorder } from '../history/recorder.js';
 import { Journal } from '../journal.js';
 import { checkBurnInOptions } from '../options/check-options.js';
 import type { BurnInOptions } from '../options/options.js';
-import { playwrightArguments, toFlag } from '../playwright/arguments.js';
+import { toFlag } from '../playwright/arguments.js';
 import type { QuarantineSettings } from '../playwright/messages.js';
 import { planHash } from '../playwright/shard-tests.js';
-import { findWorkspace, type Workspace } from '../playwright/workspace.js';
+import { findWorkspace, invocationIn } from '../playwright/workspace.js';
 import { readSelection } from '../selection.js';
 import { type PackedRunBag, withRunBag } from '../with-run-bag.js';
+import { repeatArguments, withoutLastRun } from './arguments.js';
 import { Artifacts } from './artifacts.js';
 import { burnInLanes } from './in-lanes.js';
 import { burnInPlaywright } from './in-playwright.js';
 import { Referee } from './referee.js';
 import type { Setting } from './stage.js';
-
-/** Kiln keeps the time and counts the failures, and a burn-in changes nothing in the suite. */
-const FIXED_FLAGS = ['--global-timeout=0', '--max-failures=0', '--update-snapshots=none'];
 
 /** The options that can decide whether a test fails. */
 const REPRODUCED = [
@@ -58,15 +58,10 @@ interface Burned {
 
 /** `overrides` outrank the quarantine list and the options. */
 export async function burnInWith(options: BurnInOptions, overrides: Partial<QuarantineSettings> = {}): Promise<Burned> {
-  const found = findWorkspace(options);
-  // `--last-failed` should go on meaning the user's last run.
-  const { PLAYWRIGHT_LAST_RUN_OUTPUT_FILE: _, ...env } = found.env;
-  const workspace = { ...found, env };
-  // A trace of a retry would be a trace of nothing.
-  const trace = options.trace === 'on-first-retry' || options.trace === 'on-all-retries' || options.trace;
+  const workspace = withoutLastRun(findWorkspace(options));
   // Shards of a burn-in divide its runs, so each has all the tests.
   const { sharding, ...selection } = await readSelection(options, workspace);
-  const args = playwrightArguments({ ...options, trace }, workspace, selection);
+  const args = repeatArguments(options, workspace, selection);
   const quarantine = selection.quarantine && { ...selection.quarantine, ...overrides };
   let listed: ListedTest[] = [];
   const result = await deliver('burn-in', options, { workspace, selection }, async () => {
@@ -82,7 +77,7 @@ export async function burnInWith(options: BurnInOptions, overrides: Partial<Quar
       return burned.result;
     });
     const facts = [
-      JSON.stringify([result.claim, options.indirectShare]),
+      JSON.stringify([result.claim, options.indirectShare, result.stress?.conditions]),
       ...listed.map(({ id, changed }) => `${id} ${changed?.direct}`),
     ];
     return { result, plan: listed.length > 0 || result.ok ? planHash(facts) : undefined };
@@ -108,9 +103,11 @@ async function burn(
 
   const recorder = new Recorder(configDir, env, historyOf(options));
   const referee = new Referee(options, journal, artifacts, plan.shard);
-  const args = [...plan.args, ...FIXED_FLAGS, `--output=${artifacts.folder}`];
+  const args = [...plan.args, `--output=${artifacts.folder}`];
+  const stress = stressPlanOf(options);
   const setting = {
     ...plan,
+    stress,
     files: options.files ?? [],
     args,
     runBag: bag.packed,
@@ -131,7 +128,9 @@ async function burn(
   }
 
   const units = referee.ledger.accounts.map(({ unit }) => unit);
-  const tests = withCommands(referee.ledger.results(), units, options, workspace);
+  const tests = withCommands(referee.ledger.results(), units, options, setting);
+  if (stress && tests.some(({ runs }) => runs > 1) && !tests.some(({ conditions }) => conditions))
+    journal.addNotice('No run was stressed. Stress works on pages, and Kiln reached none.');
   await artifacts.keepOnly([
     ...tests.flatMap((test) => test.failureGroups.map((group) => group.attempt)),
     ...referee.setupFailures,
@@ -140,22 +139,22 @@ async function burn(
     ? undefined
     : await recorder.save(contentsOfBurnIn(tests, { ...env, ...bag.secrets }));
   if (problem) journal.addNotice(problem);
-  const result = toBurnInResult(tests, { claim, stoppedBy: referee.stoppedBy }, journal.close());
+  const result = toBurnInResult(tests, { claim, stoppedBy: referee.stoppedBy, stress }, journal.close());
   return { result, listed: units.flatMap((unit) => unit.tests) };
 }
 
-function withCommands(
-  tests: BurnInTest[],
-  units: Unit[],
-  options: BurnInOptions,
-  { cwd, configFile }: Workspace,
-): BurnInTest[] {
-  const invocation = {
-    pathOf: (file: string): string =>
-      path.relative(cwd, path.resolve(path.dirname(configFile), file)).replaceAll(path.sep, '/'),
-    flags: REPRODUCED.flatMap((option) => toFlag(option, options[option])),
-    platform: process.platform,
-  };
+function stressPlanOf({ stress, seed = randomInt(1_000_000) }: BurnInOptions): StressPlan | undefined {
+  if (!stress) return undefined;
+  return { conditions: CONDITIONS.filter((condition) => stress === true || stress.includes(condition)), seed };
+}
+
+function withCommands(tests: BurnInTest[], units: Unit[], options: BurnInOptions, setting: Setting): BurnInTest[] {
+  const { workspace, stress } = setting;
+  const invocation = invocationIn(workspace, [
+    ...REPRODUCED.flatMap((option) => toFlag(option, options[option])),
+    ...toFlag('stress', stress?.conditions.join()),
+    ...toFlag('seed', stress?.seed),
+  ]);
   return tests.map((test) =>
     test.failures > 0 ? { ...test, reproduce: reproduceCommand(test, units, invocation) } : test,
   );

@@ -1,6 +1,7 @@
 import type { BurnInOptions } from '../options/options.js';
+import { Crew } from '../pool/crew.js';
 import { LanePool } from '../pool/lane-pool.js';
-import { Lanes } from './lanes.js';
+import { feedLanes } from './lanes.js';
 import { type Setting, Stage } from './stage.js';
 
 /** The burn-in proper: one stage and a pool of lanes. Resolves to false if this Playwright does not allow it. */
@@ -8,7 +9,8 @@ export async function burnInLanes(setting: Setting, options: BurnInOptions, scra
   const { journal, referee, workspace } = setting;
   const stage = new Stage(setting);
   let pool: LanePool | undefined;
-  let lanes: Lanes | undefined;
+  let crew: Crew | undefined;
+  const isSupported = (): boolean => !stage.unsupported && !crew?.unsupported.has('lanes');
   try {
     // Lanes take as long to load as the stage does, so they start as soon as their number is known.
     const size = typeof options.workers === 'number' ? options.workers : await stage.workers;
@@ -18,12 +20,12 @@ export async function burnInLanes(setting: Setting, options: BurnInOptions, scra
     if (size !== undefined && pool && staged) {
       referee.expect(staged.units);
       referee.begin(size);
-      lanes = new Lanes(setting, { pool, size, staged, log: stage.log, scratchDir, fresh: options.fresh ?? false });
-      await lanes.run();
+      crew = new Crew(journal, { pool, size, staged, log: stage.log, scratchDir });
+      await feedLanes(setting, crew, options.fresh ?? false);
     }
   } finally {
-    if (!stage.unsupported && !lanes?.unsupported) referee.finish();
-    await Promise.all([pool?.close(), stage.release(lanes?.nextWorkerIndex)]);
+    if (isSupported()) referee.finish();
+    await Promise.all([pool?.close(), stage.release(crew?.nextWorkerIndex)]);
   }
-  return !stage.unsupported && !lanes?.unsupported;
+  return isSupported();
 }

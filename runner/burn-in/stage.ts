@@ -4,6 +4,7 @@ import { failureOf, markOf } from '../../lib/results/attempt.js';
 import type { ListedTest, TestRecord } from '../../lib/results/suite-result.js';
 import { outcomeOf } from '../../lib/results/suite-result.js';
 import type { Shard } from '../../lib/shards/shard.js';
+import type { StressPlan } from '../../lib/stress/stress.js';
 import type { Journal } from '../journal.js';
 import type { Report } from '../playwright/messages.js';
 import { PlaywrightProcess } from '../playwright/playwright-process.js';
@@ -14,19 +15,24 @@ import type { Referee } from './referee.js';
 
 export type Staged = Extract<Report, { type: 'staged' }>;
 
-export interface Setting {
+export interface StageSetting {
   workspace: Workspace;
   /** The user's selection and flags, for Playwright. */
   args: string[];
   selection: Selection;
-  shard?: Shard;
   runBag?: string;
   /** The user's filters. */
   files: string[];
   journal: Journal;
-  referee: Referee;
+  referee: Pick<Referee, 'outages' | 'setupFailures'> & Partial<Pick<Referee, 'limitTo' | 'expect'>>;
   /** Whether the caller's `globalTimeout` outranks the config's. */
   hasOwnTimeout: boolean;
+}
+
+export interface Setting extends StageSetting {
+  referee: Referee;
+  shard?: Shard;
+  stress?: StressPlan;
 }
 
 /** The one Playwright run that sets up for a burn-in, holds while lanes work, and tears down. */
@@ -38,11 +44,11 @@ export class Stage {
   readonly staged: Promise<Staged | undefined>;
   unsupported = false;
   readonly #playwright: PlaywrightProcess;
-  readonly #setting: Setting;
+  readonly #setting: StageSetting;
   readonly #checks: Promise<unknown>[] = [];
   #holding = false;
 
-  constructor(setting: Setting) {
+  constructor(setting: StageSetting) {
     const { workspace, journal, referee } = setting;
     this.#setting = setting;
     this.log = new TestLog(journal);
@@ -61,9 +67,9 @@ export class Stage {
         referee.outages.configure(report);
         onWorkers(report.workers);
       }
-      if (report.type === 'globalTimeout' && !setting.hasOwnTimeout) referee.limitTo(report.ms);
+      if (report.type === 'globalTimeout' && !setting.hasOwnTimeout) referee.limitTo?.(report.ms);
       // So that a burn-in which never gets past set-up still names its tests.
-      if (report.type === 'begin') referee.expect(loneUnits(report.tests));
+      if (report.type === 'begin') referee.expect?.(loneUnits(report.tests));
       if (report.type === 'attemptEnd' && markOf(report.attempt) === 'fail')
         this.#checks.push(referee.outages.check(report.attempt, { staged: false }));
       if (report.type === 'unsupported') this.unsupported = true;
@@ -85,8 +91,9 @@ export class Stage {
       journal,
     );
     // While it holds, the lanes have to stop first.
-    journal.onStop(() => this.#holding || this.#playwright.stop());
+    const forget = journal.onStop(() => this.#holding || this.#playwright.stop());
     void this.#playwright.ended.then(() => {
+      forget();
       if (this.#holding && !journal.isStopping)
         journal.fail({
           message: 'The Playwright run that held the servers and set-up ended while tests were running.',
@@ -117,7 +124,7 @@ export function loneUnits(tests: ListedTest[]): Unit[] {
 }
 
 /** Setup and teardown tests get no verdict, so a failure of theirs is an error of the burn-in. */
-export function reportDependencies(records: TestRecord[], { journal, referee, files }: Setting): void {
+export function reportDependencies(records: TestRecord[], { journal, referee, files }: StageSetting): void {
   for (const record of records.filter(({ test }) => test.dependency)) {
     const { project, file, line, titlePath } = record.test;
     const name = `"${titlePath.join(' › ')}" (${file}:${line}) in the ${project} project`;

@@ -1,6 +1,7 @@
 // Each command is one function of the API and one summary.
 import type { OptionValues } from 'commander';
 import { burnInSummary } from '../../lib/report/burn-in-summary.js';
+import { diagnosisSummary, reproductionSummary } from '../../lib/report/diagnosis-summary.js';
 import { fixtureSummary } from '../../lib/report/fixture-summary.js';
 import { flakySummary } from '../../lib/report/flaky-summary.js';
 import { quarantineSummary } from '../../lib/report/quarantine-summary.js';
@@ -37,6 +38,9 @@ export const COMMANDS = {
     async (options, json) => tellGithub(await api.runSuite({ ...options, print: json ? 'stderr' : true }), options),
     (result, terminal) => `${result.tests.length > 0 ? '\n' : ''}${suiteSummary(result, terminal)}`,
   ),
+  diagnose: command('burn-in', api.diagnose, diagnosisSummary),
+  reproduce: command('burn-in', api.reproduce, reproductionSummary),
+  report: command('files', api.writeReport, ({ file }, { showPath }) => `Wrote ${showPath(file)}.\n`),
   list: command('playwright', api.listTests, listSummary),
   fixtures: {
     work: 'playwright',

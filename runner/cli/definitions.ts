@@ -20,6 +20,7 @@ export const DEFINITIONS: Definition[] = [
       'tests/checkout.spec.ts',
       '--changed=origin/main --markdown comment.md',
       'cart.spec.ts:42 --repeat-each 200 --trace',
+      'checkout --stress --html report.html',
       '--max-flake-rate 1% --budget 5m -x',
     ],
   },
@@ -34,6 +35,24 @@ export const DEFINITIONS: Definition[] = [
     ],
   },
   {
+    name: 'diagnose',
+    description: 'find out by experiment why a test is flaky',
+    flags: [flags.addSelectionFlags, flags.addLabFlags, flags.addHtmlFlag],
+    examples: ['cart.spec.ts:42', 'cart.spec.ts:42 --workers 2 --budget 5m --html diagnosis.html'],
+  },
+  {
+    name: 'reproduce',
+    description: 'run one experiment of a diagnosis until the test fails',
+    flags: [flags.addSelectionFlags, flags.addExperimentFlags, flags.addLabFlags],
+    examples: ['cart.spec.ts:42 --after cart.spec.ts:7 --trace', 'cart.spec.ts:42 --delay "GET /api/cart" --headed'],
+  },
+  {
+    name: 'report',
+    description: 'write one HTML page of the history, the quarantine list and any results',
+    flags: [(command) => command.argument('[result...]', 'results that --json printed'), flags.addHtmlFlag],
+    examples: ['', 'burn-in.json --html report.html'],
+  },
+  {
     name: 'list',
     description: 'list the selected tests',
     flags: [flags.addListFlags, flags.addShardFlag],
@@ -42,7 +61,7 @@ export const DEFINITIONS: Definition[] = [
   {
     name: 'fixtures',
     description: 'run the suite, and show its real fixture graph and what it costs',
-    flags: [flags.addProfileFlags, flags.addListFlags, flags.addExecutionFlags, flags.addRunFlags],
+    flags: [flags.addProfileFlags, flags.addHtmlFlag, flags.addListFlags, flags.addExecutionFlags, flags.addRunFlags],
     examples: ['', '--max-depth 3', 'checkout --mermaid > fixtures.mmd'],
   },
   {

@@ -1,6 +1,7 @@
 import type { Terminal } from '../../lib/report/terminal.js';
 import { duration, plural, testName } from '../../lib/report/words.js';
 import type { KilnEvent, Progress } from '../../lib/results/events.js';
+import { oneLine } from '../../lib/text/escape.js';
 import { isLive, terminalOf } from './terminal.js';
 
 const REDRAW_MS = 250;
@@ -22,6 +23,7 @@ export class Display {
   readonly #startedAt = performance.now();
   readonly #named = new Set<string>();
   #progress: Progress | undefined;
+  #activity = 'Setting up';
   #midLine = false;
 
   static async open(stream: NodeJS.WriteStream, { progress }: { progress: boolean }): Promise<Display> {
@@ -46,6 +48,11 @@ export class Display {
     if (event.type === 'output' && event.text) this.#write(event.text);
     if (event.type === 'begin' && this.#timer)
       this.say(`Burning in ${plural(event.tests.length, 'test')} with ${plural(event.workers, 'worker')}.`);
+    if (event.type === 'experiment') {
+      if (!this.#named.has(event.test.id)) this.say(`Diagnosing ${testName(event.test)}`);
+      this.#named.add(event.test.id);
+      this.#activity = oneLine(`Running it ${event.name}`).slice(0, this.#terminal.columns - 15);
+    }
     if (event.type !== 'progress') return;
     this.#progress = event;
     for (const test of event.failing.filter(({ id }) => !this.#named.has(id))) {
@@ -83,7 +90,7 @@ export class Display {
       '.0',
       '',
     );
-    if (!this.#progress) return `Setting up, ${elapsed}`;
+    if (!this.#progress) return `${this.#activity}, ${elapsed}`;
     const { done, total, failing, etaMs } = this.#progress;
     const left =
       etaMs === undefined

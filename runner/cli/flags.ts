@@ -38,15 +38,41 @@ export function addListFlags(command: Command): Command {
 }
 
 export function addExecutionFlags(command: Command): Command {
-  return addHistoryFlags(command)
+  return addBehaviourFlags(addHistoryFlags(command))
+    .option('--global-timeout <ms>', 'for the whole command', toNumber)
+    .option('--forbid-only', 'fail if test.only is used');
+}
+
+export function addLabFlags(command: Command): Command {
+  return addBehaviourFlags(
+    command.optionsGroup('Time:').option('--budget <time>', 'stop after this long, such as 5m, and say what is known'),
+  ).option('--no-deps', 'leave out setup and teardown projects');
+}
+
+export function addExperimentFlags(command: Command): Command {
+  return command
+    .optionsGroup('The experiment:')
+    .option('--after <test>', 'run this first, given as file:line or an id; may be repeated', collect)
+    .option('--beside <test>', 'run this meanwhile; may be repeated', collect)
+    .option('--delay <request>', 'delay this, such as "GET /api/cart"; may be repeated', collect)
+    .option('--delay-ms <ms>', 'by this long (default: 1000)', toNumber)
+    .option('--cpu-rate <times>', "slow the page's CPU this many times", toNumber)
+    .option('--worker-env <NAME=value>', 'for workers and their browsers; may be repeated', collect)
+    .option('--repeat-each <count>', 'give up after this many passes (default: 20)', toNumber);
+}
+
+export function addHtmlFlag(command: Command): Command {
+  return command.optionsGroup('Reports:').option('--html <file>', 'write a self-contained page');
+}
+
+function addBehaviourFlags(command: Command): Command {
+  return command
     .optionsGroup('As in Playwright:')
     .option('-j, --workers <count>', 'a number, or a share of the cores such as 50%', toNumber)
     .option('--timeout <ms>', 'for each test', toNumber)
-    .option('--global-timeout <ms>', 'for the whole command', toNumber)
     .option('--trace [mode]', 'record traces; with no mode, keep those of failures')
     .option('--headed', 'show the browser')
     .option('--fully-parallel', 'run the tests of a file in parallel')
-    .option('--forbid-only', 'fail if test.only is used')
     .option('--ignore-snapshots', 'skip screenshot and snapshot expectations');
 }
 
@@ -81,6 +107,10 @@ export function addBurnInFlags(command: Command): Command {
       'of the runs, for a test that --changed reaches only through an import (default: 20%)',
       toShare,
     )
+    .option('--stress [conditions]', 'do two runs in three under network or cpu stress, or both', (text) =>
+      text.split(','),
+    )
+    .option('--seed <number>', 'replay the stress of an earlier burn-in', toNumber)
     .option('--fresh', 'start a new worker for every run')
     .option('--max-failures <count>', 'stop after this many flaky or broken tests', toNumber)
     .addOption(new Option('-x', 'stop at the first flaky or broken test').implies({ maxFailures: 1 }));
@@ -95,8 +125,7 @@ export function addShardOutFlag(command: Command): Command {
 }
 
 export function addReportFlags(command: Command): Command {
-  return command
-    .optionsGroup('CI:')
+  return addHtmlFlag(command)
     .option('--junit <file>', 'write JUnit XML')
     .option('--markdown <file>', 'write Markdown for a pull-request comment');
 }
@@ -145,6 +174,7 @@ export function addPolicyFlags(command: Command): Command {
 }
 
 const OPTIONAL_VALUES: Record<string, readonly string[]> = {
+  '--stress': ['network', 'cpu', 'network,cpu', 'cpu,network'],
   '--trace': TRACE_MODES,
   '--update-snapshots': SNAPSHOT_MODES,
   '-u': SNAPSHOT_MODES,

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { type FlakyResult, rankFlaky } from '../../lib/history/flaky.js';
+import { type FlakyResult, rankFlaky, trendOf } from '../../lib/history/flaky.js';
 import { readRecords } from '../../lib/history/store.js';
 import { collateHistory, type History } from '../../lib/history/test-history.js';
 import { KilnError, messageOf } from '../../lib/kiln-error.js';
@@ -24,7 +24,12 @@ export async function findFlaky(options: PlaceOptions = {}): Promise<FlakyResult
   const journal = new Journal({ onEvent: options.onEvent });
   const history = await readHistory(configDir, (message) => journal.addNotice(message));
   const tests = rankFlaky(history, (test) => entriesOf(test).length > 0);
-  return { ...toResult(tests, 'passed', journal.close()), runs: history.runs, outages: history.outages };
+  return {
+    ...toResult(tests, 'passed', journal.close()),
+    runs: history.runs,
+    outages: history.outages,
+    trend: trendOf(history),
+  };
 }
 
 export function readHistory(configDir: string, warn: (message: string) => void): Promise<History> {

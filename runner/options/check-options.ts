@@ -16,7 +16,9 @@ export function checkOptions(options: unknown, rules: Record<string, Rule>, requ
     const rule = Object.hasOwn(rules, option) ? rules[option] : undefined;
     if (!rule) throw invalid(`Unknown option "${option}". ${suggest(option, Object.keys(rules))}`);
     // These may hold secrets.
-    const got = ['env', 'playwrightArgs', 'context'].includes(option) ? '' : ` Got ${inspect(value, { depth: 1 })}.`;
+    const got = ['env', 'workerEnv', 'playwrightArgs', 'context'].includes(option)
+      ? ''
+      : ` Got ${inspect(value, { depth: 1 })}.`;
     if (!v.is(rule[0], value)) throw invalid(`\`${option}\` must be ${rule[1]}.${got}`);
   }
   const missing = required.find((option) => !given.has(option));
@@ -28,6 +30,7 @@ export function checkBurnInOptions(options: BurnInOptions): void {
   if (options.repeatEach !== undefined && options.maxFlakeRate !== undefined) {
     throw invalid('`repeatEach` and `maxFlakeRate` both set the number of runs. Give only one.');
   }
+  if (options.seed !== undefined && !options.stress) throw invalid('`seed` is that of `stress`. Give both.');
   const { runs } = claimFor(options);
   if (runs > MAX_RUNS)
     throw invalid(`That claim takes ${runs} runs a test, and the limit is ${MAX_RUNS}. Raise \`maxFlakeRate\`.`);

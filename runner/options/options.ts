@@ -2,6 +2,7 @@ import type { Defer } from '../../lib/bags/clean-ups.js';
 import type { Policy } from '../../lib/quarantine/list.js';
 import type { KilnEvent } from '../../lib/results/events.js';
 import type { Shard } from '../../lib/shards/shard.js';
+import type { Condition } from '../../lib/stress/stress.js';
 
 export const TRACE_MODES = [
   'on',
@@ -69,6 +70,8 @@ export interface ReportFiles {
   junit?: string;
   /** Where to write Markdown for a pull-request comment. */
   markdown?: string;
+  /** Where to write a self-contained page. */
+  html?: string;
 }
 
 /** What suite runs and burn-ins have in common. */
@@ -124,6 +127,47 @@ export interface BurnInOptions extends ExecutionOptions {
   fresh?: boolean;
   /** Under `changed`: the share of the runs for a test that only imports an edit. Default: 0.2. */
   indirectShare?: number;
+  /** Do two runs in three with delayed requests or a throttled CPU. `true` is both. */
+  stress?: boolean | Condition[];
+  /** Of the stress. Default: a random one, which the result gives. */
+  seed?: number;
+}
+
+/** What `diagnose` and `reproduce` have in common. */
+export interface LabOptions
+  extends SuiteOptions,
+    Selection,
+    Pick<
+      ExecutionOptions,
+      'workers' | 'timeout' | 'fullyParallel' | 'headed' | 'ignoreSnapshots' | 'trace' | 'noDeps' | 'context'
+    >,
+    Pick<BurnInOptions, 'budget'> {}
+
+export interface DiagnoseOptions extends LabOptions, Pick<ReportFiles, 'html'> {}
+
+/** Other tests are named by `file:line`, or by `id`. */
+export interface ReproduceOptions extends LabOptions {
+  /** Run these first, in this order. */
+  after?: string[];
+  /** Run these meanwhile, in other workers. */
+  beside?: string[];
+  /** Requests to delay, named as a diagnosis names them. */
+  delay?: string[];
+  /** Default: 1000. */
+  delayMs?: number;
+  /** How many times slower the page's CPU is. */
+  cpuRate?: number;
+  /** `NAME=value`, for workers and their browsers alone. */
+  workerEnv?: string[];
+  /** Give up after this many passes. Default: 20. */
+  repeatEach?: number;
+}
+
+export interface ReportOptions extends PlaceOptions {
+  /** Results that `--json` printed. The page also has the history and the quarantine list. */
+  files?: string[];
+  /** Default: `.kiln/reports/report.html` beside the config. */
+  html?: string;
 }
 
 export interface ProfileOptions extends RunOptions {

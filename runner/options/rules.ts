@@ -3,11 +3,14 @@ import parseDuration from 'parse-duration';
 import * as v from 'valibot';
 import { isRealDay } from '../../lib/quarantine/schema.js';
 import { isShard } from '../../lib/shards/shard.js';
+import { CONDITIONS } from '../../lib/stress/stress.js';
 import {
   type AddOptions,
   type BurnInOptions,
+  type DiagnoseOptions,
   type ExecutionOptions,
   type ImportOptions,
+  type LabOptions,
   type ListOptions,
   type MergeOptions,
   type PlaceOptions,
@@ -15,6 +18,8 @@ import {
   QUARANTINE_MODES,
   type ReleaseOptions,
   type RemoveOptions,
+  type ReportOptions,
+  type ReproduceOptions,
   type Retention,
   type RunOptions,
   type Selection,
@@ -99,6 +104,7 @@ const EXECUTION_RULES: Rules<ExecutionOptions> = {
   shardOut: pathName,
   junit: pathName,
   markdown: pathName,
+  html: pathName,
   workers: [
     v.union([whole(1, MAX_WORKERS), v.pipe(v.string(), v.regex(/^[1-9]\d{0,2}%$/))]),
     `a whole number from 1 to ${MAX_WORKERS}, or a share of the cores such as 50%`,
@@ -144,6 +150,43 @@ export const BURN_IN_RULES: Rules<BurnInOptions> = {
   ],
   fresh: flag,
   indirectShare: [v.pipe(v.number(), v.gtValue(0), v.maxValue(1)), 'above 0 and at most 1, such as 0.2 for 20%'],
+  stress: [v.union([v.boolean(), v.pipe(v.array(v.picklist(CONDITIONS)), v.nonEmpty())]), 'network, cpu or both'],
+  seed: [whole(0, Number.MAX_SAFE_INTEGER), 'a whole number, 0 or more'],
+};
+
+const LAB_RULES: Rules<LabOptions> = {
+  ...SUITE_RULES,
+  ...SELECTION_RULES,
+  workers: EXECUTION_RULES.workers,
+  trace: EXECUTION_RULES.trace,
+  context: EXECUTION_RULES.context,
+  budget: BURN_IN_RULES.budget,
+  timeout: milliseconds,
+  fullyParallel: flag,
+  headed: flag,
+  ignoreSnapshots: flag,
+  noDeps: flag,
+};
+
+export const DIAGNOSE_RULES: Rules<DiagnoseOptions> = { ...LAB_RULES, html: pathName };
+
+const testNames: Rule = [v.array(name), 'an array of tests, each as file:line or an id'];
+
+export const REPRODUCE_RULES: Rules<ReproduceOptions> = {
+  ...LAB_RULES,
+  after: testNames,
+  beside: testNames,
+  delay: [v.array(name), 'an array of requests, such as GET /api/cart'],
+  delayMs: milliseconds,
+  cpuRate: [whole(2, 100), 'a whole number from 2 to 100'],
+  workerEnv: [v.array(v.pipe(v.string(), v.regex(/^\w+=/))), 'an array of NAME=value'],
+  repeatEach: atLeastOne,
+};
+
+export const REPORT_RULES: Rules<ReportOptions> = {
+  ...PLACE_RULES,
+  files: [v.array(name), 'an array of paths'],
+  html: pathName,
 };
 
 const { quarantine: _, shard: __, shardOut: ___, ...RELEASE_BURN_IN_RULES } = BURN_IN_RULES;
@@ -180,6 +223,7 @@ export const MERGE_RULES: Rules<MergeOptions> = {
   history: EXECUTION_RULES.history,
   junit: pathName,
   markdown: pathName,
+  html: pathName,
   dir: pathName,
   reporter: [v.union([names[0], v.literal(false)]), 'a name, an array of names, or false'],
 };

@@ -10,7 +10,8 @@ import {
   setRetries,
   withdraw,
 } from './internals.js';
-import type { LaneTask } from './messages.js';
+import { whatWasKilled } from './killed.js';
+import type { LaneTask, Report } from './messages.js';
 import type { EarlyReporter } from './reporter.js';
 import { report } from './uplink.js';
 import { announceRepeat, missedRepeat, shareWorker } from './warm-repeats.js';
@@ -33,6 +34,8 @@ export class BatchReporter implements EarlyReporter {
   /** The index that the current worker started with, and whether the tap has seen it get tests. */
   #worker = { repeatEachIndex: -1, tapped: false };
   #current = { round: 0, workerIndex: -1 };
+  #exposure: Extract<Report, { type: 'exposure' }> | undefined;
+  #browserKilled = false;
 
   constructor(task: LaneTask, loaded: LoadedProject) {
     this.#task = task;
@@ -40,15 +43,20 @@ export class BatchReporter implements EarlyReporter {
   }
 
   get tapHooks(): TapHooks {
-    const { handover, projectIndex, parallelIndex, workerIndexes } = this.#task;
+    const { handover, projectIndex, parallelIndex, workerIndexes, stresses, env } = this.#task;
     const projectEnv = Object.entries(handover.projectEnv[projectIndex] ?? {}).map(([name, value]) => [
       name,
       value ?? undefined,
     ]);
     return {
-      briefing: { runBag: handover.runBag },
+      briefing: { runBag: handover.runBag, stresses },
+      onReport: (said) => {
+        if (said.type === 'exposure') this.#exposure = said;
+        else if (said.type === 'browserKilled') this.#browserKilled = true;
+        else report(said);
+      },
       onFork: (options) => {
-        options.env = { ...options.env, ...Object.fromEntries(projectEnv) };
+        options.env = { ...options.env, ...Object.fromEntries(projectEnv), ...env };
         // A lane shares the host's process group. In one of its own, a worker can be ended with all that it started, and
         // Ctrl+C cannot fail a test by reaching its helper processes first.
         options.detached = process.platform !== 'win32';
@@ -126,6 +134,14 @@ export class BatchReporter implements EarlyReporter {
       return;
     }
     const failed = markOf(attempt) === 'fail';
+    const killed = failed && whatWasKilled(attempt, this.#browserKilled);
+    if (killed) {
+      report({ type: 'lost', reason: killed });
+      this.endAfter(round - 1);
+      return;
+    }
+    const { stress, requests } = this.#exposure ?? {};
+    this.#exposure = undefined;
     // A worker that dies between tests fails the next one with no index. Its history still led there.
     const local = failed && result.workerIndex < 0 ? this.#current.workerIndex : result.workerIndex;
     const workerIndex = this.#workerIndexes.get(local) ?? -1;
@@ -133,8 +149,9 @@ export class BatchReporter implements EarlyReporter {
     report({
       type: 'attemptEnd',
       testId: describeTest(test, this.#config).id,
-      attempt: { ...attempt, workerIndex, parallelIndex },
+      attempt: { ...attempt, workerIndex, parallelIndex, ...(stress && { stress }) },
       round,
+      requests,
     });
     if (failed) this.endAfter(round);
   }

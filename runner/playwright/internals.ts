@@ -1,6 +1,7 @@
 // The private parts of Playwright that Kiln uses. Every field is optional, and every function is looked for at run time,
 // so an upgrade that moves one leads to a fallback.
 import { createRequire } from 'node:module';
+import type { BrowserType } from '@playwright/test';
 import type { FullConfig, FullProject, Location, Suite, TestCase } from '@playwright/test/reporter';
 
 export interface PrivateTest extends TestCase {
@@ -73,6 +74,11 @@ export function loadInternals(cli: string): Internals | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** `from` is a file of the user's Playwright. */
+export function playwrightCoreOf(from: string): { chromium: BrowserType } {
+  return createRequire(createRequire(from).resolve('playwright/package.json'))('playwright-core');
 }
 
 export function privateConfigOf(config: FullConfig): PrivateConfig | undefined {

@@ -1,19 +1,16 @@
 // Gives Playwright a browser from the system when its own Chromium is not installed.
 import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import type { BrowserType, LaunchOptions } from '@playwright/test';
+import type { LaunchOptions } from '@playwright/test';
 import { NO_BROWSER } from '../../lib/results/outage.js';
 import { findSystemBrowser, hasOwnChromium } from './find-browser.js';
-import { fieldOf } from './internals.js';
+import { fieldOf, playwrightCoreOf } from './internals.js';
 import { report } from './uplink.js';
 
-/** `from` is a file of the user's Playwright. Returns false, and changes nothing, when no launch could need help. */
-export function lendBrowser(from: string): boolean {
-  const playwright: { chromium: BrowserType } = createRequire(createRequire(from).resolve('playwright/package.json'))(
-    'playwright-core',
-  );
+/** `from` is a file of the user's Playwright. It changes nothing when no launch could need help. */
+export function lendBrowser(from: string): void {
+  const playwright = playwrightCoreOf(from);
   const { chromium } = playwright;
-  if ([true, false].every((headless) => hasOwnChromium(chromium, { headless }))) return false;
+  if ([true, false].every((headless) => hasOwnChromium(chromium, { headless }))) return;
 
   const withBrowser = <Options extends LaunchOptions>(
     options?: Options,
@@ -29,7 +26,6 @@ export function lendBrowser(from: string): boolean {
   chromium.launchServer = async (options) => launchServer.call(chromium, withBrowser(options));
   chromium.launchPersistentContext = async (folder, options) =>
     launchPersistentContext.call(chromium, folder, withBrowser(options));
-  return true;
 }
 
 function systemBrowser(headless: boolean): string {

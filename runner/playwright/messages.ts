@@ -9,6 +9,7 @@ import type { ListedTest } from '../../lib/results/suite-result.js';
 import type { Group } from '../../lib/shards/price.js';
 import type { Shard } from '../../lib/shards/shard.js';
 import type { Timings } from '../../lib/shards/timings.js';
+import type { Stress } from '../../lib/stress/stress.js';
 
 export type Environment = Record<string, string | undefined>;
 
@@ -20,13 +21,18 @@ export type Report =
   | { type: 'globalTimeout'; ms: number }
   | { type: 'begin'; tests: (ListedTest & { repeats: number })[] }
   | { type: 'attemptBegin'; testId: string; retry: number; repeatEachIndex: number }
-  | { type: 'attemptEnd'; testId: string; attempt: Attempt; round: number }
+  | { type: 'attemptEnd'; testId: string; attempt: Attempt; round: number; requests?: string[] }
   | { type: 'error'; error: RunError }
   | { type: 'notice'; message: string }
   | { type: 'end'; status: PlaywrightStatus }
   | { type: 'plan'; plan: string }
   | { type: 'groups'; groups: Group[] }
   | { type: 'fixture'; sample: FixtureSample }
+  /** From a worker, just before an attempt ends: the stress that took hold, and the names of its pages' requests. */
+  | { type: 'exposure'; stress?: Stress; requests: string[] }
+  | { type: 'browserKilled' }
+  /** The batch has ended through no fault of a test. */
+  | { type: 'lost'; reason: string }
   | { type: 'process'; pid: number; alive: boolean }
   | { type: 'staged'; units: Unit[]; handover: Handover; addresses: Record<string, TestAddress> }
   /** This Playwright is not built the way Kiln expects, so it has to do without worker reuse, or without lanes. */
@@ -47,6 +53,8 @@ export interface Briefing {
   /** Packed. */
   runBag?: string;
   profile?: boolean;
+  /** By repeat index. */
+  stresses?: Record<number, Stress>;
 }
 
 export interface Start extends Briefing {
@@ -57,6 +65,8 @@ export interface Start extends Briefing {
   args: string[];
   /** Whether a config's quarantine projects are wanted. Without them, every test is in its own project. */
   twins: boolean;
+  /** Leave serial groups as the filters cut them. */
+  exactly?: boolean;
   /** Left out, no test counts as quarantined. */
   quarantine?: QuarantineSettings;
   changes?: { since: string; files: FileChange[]; mayFindNone: boolean };
@@ -108,6 +118,9 @@ export interface LaneTask {
   handover: Handover;
   projectIndex: number;
   rounds: { repeatEachIndex: number; tests: TestAddress[] }[][];
+  stresses?: Record<number, Stress>;
+  /** Added to the environment of this batch's workers. */
+  env?: Record<string, string>;
   parallelIndex: number;
   /** The indexes of this batch's workers are `first`, `first + step`, and so on. */
   workerIndexes: { first: number; step: number };

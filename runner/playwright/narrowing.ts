@@ -22,14 +22,14 @@ export class Narrowing {
 
   /** `projects` are the selected ones, without their setup and teardown. */
   async apply(run: Preprocess, projects: Suite[]): Promise<void> {
-    const { cli, args, quarantine, changes, sharding, role } = this.#start;
+    const { cli, args, quarantine, changes, sharding, role, exactly } = this.#start;
     const internals = loadInternals(cli);
     if (changes) {
       // Playwright is told to pass with no tests, since nothing may have changed. A filter that finds none is still wrong.
       if (projects.length === 0 && !changes.mayFindNone) throw new Error('No tests found');
       this.#reasons = await keepChanged(run, projects, changes.files, internals);
     }
-    if (internals) await completeSerialGroups(projects, run.config, internals, args);
+    if (internals && !exactly) await completeSerialGroups(projects, run.config, internals, args);
     if (quarantine) this.quarantine.route(run, quarantine);
     if (role === 'run') for (const message of this.quarantine.expired) report({ type: 'notice', message });
     if (!sharding) return;

@@ -36,6 +36,10 @@ export class ResidentRunner {
     if (!internals || !config || !project) report({ type: 'unsupported', feature: 'lanes' });
     if (!internals || !config || !project || this.#stopped) return 'done';
 
+    // Loading the config may have set again what global set-up had changed, and the stage may be a new one.
+    adoptEnv(task.handover);
+    delete process.env.PW_TEST_REPORTER;
+    config.config.metadata = task.handover.metadata;
     const reporter = new BatchReporter(task, { internals, config, project });
     this.#reporter = reporter;
     const workerPids: number[] = [];
@@ -83,9 +87,6 @@ async function loadConfig({ configLoader }: Internals, handover: Handover): Prom
   const overrides = { ...handover.overrides, retries: 0, updateSnapshots: 'none' };
   const config = await configLoader.loadConfigFromFile(handover.configFile, overrides, true);
   if (!isPrivateConfig(config)) return undefined;
-  // Loading the config may have set again what global set-up had changed.
-  adoptEnv(handover);
-  delete process.env.PW_TEST_REPORTER;
   Object.assign(config, {
     webServers: [],
     globalSetups: [],
@@ -98,7 +99,6 @@ async function loadConfig({ configLoader }: Internals, handover: Handover): Prom
     forbidOnly: false,
     maxFailures: 0,
     globalTimeout: 0,
-    metadata: handover.metadata,
   });
   for (const { project } of config.projects) project.webServer = [];
   return config;

@@ -26,14 +26,17 @@ export function onCommand(listener: (command: Command) => void): void {
 
 /** Tells Kiln of every process that this one starts, so that it can end them if this one is killed. */
 export function reportChildProcesses(): void {
+  onChildProcess((child) => {
+    const { pid } = child;
+    if (pid === undefined) return;
+    report({ type: 'process', pid, alive: true });
+    child.once('exit', () => report({ type: 'process', pid, alive: false }));
+  });
+}
+
+export function onChildProcess(listener: (child: ChildProcess) => void): void {
   subscribe('child_process', (message) => {
     const child: unknown = Reflect.get(Object(message), 'process');
-    if (!(child instanceof ChildProcess)) return;
-    child.once('spawn', () => {
-      const { pid } = child;
-      if (pid === undefined) return;
-      report({ type: 'process', pid, alive: true });
-      child.once('exit', () => report({ type: 'process', pid, alive: false }));
-    });
+    if (child instanceof ChildProcess) child.once('spawn', () => listener(child));
   });
 }

@@ -1,8 +1,10 @@
 // Loaded into a Playwright worker before Playwright itself, so this listener sees each message first.
 import { deliverRunBag } from '../../lib/bags/run-bag.js';
 import { probeFixtures } from './fixture-probe.js';
+import { watchBrowsers } from './killed.js';
 import { lendBrowser } from './lend-browser.js';
-import { isCommand } from './messages.js';
+import { type Briefing, isCommand } from './messages.js';
+import { hookStress } from './stress-hook.js';
 import { groupParamsOf, type WorkerParams, workerParamsOf } from './worker-tap.js';
 
 // `fork` passes execArgv on, and what tests start is none of Kiln's business.
@@ -11,10 +13,14 @@ if (position > 0) process.execArgv.splice(position - 1, 2);
 
 const playwrightFile = process.argv[1] ?? __filename;
 let params: WorkerParams | undefined;
+let stresses: Briefing['stresses'];
+
+watchBrowsers();
 
 process.on('message', (message) => {
   if (isCommand(message) && message.kilnCommand.type === 'briefing') {
     const { runBag, profile } = message.kilnCommand;
+    stresses = message.kilnCommand.stresses;
     if (runBag) deliverRunBag(runBag);
     if (profile) probeFixtures(playwrightFile);
   }
@@ -23,6 +29,7 @@ process.on('message', (message) => {
     // The worker keeps this very object, and reads the repeat index from it for each group and each test.
     params = initial;
     lendBrowser(playwrightFile);
+    if (stresses) hookStress(playwrightFile, stresses);
   }
   const repeatEachIndex = groupParamsOf(message)?.repeatEachIndex;
   if (params && repeatEachIndex !== undefined) params.repeatEachIndex = repeatEachIndex;

@@ -3,7 +3,7 @@
 import childProcess, { type ChildProcess, type ForkOptions } from 'node:child_process';
 import path from 'node:path';
 import { fieldOf } from './internals.js';
-import { type Briefing, type Command, isReport } from './messages.js';
+import { type Briefing, type Command, isReport, type Report } from './messages.js';
 import { report } from './uplink.js';
 
 /** The `runnerParams` of a worker's `__init__` message. */
@@ -32,6 +32,8 @@ export interface TapHooks {
   substitute?(): string | undefined;
   /** A worker that has one gets `worker-preload.ts` to hear it. */
   briefing?: Briefing;
+  /** In place of passing a worker's report on to Kiln. */
+  onReport?: (report: Report, workerIndex: number | undefined) => void;
   onFork?(options: ForkOptions): void;
   onExit?(pid: number): void;
   onInit?(params: WorkerParams): void;
@@ -77,7 +79,7 @@ export class WorkerTap {
       if (child.pid) hooks.onExit?.(child.pid);
     });
     child.on('message', (message) => {
-      if (isReport(message)) report(message.kilnReport);
+      if (isReport(message)) (hooks.onReport ?? report)(message.kilnReport, worker.params?.workerIndex);
       const changes = fieldOf(message, 'params');
       if (fieldOf(message, 'method') === '__env_produced__' && worker.params && Array.isArray(changes)) {
         hooks.onEnv?.(worker.params.projectId, Object.fromEntries(changes));

@@ -1,6 +1,7 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import type { Invocation } from '../../lib/burn-in/reproduce.js';
 import { KilnError } from '../../lib/kiln-error.js';
 import type { PlaceOptions, SuiteOptions } from '../options/options.js';
 import { childEnvironment } from './environment.js';
@@ -27,6 +28,15 @@ export function findConfigFile(options: PlaceOptions): Pick<Workspace, 'cwd' | '
 export function findWorkspace(options: SuiteOptions): Workspace {
   const { cwd, configFile } = findConfigFile(options);
   return { cwd, configFile, cli: findPlaywright(configFile), env: childEnvironment(process.env, options.env) };
+}
+
+/** For commands that a person will type where this call was made. */
+export function invocationIn({ cwd, configFile }: Workspace, flags: string[]): Invocation {
+  return {
+    pathOf: (file) => path.relative(cwd, path.resolve(path.dirname(configFile), file)).replaceAll(path.sep, '/'),
+    flags,
+    platform: process.platform,
+  };
 }
 
 function findFolder(folder: string): string {

@@ -7,7 +7,6 @@ import { type BurnInResult, isBurnIn } from '../../lib/results/burn-in-result.js
 import type { SuiteResult } from '../../lib/results/suite-result.js';
 import { BLOB_FILE, type Bundle, readBundles } from '../../lib/shards/bundle.js';
 import { checkCoverage, mergeBurnIns, mergeRuns } from '../../lib/shards/merge.js';
-import { writeReports } from '../deliver.js';
 import { Journal } from '../journal.js';
 import { checkOptions } from '../options/check-options.js';
 import type { MergeOptions } from '../options/options.js';
@@ -15,6 +14,7 @@ import { MERGE_RULES } from '../options/rules.js';
 import { mergeBlobs } from '../playwright/blob-report.js';
 import { isFile } from '../playwright/filters.js';
 import { findConfigFile, findWorkspace } from '../playwright/workspace.js';
+import { writeReportFiles } from '../report/report-files.js';
 
 /**
  * Makes one result of the bundles in a folder. A shard that is missing, cut off or from another plan is an error.
@@ -60,7 +60,7 @@ export async function mergeShards(options: MergeOptions): Promise<SuiteResult | 
     );
   }
   const { errors, notices } = journal.close();
-  return writeReports(merge(errors, notices), options, cwd);
+  return writeReportFiles(merge(errors, notices), options, cwd);
 }
 
 /** The id comes from the bundles', so merging them twice records one run. */

@@ -14,6 +14,8 @@ import { TestLog } from './test-log.js';
 interface Listing {
   /** With no twins, a `project` selects its quarantined tests too. */
   twins: boolean;
+  /** Leave serial groups as the filters cut them. */
+  exactly?: boolean;
   /** In place of the one that the options give. */
   selection?: Selection;
   onReport?(report: Report): void;
@@ -40,7 +42,7 @@ export async function listWith(options: ListOptions, listing: Listing): Promise<
       listing.onReport?.(report);
     };
     const playwright = new PlaywrightProcess(
-      { role: 'list', workspace, args, ...selection, twins: listing.twins, onReport },
+      { role: 'list', workspace, args, ...selection, twins: listing.twins, exactly: listing.exactly, onReport },
       journal,
     );
     journal.onStop(() => playwright.stop());

@@ -59,7 +59,7 @@ test('a lane is killed, and its runs are done again', async () => {
   expect(await running).toMatchObject({
     status: 'passed',
     tests: [{ runs: 4 }],
-    notices: [expect.stringContaining('A lane was lost')],
+    notices: [expect.stringContaining('a lane was lost')],
   });
   await expectTornDown(project);
 });

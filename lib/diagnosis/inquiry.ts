@@ -1,0 +1,153 @@
+import type { Cause, Experiment, Explanation } from '../results/diagnosis-result.js';
+import { addCounts, type Counts, chanceOfMoreFailures } from '../statistics/counts.js';
+import type { Lab, Setup, Step } from './lab.js';
+import { narrow } from './narrow.js';
+import { Trials } from './trials.js';
+
+/** The runs of the experiment and of the control at each look, and the p-value above which it is given up. */
+const LOOKS = [
+  { runs: 4, controlRuns: 14, hopeless: 0.3 },
+  { runs: 12, controlRuns: 24, hopeless: 0.15 },
+  { runs: 24, controlRuns: 36, hopeless: 0.05 },
+];
+const MAX_CONFIRMATIONS = 16;
+/** Bonferroni: 5% in all, over every look that a diagnosis can take. */
+export const SIGNIFICANCE = 0.05 / (MAX_CONFIRMATIONS * LOOKS.length);
+
+/** Something that may change how the test does. */
+export interface Hypothesis {
+  name: string;
+  cause: Cause;
+  setup: Setup;
+  /** How many runs it may take to show. More than one where timing has a part in it. */
+  tries: number;
+  /** For a test that fails alone: the effect to look for is that it passes. */
+  cures?: boolean;
+}
+
+export interface Finding extends Explanation {
+  /** Under which it fails. */
+  setup: Setup;
+}
+
+/** The stage no longer lets the control behave as it did, so no experiment on it means anything. */
+export class Spoiled extends Error {
+  /** If the test alone did it, by running this often. Otherwise a new stage was no cure. */
+  readonly ownRuns: number | undefined;
+
+  constructor(ownRuns?: number) {
+    super();
+    this.ownRuns = ownRuns;
+  }
+}
+
+/** The statistics of one test's diagnosis: what counts as a sign, and what as proof. */
+export class Inquiry {
+  readonly experiments: Experiment[] = [];
+  readonly trials: Trials;
+  readonly own: Step;
+  readonly lab: Lab;
+  /** One that came close to significance, and ran out of looks. */
+  unsettled: Hypothesis | undefined;
+  /** A cause that has been confirmed, while its details are still being worked out. */
+  finding: Finding | undefined;
+
+  constructor(own: Step, lab: Lab) {
+    this.own = own;
+    this.lab = lab;
+    this.trials = new Trials(lab);
+  }
+
+  /** Starts a line in the record. */
+  open({ name, cause }: Pick<Hypothesis, 'name' | 'cause'>, phase: Experiment['phase']): Experiment {
+    this.lab.announce(name);
+    const experiment = { name, cause, phase, ...addCounts(), control: { ...this.trials.control } };
+    this.experiments.push(experiment);
+    return experiment;
+  }
+
+  /** A cheap look for a sign. After one, the control says whether it has stayed in the stage. */
+  async screen(hypothesis: Hypothesis): Promise<boolean> {
+    if (!(await this.shows(hypothesis, this.open(hypothesis, 'screening')))) return false;
+    await this.checkStage(hypothesis.cures);
+    return true;
+  }
+
+  /** Whether the effect is there, well enough to steer by. */
+  async shows({ setup, tries, cures }: Hypothesis, into: Counts): Promise<boolean> {
+    const control = oriented(this.trials.control, cures);
+    const isClean = control.failures === 0;
+    let seen = oriented(await this.trials.measure(setup, tries, into, { untilFailure: isClean }), cures);
+    if (isClean || seen.failures === 0) return seen.failures > 0;
+    // The control does it too at times, so it has to happen several times in a row.
+    while (seen.failures === seen.runs && seen.runs < 4 && chanceOfMoreFailures(seen, control) > 0.05) {
+      const more = oriented(await this.trials.measure(setup, 1, into), cures);
+      if (more.runs === 0) break;
+      seen = addCounts(seen, more);
+    }
+    return seen.failures === seen.runs || (tries > 1 && chanceOfMoreFailures(seen, control) < 0.2);
+  }
+
+  /** The fewest of `items` with a confirmed effect, given a sign of one from all of them. */
+  async pinDown<Item>(items: Item[], hypothesisOf: (items: Item[]) => Hypothesis): Promise<Item[] | undefined> {
+    const whole = hypothesisOf(items);
+    const record =
+      items.length > 1 ? this.open({ ...whole, name: `${whole.name}, in parts` }, 'narrowing') : addCounts();
+    const fewest = await narrow(items, (part) => this.shows(hypothesisOf(part), record));
+    if (fewest && (await this.confirm(hypothesisOf(fewest)))) return fewest;
+    // An effect that comes only now and then can lead the search astray.
+    const mayStillHold = fewest?.length !== items.length && (await this.shows(whole, record));
+    return mayStillHold && (await this.confirm(whole)) ? items : undefined;
+  }
+
+  /** New runs only, since those that gave the sign were picked for it. The control gets new runs after each look. */
+  async confirm(hypothesis: Hypothesis): Promise<boolean> {
+    const { setup, tries, cures } = hypothesis;
+    const { trials } = this;
+    if (this.experiments.filter(({ phase }) => phase === 'confirmation').length >= MAX_CONFIRMATIONS) return false;
+    const experiment = this.open(hypothesis, 'confirmation');
+    const chance = (): number => chanceOfMoreFailures(oriented(experiment, cures), oriented(trials.control, cures));
+    for (const [look, { runs, controlRuns, hopeless }] of LOOKS.entries()) {
+      await trials.measure(setup, runs - experiment.runs, experiment);
+      const mayGiveUp = (): boolean => (look > 0 || tries === 1) && chance() > hopeless;
+      // More of a control that fails every time is slow, and ten runs of it are enough.
+      const more = cures && look === 0 ? 2 : Math.max(2, controlRuns - trials.control.runs);
+      if (trials.control.runs === 0 || !mayGiveUp()) await trials.measure({}, more, trials.control);
+      const pValue = chance();
+      Object.assign(experiment, { control: { ...trials.control }, pValue, significant: pValue < SIGNIFICANCE });
+      if (experiment.significant) return true;
+      if (mayGiveUp()) return false;
+    }
+    this.unsettled = hypothesis;
+    return false;
+  }
+
+  /**
+   * If the test alone now does what the experiment made it do, and stops after a new stage, the state is outside the
+   * worker. From then on, each experiment with other tests gets a stage of its own.
+   * @throws {Spoiled}
+   */
+  async checkStage(cures = false): Promise<void> {
+    const { trials } = this;
+    const control = oriented(trials.control, cures);
+    if (trials.spoiledBy !== 'nothing') return;
+    const persists = async (times: number): Promise<boolean> => {
+      for (let time = 0; time < times; time++) if ((await trials.failsNow()) === cures) return false;
+      return true;
+    };
+    // Enough that chance would do it about once in a hundred times.
+    const rate = (control.failures + 1) / (control.runs + 2);
+    const times = Math.min(6, Math.ceil(Math.log(0.01) / Math.log(rate)));
+    if (!(await persists(times))) return;
+    const { ownPasses, others } = trials.sinceStaging;
+    await trials.restage();
+    if (await persists(times)) throw new Spoiled();
+    if (!others) throw new Spoiled(ownPasses);
+    trials.spoiledBy = 'others';
+  }
+}
+
+/** Counts in which `failures` are the effect that is looked for. */
+function oriented({ runs, failures }: Counts, cures = false): Counts {
+  return { runs, failures: cures ? runs - failures : failures };
+}

@@ -1,0 +1,80 @@
+import type { Counts } from '../statistics/counts.js';
+import type { FailureGroup } from './burn-in-result.js';
+import { type Circumstances, type Result, toResult } from './result.js';
+import type { TestRef } from './test-ref.js';
+
+/** `inconclusive`: it failed, or never ran, and the experiments ended or could not say why. */
+export type Cause =
+  'order' | 'parallelism' | 'network' | 'cpu' | 'environment' | 'random' | 'broken' | 'notReproduced' | 'inconclusive';
+
+export interface Experiment extends Counts {
+  /** What was done, such as `in the time zone Pacific/Kiritimati`. */
+  name: string;
+  /** The cause that it would show. */
+  cause: Cause;
+  /** Screening looks for a sign, and narrowing for its smallest form. Only a confirmation, with new runs, is proof. */
+  phase: 'screening' | 'narrowing' | 'confirmation';
+  /** The test alone, as far as it had been run. */
+  control: Counts;
+  /** Of a confirmation: Fisher's exact test against the control, and whether that names the cause. */
+  pValue?: number;
+  significant?: boolean;
+}
+
+/** What the experiments made of a test. */
+export interface Explanation {
+  cause: Cause;
+  /** One or two sentences. */
+  summary: string;
+  /** `order`: the fewest tests after which it fails. */
+  polluters?: TestRef[];
+  /** `order`: the fewest tests without which it fails. */
+  needs?: TestRef[];
+  /** `parallelism`: the fewest tests beside which it fails. It may be its own. */
+  neighbours?: TestRef[];
+  /** `network`: the fewest requests whose delay fails it, and the least delay that was seen to. */
+  requests?: string[];
+  leastDelayMs?: number;
+}
+
+export interface DiagnosedTest extends TestRef, Explanation {
+  /** The usual fix. */
+  advice: string[];
+  /** False if the time ended first. */
+  finished: boolean;
+  /** The test alone in one worker, and the exact 95% interval of that. */
+  control: Counts;
+  failureRate: { low: number; high: number };
+  experiments: Experiment[];
+  failureGroups: FailureGroup[];
+  /** A shell command that makes it fail. Only for a test that did. */
+  reproduce?: string;
+}
+
+export interface DiagnosisResult extends Result<DiagnosedTest> {
+  /** The p-value below which a confirmation names a cause. */
+  significance: number;
+}
+
+export interface ReproducedTest extends TestRef, Counts {
+  failureGroups: FailureGroup[];
+}
+
+export type ReproductionResult = Result<ReproducedTest>;
+
+export function toDiagnosisResult(
+  tests: DiagnosedTest[],
+  significance: number,
+  circumstances: Circumstances,
+): DiagnosisResult {
+  const cleared = tests.length > 0 && tests.every(({ cause, finished }) => cause === 'notReproduced' && finished);
+  const explained = tests.some(({ cause }) => cause !== 'notReproduced' && cause !== 'inconclusive');
+  return {
+    ...toResult(tests, explained ? 'failed' : cleared ? 'passed' : 'inconclusive', circumstances),
+    significance,
+  };
+}
+
+export function isDiagnosis(result: Result<unknown>): result is DiagnosisResult {
+  return 'significance' in result;
+}

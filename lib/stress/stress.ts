@@ -1,0 +1,68 @@
+// What a busy machine does to a page. All that is random here comes from the seed, so a failure can be replayed.
+import { createHash } from 'node:crypto';
+
+export const CONDITIONS = ['network', 'cpu'] as const;
+export type Condition = (typeof CONDITIONS)[number];
+
+/** What one attempt runs under. */
+export type Stress =
+  | { condition: 'cpu'; rate: number; seed?: number }
+  /** Half of the requests wait for a random time. */
+  | { condition: 'network'; seed: number }
+  /** These requests wait for this long. */
+  | { condition: 'network'; delayMs: number; requests: string[] };
+
+export interface StressPlan {
+  conditions: Condition[];
+  seed: number;
+}
+
+export const MAX_CPU_RATE = 6;
+const MIN_CPU_RATE = 2;
+const MAX_DELAY_MS = 300;
+/** Later requests to one address share a name, so that polling does not make hundreds. */
+const MAX_OCCURRENCE = 5;
+
+/** One run in three is plain, the first among them. */
+export function stressOf({ conditions, seed }: StressPlan, repeatEachIndex: number): Stress | undefined {
+  const turn = repeatEachIndex % 3;
+  if (turn === 0) return undefined;
+  if (conditions[(turn - 1) % conditions.length] === 'network') return { condition: 'network', seed };
+  const rate = MIN_CPU_RATE + Math.floor(draw(seed, repeatEachIndex) * (MAX_CPU_RATE - MIN_CPU_RATE + 1));
+  return { condition: 'cpu', rate, seed };
+}
+
+/** It goes by a request's name, not by its turn, which differs from run to run. */
+export function delayOf(stress: Stress, repeatEachIndex: number, request: string): number {
+  if (stress.condition !== 'network') return 0;
+  if ('delayMs' in stress) return stress.requests.includes(request) ? stress.delayMs : 0;
+  return Math.round(Math.max(0, 2 * draw(stress.seed, repeatEachIndex, request) - 1) * MAX_DELAY_MS);
+}
+
+/** Names the requests of one attempt, as `GET /orders/* #2`: without what varies between runs, or may be secret. */
+export class RequestNames {
+  readonly names = new Set<string>();
+  readonly #counts = new Map<string, number>();
+
+  add(method: string, url: string): string {
+    const segments = (URL.canParse(url) ? new URL(url).pathname : '').split('/');
+    const address = `${method} ${segments.map((part) => (/^\d+$|^(?=.*\d)[\w-]{8,}$/.test(part) ? '*' : part)).join('/')}`;
+    const count = Math.min(MAX_OCCURRENCE, (this.#counts.get(address) ?? 0) + 1);
+    this.#counts.set(address, count);
+    const name = `${address.slice(0, 200)}${count > 1 ? ` #${count}` : ''}`;
+    this.names.add(name);
+    return name;
+  }
+}
+
+export function describeStress(stress: Stress): string {
+  if (stress.condition === 'cpu') return `a CPU ${stress.rate}x slower`;
+  return 'delayMs' in stress
+    ? `a delay of ${stress.delayMs} ms on ${stress.requests.join(', ')}`
+    : `request delays of up to ${MAX_DELAY_MS} ms`;
+}
+
+/** From 0 to below 1. */
+function draw(...key: (string | number)[]): number {
+  return createHash('sha256').update(JSON.stringify(key)).digest().readUInt32BE() / 2 ** 32;
+}

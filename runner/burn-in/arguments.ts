@@ -1,0 +1,20 @@
+// How Playwright is started for anything that repeats tests.
+import type { ExecutionOptions } from '../options/options.js';
+import { playwrightArguments } from '../playwright/arguments.js';
+import type { Workspace } from '../playwright/workspace.js';
+import type { Selection } from '../selection.js';
+
+/** Kiln keeps the time and counts the failures, and changes nothing in the suite. */
+const FIXED_FLAGS = ['--global-timeout=0', '--max-failures=0', '--update-snapshots=none'];
+
+export function repeatArguments(options: ExecutionOptions, workspace: Workspace, selection: Selection): string[] {
+  // A trace of a retry would be a trace of nothing.
+  const trace = options.trace === 'on-first-retry' || options.trace === 'on-all-retries' || options.trace;
+  return [...playwrightArguments({ ...options, trace }, workspace, selection), ...FIXED_FLAGS];
+}
+
+/** `--last-failed` should go on meaning the user's last run. */
+export function withoutLastRun(workspace: Workspace): Workspace {
+  const { PLAYWRIGHT_LAST_RUN_OUTPUT_FILE: _, ...env } = workspace.env;
+  return { ...workspace, env };
+}

@@ -1,0 +1,154 @@
+import { type Lab, type Observation, OutOfTime, type Setup, type Step } from '../../lib/diagnosis/lab.js';
+import { toRounds } from '../../lib/diagnosis/steps.js';
+import { markOf } from '../../lib/results/attempt.js';
+import type { TestRef } from '../../lib/results/test-ref.js';
+import type { Stress } from '../../lib/stress/stress.js';
+import type { Report } from '../playwright/messages.js';
+import type { Shift } from '../pool/crew.js';
+import type { Premises } from './premises.js';
+
+/** A neighbour runs this often in a row, so that one of its runs meets one of the test's. */
+const NEIGHBOUR_RUNS = 3;
+/** A worker takes a while to start, so a few neighbours are kept going in one for about this many runs. */
+const NEIGHBOUR_BATCH = 30;
+
+interface Round {
+  steps: Step[];
+  stress?: Stress;
+  /** The test under study runs here, and counts. */
+  observed?: boolean;
+}
+
+type Take = (round: Round, report: Extract<Report, { type: 'attemptEnd' }>) => void;
+
+/** The lab for one test, on real lanes. The test runs in lane 0, and its neighbours in the others. */
+export class RealLab implements Lab {
+  readonly #premises: Premises;
+  readonly #test: TestRef;
+  readonly #own: Step;
+  /** On the journal's clock. */
+  readonly #deadlineMs: number;
+
+  constructor(premises: Premises, test: TestRef, own: Step, deadlineMs = Infinity) {
+    this.#premises = premises;
+    this.#test = test;
+    this.#own = own;
+    this.#deadlineMs = deadlineMs;
+  }
+
+  get workers(): number {
+    return this.#premises.crew.size;
+  }
+
+  restage(): Promise<void> {
+    return this.#premises.restage();
+  }
+
+  announce(name: string): void {
+    this.#premises.setting.journal.emit({ type: 'experiment', test: this.#test, name });
+  }
+
+  async run({ after = [], beside = [], env }: Setup, stresses: (Stress | undefined)[]): Promise<Observation> {
+    if (this.#premises.setting.journal.elapsedMs > this.#deadlineMs) throw new OutOfTime();
+    const lead = toRounds([...after, this.#own]).map((steps): Round => ({ steps }));
+    const rounds = [
+      ...lead.slice(0, -1),
+      ...stresses.map((stress, at) => ({
+        steps: (at === 0 && lead.at(-1)?.steps) || [this.#own],
+        stress,
+        observed: true,
+      })),
+    ];
+    const seen: Observation = { attempts: [], requests: [], failedSteps: [] };
+    const hasFailed = (): boolean => seen.attempts.some((attempt) => markOf(attempt) === 'fail');
+    const take: Take = ({ steps, observed }, { testId, attempt, requests = [] }) => {
+      const mark = markOf(attempt);
+      if (!observed || testId !== this.#test.id) {
+        if (mark === 'fail')
+          seen.failedSteps.push(
+            ...steps.filter((step) => step !== this.#own && step.tests.some(({ id }) => id === testId)),
+          );
+      } else if (mark === 'pass' || mark === 'fail') {
+        seen.attempts.push(attempt);
+        seen.requests.push(...requests);
+      }
+    };
+    const neighbours = this.#startNeighbours(beside);
+    try {
+      do await this.#runRounds(0, rounds, { take, env, isOver: hasFailed });
+      while (!hasFailed() && !neighbours.haveAllRun() && seen.attempts.length > 0);
+    } catch (error) {
+      // What was seen before the end still counts, and the next call throws.
+      if (!(error instanceof OutOfTime) || seen.attempts.length === 0) throw error;
+    } finally {
+      await neighbours.stop();
+    }
+    return seen;
+  }
+
+  /** Copies of the test fill every other lane. Other tests take one, since their locks may not let them overlap. */
+  #startNeighbours(steps: Step[]): { haveAllRun(): boolean; stop(): Promise<void> } {
+    const isCopy = steps[0]?.index === this.#own.index;
+    const lanes =
+      steps.length === 0 ? 0 : isCopy ? Math.min(this.workers, this.#own.projectWorkers ?? Infinity) - 1 : 1;
+    const pass = steps.flatMap((step) => Array.from({ length: NEIGHBOUR_RUNS }, (): Round => ({ steps: [step] })));
+    const rounds = Array.from({ length: Math.ceil(NEIGHBOUR_BATCH / Math.max(1, pass.length)) }, () => pass).flat();
+    const waiting = new Set(pass);
+    const shifts = new Set<Shift>();
+    let isOver = false;
+    const keepGoing = async (lane: number): Promise<void> => {
+      const take: Take = (round) => waiting.delete(round);
+      while (!isOver) {
+        await this.#runRounds(lane, rounds, { take, isOver: () => isOver, onStart: (shift) => shifts.add(shift) });
+        waiting.clear();
+      }
+    };
+    // Whatever stops them stops the test's own lane too.
+    const ended = Promise.allSettled(Array.from({ length: lanes }, (_, lane) => keepGoing(lane + 1)));
+    return {
+      haveAllRun: () => waiting.size === 0,
+      stop: async () => {
+        isOver = true;
+        for (const shift of shifts) shift.send({ type: 'finishRound' });
+        await ended;
+      },
+    };
+  }
+
+  /** A failure or other worker fixtures end a worker, and the rest goes on in a new one, as in a run. */
+  async #runRounds(
+    lane: number,
+    all: Round[],
+    how: { take: Take; isOver(): boolean; env?: Record<string, string>; onStart?(shift: Shift): void },
+  ): Promise<void> {
+    const premises = this.#premises;
+    const { journal, referee } = premises.setting;
+    for (let rest = all; rest.length > 0 && !how.isOver(); ) {
+      const other = rest.findIndex(({ steps }) => steps[0]?.workerKey !== rest[0]?.steps[0]?.workerKey);
+      const rounds = other < 0 ? rest : rest.slice(0, other);
+      const first = premises.takeIndexes(rounds.length);
+      const batch = {
+        lane,
+        rounds: rounds.map(({ steps }, at) => steps.map((unit) => ({ unit, repeatEachIndex: first + at }))),
+        stresses: Object.fromEntries(rounds.flatMap(({ stress }, at) => (stress ? [[first + at, stress]] : []))),
+        env: how.env,
+        replay: false,
+      };
+      let [reached, failed] = [-1, false];
+      const shift = premises.crew.start(batch, async (report) => {
+        const isFailure = markOf(report.attempt) === 'fail';
+        if (!isFailure) premises.artifacts.discard(report.attempt);
+        if ((await referee.outages.check(report.attempt, { staged: true })) || (isFailure && journal.isStopping))
+          return;
+        [reached, failed] = [report.round, failed || isFailure];
+        const round = rounds[report.round];
+        if (round) how.take(round, report);
+      });
+      how.onStart?.(shift);
+      await shift.done;
+      // A batch that was lost took its worker's state with it, so what was to follow would be another experiment.
+      if (!failed && reached < rounds.length - 1) return;
+      rest = rest.slice(reached + 1);
+    }
+  }
+}

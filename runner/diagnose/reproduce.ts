@@ -1,0 +1,75 @@
+import { FailurePile } from '../../lib/burn-in/failure-pile.js';
+import { stepsNamed } from '../../lib/diagnosis/command.js';
+import { LONG_DELAY_MS } from '../../lib/diagnosis/conditions.js';
+import { OutOfTime, type Setup, type Step } from '../../lib/diagnosis/lab.js';
+import { stepOf } from '../../lib/diagnosis/steps.js';
+import { Trials } from '../../lib/diagnosis/trials.js';
+import { KilnError } from '../../lib/kiln-error.js';
+import type { ReproducedTest, ReproductionResult } from '../../lib/results/diagnosis-result.js';
+import { toResult } from '../../lib/results/result.js';
+import { refOf } from '../../lib/results/test-ref.js';
+import { addCounts } from '../../lib/statistics/counts.js';
+import { checkOptions } from '../options/check-options.js';
+import type { ReproduceOptions } from '../options/options.js';
+import { REPRODUCE_RULES } from '../options/rules.js';
+import { RealLab } from './real-lab.js';
+import { type Study, withPremises } from './with-premises.js';
+
+const DEFAULT_RUNS = 20;
+
+/**
+ * Runs one experiment of a diagnosis until the test fails: to watch the failure, or to see that a fix holds.
+ * @throws {KilnError} For a bad option, an unknown test, or a missing config or Playwright.
+ */
+export async function reproduce(options: ReproduceOptions): Promise<ReproductionResult> {
+  checkOptions(options, REPRODUCE_RULES);
+  const { repeatEach = DEFAULT_RUNS, ...rest } = options;
+  if (options.delay && options.cpuRate)
+    throw new KilnError('INVALID_OPTION', 'Give only one of `delay` and `cpuRate`.');
+
+  const work = async (study: Study, done: ReproducedTest[]): Promise<void> => {
+    const { premises, tests } = study;
+    for (const test of tests.map(refOf)) {
+      await premises.restage();
+      const own = stepOf(premises.suite, test);
+      if (!own) return;
+      const setup = setupOf(options, test.project, study);
+      const lab = new RealLab(premises, test, own);
+      const trials = new Trials(lab);
+      const counts = addCounts();
+      try {
+        if (setup.beside && lab.workers < 2)
+          throw new KilnError('INVALID_OPTION', '`beside` needs `workers` of 2 or more.');
+        lab.announce('until it fails');
+        await trials.measure(setup, repeatEach, counts, { untilFailure: true });
+      } catch (error) {
+        if (!(error instanceof OutOfTime)) throw error;
+      }
+      done.push({ ...test, ...counts, failureGroups: FailurePile.groupsOf([trials.failures]) });
+    }
+  };
+  return withPremises(rest, work, (tests, circumstances) => {
+    const passed = tests.length > 0 && tests.every(({ runs }) => runs >= repeatEach);
+    return toResult(
+      tests,
+      tests.some(({ failures }) => failures > 0) ? 'failed' : passed ? 'passed' : 'inconclusive',
+      circumstances,
+    );
+  });
+}
+
+function setupOf(options: ReproduceOptions, project: string, { premises, invocation }: Study): Setup {
+  const { after, beside, delay, delayMs = LONG_DELAY_MS, cpuRate, workerEnv = [] } = options;
+  const find = (name: string): Step[] => {
+    const steps = stepsNamed(name, project, premises.suite, invocation);
+    if (steps.length === 0)
+      throw new KilnError('NO_MATCH', `There is no test at ${name}. \`kiln list\` shows where each is now.`);
+    return steps;
+  };
+  return {
+    after: after?.flatMap(find),
+    beside: beside?.flatMap(find),
+    env: Object.fromEntries(workerEnv.map((pair) => pair.split(/=(.*)/s, 2))),
+    stress: cpuRate ? { condition: 'cpu', rate: cpuRate } : delay && { condition: 'network', delayMs, requests: delay },
+  };
+}

@@ -1,0 +1,40 @@
+import { mkdir, writeFile } from 'node:fs/promises';
+import path from 'node:path';
+import { toJunit } from '../../lib/ci/junit.js';
+import { toMarkdown } from '../../lib/ci/markdown.js';
+import { type Reportable, sectionsOf, toPage } from '../../lib/html/page.js';
+import { messageOf } from '../../lib/kiln-error.js';
+import { isDiagnosis } from '../../lib/results/diagnosis-result.js';
+import { withError } from '../../lib/results/result.js';
+import type { ReportFiles } from '../options/options.js';
+import { surroundingsIn } from './surroundings.js';
+
+/** Writes those that were asked for. One that cannot be written is an error of the result, which is kept. */
+export async function writeReportFiles<Result extends Reportable>(
+  result: Result,
+  { junit, markdown, html }: ReportFiles,
+  cwd: string,
+): Promise<Result> {
+  let delivered = result;
+  const write = async (name: string | undefined, render: () => string): Promise<void> => {
+    if (!name) return;
+    const file = path.resolve(cwd, name);
+    try {
+      await writeText(file, render());
+    } catch (error) {
+      delivered = withError(delivered, { message: `Could not write ${file}: ${messageOf(error)}` });
+    }
+  };
+  const shown: Reportable = result;
+  if (!isDiagnosis(shown)) {
+    await write(junit, () => toJunit(shown));
+    await write(markdown, () => toMarkdown(shown));
+  }
+  await write(html, () => toPage(sectionsOf(shown, surroundingsIn(cwd)), new Date()));
+  return delivered;
+}
+
+export async function writeText(file: string, text: string): Promise<void> {
+  await mkdir(path.dirname(file), { recursive: true });
+  await writeFile(file, text);
+}

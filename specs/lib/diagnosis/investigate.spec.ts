@@ -1,0 +1,93 @@
+import { expect, test } from 'vitest';
+import { chanceOfMoreFailures } from '../../../lib/statistics/counts.js';
+import { seeded } from '../../support/records.js';
+import { diagnoseSimulated } from '../../support/simulated-lab.js';
+
+const named = (...titles) => titles.map((title) => ({ title }));
+const own = (history) => history.filter((title) => title === 't8').length;
+
+test.each([
+  ['a polluted worker', ({ worker }) => worker.includes('t3'), { cause: 'order', polluters: named('t3') }],
+  [
+    'a polluted server',
+    ({ server }) => server.includes('t3'),
+    { polluters: named('t3'), summary: expect.stringContaining('outside the worker') },
+  ],
+  ['a later polluter', ({ server }) => server.includes('t9'), { polluters: named('t9') }],
+  ['two polluters', ({ server }) => server.includes('t1') && server.includes('t6'), { polluters: named('t1', 't6') }],
+  ['its own first run', ({ server }) => own(server) >= 1, { cause: 'order', polluters: named('t8') }],
+  ['its own fifth run', ({ server }) => own(server) >= 5, { cause: 'order', polluters: named('t8') }],
+  ['its own twentieth run', ({ server }) => own(server) >= 20, { cause: 'order', polluters: named('t8') }],
+  ['a need in the worker', ({ worker }) => !worker.includes('t2'), { cause: 'order', needs: named('t2') }],
+  ['a need on the server', ({ server }) => !server.includes('t2'), { cause: 'order', needs: named('t2') }],
+  ['state that outlives the stage', ({ ever }) => ever.includes('t3'), { cause: 'inconclusive' }],
+  ['its copies', ({ beside }) => beside.includes('t8'), { cause: 'parallelism', neighbours: named('t8') }],
+  ['a neighbour', ({ beside }) => beside.includes('t4'), { cause: 'parallelism', neighbours: named('t4') }],
+  [
+    'a slow request',
+    ({ delayOf }) => delayOf('GET /b') > 120,
+    { cause: 'network', requests: ['GET /b'], leastDelayMs: 150 },
+  ],
+  ['a race of two', ({ delayOf }) => delayOf('GET /a') > delayOf('GET /c'), { cause: 'network', requests: ['GET /a'] }],
+  ['a slow CPU', ({ cpuRate }) => cpuRate > 2, { cause: 'cpu' }],
+  ['CI', ({ env }) => env.CI === 'true', { cause: 'environment', summary: 'It fails with CI=true.' }],
+  ['the west', ({ env }) => env.TZ === 'Pacific/Pago_Pago', { cause: 'environment' }],
+  ['everything', () => true, { cause: 'broken' }],
+  ['nothing', () => false, { cause: 'notReproduced', control: { runs: 59, failures: 0 } }],
+  ['a second run in one worker', ({ worker }) => own(worker) >= 1, { cause: 'notReproduced' }],
+  ['a seventh run in one worker', ({ worker }) => own(worker) >= 6, { cause: 'notReproduced' }],
+  ['one warm run, once', ({ ever }) => own(ever) === 8, { cause: 'random', control: { failures: 1 } }],
+])('a test that is failed by %s', async (_, fails, expected) => {
+  expect(await diagnoseSimulated(fails)).toMatchObject(expected);
+});
+
+test('one polluter is found in a number of runs that grows with the logarithm of the suite', async () => {
+  for (const count of [8, 50, 1024]) {
+    for (const culprit of [0, count >> 1, count - 1]) {
+      const test = await diagnoseSimulated(({ server }) => server.includes(`t${culprit}`), {
+        size: count + 1,
+        own: count,
+      });
+      expect(test.polluters).toMatchObject(named(`t${culprit}`));
+      expect(test.experiments.find(({ phase }) => phase === 'narrowing').runs).toBeLessThanOrEqual(
+        2 * Math.ceil(Math.log2(count)),
+      );
+    }
+  }
+});
+
+async function causesOver(seeds, rateOf) {
+  const counts = {};
+  for (let seed = 1; seed <= seeds; seed++) {
+    const random = seeded(seed);
+    const { cause } = await diagnoseSimulated((circumstances) => random() < rateOf(circumstances));
+    counts[cause] = (counts[cause] ?? 0) + 1;
+  }
+  return counts;
+}
+
+test.each([0.1, 0.3, 0.6])('a test that fails at random, %d of the time, is seldom given a cause', async (rate) => {
+  const { random, inconclusive = 0, notReproduced = 0, broken = 0 } = await causesOver(200, () => rate);
+  expect(200 - random - inconclusive - notReproduced - broken).toBeLessThanOrEqual(10);
+  expect(random).toBeGreaterThanOrEqual(180);
+});
+
+test('a cause shows through a test that also fails by itself, and one that acts only at times', async () => {
+  expect((await causesOver(100, ({ delayOf }) => (delayOf('GET /a') ? 1 : 0.3))).network).toBeGreaterThanOrEqual(90);
+  expect((await causesOver(100, ({ cpuRate }) => (cpuRate > 1 ? 0.6 : 0))).cpu).toBeGreaterThanOrEqual(90);
+});
+
+test('when the time ends, it says what is known and no more', async () => {
+  const slow = ({ delayOf }) => delayOf('GET /a') > 0;
+  expect(await diagnoseSimulated(slow, { maxWorkers: 2 })).toMatchObject({
+    cause: 'notReproduced',
+    finished: false,
+    control: { runs: 12 },
+  });
+  expect(await diagnoseSimulated(slow, { maxWorkers: 5 })).toMatchObject({ cause: 'inconclusive', finished: false });
+});
+
+test("Fisher's test agrees with the lady who tasted tea", () => {
+  expect(chanceOfMoreFailures({ runs: 4, failures: 4 }, { runs: 4, failures: 0 })).toBeCloseTo(1 / 70, 10);
+  expect(chanceOfMoreFailures({ runs: 4, failures: 3 }, { runs: 4, failures: 1 })).toBeCloseTo(17 / 70, 10);
+});
