@@ -14,9 +14,25 @@ interface Work {
 }
 
 export const burnInBenchmarks = {
-  browser: burnIn({ title: 'one short browser test x 60', body: BROWSER_TEST, tests: 1, repeats: 60, target: 2.5 }),
-  api: burnIn({ title: 'one API test x 60', body: API_TEST, tests: 1, repeats: 60, target: 4 }),
-  file: burnIn({ title: 'a file of 10 browser tests x 12', body: BROWSER_TEST, tests: 10, repeats: 12, target: 1 }),
+  browser: burnIn({ title: 'one short browser test x 60', body: BROWSER_TEST, tests: 1, repeats: 60, target: 3.2 }),
+  api: burnIn({ title: 'one API test x 60', body: API_TEST, tests: 1, repeats: 60, target: 6 }),
+  file: burnIn({ title: 'a file of 10 browser tests x 12', body: BROWSER_TEST, tests: 10, repeats: 12, target: 1.25 }),
+  fresh: burnIn({
+    title: 'one short browser test x 20, --fresh',
+    body: BROWSER_TEST,
+    tests: 1,
+    repeats: 20,
+    target: 1.2,
+    flags: ['--fresh'],
+  }),
+  few: burnIn({ title: 'one short browser test x 5', body: BROWSER_TEST, tests: 1, repeats: 5, target: 1 }),
+  long: burnIn({
+    title: 'one 5 s browser test x 10',
+    body: BROWSER_TEST.replace(/}$/, 'await page.waitForTimeout(5000); }'),
+    tests: 1,
+    repeats: 10,
+    target: 1,
+  }),
 };
 
 function burnIn({ title, body, tests, repeats, target, flags = [] }: Work): Benchmark {

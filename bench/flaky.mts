@@ -7,13 +7,12 @@ import { HISTORY_VERSION, type HistoryRecord, type Row } from '../lib/history/re
 import { addRecords } from '../lib/history/store.js';
 import { testId } from '../lib/results/test-ref.js';
 import type { FlakyResult } from '../runner/index.js';
-import { against, type Benchmark, race } from './measure.mjs';
+import { against, type Benchmark, megabytesIn, REPORT_MEMORY, race } from './measure.mjs';
 import { kilnScript } from './project.mjs';
 
 const TESTS = 5000;
 const TESTS_PER_FILE = 10;
 const SIZES = [50, 100, 200];
-const REPORT_MEMORY = `data:text/javascript,process.on('exit', () => console.error(process.resourceUsage().maxRSS))`;
 
 export const flakyBenchmark: Benchmark = async (rounds) => {
   const folders = await Promise.all(SIZES.map(() => mkdtemp(path.join(tmpdir(), 'kiln-bench-'))));
@@ -26,12 +25,12 @@ export const flakyBenchmark: Benchmark = async (rounds) => {
     const contenders = folders.map((cwd, index) => async (): Promise<void> => {
       const { stdout, stderr } = await execaNode(kilnScript, ['flaky', '--json'], {
         cwd,
-        nodeOptions: ['--import', REPORT_MEMORY],
+        nodeOptions: REPORT_MEMORY,
       });
       const result: FlakyResult = JSON.parse(stdout);
       if (result.runs !== SIZES[index] || result.tests.length !== TESTS / 20)
         throw new Error('Kiln missed runs or flaky tests.');
-      peaks[index] = Math.max(peaks[index] ?? 0, Math.round(Number(stderr) / 1024));
+      peaks[index] = Math.max(peaks[index] ?? 0, megabytesIn(stderr));
     });
     const timings = await race(contenders, rounds);
     const [half, whole] = timings.slice(-2).map(({ median }) => median);

@@ -6,10 +6,11 @@ import { burnInBenchmarks } from './burn-in.mjs';
 import { diagnosisBenchmark, stressBenchmark } from './diagnosis.mjs';
 import { flakyBenchmark } from './flaky.mjs';
 import type { Benchmark } from './measure.mjs';
-import { overheadBenchmark } from './overhead.mjs';
+import { helpBenchmark, overheadBenchmark } from './overhead.mjs';
 import { playwrightVersion } from './project.mjs';
 import { pullRequestBenchmark } from './pull-request.mjs';
 import { reportBenchmark } from './report.mjs';
+import { leaksBenchmark, scaleBenchmark } from './scale.mjs';
 import { shardsBenchmark } from './shards.mjs';
 
 const benchmarks: Record<string, Benchmark> = {
@@ -17,6 +18,9 @@ const benchmarks: Record<string, Benchmark> = {
   overhead: overheadBenchmark,
   flaky: flakyBenchmark,
   bags: bagsBenchmark,
+  help: helpBenchmark,
+  scale: scaleBenchmark,
+  leaks: leaksBenchmark,
   diagnosis: diagnosisBenchmark,
   stress: stressBenchmark,
   report: reportBenchmark,

@@ -34,3 +34,13 @@ export function against(met: boolean, target: string): string {
 function seconds(ms: number): string {
   return (ms / 1000).toFixed(2);
 }
+
+/** Options for Node, with which a process ends its stderr with its peak memory. */
+export const REPORT_MEMORY = [
+  '--import',
+  `data:text/javascript,process.on('exit', () => console.error('', process.resourceUsage().maxRSS))`,
+];
+
+export function megabytesIn(stderr: string): number {
+  return Math.round(Number(stderr.split(/\s/).at(-1)) / 1024);
+}

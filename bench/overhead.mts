@@ -1,7 +1,8 @@
 // What `await runSuite()` adds to `playwright test`, on a suite short enough for it to show.
 import { createRequire } from 'node:module';
+import { execaNode } from 'execa';
 import { against, type Benchmark, race } from './measure.mjs';
-import { API_TEST, kilnEntry, specOf, withProject } from './project.mjs';
+import { API_TEST, kilnEntry, kilnScript, specOf, withProject } from './project.mjs';
 
 /** The difference is small beside the noise, and a run is short. */
 const RUNS_PER_ROUND = 7;
@@ -27,3 +28,8 @@ export const overheadBenchmark: Benchmark = (rounds) =>
       `  runSuite() adds ${Math.round(extra)} ms, ${against(extra <= Math.max(150, plain.median * 0.05), '5% or 150 ms')}`,
     ].join('\n');
   });
+
+export const helpBenchmark: Benchmark = async (rounds) => {
+  const [help] = await race([() => execaNode(kilnScript, ['--help'], { nodeOptions: [] })], rounds * RUNS_PER_ROUND);
+  return `kiln --help answers in ${help?.text}, ${against((help?.median ?? Infinity) <= 150, '150 ms')}`;
+};

@@ -14,19 +14,19 @@ export class Journal {
   readonly #notices = new Set<string>();
   readonly #stop = new AbortController();
   readonly #force = new AbortController();
-  readonly #cleanUps: (() => void)[] = [];
+  readonly #cleanUps = new Set<() => void>();
   #onEvent: SuiteOptions['onEvent'];
   #cutShort: Circumstances['cutShort'];
 
   constructor({ onEvent, signal, forceSignal }: SuiteOptions) {
     this.#onEvent = onEvent;
-    if (signal) this.#cleanUps.push(whenAborted(signal, () => this.stop('interrupted')));
+    if (signal) this.#cleanUps.add(whenAborted(signal, () => this.stop('interrupted')));
     if (forceSignal) {
       const force = (): void => {
         this.stop('interrupted');
         this.#force.abort();
       };
-      this.#cleanUps.push(whenAborted(forceSignal, force));
+      this.#cleanUps.add(whenAborted(forceSignal, force));
     }
   }
 
@@ -98,9 +98,15 @@ export class Journal {
   }
 
   after(ms: number, listener: () => void): () => void {
-    const timer = setTimeout(listener, ms).unref();
-    const cancel = (): void => clearTimeout(timer);
-    this.#cleanUps.push(cancel);
+    const cancel = (): void => {
+      clearTimeout(timer);
+      this.#cleanUps.delete(cancel);
+    };
+    const timer = setTimeout(() => {
+      cancel();
+      listener();
+    }, ms).unref();
+    this.#cleanUps.add(cancel);
     return cancel;
   }
 

@@ -1,15 +1,16 @@
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Attempt, markOf } from '../lib/results/attempt.js';
-import { missingBrowser, wasRefusedBy } from '../lib/results/outage.js';
+import { missingBrowser, unwritableOutput, wasRefusedBy } from '../lib/results/outage.js';
 import type { Journal } from './journal.js';
+import type { Report } from './playwright/messages.js';
 
 /** A development server that restarts is back within this. */
 const SECOND_LOOK_MS = 1000;
 const PROBE_TIMEOUT_MS = 2000;
 const REFUSALS_THAT_PROVE_IT = 3;
 
-/** A missing browser or a dead server fails every test. This turns it into one error, and stops the call. */
+/** A missing browser, a dead server or a full disk fails every test. This turns it into one error, and stops the call. */
 export class OutageWatch {
   /** A call that met an outage is kept out of the history. */
   found = false;
@@ -17,6 +18,7 @@ export class OutageWatch {
   readonly #journal: Journal;
   #servers: string[] = [];
   #baseURLs: string[] = [];
+  #outputDirs: string[] = [];
   #upAtStart: Promise<string[]> = Promise.resolve([]);
   #refusals = 0;
   #dead: string | undefined;
@@ -25,7 +27,8 @@ export class OutageWatch {
     this.#journal = journal;
   }
 
-  configure({ servers, baseURLs }: { servers: string[]; baseURLs: string[] }): void {
+  configure({ servers, baseURLs, outputDirs }: Extract<Report, { type: 'configured' }>): void {
+    this.#outputDirs = outputDirs;
     this.#servers = servers;
     this.#baseURLs = baseURLs;
   }
@@ -40,7 +43,7 @@ export class OutageWatch {
   /** Whether this attempt's failure is down to an outage that was found. */
   explains(attempt: Attempt): boolean {
     if (markOf(attempt) !== 'fail') return false;
-    return missingBrowser(attempt) !== undefined || (this.#dead !== undefined && wasRefusedBy(this.#dead, attempt));
+    return this.#lack(attempt) !== undefined || (this.#dead !== undefined && wasRefusedBy(this.#dead, attempt));
   }
 
   /**
@@ -51,10 +54,14 @@ export class OutageWatch {
     const mark = markOf(attempt);
     this.anyPassed ||= mark === 'pass';
     if (mark !== 'fail') return false;
-    const message = missingBrowser(attempt) ?? (await this.#findDeadServer(attempt, staged));
+    const message = this.#lack(attempt) ?? (await this.#findDeadServer(attempt, staged));
     this.found ||= message !== undefined;
     if (message) this.#journal.fail({ message });
     return message !== undefined;
+  }
+
+  #lack(attempt: Attempt): string | undefined {
+    return missingBrowser(attempt) ?? unwritableOutput(attempt, this.#outputDirs);
   }
 
   async #findDeadServer(attempt: Attempt, staged: boolean): Promise<string | undefined> {

@@ -4,7 +4,7 @@ import { type Division, partOf } from './claim.js';
 import type { Setting, Suspect } from './evidence.js';
 import { type Batch, type Unit, unitsOf } from './plan.js';
 import { Position } from './position.js';
-import { type Member, UnitAccount } from './unit-account.js';
+import { type Member, type Pace, UnitAccount } from './unit-account.js';
 
 /** A batch as the scheduler asks for it. */
 export interface Order {
@@ -31,13 +31,17 @@ export class Ledger {
   readonly #accountOfUnit = new Map<Unit, UnitAccount>();
   readonly #byTestId = new Map<string, { account: UnitAccount; member: Member }>();
   readonly #open = new Map<Batch, OpenBatch>();
+  /** It starts from a guess, which only sizes the first batches. */
+  readonly #pace: Pace = { attempts: 1, ms: 500 };
   readonly #start = new Position();
   readonly #suspects = new Map<Position, Suspect>();
 
   constructor(units: Unit[], claim: Claim, division: Division = {}) {
     this.claim = claim;
     this.division = division;
-    this.accounts = units.map((unit) => new UnitAccount(unit, partOf(claim, unit, division), division.shard));
+    this.accounts = units.map(
+      (unit) => new UnitAccount(unit, partOf(claim, unit, division), this.#pace, division.shard),
+    );
     for (const account of this.accounts) {
       this.#accountOfUnit.set(account.unit, account);
       for (const member of account.members) this.#byTestId.set(member.test.id, { account, member });
@@ -77,6 +81,8 @@ export class Ledger {
     if (!open || !known || attempt.status === 'interrupted') return;
     // What follows a replay's failure says nothing about the suspect.
     if (batch.replay && open.failed) return;
+    this.#pace.attempts++;
+    this.#pace.ms += attempt.durationMs;
     if (open.awaited[round]?.delete(known.member)) promise(known.member, round, -1);
     known.member.evidence.record(attempt, { replay: batch.replay, ...this.#place(open, round, testId, attempt) });
     open.failed ||= markOf(attempt) === 'fail';

@@ -7,8 +7,11 @@ import { Evidence, type Suspect, type Tally } from './evidence.js';
 import type { Unit } from './plan.js';
 import { isCondemned, turnsNeeded, verdictOf } from './verdict.js';
 
-/** A guess for a test that has not run yet. It only sizes the first batches. */
-const UNKNOWN_DURATION_MS = 500;
+/** What attempts have taken so far, across the burn-in. It is the guess for a test that has not run yet. */
+export interface Pace {
+  attempts: number;
+  ms: number;
+}
 
 export interface Member {
   test: ListedTest;
@@ -29,12 +32,14 @@ export class UnitAccount {
   /** Its own part of the burn-in's. */
   readonly claim: Claim;
   readonly #shard: Shard;
+  readonly #pace: Pace;
   readonly #unusedIndexes: number[] = [];
   #nextIndex = 0;
   #nextSpareIndex: number;
 
-  constructor(unit: Unit, claim: Claim, shard: Shard = { current: 1, total: 1 }) {
+  constructor(unit: Unit, claim: Claim, pace: Pace, shard: Shard = { current: 1, total: 1 }) {
     this.#shard = shard;
+    this.#pace = pace;
     this.unit = unit;
     this.claim = claim;
     this.#nextSpareIndex = claim.runs;
@@ -83,13 +88,13 @@ export class UnitAccount {
 
   /** What one turn is likely to take. */
   get turnMs(): number {
-    return this.members.reduce((total, member) => total + meanMs(member), 0);
+    return this.members.reduce((total, member) => total + this.#meanMs(member), 0);
   }
 
   /** The time it has had, and is about to have. */
   get allottedMs(): number {
     return this.members.reduce(
-      (total, member) => total + member.evidence.spentMs + member.promised * meanMs(member),
+      (total, member) => total + member.evidence.spentMs + member.promised * this.#meanMs(member),
       0,
     );
   }
@@ -134,6 +139,10 @@ export class UnitAccount {
     });
   }
 
+  #meanMs({ evidence }: Member): number {
+    return Math.max(1, evidence.meanDurationMs ?? this.#pace.ms / this.#pace.attempts);
+  }
+
   #tallies(): [Tally, Member][] {
     const { freshOnly } = this;
     return this.members.map((member) => [member.evidence.tally(freshOnly), member]);
@@ -142,8 +151,4 @@ export class UnitAccount {
   #most(measure: (tally: Tally, member: Member) => number): number {
     return this.#tallies().reduce((most, [tally, member]) => Math.max(most, measure(tally, member)), 0);
   }
-}
-
-function meanMs({ evidence }: Member): number {
-  return Math.max(1, evidence.meanDurationMs ?? UNKNOWN_DURATION_MS);
 }

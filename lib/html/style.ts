@@ -30,8 +30,7 @@ section { scroll-margin-top: 50px }
 .lead:is(.bad, .warn, .good) { padding-left: 10px; border-left: 4px solid var(--tone) }
 .more { margin-top: 10px }
 
-.rows:has(> :not([hidden])) { border: 1px solid var(--line); border-radius: 8px; background: var(--card) }
-.rows > :not([hidden]) ~ * { border-top: 1px solid var(--line) }
+.rows > * { margin-top: -1px; border: 1px solid var(--line); background: var(--card) }
 .row { position: relative; display: flex; flex-wrap: wrap; gap: 4px 14px; align-items: center; padding: 8px 14px 8px 30px }
 summary { cursor: pointer; list-style: none }
 summary::before { content: ''; position: absolute; left: 12px; width: 7px; height: 7px; border: solid var(--quiet); border-width: 0 2px 2px 0; rotate: -45deg }

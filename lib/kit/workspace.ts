@@ -1,6 +1,7 @@
 import { cp, mkdtemp, rename, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import type { Fixtures, TestInfo } from '@playwright/test';
+import { markInUse } from '../files/in-use.js';
 import { makeKilnFolder } from '../files/kiln-folder.js';
 import { type CommandOptions, type RunningCommand, startCommand } from './command.js';
 import { applyEdits, type Edits } from './edit.js';
@@ -30,6 +31,7 @@ export const workspaceFixtures: Fixtures<WorkspaceOptions & WorkspaceFixtures> =
     const configDir = configFile ? path.dirname(configFile) : rootDir;
     // Inside the project, so that its node_modules are found. Not in test-results, which Vite's watcher ignores.
     const cwd = await mkdtemp(path.join(await makeKilnFolder(configDir, 'workspaces'), 'test-'));
+    const unmark = await markInUse(cwd);
     try {
       if (template) await copyTemplate(path.resolve(configDir, template), cwd);
       await applyEdits(cwd, files);
@@ -37,6 +39,7 @@ export const workspaceFixtures: Fixtures<WorkspaceOptions & WorkspaceFixtures> =
       if (hasFailed(testInfo)) await keep(cwd, testInfo);
     } finally {
       await rm(cwd, { recursive: true, force: true, maxRetries: 5 });
+      await unmark();
     }
   },
 

@@ -32,3 +32,14 @@ export function wasRefusedBy(url: string, { errors }: Attempt): boolean {
       (address?.test(message) ?? message.includes(host)),
   );
 }
+
+/** One error for the run, if this attempt failed because the disk is full or an output folder cannot be written to. */
+export function unwritableOutput({ errors }: Attempt, outputDirs: string[]): string | undefined {
+  for (const line of errors.map(({ message }) => firstLine(message))) {
+    if (/\b(ENOSPC: no space left|EDQUOT: )/.test(line))
+      return `The disk is full. Free some space, or record fewer traces and videos.\n${line}`;
+    const folder = /\b(EROFS|EACCES|ENOTDIR): /.test(line) && outputDirs.find((each) => line.includes(each));
+    if (folder) return `Tests cannot write to ${folder}. Make it a folder that is writable.\n${line}`;
+  }
+  return undefined;
+}

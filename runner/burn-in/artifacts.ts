@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { readdir, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
 import type { LimitFunction } from 'p-limit' with { 'resolution-mode': 'import' };
+import { markInUse } from '../../lib/files/in-use.js';
 import { makeKilnFolder } from '../../lib/files/kiln-folder.js';
 import type { Attempt } from '../../lib/results/attempt.js';
 
@@ -11,6 +12,7 @@ const FILE_OPERATIONS = 8;
 /** The output folder of one burn-in, which the stage and all lanes share. In the end it holds failures alone. */
 export class Artifacts {
   readonly folder: string;
+  readonly #unmark: () => Promise<void>;
   readonly #limit: LimitFunction;
   readonly #removals = new Set<Promise<unknown>>();
 
@@ -20,10 +22,12 @@ export class Artifacts {
       import('p-limit'),
     ]);
     const name = `${new Date().toISOString().slice(0, 19).replace(/[:T]/g, '-')}-${randomBytes(3).toString('hex')}`;
-    return new Artifacts(path.join(parent, name), pLimit(FILE_OPERATIONS));
+    const folder = path.join(parent, name);
+    return new Artifacts(folder, pLimit(FILE_OPERATIONS), await markInUse(folder));
   }
 
-  private constructor(folder: string, limit: LimitFunction) {
+  private constructor(folder: string, limit: LimitFunction, unmark: () => Promise<void>) {
+    this.#unmark = unmark;
     this.folder = folder;
     this.#limit = limit;
   }
@@ -43,6 +47,7 @@ export class Artifacts {
       if (stats && Date.now() - stats.mtimeMs > KEEP_MS) this.#remove(other);
     }
     await Promise.all(this.#removals);
+    await this.#unmark();
   }
 
   /** Playwright gives each attempt a folder of its own, directly inside the output folder. */

@@ -83,7 +83,11 @@ export class Referee {
     record();
     if (this.#progressDue) return;
     this.#progressDue = true;
-    this.#journal.after(PROGRESS_EVERY_MS, () => this.#progressDue && this.review());
+    // A review reads every account, so a larger suite gets fewer.
+    this.#journal.after(
+      Math.max(PROGRESS_EVERY_MS, this.ledger.accounts.length / 2),
+      () => this.#progressDue && this.review(),
+    );
   }
 
   /** Reports progress and applies `maxFailures`. It reads the whole ledger, so it is not done for every attempt. */

@@ -135,6 +135,12 @@ export function reportDependencies(records: TestRecord[], { journal, referee, fi
         `${file} ran once, with no verdict, because other selected tests depend on the ${project} project. Burn it in by itself.`,
       );
     }
+    if (
+      outcome === 'didNotRun' &&
+      record.attempts.some(({ status }) => status === 'interrupted') &&
+      !journal.isStopping
+    )
+      journal.addError({ message: `${name} was killed before it finished.` });
     if (outcome === 'flaky') journal.addNotice(`${name} passed only on a retry.`);
     if (outcome !== 'failed' || !failure || referee.outages.explains(failure)) continue;
     const { message, location } = failureOf(failure);

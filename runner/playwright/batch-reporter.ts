@@ -10,12 +10,11 @@ import {
   setRetries,
   withdraw,
 } from './internals.js';
-import { whatWasKilled } from './killed.js';
 import type { LaneTask, Report } from './messages.js';
 import type { EarlyReporter } from './reporter.js';
 import { report } from './uplink.js';
 import { announceRepeat, missedRepeat, shareWorker } from './warm-repeats.js';
-import type { TapHooks } from './worker-tap.js';
+import type { TapHooks, WorkerTap } from './worker-tap.js';
 
 export interface LoadedProject {
   internals: Internals;
@@ -27,6 +26,7 @@ export interface LoadedProject {
 export class BatchReporter implements EarlyReporter {
   readonly #task: LaneTask;
   readonly #loaded: LoadedProject;
+  readonly #tap: WorkerTap;
   readonly #rounds = new Map<TestCase, number>();
   /** From Playwright's count of workers, which is this process's own, to the burn-in's. */
   readonly #workerIndexes = new Map<number, number>();
@@ -35,9 +35,9 @@ export class BatchReporter implements EarlyReporter {
   #worker = { repeatEachIndex: -1, tapped: false };
   #current = { round: 0, workerIndex: -1 };
   #exposure: Extract<Report, { type: 'exposure' }> | undefined;
-  #browserKilled = false;
 
-  constructor(task: LaneTask, loaded: LoadedProject) {
+  constructor(task: LaneTask, loaded: LoadedProject, tap: WorkerTap) {
+    this.#tap = tap;
     this.#task = task;
     this.#loaded = loaded;
   }
@@ -52,7 +52,6 @@ export class BatchReporter implements EarlyReporter {
       briefing: { runBag: handover.runBag, stresses },
       onReport: (said) => {
         if (said.type === 'exposure') this.#exposure = said;
-        else if (said.type === 'browserKilled') this.#browserKilled = true;
         else report(said);
       },
       onFork: (options) => {
@@ -126,7 +125,7 @@ export class BatchReporter implements EarlyReporter {
   onTestEnd(test: TestCase, result: TestResult): void {
     const round = this.#rounds.get(test) ?? 0;
     if (round > this.#lastRound) return;
-    const attempt = describeAttempt(test, result, this.#config);
+    const { attempt, killed } = this.#tap.explain(describeAttempt(test, result, this.#config));
     const feature = this.#unsupported(attempt, round);
     if (feature) {
       report({ type: 'unsupported', feature });
@@ -134,7 +133,6 @@ export class BatchReporter implements EarlyReporter {
       return;
     }
     const failed = markOf(attempt) === 'fail';
-    const killed = failed && whatWasKilled(attempt, this.#browserKilled);
     if (killed) {
       report({ type: 'lost', reason: killed });
       this.endAfter(round - 1);

@@ -2,6 +2,7 @@
 // arguments come over the channel too, where they have no length limit and no other user can read them.
 import path from 'node:path';
 import { deliverRunBag } from '../../lib/bags/run-bag.js';
+import { cacheCode } from './code-cache.js';
 import { explainEarly } from './explain.js';
 import type { Start } from './messages.js';
 import { useReporter } from './reporter.js';
@@ -21,6 +22,7 @@ onCommand((command) => {
 });
 
 function becomePlaywright(start: Start): RunReporter {
+  cacheCode(start.cli);
   const created = start.role === 'stage' ? new StageReporter(start) : new RunReporter(start);
   // Relative, because Playwright splits the flag at commas, and a home folder may have one.
   const file = path.relative(process.cwd(), useReporter(created));

@@ -17,7 +17,7 @@ export type PlaywrightStatus = 'passed' | 'failed' | 'timedout' | 'interrupted';
 
 /** From a Playwright run or a lane, to Kiln. */
 export type Report =
-  | { type: 'configured'; workers: number; servers: string[]; baseURLs: string[] }
+  | { type: 'configured'; workers: number; servers: string[]; baseURLs: string[]; outputDirs: string[] }
   | { type: 'globalTimeout'; ms: number }
   | { type: 'begin'; tests: (ListedTest & { repeats: number })[] }
   | { type: 'attemptBegin'; testId: string; retry: number; repeatEachIndex: number }
@@ -33,7 +33,11 @@ export type Report =
   | { type: 'browserKilled' }
   /** The batch has ended through no fault of a test. */
   | { type: 'lost'; reason: string }
-  | { type: 'process'; pid: number; alive: boolean }
+  | { type: 'process'; pid: number; alive: boolean; ofWorker?: boolean }
+  /** A folder of a worker's browser, which is left behind if the worker is killed. */
+  | { type: 'temporary'; folder: string }
+  /** From a worker: when its timeout is due, if it has one. */
+  | { type: 'deadline'; inMs?: number; timeoutMs?: number }
   | { type: 'staged'; units: Unit[]; handover: Handover; addresses: Record<string, TestAddress> }
   /** This Playwright is not built the way Kiln expects, so it has to do without worker reuse, or without lanes. */
   | { type: 'unsupported'; feature: 'reuse' | 'lanes' };

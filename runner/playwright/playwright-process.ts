@@ -39,8 +39,8 @@ export class PlaywrightProcess {
     this.#child.on('message', (message) => {
       if (!isReport(message)) return;
       const report = message.kilnReport;
-      if (report.type === 'process') this.#descendants.note(report);
-      else if (report.type === 'error') journal.addError(report.error);
+      if (this.#descendants.hears(report)) return;
+      if (report.type === 'error') journal.addError(report.error);
       else if (report.type === 'notice') journal.addNotice(report.message);
       else if (report.type === 'end') this.#status = report.status;
       else onReport(report);
@@ -77,6 +77,7 @@ export class PlaywrightProcess {
       this.#descendants.end();
     }
     await Promise.race([closed, sleep(DRAIN_MS, undefined, { ref: false })]);
+    this.#descendants.removeFolders();
     child.stdout?.destroy();
     child.stderr?.destroy();
 

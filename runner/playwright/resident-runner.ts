@@ -40,7 +40,7 @@ export class ResidentRunner {
     adoptEnv(task.handover);
     delete process.env.PW_TEST_REPORTER;
     config.config.metadata = task.handover.metadata;
-    const reporter = new BatchReporter(task, { internals, config, project });
+    const reporter = new BatchReporter(task, { internals, config, project }, this.#tap);
     this.#reporter = reporter;
     const workerPids: number[] = [];
     this.#tap.hooks = { ...reporter.tapHooks, onExit: (pid) => workerPids.push(pid) };

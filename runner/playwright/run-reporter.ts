@@ -1,11 +1,9 @@
 import type { FullConfig, FullResult, Suite, TestCase, TestError, TestResult } from '@playwright/test/reporter';
-import { markOf } from '../../lib/results/attempt.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import { dependencyNames, neededBy } from './dependencies.js';
 import { describeAttempt, describeError, describeTest } from './describe.js';
 import { explain } from './explain.js';
 import { setRetries } from './internals.js';
-import { whatWasKilled } from './killed.js';
 import { lendBrowser } from './lend-browser.js';
 import type { Start } from './messages.js';
 import { Narrowing } from './narrowing.js';
@@ -24,7 +22,6 @@ export class RunReporter implements EarlyReporter {
   protected readonly windDown = new WindDown(this.tap);
   readonly #narrowing: Narrowing;
   readonly #quarantine: Quarantine;
-  readonly #withKilledBrowser = new Set<number | undefined>();
   #config: FullConfig | undefined;
   #dependencies = new Set<string>();
 
@@ -56,15 +53,17 @@ export class RunReporter implements EarlyReporter {
 
   onConfigure(config: FullConfig): void {
     this.#config = config;
-    report({ type: 'configured', workers: config.workers, servers: serversOf(config), baseURLs: baseURLsOf(config) });
+    report({
+      type: 'configured',
+      workers: config.workers,
+      servers: serversOf(config),
+      baseURLs: baseURLsOf(config),
+      outputDirs: config.projects.map(({ outputDir }) => outputDir),
+    });
     // Global set-up may launch a browser in this process, as tests do in workers.
     if (this.start.role !== 'list') lendBrowser(this.start.cli);
     const { runBag, profile } = this.start;
     this.tap.hooks.briefing = { runBag, profile };
-    this.tap.hooks.onReport = (said, workerIndex) => {
-      if (said.type === 'browserKilled') this.#withKilledBrowser.add(workerIndex);
-      else report(said);
-    };
   }
 
   async preprocess(run: Preprocess): Promise<void> {
@@ -97,10 +96,9 @@ export class RunReporter implements EarlyReporter {
 
   onTestEnd(test: TestCase, result: TestResult): void {
     this.#quarantine.onTestEnd(test, result);
-    const attempt = this.windDown.account(test, describeAttempt(test, result, this.config));
-    if (!attempt) return;
-    const killed =
-      markOf(attempt) === 'fail' && whatWasKilled(attempt, this.#withKilledBrowser.has(result.workerIndex));
+    const accounted = this.windDown.account(test, describeAttempt(test, result, this.config));
+    if (!accounted) return;
+    const { attempt, killed } = this.tap.explain(accounted);
     if (killed) report({ type: 'notice', message: `An attempt does not count, because ${killed}. Is memory short?` });
     const testId = describeTest(test, this.config).id;
     report({ type: 'attemptEnd', testId, attempt: killed ? { ...attempt, status: 'interrupted' } : attempt, round: 0 });

@@ -1,12 +1,13 @@
-// Puts a worker's pages under stress. Private ground: it hears of contexts from Playwright's instrumentation, and of
-// attempts from the worker's own messages. An attempt counts as stressed only if this says so.
-import { createRequire } from 'node:module';
+// Puts a worker's pages under stress. Private ground: it hears of contexts from Playwright's instrumentation. An attempt
+// counts as stressed only if this says so.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BrowserContext, CDPSession, Page, Request, Route, TestInfo } from '@playwright/test';
 import { delayOf, RequestNames, type Stress } from '../../lib/stress/stress.js';
 import { fieldOf, playwrightCoreOf } from './internals.js';
 import { TimeAllowance } from './time-allowance.js';
 import { report } from './uplink.js';
+import { onAttempt } from './worker-events.js';
 
 interface Underway {
   info: TestInfo;
@@ -20,25 +21,20 @@ interface Underway {
 export function hookStress(from: string, stresses: Record<number, Stress>): void {
   const instrumentation = fieldOf(playwrightCoreOf(from), '_instrumentation');
   const addListener = fieldOf(instrumentation, 'addListener');
-  const { send } = process;
-  if (typeof addListener !== 'function' || !send) return;
-  const { test }: { test: { info(): TestInfo } } = createRequire(from)('playwright/test');
+  if (typeof addListener !== 'function') return;
   const pages = new StressedPages();
   addListener({
     runAfterCreateBrowserContext: (context: BrowserContext) => pages.adopt(context),
     onApiCallBegin: () => pages.underway?.allowance?.renew(),
   });
-  process.send = (message: unknown, ...rest: unknown[]): boolean => {
-    const event = fieldOf(fieldOf(message, 'params'), 'method');
-    if (event === 'testBegin') {
-      const info = test.info();
+  onAttempt(from, {
+    begin: (info) => {
       const stress = stresses[info.repeatEachIndex];
       const allowance = stress && new TimeAllowance(from, info, stress);
       pages.begin({ info, stress, allowance, requests: new RequestNames(), applied: false });
-    }
-    if (event === 'testEnd') pages.end();
-    return Reflect.apply(send, process, [message, ...rest]);
-  };
+    },
+    end: () => pages.end(),
+  });
 }
 
 /** A context from a hook or a worker fixture outlives an attempt, so each is brought in line with every new one. */

@@ -1,11 +1,12 @@
 // Loaded into a Playwright worker before Playwright itself, so this listener sees each message first.
 import { deliverRunBag } from '../../lib/bags/run-bag.js';
+import { cacheCode } from './code-cache.js';
 import { probeFixtures } from './fixture-probe.js';
-import { watchBrowsers } from './killed.js';
 import { lendBrowser } from './lend-browser.js';
 import { type Briefing, isCommand } from './messages.js';
 import { hookStress } from './stress-hook.js';
 import { groupParamsOf, type WorkerParams, workerParamsOf } from './worker-tap.js';
+import { watchWorker } from './worker-watch.js';
 
 // `fork` passes execArgv on, and what tests start is none of Kiln's business.
 const position = process.execArgv.indexOf(__filename);
@@ -15,7 +16,8 @@ const playwrightFile = process.argv[1] ?? __filename;
 let params: WorkerParams | undefined;
 let stresses: Briefing['stresses'];
 
-watchBrowsers();
+cacheCode(playwrightFile);
+watchWorker(playwrightFile);
 
 process.on('message', (message) => {
   if (isCommand(message) && message.kilnCommand.type === 'briefing') {

@@ -2,9 +2,11 @@
 // three of the messages on its channel.
 import childProcess, { type ChildProcess, type ForkOptions } from 'node:child_process';
 import path from 'node:path';
+import { type Attempt, markOf } from '../../lib/results/attempt.js';
 import { fieldOf } from './internals.js';
 import { type Briefing, type Command, isReport, type Report } from './messages.js';
 import { report } from './uplink.js';
+import { WorkerFate } from './worker-fate.js';
 
 /** The `runnerParams` of a worker's `__init__` message. */
 export interface WorkerParams {
@@ -33,7 +35,7 @@ export interface TapHooks {
   /** A worker that has one gets `worker-preload.ts` to hear it. */
   briefing?: Briefing;
   /** In place of passing a worker's report on to Kiln. */
-  onReport?: (report: Report, workerIndex: number | undefined) => void;
+  onReport?: (report: Report) => void;
   onFork?(options: ForkOptions): void;
   onExit?(pid: number): void;
   onInit?(params: WorkerParams): void;
@@ -42,9 +44,13 @@ export interface TapHooks {
   onEnv?(projectId: string, env: Record<string, string | null>): void;
 }
 
+const FORGET_MS = 60_000;
+
 export class WorkerTap {
   hooks: TapHooks = {};
   readonly workers = new Set<Worker>();
+  /** By the index that Playwright gave the worker. */
+  readonly #fates = new Map<number, WorkerFate>();
 
   constructor() {
     const { fork } = childProcess;
@@ -54,6 +60,12 @@ export class WorkerTap {
       return isWorker ? this.#fork(fork, script, options) : Reflect.apply(fork, childProcess, [script, ...rest]);
     };
     childProcess.fork = tapped;
+  }
+
+  /** See `WorkerFate.explain`. */
+  explain(attempt: Attempt): ReturnType<WorkerFate['explain']> {
+    const fate = markOf(attempt) === 'fail' ? this.#fates.get(attempt.workerIndex) : undefined;
+    return fate?.explain(attempt) ?? { attempt };
   }
 
   /** Interrupts the worker's test, and lets its hooks and fixtures clean up. */
@@ -72,6 +84,7 @@ export class WorkerTap {
       execArgv: [...(options.execArgv ?? process.execArgv), ...preload],
     });
     if (briefing) child.send({ kilnCommand: { type: 'briefing', ...briefing } satisfies Command }, () => {});
+    const fate = new WorkerFate(child);
     const worker: Worker = { process: child };
     this.workers.add(worker);
     child.once('exit', () => {
@@ -79,7 +92,7 @@ export class WorkerTap {
       if (child.pid) hooks.onExit?.(child.pid);
     });
     child.on('message', (message) => {
-      if (isReport(message)) (hooks.onReport ?? report)(message.kilnReport, worker.params?.workerIndex);
+      if (isReport(message) && !fate.hears(message.kilnReport)) (hooks.onReport ?? report)(message.kilnReport);
       const changes = fieldOf(message, 'params');
       if (fieldOf(message, 'method') === '__env_produced__' && worker.params && Array.isArray(changes)) {
         hooks.onEnv?.(worker.params.projectId, Object.fromEntries(changes));
@@ -89,6 +102,12 @@ export class WorkerTap {
     child.send = (message: unknown, ...rest: unknown[]): boolean => {
       const params = workerParamsOf(message);
       const group = groupParamsOf(message);
+      if (params) {
+        const { workerIndex } = params;
+        this.#fates.set(workerIndex, fate);
+        // Its last attempt is reported as it exits.
+        child.once('close', () => setTimeout(() => this.#fates.delete(workerIndex), FORGET_MS).unref());
+      }
       if (params) hooks.onInit?.(params);
       if (group) hooks.onGroup?.(group);
       worker.params ??= params;

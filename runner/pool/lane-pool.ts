@@ -49,8 +49,7 @@ export class LanePool {
       postMessage: (message: unknown): void => {
         if (!isReport(message)) return;
         const report = message.kilnReport;
-        if (report.type === 'process') descendants.note(report);
-        else onReport(report);
+        if (!descendants.hears(report)) onReport(report);
       },
     };
     this.#descendants.add(descendants);
@@ -68,6 +67,7 @@ export class LanePool {
         // The lane may have another batch by the time a late command would arrive.
         post = () => {};
         this.#descendants.delete(descendants);
+        descendants.removeFolders();
         return { ...end, processesStarted: descendants.started };
       }),
     };

@@ -1,4 +1,5 @@
 // What each process in the pool runs. It loads Playwright at once, while the stage is still setting up.
+import { cacheCode } from '../playwright/code-cache.js';
 import type { LaneTask } from '../playwright/messages.js';
 import { type BatchEnd, ResidentRunner } from '../playwright/resident-runner.js';
 import { onCommand, reportChildProcesses } from '../playwright/uplink.js';
@@ -10,7 +11,9 @@ process.on('SIGINT', () => {});
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 reportChildProcesses();
 
-const runner = new ResidentRunner(process.argv[2] ?? '');
+const [, , cli = ''] = process.argv;
+cacheCode(cli);
+const runner = new ResidentRunner(cli);
 
 onCommand((command) => {
   if (command.type === 'finishRound') runner.finishRound();

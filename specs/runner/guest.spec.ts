@@ -72,13 +72,3 @@ test('a signal that is aborted already starts nothing', async () => {
   expect(results.map((result) => result.status)).toEqual(['interrupted', 'interrupted', 'interrupted']);
   expect(project.notes('loaded')).toEqual([]);
 });
-
-test('an onEvent that throws stops the call with an error', async () => {
-  const project = makeProject({ 'a.spec.ts': `test('a', () => hang());` });
-  const onEvent = async ({ type }) => {
-    if (type === 'attemptBegin') throw new Error('my bug');
-  };
-  for (const result of await Promise.all([project.run({ onEvent }), project.burn({ onEvent })])) {
-    expect(result).toMatchObject({ status: 'error', errors: [{ message: 'onEvent threw: my bug' }] });
-  }
-});

@@ -17,8 +17,7 @@ import { afterAll, expect } from 'vitest';
 
 export const root = path.resolve(__dirname, '../..');
 export const kilnScript = path.join(root, 'dist/runner/cli/main.js');
-/** The folder that holds the Playwright under test. */
-export const modules = process.env.KILN_SPEC_MODULES ?? path.join(root, 'node_modules');
+export const modules = path.join(root, 'node_modules');
 /** The built package, which is what starts real processes. */
 export const api: typeof import('../../runner/index.js') = require('playwright-kiln');
 

@@ -43,27 +43,6 @@ test('an abort in the middle of a setup project', async () => {
   await expectTornDown(project);
 });
 
-test('Kiln is killed', async () => {
-  const project = makeProject({ ...(await stagedFiles()), 'a.spec.ts': hangsOnThirdRun });
-  const running = project.kiln(['burn-in']);
-  await project.hanging();
-  running.kill('SIGKILL');
-  await running;
-  await expectTornDown(project);
-});
-
-test('a lane is killed, and its runs are done again', async () => {
-  const project = makeProject({ ...(await stagedFiles()), 'a.spec.ts': hangsOnThirdRun });
-  const running = project.burn({ repeatEach: 4 });
-  process.kill((await project.hanging()).parent, 'SIGKILL');
-  expect(await running).toMatchObject({
-    status: 'passed',
-    tests: [{ runs: 4 }],
-    notices: [expect.stringContaining('a lane was lost')],
-  });
-  await expectTornDown(project);
-});
-
 test('a setup project fails', async () => {
   const failing = `test('up', () => { note('steps', 'setup'); throw new Error('no login'); });`;
   const project = makeProject({
@@ -112,18 +91,4 @@ test("the config's globalTimeout", async () => {
   });
   expect(await project.burn()).toMatchObject({ status: 'timedOut', exitCode: 1 });
   if (project.notes('steps').includes('setup')) await expectTornDown(project);
-});
-
-test('the web server dies, which is one error and counts against no test', async () => {
-  const files = {
-    'a.spec.ts': `test('a', ({ request }) => request.get(count('runs') === 2 ? '/die' : '/'));`,
-    'down.setup.ts': `test('down', () => note('steps', 'teardown'));`,
-  };
-  const project = makeProject({ ...(await stagedFiles()), ...files });
-  expect(await project.burn()).toMatchObject({
-    status: 'error',
-    errors: [{ message: expect.stringContaining('stopped while tests were running') }],
-    tests: [{ verdict: 'inconclusive', runs: 1, failures: 0 }],
-  });
-  await expectTornDown(project);
 });

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
-import { commitAll, makeFolder, makeProject, modules, root } from './support/project.js';
+import { commitAll, makeFolder, makeProject, modules, root } from '../support/project.js';
 
 const playwright = `@playwright/test@${require(path.join(modules, '@playwright/test/package.json')).version}`;
 // `npm test` exports its own settings, among them the checkout as the place to install into.
@@ -25,7 +25,13 @@ async function snapshot() {
   return cwd;
 }
 
-async function tarball() {
+let packed;
+const tarball = () => {
+  packed ??= pack();
+  return packed;
+};
+
+async function pack() {
   const cwd = await snapshot();
   await execa('npm', ['ci', '--prefer-offline', '--ignore-scripts', '--no-audit'], { cwd, env, extendEnv: false });
   const { stdout } = await execa('npm', ['pack', '--silent'], { cwd, env, extendEnv: false });
@@ -56,4 +62,25 @@ test.each([
   expect((await execa('npx', ['--no', 'kiln', 'burn-in', '--repeat-each=1'], options)).stdout).toContain(
     'Passed: 1 stable',
   );
+});
+
+test('with pnpm, in a workspace', async () => {
+  const project = makeProject(
+    {
+      'pnpm-workspace.yaml': 'packages: [apps/*]',
+      'apps/my shop/package.json': JSON.stringify({ name: 'shop', type: 'module' }),
+      'apps/my shop/playwright.config.ts': `import { withQuarantine } from 'playwright-kiln/config'; export default withQuarantine({});`,
+      'apps/my shop/a.spec.ts': `import { test } from 'playwright-kiln/test'; test('a', async ({ page }) => { await page.setContent('Hello'); });`,
+    },
+    { linkPlaywright: false },
+  );
+  const options = { cwd: path.join(project.cwd, 'apps/my shop'), env, extendEnv: false };
+  const pnpm = (...args) => execa('npx', ['--yes', 'pnpm@10', ...args], options);
+  await pnpm('add', '--prefer-offline', playwright, await tarball());
+  expect((await pnpm('exec', 'kiln', 'run')).stdout).toContain('Passed: 1 passed');
+  const { notices, tests } = JSON.parse(
+    (await pnpm('exec', 'kiln', 'burn-in', '--repeat-each=8', '--workers=1', '--json')).stdout,
+  );
+  expect(tests).toMatchObject([{ verdict: 'stable', runs: 8, freshRuns: 4 }]);
+  expect(notices.join()).not.toContain('slower');
 });
