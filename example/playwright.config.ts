@@ -6,7 +6,7 @@ export default defineConfig<KitOptions>({
   outputDir: 'test-results',
   fullyParallel: true,
   workers: 2,
-  use: { baseURL: process.env.SHOP_URL, consoleGuard: { failOnErrors: true } },
+  use: { baseURL: process.env.SHOP_URL, screenshot: 'only-on-failure', consoleGuard: { failOnErrors: true } },
   // The shop takes any free port and prints its address, which Playwright puts into SHOP_URL.
   webServer: { command: 'node --import tsx shop/server.ts', wait: { stdout: /open at (?<shop_url>\S+)/ } },
   projects: [

@@ -1,6 +1,6 @@
 import type { Statement } from '@babel/types';
 import type { Span } from './file-change.js';
-import { bodyOf, declaresTests, fingerprint, parseSource } from './syntax.js';
+import { bodyOf, declaresTests, fingerprint, groupsTests, parseSource } from './syntax.js';
 
 /**
  * Where a source file's code differs from what it was. Each edit is the statements around it, innermost first. It bears
@@ -9,7 +9,7 @@ import { bodyOf, declaresTests, fingerprint, parseSource } from './syntax.js';
 export function findEdits(before: string | undefined, after: string, file: string): Span[][] {
   const [old, now] = [before === undefined ? undefined : parseSource(before, file), parseSource(after, file)];
   if (!old || !now) return before === after ? [] : [[]];
-  return compare(old, now, []);
+  return compare(old, now, [], true);
 }
 
 /** Equal for two files that differ only in comments and layout. */
@@ -18,7 +18,8 @@ export function contentKey(text: string, file: string): string {
   return statements ? fingerprint(statements) : text;
 }
 
-function compare(old: Statement[], now: Statement[], around: Span[]): Span[][] {
+/** `amongTests` is false inside a test, a hook or a function, where a call may have the shape of a test and be none. */
+function compare(old: Statement[], now: Statement[], around: Span[], amongTests: boolean): Span[][] {
   const unmatched = new Map<string, Statement[]>();
   for (const statement of old)
     unmatched.set(fingerprint(statement), [...(unmatched.get(fingerprint(statement)) ?? []), statement]);
@@ -35,17 +36,14 @@ function compare(old: Statement[], now: Statement[], around: Span[]): Span[][] {
       if (!earlier) return [within];
       gone.delete(earlier);
       counterparts.set(statement, earlier);
-      return compare(bodyOf(earlier) ?? [], body, within);
+      return compare(bodyOf(earlier) ?? [], body, within, amongTests && groupsTests(statement));
     });
 
   // A test that was deleted or moved affects no other. A hook or a constant does, and so does anything inside a test.
-  const kept = now
-    .flatMap((statement) => counterparts.get(statement) ?? [])
-    .filter((statement) => !declaresTests(statement));
+  const matters = (statement: Statement): boolean => !amongTests || !declaresTests(statement);
+  const kept = now.flatMap((statement) => counterparts.get(statement) ?? []).filter(matters);
   const reordered = kept.some((statement, index) => (statement.start ?? 0) < (kept[index - 1]?.start ?? 0));
-  if (reordered || [...gone].some((statement) => !declaresTests(statement))) return [...edits, around];
-  // `page.on('load', () => {})` has the shape of a test. Whether it stood in one is known once the file has loaded.
-  return gone.size > 0 && around.length > 0 ? [...edits, around.map((span) => ({ ...span, onlyIfTest: true }))] : edits;
+  return reordered || [...gone].some(matters) ? [...edits, around] : edits;
 }
 
 function spanOf(statement: Statement): Span {

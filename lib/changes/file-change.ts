@@ -5,14 +5,14 @@ export type Point = [line: number, column: number];
 export interface Span {
   from: Point;
   to: Point;
-  /** The edit counts only if this statement is itself a test. */
-  onlyIfTest?: boolean;
 }
 
 export interface FileChange {
   /** Absolute. */
   file: string;
   isNew: boolean;
+  /** Deleted, or moved away. */
+  isGone?: boolean;
   /** See `findEdits`. */
   edits: Span[][];
 }

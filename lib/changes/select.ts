@@ -1,3 +1,4 @@
+import path from 'node:path';
 import type { FileChange, Point, Reason, Span } from './file-change.js';
 
 export interface Place {
@@ -46,7 +47,6 @@ export function selectChanged<Test extends DeclaredTest>(
     // Narrow edits first, so that a test's reason is the most specific one.
     for (const spans of edits.toSorted((a, b) => b.length - a.length)) {
       const span = spans.find((each) => within(each).length > 0);
-      if (spans[0]?.onlyIfTest && !(span && isTest(span))) continue;
       if (span)
         select(
           within(span),
@@ -57,7 +57,11 @@ export function selectChanged<Test extends DeclaredTest>(
       else select(spec.tests, `it imports ${show(file)}, which ${isNew ? 'is new' : 'was edited'}`, false);
     }
   }
-  const snapshot = [...changes.keys()].find((file) => file.startsWith(`${spec.file}-snapshots`));
+  // The default folder, or one that a template names after the spec.
+  const folder = `${path.sep}${path.basename(spec.file)}${path.sep}`;
+  const snapshot = [...changes.keys()].find(
+    (file) => file.startsWith(`${spec.file}-snapshots`) || file.includes(folder),
+  );
   if (snapshot) select(spec.tests, 'a snapshot of its file changed', false);
   return selected;
 }

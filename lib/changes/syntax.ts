@@ -13,8 +13,8 @@ const IGNORED = new Set([
   'innerComments',
 ]);
 
-/** Members of `test` that take a function and declare no test. */
-const NOT_DECLARATIONS = /^(before|after)(Each|All)$|^(step|use|extend|configure|slow)$/;
+/** Members of `test` that declare tests. */
+const DECLARATIONS = ['only', 'skip', 'fixme', 'fail'];
 
 export function isSourceFile(file: string): boolean {
   return /\.[cm]?[jt]sx?$/.test(file);
@@ -90,15 +90,26 @@ export function declaresTests(node: Node): boolean {
   if (node.type !== 'CallExpression') return false;
   const last = node.arguments.at(-1);
   if (!isFunction(last)) return false;
-  const { callee } = node;
-  const name =
-    callee.type === 'MemberExpression' && callee.property.type === 'Identifier'
-      ? callee.property.name
-      : callee.type === 'Identifier'
-        ? callee.name
-        : '';
-  if (name === 'forEach') return declaresTests(last.body);
-  return name === 'describe' || (node.arguments.length >= 2 && !NOT_DECLARATIONS.test(name));
+  const names = namesIn(node.callee);
+  if (names.at(-1) === 'forEach') return declaresTests(last.body);
+  return (
+    names.includes('describe') ||
+    (node.arguments.length >= 2 && names.slice(1).every((name) => DECLARATIONS.includes(name)))
+  );
+}
+
+/** Whether the statements inside this one are declared as the file loads, as those around it are. */
+export function groupsTests(node: Node): boolean {
+  if (node.type === 'ExpressionStatement') return groupsTests(node.expression);
+  if (node.type === 'CallExpression')
+    return namesIn(node.callee).some((name) => name === 'describe' || name === 'forEach');
+  return /^(For|If|Block)/.test(node.type);
+}
+
+/** `test.describe.serial` has three. */
+function namesIn(node: Node): string[] {
+  if (node.type === 'MemberExpression') return [...namesIn(node.object), ...namesIn(node.property)];
+  return [node.type === 'Identifier' ? node.name : ''];
 }
 
 function isFunction(

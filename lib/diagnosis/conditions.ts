@@ -4,7 +4,7 @@ import { describeStress, MAX_CPU_RATE, type Stress } from '../stress/stress.js';
 import type { Finding, Hypothesis, Inquiry } from './inquiry.js';
 
 export const LONG_DELAY_MS = 1000;
-const DELAYS_MS = [0, 10, 25, 50, 75, 100, 150, 200, 300, 400, 500, 650, 800];
+const DELAYS_MS = [10, 25, 50, 75, 100, 150, 200, 300, 400, 500, 650, 800];
 
 /** Between them, one is always on another day than UTC. */
 const [EAST, WEST] = ['Pacific/Kiritimati', 'Pacific/Pago_Pago'];
@@ -52,6 +52,14 @@ export async function tryNetwork(inquiry: Inquiry): Promise<Finding | undefined>
   await inquiry.checkStage();
   const requests = await inquiry.pinDown(suspects, (part) => under(delay(part)));
   if (!requests) return undefined;
+
+  // To delay a request, Kiln has to intercept it, and that alone turns off the browser's cache.
+  const sham = inquiry.open({ name: 'with requests intercepted and not delayed', cause: 'network' }, 'screening');
+  if (await inquiry.shows(under(delay(requests, 0)), sham)) {
+    for (const experiment of inquiry.experiments) experiment.significant &&= false;
+    trials.forgetDelayedFailures();
+    return undefined;
+  }
 
   const explain = (leastDelayMs: number): Finding => ({
     cause: 'network',

@@ -1,5 +1,4 @@
 import { claimFor } from '../burn-in/claim.js';
-import { FailurePile } from '../burn-in/failure-pile.js';
 import { percent, plural } from '../report/words.js';
 import type { DiagnosedTest } from '../results/diagnosis-result.js';
 import { refOf, type TestRef } from '../results/test-ref.js';
@@ -28,7 +27,7 @@ export async function investigate(
     if (!(error instanceof OutOfTime)) throw error;
     finished = false;
   }
-  const { control, failures } = inquiry.trials;
+  const { control, failureGroups } = inquiry.trials;
   const { setup, ...explanation } = inquiry.finding ?? conclude(inquiry, finished);
   const diagnosed = {
     ...refOf(test),
@@ -38,9 +37,9 @@ export async function investigate(
     control,
     failureRate: failureRate(control.failures, control.runs, CONFIDENCE),
     experiments: inquiry.experiments,
-    failureGroups: FailurePile.groupsOf([failures]),
+    failureGroups,
   };
-  return { diagnosed, ...(failures.count > 0 && { setup }) };
+  return { diagnosed, ...(failureGroups.length > 0 && { setup }) };
 }
 
 /** Cheapest first, and a cause before any that could pass for it: a slow network or CPU also shows beside other tests. */
@@ -105,7 +104,7 @@ function conclude({ trials, unsettled }: Inquiry, finished: boolean): Finding {
       'inconclusive',
       finished ? 'It never ran: it is skipped, or something before it fails.' : 'There was no time to run it.',
     );
-  if (trials.failures.count === 0) {
+  if (trials.failureGroups.length === 0) {
     const bound = `below ${percent(failureRate(0, runs, CONFIDENCE).high, 'up')} at ${percent(CONFIDENCE)} confidence`;
     return finding(
       'notReproduced',

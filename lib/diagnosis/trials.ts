@@ -1,6 +1,7 @@
 import { CLEARLY_BROKEN, FAILURES_THAT_PROVE_STATE, MAX_ROUNDS } from '../burn-in/claim.js';
 import { FailurePile } from '../burn-in/failure-pile.js';
 import { type Attempt, markOf } from '../results/attempt.js';
+import type { FailureGroup } from '../results/burn-in-result.js';
 import { addCounts, type Counts } from '../statistics/counts.js';
 import type { Stress } from '../stress/stress.js';
 import type { Lab, Observation, Setup, Step } from './lab.js';
@@ -14,19 +15,27 @@ const MAX_EMPTY_TRIALS = 3;
 /** Runs one test in the lab, and keeps worker reuse and a contaminated stage from bending the counts. */
 export class Trials {
   control: Counts = addCounts();
-  readonly failures = new FailurePile();
   readonly requests = new Set<string>();
   readonly failedSteps = new Set<Step>();
   /** What makes a new stage necessary, as far as the control has shown. */
   spoiledBy: 'nothing' | 'others' | 'anything' = 'nothing';
   /** What has run since the stage was set up. */
   sinceStaging = { ownPasses: 0, used: false, others: false };
+  readonly #failures = { delayed: new FailurePile(), other: new FailurePile() };
   readonly #lab: Lab;
   /** How often it has passed in a row in one worker. Up to there, reuse is not what fails it. */
   #safeRounds = 1;
 
   constructor(lab: Lab) {
     this.#lab = lab;
+  }
+
+  get failureGroups(): FailureGroup[] {
+    return FailurePile.groupsOf(Object.values(this.#failures));
+  }
+
+  forgetDelayedFailures(): void {
+    this.#failures.delayed = new FailurePile();
   }
 
   /** Runs the test alone, and finds out how far a worker can be reused. Resolves to true if it ended in a streak. */
@@ -120,7 +129,8 @@ export class Trials {
 
   #count(attempts: Attempt[]): Counts {
     const failures = attempts.filter((attempt) => markOf(attempt) === 'fail');
-    for (const failure of failures) this.failures.add(failure);
+    for (const failure of failures)
+      this.#failures[failure.stress?.condition === 'network' ? 'delayed' : 'other'].add(failure);
     return { runs: attempts.length, failures: failures.length };
   }
 }

@@ -24,6 +24,8 @@ export async function addRecords(
     await writeFileAtomic(
       path.join(folder, `${record.startedAt.replace(/[-:.]/g, '')}-${record.id}.json`),
       JSON.stringify(record),
+      // Only a power cut could then tear a record, and a torn one is skipped.
+      { fsync: false },
     );
   }
   const files = await filesIn(folder);

@@ -92,7 +92,7 @@ export function failures(groups: FailureGroup[], { imageOf, showPath }: Surround
     });
     const place = error.location && ` at ${error.location.file}:${error.location.line}`;
     const text = [error.message.trim().slice(0, MAX_ERROR_CHARACTERS), error.snippet].filter(Boolean).join('\n\n');
-    return html`<div class="failure"><div><p><b>${count}×</b> this error${place}. ${attempt.stress && stressNote(attempt.stress)}</p>
-<pre>${text}</pre></div>${files}</div>`;
+    return html`<p><b>${count}×</b> this error${place}. ${attempt.stress && stressNote(attempt.stress)}</p>
+<div class="failure"><pre>${text}</pre>${files}</div>`;
   });
 }

@@ -5,7 +5,7 @@ import { burnInConclusion, stateNote } from '../report/burn-in-summary.js';
 import { CAUSE_WORDS, diagnosisConclusion, judgementOf, othersOf } from '../report/diagnosis-summary.js';
 import { suiteConclusion } from '../report/suite-summary.js';
 import { PLAIN_TEXT } from '../report/terminal.js';
-import { duration, testName } from '../report/words.js';
+import { duration, plural, testName } from '../report/words.js';
 import { markOf } from '../results/attempt.js';
 import type { BurnInResult, Verdict } from '../results/burn-in-result.js';
 import type { DiagnosedTest, DiagnosisResult } from '../results/diagnosis-result.js';
@@ -65,7 +65,7 @@ export function burnInSection(result: BurnInResult, surroundings: Surroundings):
   const rows = result.tests.map((test): Row => {
     const [label, tone] = VERDICTS[test.verdict];
     const notes = [
-      `Failed ${test.failures} of ${test.runs}, with ${test.freshRuns} in fresh workers.`,
+      `Failed ${test.failures} of ${plural(test.runs, 'run')}. Fresh workers did ${test.freshRuns} of the runs.`,
       ...stateNote(test),
     ];
     return {

@@ -59,8 +59,8 @@ pre { margin: 6px 0; padding: 10px 12px; border-radius: 6px; background: var(--p
 pre.error { border: 1px solid var(--bad); background: var(--card) }
 .command span { color: var(--quiet) }
 .command code { padding: 3px 6px; border-radius: 4px; background: var(--page); user-select: all }
-.failure { display: flex; flex-wrap: wrap; gap: 0 14px; align-items: flex-end }
-.failure > div { flex: 1 1 420px; min-width: 0 } .failure .command { flex-basis: 100% }
+.failure { display: flex; flex-wrap: wrap; gap: 0 14px; align-items: flex-start }
+.failure pre { flex: 1 1 420px; min-width: 0 } .failure .command { flex-basis: 100% }
 .failure img { width: 360px; max-width: 100%; margin: 6px 0; border: 1px solid var(--line); border-radius: 6px }
 .failure img:focus { width: 100% }
 .scroll { overflow-x: auto }

@@ -32,7 +32,9 @@ export function diagnosisSummary(result: DiagnosisResult, terminal: Terminal): s
 }
 
 export function diagnosisConclusion(result: DiagnosisResult, terminal: Terminal): string {
-  return `${statusWord(result, terminal)}: ${plural(result.tests.length, 'test')} diagnosed in ${duration(result.durationMs)}.`;
+  // That a test fails is what was known before.
+  const status = result.status === 'failed' ? '' : `${statusWord(result, terminal)}: `;
+  return `${status}${plural(result.tests.length, 'test')} diagnosed in ${duration(result.durationMs)}.`;
 }
 
 export function reproductionSummary(result: ReproductionResult, terminal: Terminal): string {

@@ -70,6 +70,7 @@ export class Stage {
       if (report.type === 'globalTimeout' && !setting.hasOwnTimeout) referee.limitTo?.(report.ms);
       // So that a burn-in which never gets past set-up still names its tests.
       if (report.type === 'begin') referee.expect?.(loneUnits(report.tests));
+      if (report.type === 'begin' && report.tests.length > 0) referee.outages.arm();
       if (report.type === 'attemptEnd' && markOf(report.attempt) === 'fail')
         this.#checks.push(referee.outages.check(report.attempt, { staged: false }));
       if (report.type === 'unsupported') this.unsupported = true;

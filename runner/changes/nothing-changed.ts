@@ -10,7 +10,8 @@ import { listWith } from '../suite/list-tests.js';
  */
 export async function ifNothingChanged(options: ListOptions, selection: Selection): Promise<Circumstances | undefined> {
   const { changes } = selection;
-  if (!changes || changes.files.some(({ file }) => /\.(spec|test)\.[cm]?[jt]sx?$/.test(file))) return undefined;
+  if (!changes || changes.files.some(({ file, isGone }) => !isGone && /\.(spec|test)\.[cm]?[jt]sx?$/.test(file)))
+    return undefined;
   const { cwd, config, env, files, project, grep, grepInvert, noDeps, playwrightArgs, signal, forceSignal } = options;
   const quiet = { cwd, config, env, files, project, grep, grepInvert, noDeps, playwrightArgs, signal, forceSignal };
   const listed = changes.files.length > 0 ? await listWith(quiet, { twins: true, selection: { changes } }) : undefined;

@@ -32,7 +32,7 @@ export async function readChanges(ref: string | true, { configFile, env }: Works
   const root = await realpath(top.replace(/\r?\n$/, ''));
   const git = gitIn(root, env);
   const { base, name } = await findMergeBase(git, ref === true ? undefined : ref, env);
-  const { entries, deleted } = await listEntries(git, base);
+  const { entries, deleted, moved } = await listEntries(git, base);
   const limit = (await import('p-limit')).default(FILES_AT_ONCE);
   const textAtBase = (file: string): Promise<string | undefined> =>
     git('cat-file', 'blob', `${base}:${file}`).then((text) => text?.replace(/^\uFEFF/, ''));
@@ -52,10 +52,17 @@ export async function readChanges(ref: string | true, { configFile, env }: Works
     return { file: absolute, isNew: !origin, edits: findEdits(origin && (await textAtBase(origin)), after, file) };
   };
   const files = await Promise.all(entries.map((entry) => limit(describe, entry)));
-  return { since: name, files: files.filter(({ edits }) => edits.length > 0) };
+  // Something may still import them.
+  const gone = [...deleted, ...moved].map((file) => ({
+    file: path.join(root, file),
+    isNew: false,
+    isGone: true,
+    edits: [[]],
+  }));
+  return { since: name, files: [...gone, ...files.filter(({ edits }) => edits.length > 0)] };
 }
 
-async function listEntries(git: Git, base: string): Promise<{ entries: Entry[]; deleted: string[] }> {
+async function listEntries(git: Git, base: string): Promise<{ entries: Entry[]; deleted: string[]; moved: string[] }> {
   const [diff, untracked] = await Promise.all([
     git('diff', '--name-status', '--find-renames', '--no-ext-diff', '-z', base, '--'),
     git('ls-files', '--others', '--exclude-standard', '--exclude=node_modules', '--exclude=test-results', '-z'),
@@ -63,14 +70,15 @@ async function listEntries(git: Git, base: string): Promise<{ entries: Entry[]; 
   if (diff === undefined || untracked === undefined)
     throw gitError(`Git could not compare with ${base}. Run \`git diff ${base}\` to see why.`);
   const entries: Entry[] = untracked.split('\0').flatMap((file) => (file ? [{ file }] : []));
-  const deleted: string[] = [];
+  const [deleted, moved]: [string[], string[]] = [[], []];
   const fields = diff.split('\0').values();
   for (const status of fields) {
     const was = fields.next().value;
     if (!was) break;
     const file = (/^[RC]/.test(status) && fields.next().value) || was;
+    if (status.startsWith('R')) moved.push(was);
     if (status === 'D') deleted.push(was);
     else if (status !== 'R100') entries.push({ file, was: status === 'A' ? undefined : was });
   }
-  return { entries, deleted };
+  return { entries, deleted, moved };
 }

@@ -1,8 +1,7 @@
-import { FailurePile } from '../../lib/burn-in/failure-pile.js';
 import { stepsNamed } from '../../lib/diagnosis/command.js';
 import { LONG_DELAY_MS } from '../../lib/diagnosis/conditions.js';
 import { OutOfTime, type Setup, type Step } from '../../lib/diagnosis/lab.js';
-import { stepOf } from '../../lib/diagnosis/steps.js';
+import { mayOverlap, stepOf } from '../../lib/diagnosis/steps.js';
 import { Trials } from '../../lib/diagnosis/trials.js';
 import { KilnError } from '../../lib/kiln-error.js';
 import type { ReproducedTest, ReproductionResult } from '../../lib/results/diagnosis-result.js';
@@ -40,12 +39,19 @@ export async function reproduce(options: ReproduceOptions): Promise<Reproduction
       try {
         if (setup.beside && lab.workers < 2)
           throw new KilnError('INVALID_OPTION', '`beside` needs `workers` of 2 or more.');
+        if (setup.beside?.some((step) => !mayOverlap(step, own)))
+          throw new KilnError(
+            'INVALID_OPTION',
+            "A lock or the project's own workers keep these tests apart, so `beside` cannot be done.",
+          );
         lab.announce('until it fails');
         await trials.measure(setup, repeatEach, counts, { untilFailure: true });
       } catch (error) {
         if (!(error instanceof OutOfTime)) throw error;
       }
-      done.push({ ...test, ...counts, failureGroups: FailurePile.groupsOf([trials.failures]) });
+      const flaw = counts.runs > 0 && counts.failures === 0 && flawOf(trials, options);
+      if (flaw) premises.setting.journal.addError({ message: `The experiment did not take place: ${flaw}.` });
+      done.push({ ...test, ...counts, failureGroups: trials.failureGroups });
     }
   };
   return withPremises(rest, work, (tests, circumstances) => {
@@ -56,6 +62,14 @@ export async function reproduce(options: ReproduceOptions): Promise<Reproduction
       circumstances,
     );
   });
+}
+
+/** Why passes would prove nothing. */
+function flawOf({ requests, failedSteps }: Trials, { delay = [] }: ReproduceOptions): string | undefined {
+  const unseen = delay.find((request) => !requests.has(request));
+  if (unseen) return `the test made no request named "${unseen}". It made: ${[...requests].slice(0, 20).join(', ')}`;
+  const [failed] = failedSteps;
+  return failed && `"${failed.tests.at(-1)?.title}" failed before the test, which then got a new worker`;
 }
 
 function setupOf(options: ReproduceOptions, project: string, { premises, invocation }: Study): Setup {

@@ -1,13 +1,11 @@
 import type { Suite, TestCase } from '@playwright/test/reporter';
 import type { Reason } from '../../lib/changes/file-change.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
-import { keepChanged } from './changed-tests.js';
 import { describeTest, listTest } from './describe.js';
 import { loadInternals } from './internals.js';
 import type { Start } from './messages.js';
 import { type Preprocess, Quarantine } from './quarantine.js';
 import { completeSerialGroups } from './serial-groups.js';
-import { groupsOf, pickShard } from './shard-tests.js';
 import { report } from './uplink.js';
 
 /** Kiln's own part in choosing a run's tests, after Playwright's filters: changes, serial groups, quarantine, shard. */
@@ -27,6 +25,8 @@ export class Narrowing {
     if (changes) {
       // Playwright is told to pass with no tests, since nothing may have changed. A filter that finds none is still wrong.
       if (projects.length === 0 && !changes.mayFindNone) throw new Error('No tests found');
+      // Loaded here, like the planner below, because a plain run should not wait for either.
+      const { keepChanged }: typeof import('./changed-tests.js') = require('./changed-tests.js');
       this.#reasons = await keepChanged(run, projects, changes.files, internals);
     }
     if (internals && !exactly) await completeSerialGroups(projects, run.config, internals, args);
@@ -34,6 +34,7 @@ export class Narrowing {
     if (role === 'run') for (const message of this.quarantine.expired) report({ type: 'notice', message });
     if (!sharding) return;
 
+    const { groupsOf, pickShard }: typeof import('./shard-tests.js') = require('./shard-tests.js');
     const groups = groupsOf(run, projects, (test) => this.list(test, run));
     if (!sharding.shard) {
       report({ type: 'groups', groups });

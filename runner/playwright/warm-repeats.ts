@@ -1,6 +1,6 @@
 // Makes Playwright's dispatcher give the rounds of a batch to one worker, where `--repeat-each` starts one for each.
 import type { PrivateTest } from './internals.js';
-import type { GroupParams } from './worker-tap.js';
+import type { GroupParams } from './worker-messages.js';
 
 const SEPARATOR = '\0';
 

@@ -1,11 +1,12 @@
 import type { ChildProcess } from 'node:child_process';
-import type { Attempt } from '../../lib/results/attempt.js';
+import { type Attempt, markOf } from '../../lib/results/attempt.js';
 import { Descendants } from '../descendants.js';
 import type { Report } from './messages.js';
 import { report } from './uplink.js';
 
 /** A test may block past its timeout and still pass, so it gets the timeout again, and no less than this. */
 const LEAST_GRACE_MS = 5000;
+const BROWSER_GONE = /(context or browser|Browser) has been closed|(Target|Page) crashed|net::ERR_ABORTED/;
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** What became of one worker, as its runner sees it: ends it if it spins, and what it started if it is killed. */
@@ -37,10 +38,14 @@ export class WorkerFate {
   }
 
   /**
-   * Reads a failed attempt of this worker. SIGKILL comes from outside a test, from the kernel when memory runs out or
+   * Reads an attempt of this worker. SIGKILL comes from outside a test, from the kernel when memory runs out or
    * from a person, so an attempt that it ended says nothing of the test.
    */
   explain(attempt: Attempt): { attempt: Attempt; killed?: string } {
+    const browserKilled = this.#browserKilled;
+    // A test that goes on to pass has killed a browser of its own.
+    this.#browserKilled = false;
+    if (markOf(attempt) !== 'fail') return { attempt };
     const says = (pattern: RegExp): boolean => attempt.errors.some(({ message }) => pattern.test(message));
     if (this.#spunPastMs !== undefined) {
       const message = `The test blocked its worker far beyond the timeout of ${this.#spunPastMs}ms, and Kiln ended it. Look for an endless loop.`;
@@ -48,9 +53,7 @@ export class WorkerFate {
     }
     if (says(/worker process exited unexpectedly \(code=null, signal=SIGKILL\)/))
       return { attempt, killed: 'a worker was killed' };
-    return this.#browserKilled && says(/closed|crashed|net::ERR_ABORTED/i)
-      ? { attempt, killed: 'a browser was killed' }
-      : { attempt };
+    return browserKilled && says(BROWSER_GONE) ? { attempt, killed: 'a browser was killed' } : { attempt };
   }
 
   #watch(inMs: number | undefined, timeoutMs = 0): void {

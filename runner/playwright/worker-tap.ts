@@ -2,26 +2,12 @@
 // three of the messages on its channel.
 import childProcess, { type ChildProcess, type ForkOptions } from 'node:child_process';
 import path from 'node:path';
-import { type Attempt, markOf } from '../../lib/results/attempt.js';
+import type { Attempt } from '../../lib/results/attempt.js';
 import { fieldOf } from './internals.js';
 import { type Briefing, type Command, isReport, type Report } from './messages.js';
 import { report } from './uplink.js';
 import { WorkerFate } from './worker-fate.js';
-
-/** The `runnerParams` of a worker's `__init__` message. */
-export interface WorkerParams {
-  workerIndex: number;
-  parallelIndex: number;
-  repeatEachIndex: number;
-  projectId: string;
-}
-
-/** The `params` of a `runTestGroup` message. `repeatEachIndex` is Kiln's addition, for `worker-preload.ts`. */
-export interface GroupParams {
-  file: string;
-  entries: { testId: string }[];
-  repeatEachIndex?: number;
-}
+import { type GroupParams, groupParamsOf, type WorkerParams, workerParamsOf } from './worker-messages.js';
 
 export interface Worker {
   process: ChildProcess;
@@ -64,8 +50,7 @@ export class WorkerTap {
 
   /** See `WorkerFate.explain`. */
   explain(attempt: Attempt): ReturnType<WorkerFate['explain']> {
-    const fate = markOf(attempt) === 'fail' ? this.#fates.get(attempt.workerIndex) : undefined;
-    return fate?.explain(attempt) ?? { attempt };
+    return this.#fates.get(attempt.workerIndex)?.explain(attempt) ?? { attempt };
   }
 
   /** Interrupts the worker's test, and lets its hooks and fixtures clean up. */
@@ -115,28 +100,6 @@ export class WorkerTap {
     };
     return child;
   }
-}
-
-export function workerParamsOf(message: unknown): WorkerParams | undefined {
-  const params = fieldOf(fieldOf(message, 'params'), 'runnerParams');
-  return fieldOf(message, 'method') === '__init__' && isWorkerParams(params) ? params : undefined;
-}
-
-export function groupParamsOf(message: unknown): GroupParams | undefined {
-  const call = fieldOf(message, 'params');
-  const params = fieldOf(call, 'params');
-  return fieldOf(call, 'method') === 'runTestGroup' && isGroupParams(params) ? params : undefined;
-}
-
-function isWorkerParams(value: unknown): value is WorkerParams {
-  const numbers = ['workerIndex', 'parallelIndex', 'repeatEachIndex'];
-  return (
-    typeof fieldOf(value, 'projectId') === 'string' && numbers.every((name) => typeof fieldOf(value, name) === 'number')
-  );
-}
-
-function isGroupParams(value: unknown): value is GroupParams {
-  return typeof fieldOf(value, 'file') === 'string' && Array.isArray(fieldOf(value, 'entries'));
 }
 
 function isForkOptions(value: unknown): value is ForkOptions {

@@ -47,11 +47,18 @@ export async function mergeShards(options: MergeOptions): Promise<SuiteResult | 
   };
   // A report or a record of part of a run would pass for the whole.
   const isWhole = unreadable.length + problems.length === 0;
-  const blobs = bundles.map((bundle) => path.join(folders.get(bundle) ?? '', BLOB_FILE)).filter(isFile);
-  if (isWhole && options.reporter !== false && blobs.length > 0) {
+  const blobOf = (bundle: Bundle): string => path.join(folders.get(bundle) ?? '', BLOB_FILE);
+  const wantsReports = isWhole && options.reporter !== false;
+  const blobs = bundles.map(blobOf).filter(isFile);
+  const lacking = bundles.filter(
+    (bundle) => wantsReports && bundle.kind === 'run' && bundle.result?.tests.length && !isFile(blobOf(bundle)),
+  );
+  for (const { shard } of lacking)
+    journal.addError({ message: `Shard ${shard.current}/${shard.total} has no ${BLOB_FILE}. Copy its whole bundle.` });
+  if (wantsReports && lacking.length === 0 && blobs.length > 0) {
     const onOutput = (text: string): void => journal.emit({ type: 'output', stream: 'stdout', text });
-    await mergeBlobs(blobs, findWorkspace(options), { reporter: options.reporter, onOutput }).catch((error: unknown) =>
-      journal.addError({ message: messageOf(error) }),
+    await mergeBlobs(blobs, findWorkspace(options), { reporter: options.reporter || undefined, onOutput }).catch(
+      (error: unknown) => journal.addError({ message: messageOf(error) }),
     );
   }
   if (!journal.hasErrors && options.history !== false) {

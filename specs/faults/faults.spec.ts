@@ -1,6 +1,7 @@
 // Every fault, in every command, at every point. `npm test` runs each fault once, and `npm run test:faults` all of them.
 import { readdirSync } from 'node:fs';
 import { test } from 'vitest';
+import { byTitle, makeProject } from '../support/project.js';
 import { COMMANDS, PHASES, startScene } from '../support/scene.js';
 
 const kill = (pid, signal = 'SIGKILL') => process.kill(pid, signal);
@@ -127,3 +128,11 @@ test.runIf(process.platform === 'linux').concurrent.for(process.env.KILN_SPECS =
     if (!blamed && status !== 'error') expect(scene.artifacts()).toEqual([]);
   },
 );
+
+test('a browser that a test kills on purpose excuses no failure', async ({ expect }) => {
+  const project = makeProject({
+    'a.spec.ts': `test('kills', async ({ playwright }) => (await playwright.chromium.launchServer({ host: '127.0.0.1' })).kill());
+      test('wrong', () => { throw new Error('Target page, context or browser has been closed'); });`,
+  });
+  expect(byTitle(await project.run(), 'outcome')).toEqual({ kills: 'passed', wrong: 'failed' });
+});

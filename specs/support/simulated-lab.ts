@@ -12,6 +12,7 @@ export interface Circumstances {
   beside: string[];
   env: Record<string, string>;
   cpuRate: number;
+  intercepted: boolean;
   delayOf(request: string): number;
 }
 
@@ -46,6 +47,7 @@ export async function diagnoseSimulated(
           env,
           cpuRate: stress?.rate ?? 1,
           delayOf,
+          intercepted: stress?.condition === 'network',
         });
         attempts.push(attemptOf({ status: failed ? 'failed' : 'passed', stress }));
         remember(`t${own}`);

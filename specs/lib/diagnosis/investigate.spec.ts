@@ -29,6 +29,7 @@ test.each([
     { cause: 'network', requests: ['GET /b'], leastDelayMs: 150 },
   ],
   ['a race of two', ({ delayOf }) => delayOf('GET /a') > delayOf('GET /c'), { cause: 'network', requests: ['GET /a'] }],
+  ["Kiln's own interception", ({ intercepted }) => intercepted, { cause: 'notReproduced' }],
   ['a slow CPU', ({ cpuRate }) => cpuRate > 2, { cause: 'cpu' }],
   ['CI', ({ env }) => env.CI === 'true', { cause: 'environment', summary: 'It fails with CI=true.' }],
   ['the west', ({ env }) => env.TZ === 'Pacific/Pago_Pago', { cause: 'environment' }],

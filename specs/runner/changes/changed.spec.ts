@@ -110,6 +110,13 @@ test('with no test changed, it says one line and starts no server', async () => 
   expect(project.notes('steps')).toEqual([]);
 });
 
+test('deleting a file that a spec still imports is an error, not "nothing changed"', async () => {
+  const project = makeProject({ 'a.spec.ts': `import './helper'; test('a', () => {});`, 'helper.ts': '' });
+  await commitAll(project.cwd);
+  await project.git('mv', 'helper.ts', 'other.ts');
+  expect(await project.run({ changed: true })).toMatchObject({ status: 'error' });
+});
+
 test("a run compares with the merge base of CI's target branch", async () => {
   const project = makeProject({ 'a.spec.ts': `test('a', () => {});` });
   await commitAll(project.cwd);

@@ -57,6 +57,16 @@ test('each test gets a new stage, and an interruption gives what is known', asyn
   await project.expectNoProcess();
 });
 
+test('an experiment that cannot take place is no pass', async () => {
+  const project = makeProject({
+    'playwright.config.ts': config('workers: 2, projects: [{ workers: 1 }]'),
+    'a.spec.ts': `test('earlier', () => expect(1).toBe(2));\ntest('victim', () => {});`,
+  });
+  const reproduce = (options) => api.reproduce({ cwd: project.cwd, grep: 'victim', repeatEach: 1, ...options });
+  await expect(reproduce({ beside: ['a.spec.ts:2'] })).rejects.toMatchObject({ code: 'INVALID_OPTION' });
+  expect((await reproduce({ after: ['a.spec.ts:1'] })).errors[0].message).toContain('"earlier" failed before the test');
+});
+
 test('a diagnosis needs a filter', async () => {
   const { exitCode, stderr } = await makeProject({}).kiln(['diagnose']);
   expect({ exitCode, stderr }).toMatchObject({ exitCode: 2, stderr: expect.stringContaining('Name the test') });

@@ -29,12 +29,12 @@ describe('three shards in three checkouts', () => {
   });
 
   /** Merges a copy of the bundles in which the second has been changed. */
-  function mergeChanged(change) {
+  function mergeChanged(change, reporter = false) {
     const copy = makeFolder();
     cpSync(dir, copy, { recursive: true });
     const file = path.join(copy, readdirSync(copy).sort()[1], 'bundle.json');
     change(file, JSON.parse(readFileSync(file, 'utf8')));
-    return api.mergeShards({ cwd: home.cwd, dir: copy, reporter: false, history: false });
+    return api.mergeShards({ cwd: home.cwd, dir: copy, reporter, history: false });
   }
   const rewritten = (change) => (file, bundle) => writeFileSync(file, JSON.stringify({ ...bundle, ...change(bundle) }));
 
@@ -65,6 +65,11 @@ describe('three shards in three checkouts', () => {
     const result = await mergeChanged(change);
     expect(result.exitCode).toBe(2);
     expect(result.errors[0].message).toContain(message);
+  });
+
+  test("a shard without its blob makes none of Playwright's reports", async () => {
+    const result = await mergeChanged((file) => rmSync(path.join(file, '../report.zip')), 'junit');
+    expect(result.errors).toMatchObject([{ message: expect.stringContaining('Shard 2/3 has no report.zip') }]);
   });
 
   test('a shard that was run again replaces its earlier try', async () => {
