@@ -1,6 +1,6 @@
 // What `await runSuite()` adds to `playwright test`, on a suite short enough for it to show.
 import { createRequire } from 'node:module';
-import { execaNode } from 'execa';
+import { execa } from 'execa';
 import { against, type Benchmark, race } from './measure.mjs';
 import { API_TEST, kilnEntry, kilnScript, specOf, withProject } from './project.mjs';
 
@@ -30,6 +30,10 @@ export const overheadBenchmark: Benchmark = (rounds) =>
   });
 
 export const helpBenchmark: Benchmark = async (rounds) => {
-  const [help] = await race([() => execaNode(kilnScript, ['--help'], { nodeOptions: [] })], rounds * RUNS_PER_ROUND);
-  return `kiln --help answers in ${help?.text}, ${against((help?.median ?? Infinity) <= 150, '150 ms')}`;
+  const node =
+    (...args: string[]) =>
+    (): Promise<unknown> =>
+      execa(process.execPath, args);
+  const [help, bare] = await race([node(kilnScript, '--help'), node('--eval', '0')], rounds * RUNS_PER_ROUND);
+  return `kiln --help answers in ${help?.text}, and Node alone starts in ${bare?.text}, ${against((help?.median ?? Infinity) <= 150, '150 ms')}`;
 };

@@ -7,7 +7,7 @@ import { hasCode, readText } from '../files/read-text.js';
 import { messageOf } from '../kiln-error.js';
 import { HISTORY_VERSION, type HistoryRecord, isHistoryRecord } from './record.js';
 
-export const DEFAULT_KEEP_RUNS = 500;
+const DEFAULT_KEEP_RUNS = 500;
 /** A half-written file this old has no writer any more. */
 const ABANDONED_MS = 60 * 60 * 1000;
 const RECORD_NAME = /^\d{8}T\d{9}Z-\w+\.json$/;

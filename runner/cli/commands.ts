@@ -21,8 +21,8 @@ export interface Answer {
 }
 
 export interface Command {
-  /** `files` only reads and writes, so Ctrl+C may simply end it. `burn-in` shows progress. */
-  work: 'files' | 'playwright' | 'burn-in';
+  /** `files` only reads and writes, so Ctrl+C may simply end it. `lanes` shows progress. */
+  work: 'files' | 'playwright' | 'lanes';
   call(options: OptionValues, json: boolean): Promise<Answer>;
 }
 
@@ -32,14 +32,14 @@ const saying = (ifNone: string) => (result: api.QuarantineResult, terminal: Term
   quarantineSummary(result, ifNone, terminal);
 
 export const COMMANDS = {
-  'burn-in': command('burn-in', async (options) => tellGithub(await api.burnIn(options), options), burnInSummary),
+  'burn-in': command('lanes', async (options) => tellGithub(await api.burnIn(options), options), burnInSummary),
   run: command(
     'playwright',
     async (options, json) => tellGithub(await api.runSuite({ ...options, print: json ? 'stderr' : true }), options),
     (result, terminal) => `${result.tests.length > 0 ? '\n' : ''}${suiteSummary(result, terminal)}`,
   ),
-  diagnose: command('burn-in', api.diagnose, diagnosisSummary),
-  reproduce: command('burn-in', api.reproduce, reproductionSummary),
+  diagnose: command('lanes', api.diagnose, diagnosisSummary),
+  reproduce: command('lanes', api.reproduce, reproductionSummary),
   report: command('files', api.writeReport, ({ file }, { showPath }) => `Wrote ${showPath(file)}.\n`),
   list: command('playwright', api.listTests, listSummary),
   fixtures: {
@@ -75,7 +75,7 @@ export const COMMANDS = {
   'quarantine remove': command('playwright', api.removeFromQuarantine, saying('')),
   'quarantine list': command('playwright', api.listQuarantine, saying('No test is in quarantine.')),
   'quarantine sync': command('playwright', api.syncQuarantine, saying('Nothing to do: no new test meets the policy.')),
-  'quarantine release': command('burn-in', api.releaseQuarantine, saying('No selected test is in quarantine.')),
+  'quarantine release': command('lanes', api.releaseQuarantine, saying('No selected test is in quarantine.')),
 };
 
 function command<Outcome extends Result<TestRef>>(

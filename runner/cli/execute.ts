@@ -18,7 +18,7 @@ export interface Ending {
 /** Runs one command. Progress and notices go to stderr, and the answer to stdout. */
 export async function execute(name: CommandName, options: OptionValues, json: boolean): Promise<Ending> {
   const { work, call } = COMMANDS[name];
-  const display = await Display.open(process.stderr, { progress: work === 'burn-in' });
+  const display = await Display.open(process.stderr, { progress: work === 'lanes' });
   const { release, ...signals } =
     work === 'files' ? { release: undefined } : catchInterrupts((message) => display.say(message));
   const onEvent = (event: KilnEvent): void =>

@@ -2,7 +2,7 @@
 import parseDuration from 'parse-duration';
 import * as v from 'valibot';
 import { isRealDay } from '../../lib/quarantine/schema.js';
-import { isShard } from '../../lib/shards/shard.js';
+import { isShard, MAX_SHARDS } from '../../lib/shards/shard.js';
 import { CONDITIONS } from '../../lib/stress/stress.js';
 import {
   type AddOptions,
@@ -241,7 +241,7 @@ export const SHARDS_RULES: Rules<ShardsOptions> = {
   fullyParallel: flag,
   target: BURN_IN_RULES.budget,
   testsPerShard: atLeastOne,
-  max: [whole(1, 10_000), 'a whole number from 1 to 10000'],
+  max: [whole(1, MAX_SHARDS), `a whole number from 1 to ${MAX_SHARDS}`],
 };
 
 /** 0 for text that is not wholly a duration. A bare number in a string could be meant as seconds or as milliseconds. */

@@ -81,6 +81,6 @@ export class WindDown {
 }
 
 /** The same on every system, which a real signal is not. Before Playwright listens, there is nothing to tear down. */
-export function interrupt(): void {
+function interrupt(): void {
   if (!process.emit('SIGINT', 'SIGINT')) process.exit(130);
 }

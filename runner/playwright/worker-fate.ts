@@ -7,6 +7,7 @@ import { report } from './uplink.js';
 /** A test may block past its timeout and still pass, so it gets the timeout again, and no less than this. */
 const LEAST_GRACE_MS = 5000;
 const BROWSER_GONE = /(context or browser|Browser) has been closed|(Target|Page) crashed|net::ERR_ABORTED/;
+const SECOND_LOOK_MS = 1000;
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** What became of one worker, as its runner sees it: ends it if it spins, and what it started if it is killed. */
@@ -63,6 +64,10 @@ export class WorkerFate {
       this.#spunPastMs = timeoutMs;
       this.#child.kill('SIGKILL');
     };
-    this.#watchdog = setTimeout(end, Math.min(MAX_TIMER_MS, inMs + Math.max(LEAST_GRACE_MS, timeoutMs))).unref();
+    // If it was this process that stood still, as under Ctrl+Z, the worker's messages are waiting to be read.
+    const lookAgain = (): void => {
+      this.#watchdog = setTimeout(end, SECOND_LOOK_MS).unref();
+    };
+    this.#watchdog = setTimeout(lookAgain, Math.min(MAX_TIMER_MS, inMs + Math.max(LEAST_GRACE_MS, timeoutMs))).unref();
   }
 }
