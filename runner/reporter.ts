@@ -15,7 +15,7 @@ import { presence } from './playwright/presence.js';
  * Records a plain `npx playwright test` in Kiln's history. It does nothing in a run that Kiln started.
  * @example reporter: [['list'], ['playwright-kiln/reporter', { keepRuns: 200 }]]
  */
-export default class HistoryReporter implements Reporter {
+class HistoryReporter implements Reporter {
   readonly #retention: Retention;
   readonly #records = new Map<string, TestRecord>();
   readonly #isActive: boolean;
@@ -64,3 +64,6 @@ export default class HistoryReporter implements Reporter {
     if (problem) process.stderr.write(`${problem}\n`);
   }
 }
+
+// So that an ES module's default import is the class itself.
+export = HistoryReporter;

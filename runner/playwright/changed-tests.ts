@@ -1,11 +1,17 @@
+import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Suite, TestCase } from '@playwright/test/reporter';
 import type { FileChange, Reason } from '../../lib/changes/file-change.js';
+import { importFollower } from '../../lib/changes/imports.js';
 import { type DeclaredTest, selectChanged } from '../../lib/changes/select.js';
+import { isSourceFile } from '../../lib/changes/syntax.js';
 import { describeTest, specFileOf } from './describe.js';
+import { isFile } from './filters.js';
 import { ancestorsOf, type Internals, type PrivateTest, privateConfigOf } from './internals.js';
 import type { Preprocess } from './quarantine.js';
 import { report } from './uplink.js';
+
+const FIRST_WITH_IMPORT_GRAPH = 66;
 
 /** Leaves only the tests that the changes bear on, and returns why, by test id. */
 export async function keepChanged(
@@ -41,6 +47,15 @@ export async function keepChanged(
   const reasons = new Map<string, Reason>();
   const byFile = new Map<string, Map<string, Reason>>();
   const tests: PrivateTest[] = projects.flatMap((project) => project.allTests());
+  // An older Playwright lists what an ES module imports only under the first spec to load it, which may be any spec.
+  const specs = [...new Set(run.suite.allTests().map(specFileOf))];
+  const known = [...changes.keys(), ...specs.flatMap((spec) => [...importsOf(spec)])];
+  const follow =
+    Number(config.version.split('.')[1]) < FIRST_WITH_IMPORT_GRAPH
+      ? importFollower([...new Set(known)], (file) =>
+          isSourceFile(file) && isFile(file) ? readFileSync(file, 'utf8') : '',
+        )
+      : (imports: string[]): string[] => imports;
   for (const test of tests) {
     const file = specFileOf(test);
     let selected = byFile.get(file);
@@ -48,7 +63,7 @@ export async function keepChanged(
       const loaded = test._requireFile ?? file;
       const declared = (await internals.testLoader.loadTestFile(loaded, privateConfig)).allTests().map(declare);
       selected = new Map(
-        [...selectChanged({ file, tests: declared, imports: [...importsOf(loaded)] }, changes, show)].map(
+        [...selectChanged({ file, tests: declared, imports: follow([...importsOf(loaded)]) }, changes, show)].map(
           ([{ key }, reason]) => [key, reason],
         ),
       );
