@@ -97,6 +97,13 @@ export function isPrivateConfig(value: unknown): value is PrivateConfig {
   );
 }
 
+/** A project's own `workers`. Playwright 1.63 keeps it on the private project alone. */
+export function workerLimitOf(project: FullProject | undefined, config: FullConfig): number | undefined {
+  const own = privateConfigOf(config)?.projects.find((each) => each.project === project);
+  const limit = fieldOf(project, 'workers') ?? fieldOf(own, 'workers');
+  return typeof limit === 'number' ? limit : undefined;
+}
+
 /** Reads a field of anything. */
 export function fieldOf(value: unknown, name: PropertyKey): unknown {
   return Reflect.get(Object(value), name);

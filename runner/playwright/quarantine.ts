@@ -6,7 +6,7 @@ import { firstLine } from '../../lib/results/error-signature.js';
 import type { QuarantineCause } from '../../lib/results/suite-result.js';
 import { neededBy } from './dependencies.js';
 import { describeTest, listTest } from './describe.js';
-import { ancestorsOf, fieldOf, type PrivateTest, setRetries } from './internals.js';
+import { ancestorsOf, fieldOf, type PrivateTest, setRetries, workerLimitOf } from './internals.js';
 import type { QuarantineSettings } from './messages.js';
 import { hookSteps } from './set-up-time.js';
 import { ownerOfTwin } from './twins.js';
@@ -67,7 +67,7 @@ export class Quarantine {
         if (!inTwin && retries !== undefined && retries > test.retries) setRetries(test, retries);
       }
     }
-    shareWorkerLimits(projects);
+    shareWorkerLimits(projects, config);
   }
 
   onError(): void {
@@ -114,11 +114,11 @@ function didNotRun({ results, expectedStatus }: TestCase): boolean {
 }
 
 /** A project's `workers` is a promise about all of its tests, and its twin would double it. That many locks keep it. */
-function shareWorkerLimits(projects: Suite[]): void {
+function shareWorkerLimits(projects: Suite[], config: FullConfig): void {
   for (const twin of projects) {
     const name = ownerOfTwin(twin.project());
-    const limit = fieldOf(twin.project(), 'workers');
-    if (name === undefined || typeof limit !== 'number' || twin.allTests().length === 0) continue;
+    const limit = workerLimitOf(twin.project(), config);
+    if (name === undefined || limit === undefined || twin.allTests().length === 0) continue;
     const tests: PrivateTest[] = projects
       .filter((project) => project === twin || project.title === name)
       .flatMap((project) => project.allTests());

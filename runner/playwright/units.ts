@@ -3,7 +3,7 @@ import type { FullConfig, TestCase } from '@playwright/test/reporter';
 import type { Unit } from '../../lib/burn-in/plan.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import { describeTest, specFileOf } from './describe.js';
-import { ancestorsOf, fieldOf, type PrivateSuite, type PrivateTest } from './internals.js';
+import { ancestorsOf, type PrivateSuite, type PrivateTest, workerLimitOf } from './internals.js';
 import type { TestAddress } from './messages.js';
 
 /** Without these, lanes could not keep the promises of serial groups and locks. */
@@ -24,14 +24,14 @@ export function formUnits(tests: PrivateTest[], config: FullConfig, list: (test:
     let unit = owned.find((candidate) => candidate.workerKey === workerKey);
     if (!unit) {
       const project = test.parent.project();
-      const limit = fieldOf(project, 'workers');
+      const limit = workerLimitOf(project, config);
       const projectIndex = project ? config.projects.indexOf(project) : -1;
       unit = {
         tests: [],
         projectIndex,
         workerKey,
         locks: [],
-        ...(typeof limit === 'number' && { projectWorkers: limit }),
+        ...(limit !== undefined && { projectWorkers: limit }),
       };
       owned.push(unit);
       units.push(unit);

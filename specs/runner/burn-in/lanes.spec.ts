@@ -99,6 +99,15 @@ test("locks and a project's own workers hold across lanes", async () => {
   }
 });
 
+test("a project's own `workers: 1` leaves the second lane idle", async () => {
+  const project = makeProject({
+    'playwright.config.ts': config('workers: 2, projects: [{ workers: 1 }]'),
+    'a.spec.ts': `test('a', ({}, { parallelIndex }) => note('lanes', parallelIndex));`,
+  });
+  await project.burn({ repeatEach: 2 });
+  expect(project.notes('lanes')).toEqual([0, 0]);
+});
+
 test('`workers: 1` in the config is one lane, and a test.only outside the selection changes nothing', async () => {
   const project = makeProject({
     'a.spec.ts': `test('a', ({}, { parallelIndex }) => note('lanes', parallelIndex));\ntest.only('b', () => {});`,

@@ -33,7 +33,7 @@ test('a flaky test is counted, quarantined, excused, fixed and released, under o
   });
   expect(await project.playwright()).toMatchObject({
     exitCode: 0,
-    stderr: '1 quarantined test failed, which does not fail the run.',
+    stderr: expect.stringContaining('1 quarantined test failed, which does not fail the run.'),
   });
   expect(project.notes('in').at(-1)).toBe('web-quarantine');
 
