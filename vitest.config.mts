@@ -1,15 +1,17 @@
 import { defineConfig } from 'vitest/config';
 
-// `--mode` picks one of the long sets. Without it, all but the installs run, with a sample of faults and generated suites.
+const LONG = ['install', 'faults', 'agreement'];
+
+// `npm test` leaves out the long sets, and `--mode` picks one. `--mode compat` is all but the installs.
 export default defineConfig(({ mode }) => ({
   test: {
-    include: [`specs/${mode === 'test' ? '' : `${mode}/`}**/*.spec.ts`],
-    exclude: mode === 'test' ? ['specs/install/**'] : [],
+    include: [`specs/${LONG.includes(mode) ? `${mode}/` : ''}**/*.spec.ts`],
+    exclude: ({ test: LONG, compat: ['install'] }[mode] ?? []).map((name) => `specs/${name}/**`),
     // Integration specs spend part of their time waiting, so two at once suit even two cores.
     maxWorkers: 2,
-    maxConcurrency: mode === 'test' ? 1 : 2,
+    maxConcurrency: LONG.includes(mode) ? 2 : 1,
     env: {
-      KILN_SPECS: mode === 'test' ? 'sample' : 'all',
+      KILN_SPECS: process.env.KILN_SPECS ?? (LONG.includes(mode) ? 'all' : 'sample'),
       // Kiln reads these, and the specs must not depend on the CI that runs them.
       GITHUB_ACTIONS: '',
       GITHUB_BASE_REF: '',

@@ -45,8 +45,11 @@ function runIn(cwd, playwright, node) {
   const filters = values.quick ? QUICK : [];
   const passed =
     spawnSync('npm', install, { cwd, stdio: 'inherit', shell: process.platform === 'win32' }).status === 0 &&
-    spawnSync(binary, ['node_modules/vitest/vitest.mjs', 'run', ...filters], { cwd, env, stdio: 'inherit' }).status ===
-      0;
+    spawnSync(binary, ['node_modules/vitest/vitest.mjs', 'run', '--mode=compat', ...filters], {
+      cwd,
+      env,
+      stdio: 'inherit',
+    }).status === 0;
   if (!passed) process.exitCode = 1;
   const versions =
     "'Playwright ' + require('@playwright/test/package.json').version + ', Node ' + process.versions.node";

@@ -1,4 +1,4 @@
-// Kiln beside Playwright on generated suites. `npm run test:agreement` does hundreds.
+// Kiln beside Playwright on generated suites. With KILN_SPECS=sample, only a few.
 import { test } from 'vitest';
 import { generateSpec } from '../support/generated-suite.js';
 import { byTitle, config, makeProject } from '../support/project.js';

@@ -1,4 +1,4 @@
-// Every fault, in every command, at every point. `npm test` runs each fault once, and `npm run test:faults` all of them.
+// Every fault, in every command, at every point. With KILN_SPECS=sample, each fault once.
 import { readdirSync } from 'node:fs';
 import { test } from 'vitest';
 import { byTitle, makeProject } from '../support/project.js';

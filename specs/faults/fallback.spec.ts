@@ -2,7 +2,7 @@
 import { cpSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { byTitle, makeProject, modules } from '../../support/project.js';
+import { byTitle, makeProject, modules } from '../support/project.js';
 
 function upgraded(privateName: string, replacement = `${privateName}2`) {
   const project = makeProject(
