@@ -13,8 +13,13 @@ export class FailurePile {
 
   /** The groups of several piles together, commonest first. */
   static groupsOf(piles: FailurePile[]): FailureGroup[] {
+    return FailurePile.merge(piles.flatMap((pile) => [...pile.#groups.values()]));
+  }
+
+  /** Joins the groups that share an error, commonest first. */
+  static merge(groups: FailureGroup[]): FailureGroup[] {
     const all = new FailurePile();
-    for (const pile of piles) for (const group of pile.#groups.values()) all.#addGroup(group);
+    for (const group of groups) all.#addGroup(group);
     return [...all.#groups.values()].sort((a, b) => b.count - a.count);
   }
 

@@ -2,6 +2,7 @@ import type { TestError } from '../results/attempt.js';
 import { type BurnInResult, isBurnIn } from '../results/burn-in-result.js';
 import { firstLine } from '../results/error-signature.js';
 import type { SuiteResult } from '../results/suite-result.js';
+import { unicodeEscape } from '../text/escape.js';
 import { type Finding, findingsOf } from './findings.js';
 
 /** JUnit XML as Surefire writes it, with `flakyFailure` and `rerunFailure` for retries. */
@@ -86,10 +87,7 @@ function element(name: string, attributes: Record<string, string | number>, chil
 /** XML has no way to write most control characters, so they are spelt out. */
 function escapeXml(text: string): string {
   return text
-    .replace(
-      /(?![\t\n\r])[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu,
-      (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-    )
+    .replace(/(?![\t\n\r])[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, unicodeEscape)
     .replace(/[&<>"\t\n\r]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 

@@ -80,7 +80,11 @@ export function outcomeOf({ test, repeats, attempts }: TestRecord): Outcome {
   }
   const outcomes = new Set([...byRepeat.values()].map(outcomeOfRepeat));
   if (byRepeat.size < repeats && !test.skipped) outcomes.add('didNotRun');
-  return WORST_FIRST.find((outcome) => outcomes.has(outcome)) ?? 'skipped';
+  return worstOutcome([...outcomes]);
+}
+
+export function worstOutcome(outcomes: Outcome[]): Outcome {
+  return WORST_FIRST.find((outcome) => outcomes.includes(outcome)) ?? 'skipped';
 }
 
 // `retry > 0` proves nothing: a serial group is retried whole, healthy members included.

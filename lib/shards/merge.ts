@@ -1,19 +1,11 @@
 import { claimFor } from '../burn-in/claim.js';
-import {
-  type BurnInResult,
-  type BurnInTest,
-  type FailureGroup,
-  toBurnInResult,
-  type Verdict,
-} from '../results/burn-in-result.js';
-import { errorSignature } from '../results/error-signature.js';
+import { FailurePile } from '../burn-in/failure-pile.js';
+import { type BurnInResult, type BurnInTest, toBurnInResult, type Verdict } from '../results/burn-in-result.js';
 import type { Circumstances } from '../results/result.js';
-import { fromSuiteTests, type Outcome, type SuiteResult, type SuiteTest } from '../results/suite-result.js';
+import { fromSuiteTests, type SuiteResult, type SuiteTest, worstOutcome } from '../results/suite-result.js';
 import { failureRate } from '../statistics/binomial.js';
 import { addCounts } from '../statistics/counts.js';
 import type { Bundle } from './bundle.js';
-
-const WORST_FIRST: Outcome[] = ['failed', 'didNotRun', 'flaky', 'passed', 'skipped'];
 
 /** The latest try of each shard, in order, and everything that keeps them from being one whole run. */
 export function checkCoverage(all: Bundle[]): { bundles: Bundle[]; problems: string[] } {
@@ -76,8 +68,7 @@ export function mergeRuns(results: SuiteResult[], circumstances: Circumstances):
   const tests = gather(results.flatMap(({ tests }) => tests)).map(
     ([first, ...rest]): SuiteTest => ({
       ...first,
-      outcome:
-        WORST_FIRST.find((outcome) => [first, ...rest].some((test) => test.outcome === outcome)) ?? first.outcome,
+      outcome: worstOutcome([first, ...rest].map(({ outcome }) => outcome)),
       attempts: [first, ...rest].flatMap(({ attempts }) => attempts),
     }),
   );
@@ -108,7 +99,7 @@ export function mergeBurnIns(results: BurnInResult[], circumstances: Circumstanc
       strip: parts.map((test) => test.strip).join(''),
       ...(parts.some((test) => test.conditions) && { conditions: mergeConditions(parts) }),
       meanDurationMs: Math.round(sum((test) => test.meanDurationMs * test.runs) / Math.max(1, runs)),
-      failureGroups: mergeGroups(parts.flatMap((test) => test.failureGroups)),
+      failureGroups: FailurePile.merge(parts.flatMap((test) => test.failureGroups)),
     };
   });
   const stopped = results.find(({ stoppedBy }) => stoppedBy);
@@ -127,12 +118,6 @@ function mergeConditions(parts: BurnInTest[]): BurnInTest['conditions'] {
   return Object.fromEntries(
     gather(all.map(([id, counts]) => ({ id, ...counts }))).map((same) => [same[0].id, addCounts(...same)]),
   );
-}
-
-function mergeGroups(groups: FailureGroup[]): FailureGroup[] {
-  return gather(groups.map((group) => ({ id: errorSignature(group.error), group })))
-    .map((same) => ({ ...same[0].group, count: same.reduce((total, { group }) => total + group.count, 0) }))
-    .sort((a, b) => b.count - a.count);
 }
 
 function gather<Part extends { id: string }>(parts: Part[]): [Part, ...Part[]][] {

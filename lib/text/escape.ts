@@ -16,6 +16,6 @@ export function shellCommand(words: string[], platform: NodeJS.Platform): string
   return words.map((word) => (/^[\w%+=:./-]+$/.test(word) ? word : `'${word.replaceAll("'", quote)}'`)).join(' ');
 }
 
-function unicodeEscape(character: string): string {
+export function unicodeEscape(character: string): string {
   return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
