@@ -11,10 +11,8 @@ import type { Workspace } from './playwright/workspace.js';
 import { writeReportFiles } from './report/report-files.js';
 import { type Selection, shardOf } from './selection.js';
 
-type Outcome = SuiteResult | BurnInResult;
-
 /** Makes the call between the two writings of its shard bundle, if it has one, and then writes its reports. */
-export async function deliver<Result extends Outcome>(
+export async function deliver<Result extends SuiteResult | BurnInResult>(
   kind: Bundle['kind'],
   options: ExecutionOptions,
   { workspace, selection }: { workspace: Workspace; selection: Selection },

@@ -1,9 +1,9 @@
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Attempt, markOf } from '../lib/results/attempt.js';
+import { type Attempt, isFailure, markOf } from '../lib/results/attempt.js';
 import { missingBrowser, unwritableOutput, wasRefusedBy } from '../lib/results/outage.js';
 import type { Journal } from './journal.js';
-import type { Report } from './playwright/messages.js';
+import type { ReportOf } from './playwright/messages.js';
 
 /** A development server that restarts is back within this. */
 const SECOND_LOOK_MS = 1000;
@@ -27,7 +27,7 @@ export class OutageWatch {
     this.#journal = journal;
   }
 
-  configure({ servers, baseURLs, outputDirs }: Extract<Report, { type: 'configured' }>): void {
+  configure({ servers, baseURLs, outputDirs }: ReportOf<'configured'>): void {
     this.#outputDirs = outputDirs;
     this.#servers = servers;
     this.#baseURLs = baseURLs;
@@ -42,7 +42,7 @@ export class OutageWatch {
 
   /** Whether this attempt's failure is down to an outage that was found. */
   explains(attempt: Attempt): boolean {
-    if (markOf(attempt) !== 'fail') return false;
+    if (!isFailure(attempt)) return false;
     return this.#lack(attempt) !== undefined || (this.#dead !== undefined && wasRefusedBy(this.#dead, attempt));
   }
 

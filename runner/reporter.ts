@@ -1,5 +1,5 @@
 // `playwright-kiln/reporter`
-import path from 'node:path';
+
 import type { FullConfig, Reporter, Suite, TestCase, TestResult } from '@playwright/test/reporter';
 import { contentsOfRun } from '../lib/history/record.js';
 import { missingBrowser } from '../lib/results/outage.js';
@@ -8,7 +8,7 @@ import { Recorder } from './history/recorder.js';
 import { checkOptions } from './options/check-options.js';
 import type { Retention } from './options/options.js';
 import { RETENTION_RULES } from './options/rules.js';
-import { describeAttempt, describeTest, listTest } from './playwright/describe.js';
+import { configDirIn, describeAttempt, describeTest, listTest } from './playwright/describe.js';
 import { presence } from './playwright/presence.js';
 
 /**
@@ -36,11 +36,7 @@ class HistoryReporter implements Reporter {
     if (!this.#isActive) return;
     this.#run = {
       config,
-      recorder: new Recorder(
-        config.configFile ? path.dirname(config.configFile) : config.rootDir,
-        process.env,
-        this.#retention,
-      ),
+      recorder: new Recorder(configDirIn(config), process.env, this.#retention),
     };
     for (const test of suite.allTests()) {
       const listed = listTest(test, config);

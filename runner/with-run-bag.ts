@@ -11,10 +11,10 @@ export interface PackedRunBag {
 }
 
 /** Builds the run bag, makes the call, and cleans up after it. */
-export async function withRunBag<Outcome extends Result<unknown>>(
+export async function withRunBag<Made extends Result<unknown>>(
   { context, signal }: ExecutionOptions,
-  call: (bag: PackedRunBag) => Promise<Outcome>,
-): Promise<Outcome> {
+  call: (bag: PackedRunBag) => Promise<Made>,
+): Promise<Made> {
   if (context === undefined || signal?.aborted) return call({ secrets: {} });
   const cleanUps = new CleanUps();
   const { packed, strings } = await cleanUps

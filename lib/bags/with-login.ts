@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import path from 'node:path';
@@ -10,6 +9,7 @@ import type {
   PlaywrightWorkerOptions,
   TestType,
 } from '@playwright/test';
+import { digest } from '../text/digest.js';
 import { CleanUps } from './clean-ups.js';
 
 /** Sign in with one of `request` and `newPage`. The state of the page is kept if one was opened. */
@@ -42,10 +42,7 @@ export function withLogin(
       { project, parallelIndex },
     ) => {
       // Playwright empties `outputDir` at the start of each run, so no session outlives its server.
-      const key = createHash('sha256')
-        .update(JSON.stringify([name, project.name, baseURL]))
-        .digest('hex')
-        .slice(0, 12);
+      const key = digest(JSON.stringify([name, project.name, baseURL]), 12);
       const file = path.join(project.outputDir, '.auth', `${key}-${parallelIndex}.json`);
       if (!existsSync(file)) {
         const options = {

@@ -17,7 +17,7 @@ export interface Suspect {
 }
 
 /** How an attempt came about. */
-export interface Setting {
+export interface Origin {
   fresh: boolean;
   replay: boolean;
   /** For a failure that is not fresh: the suspect that it is, or that it followed in its unit. */
@@ -53,7 +53,7 @@ export class Evidence {
     this.#testId = testId;
   }
 
-  record(attempt: Attempt, { fresh, replay, suspect }: Setting): void {
+  record(attempt: Attempt, { fresh, replay, suspect }: Origin): void {
     const mark = markOf(attempt);
     const condition = attempt.stress?.condition ?? 'plain';
     if (mark === 'pass' || mark === 'fail') this.#timed++;

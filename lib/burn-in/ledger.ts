@@ -1,7 +1,7 @@
-import { type Attempt, markOf } from '../results/attempt.js';
+import { type Attempt, isFailure, markOf } from '../results/attempt.js';
 import type { BurnInTest, Claim } from '../results/burn-in-result.js';
 import { type Division, partOf } from './claim.js';
-import type { Setting, Suspect } from './evidence.js';
+import type { Origin, Suspect } from './evidence.js';
 import { type Batch, type Unit, unitsOf } from './plan.js';
 import { Position } from './position.js';
 import { type Member, type Pace, UnitAccount } from './unit-account.js';
@@ -85,7 +85,7 @@ export class Ledger {
     this.#pace.ms += attempt.durationMs;
     if (open.awaited[round]?.delete(known.member)) promise(known.member, round, -1);
     known.member.evidence.record(attempt, { replay: batch.replay, ...this.#place(open, round, testId, attempt) });
-    open.failed ||= markOf(attempt) === 'fail';
+    open.failed ||= isFailure(attempt);
   }
 
   /** For an attempt that plain Playwright ran, in no batch. */
@@ -112,7 +112,7 @@ export class Ledger {
   }
 
   // Freshness is observed, never assumed: it comes from which worker ran what.
-  #place(open: OpenBatch, round: number, testId: string, attempt: Attempt): Omit<Setting, 'replay'> {
+  #place(open: OpenBatch, round: number, testId: string, attempt: Attempt): Omit<Origin, 'replay'> {
     // The rest of a unit runs in a new worker after a failure, but owes its state to the failure, and shares its fate.
     const { suspect: earlier } = open;
     if (earlier && this.#byTestId.get(earlier.testId)?.account === this.#byTestId.get(testId)?.account) {

@@ -3,7 +3,7 @@ import { canShareBatch, canStart, isExclusive } from './concurrency.js';
 import type { Ledger, Order } from './ledger.js';
 import type { UnitAccount } from './unit-account.js';
 
-export interface Conditions {
+export interface Limits {
   lanes: number;
   /** Reuse no worker. */
   fresh: boolean;
@@ -28,8 +28,8 @@ interface Candidate {
 }
 
 /** What a free lane should run now, if anything. */
-export function nextOrder(ledger: Ledger, conditions: Conditions): Order | undefined {
-  return nextReplay(ledger) ?? nextRuns(ledger, conditions);
+export function nextOrder(ledger: Ledger, limits: Limits): Order | undefined {
+  return nextReplay(ledger) ?? nextRuns(ledger, limits);
 }
 
 function nextReplay(ledger: Ledger): Order | undefined {
@@ -41,9 +41,9 @@ function nextReplay(ledger: Ledger): Order | undefined {
   return undefined;
 }
 
-function nextRuns(ledger: Ledger, conditions: Conditions): Order | undefined {
+function nextRuns(ledger: Ledger, limits: Limits): Order | undefined {
   const { running } = ledger;
-  const all = ranked(ledger, conditions);
+  const all = ranked(ledger, limits);
   // Tests that were edited go before those that only import an edit.
   const direct = all.filter(({ account }) => !isIndirect(account.unit));
   const candidates = direct.some(({ account }) => canStart(account.unit, running)) ? direct : all;
@@ -52,7 +52,7 @@ function nextRuns(ledger: Ledger, conditions: Conditions): Order | undefined {
   const lead = candidates.find(({ account }) => canStart(account.unit, running));
   if (!lead) return undefined;
 
-  const { lanes, remainingMs } = conditions;
+  const { lanes, remainingMs } = limits;
   // Half of a fair share at a time, so that what quick tests leave over goes to the slow ones.
   const sliceMs = remainingMs === undefined ? Infinity : (remainingMs * lanes) / candidates.length / 2;
   const most = remainingMs === undefined ? Infinity : Math.ceil(candidates.length / lanes);
@@ -61,7 +61,7 @@ function nextRuns(ledger: Ledger, conditions: Conditions): Order | undefined {
   for (const candidate of candidates) {
     if (roomMs <= 0 || chosen.length >= most || candidate.rank > lead.rank + sliceMs) break;
     if (!canShareBatch(lead.account.unit, candidate.account.unit)) continue;
-    const rounds = roundsFor(candidate, conditions, sliceMs);
+    const rounds = roundsFor(candidate, limits, sliceMs);
     chosen.push({ ...candidate, rounds });
     roomMs -= rounds * candidate.account.turnMs;
   }
@@ -73,7 +73,7 @@ function nextRuns(ledger: Ledger, conditions: Conditions): Order | undefined {
 }
 
 /** Breadth first, so that a frequent flake anywhere shows early. Under a budget, by time, so that it is shared fairly. */
-function ranked(ledger: Ledger, { remainingMs }: Conditions): Candidate[] {
+function ranked(ledger: Ledger, { remainingMs }: Limits): Candidate[] {
   return ledger.accounts
     .map((account, index) => {
       const { wanted } = account;
@@ -89,7 +89,7 @@ function batchMs(ledger: Ledger, lanes: number): number {
 }
 
 /** Spreads a unit's turns evenly over enough workers to give it its fresh runs and every lane a part. */
-function roundsFor({ account, wanted }: Candidate, { lanes, fresh }: Conditions, sliceMs: number): number {
+function roundsFor({ account, wanted }: Candidate, { lanes, fresh }: Limits, sliceMs: number): number {
   if (fresh || account.freshOnly) return 1;
   if (sliceMs !== Infinity && !account.isTimed) return 1;
   const workers = Math.ceil(freshRunsNeeded(account.claim.runs) / lanes) * lanes;

@@ -1,6 +1,7 @@
 // Runs and burn-ins in the one form that every CI format is made from.
+
 import { describeConditions, percent, plural } from '../report/words.js';
-import { failureOf, markOf, type TestError } from '../results/attempt.js';
+import { failureOf, isFailure, type TestError } from '../results/attempt.js';
 import { type BurnInResult, type BurnInTest, isBurnIn } from '../results/burn-in-result.js';
 import type { Outcome, SuiteResult, SuiteTest } from '../results/suite-result.js';
 import type { TestRef } from '../results/test-ref.js';
@@ -36,7 +37,7 @@ function ofRun(test: SuiteTest): Finding {
     didNotRun: test.quarantined ? ['excused', 'Did not run, in quarantine'] : ['unproved', 'Did not run'],
   };
   const [kind, text] = meanings[test.outcome];
-  const errors = test.attempts.filter((attempt) => markOf(attempt) === 'fail').map(failureOf);
+  const errors = test.attempts.filter(isFailure).map(failureOf);
   return {
     test,
     kind,

@@ -1,6 +1,6 @@
 import { CLEARLY_BROKEN, FAILURES_THAT_PROVE_STATE, MAX_ROUNDS } from '../burn-in/claim.js';
 import { FailurePile } from '../burn-in/failure-pile.js';
-import { type Attempt, markOf } from '../results/attempt.js';
+import { type Attempt, isFailure } from '../results/attempt.js';
 import type { FailureGroup } from '../results/burn-in-result.js';
 import { addCounts, type Counts } from '../statistics/counts.js';
 import type { Stress } from '../stress/stress.js';
@@ -128,7 +128,7 @@ export class Trials {
   }
 
   #count(attempts: Attempt[]): Counts {
-    const failures = attempts.filter((attempt) => markOf(attempt) === 'fail');
+    const failures = attempts.filter(isFailure);
     for (const failure of failures)
       this.#failures[failure.stress?.condition === 'network' ? 'delayed' : 'other'].add(failure);
     return { runs: attempts.length, failures: failures.length };
@@ -136,5 +136,5 @@ export class Trials {
 }
 
 function hasFailure(attempts: Attempt[]): boolean {
-  return attempts.some((attempt) => markOf(attempt) === 'fail');
+  return attempts.some(isFailure);
 }

@@ -1,8 +1,9 @@
 // A process that is killed cannot remove its folders. Each has a marker beside it, by which the next process does.
+
 import { readdir, rm, writeFile } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import path from 'node:path';
-import { hasCode } from './read-text.js';
+import { hasCode } from '../kiln-error.js';
 
 /** Marks a folder as this process's, and clears away its abandoned neighbours. Resolves to a function that unmarks it. */
 export async function markInUse(folder: string): Promise<() => Promise<void>> {

@@ -1,7 +1,8 @@
 // The lock libraries on npm install signal handlers as they load, which Kiln may not do to its host.
+
 import { mkdir, rmdir, stat } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { hasCode } from './read-text.js';
+import { hasCode } from '../kiln-error.js';
 
 /** A lock is held for one read and one write. One this old belongs to a process that was killed. */
 const STALE_MS = 10_000;

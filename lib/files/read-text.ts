@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises';
+import { hasCode } from '../kiln-error.js';
 
 /** A file's text, however an editor or a Windows shell saved it. Nothing if there is no such file. */
 export async function readText(file: string): Promise<string | undefined> {
@@ -19,8 +20,4 @@ export function decodeText(bytes: Uint8Array): string {
   const isLittle = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
   const isBig = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
   return new TextDecoder(isLittle ? 'utf-16le' : isBig ? 'utf-16be' : 'utf-8').decode(bytes);
-}
-
-export function hasCode(error: unknown, code: string): boolean {
-  return typeof error === 'object' && error !== null && 'code' in error && error.code === code;
 }

@@ -1,10 +1,10 @@
 // The stored form of one run or burn-in. Tests are arrays, because a history has millions of them.
-import { createHash } from 'node:crypto';
-import { type Attempt, failureOf, markOf, type TestError } from '../results/attempt.js';
+import { type Attempt, failureOf, isFailure, ranToEnd, type TestError } from '../results/attempt.js';
 import type { BurnInTest } from '../results/burn-in-result.js';
 import { errorSignature } from '../results/error-signature.js';
 import { outcomeOf, type SuiteTest, type TestRecord } from '../results/suite-result.js';
 import type { TestRef } from '../results/test-ref.js';
+import { digest } from '../text/digest.js';
 import { redact } from '../text/redact.js';
 
 export const HISTORY_VERSION = 1;
@@ -61,8 +61,8 @@ export function contentsOfSuite(tests: SuiteTest[], env: Environment): Contents 
   const rows = tests.flatMap((test): [TestRef, Row][] => {
     const { outcome } = test;
     if (outcome === 'skipped' || outcome === 'didNotRun') return [];
-    const attempts = test.attempts.filter((attempt) => ['pass', 'fail'].includes(markOf(attempt)));
-    const failures = attempts.filter((attempt) => markOf(attempt) === 'fail');
+    const attempts = test.attempts.filter(ranToEnd);
+    const failures = attempts.filter(isFailure);
     const retried = failures.filter((failure) =>
       attempts.some(
         ({ repeatEachIndex, retry }) => repeatEachIndex === failure.repeatEachIndex && retry > failure.retry,
@@ -87,7 +87,7 @@ export function contentsOfSuite(tests: SuiteTest[], env: Environment): Contents 
       ...entry,
       ...setUpCosts(entry.tests.flatMap(([id]) => attemptsById.get(id) ?? [])),
     })),
-    fingerprint: createHash('sha256').update(starts.sort().join()).digest('hex').slice(0, 20),
+    fingerprint: digest(starts.sort().join()),
   };
 }
 

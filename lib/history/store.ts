@@ -1,10 +1,12 @@
 // One file a record, written whole and never changed. That needs no lock, and histories combine by copying.
+
 import { readdir, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
 import { makeKilnFolder } from '../files/kiln-folder.js';
-import { hasCode, readText } from '../files/read-text.js';
-import { messageOf } from '../kiln-error.js';
+import { isNewer } from '../files/read-json.js';
+import { readText } from '../files/read-text.js';
+import { hasCode, messageOf } from '../kiln-error.js';
 import { HISTORY_VERSION, type HistoryRecord, isHistoryRecord } from './record.js';
 
 const DEFAULT_KEEP_RUNS = 500;
@@ -65,9 +67,8 @@ async function readRecord(file: string): Promise<HistoryRecord | undefined> {
     throw new Error('it is cut off or damaged. Delete it.');
   }
   if (isHistoryRecord(value)) return value;
-  const { version }: { version?: unknown } = Object(value);
   throw new Error(
-    typeof version === 'number' && version > HISTORY_VERSION
+    isNewer(value, HISTORY_VERSION)
       ? 'it is from a newer Kiln. Upgrade playwright-kiln.'
       : "it is not one of Kiln's. Delete it.",
   );

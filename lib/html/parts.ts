@@ -1,5 +1,5 @@
 // The pieces that every section of a page is made of.
-import { percent, stressNote } from '../report/words.js';
+import { percent, shorten, stressNote } from '../report/words.js';
 import type { FailureGroup } from '../results/burn-in-result.js';
 import type { TestRef } from '../results/test-ref.js';
 import { shellCommand } from '../text/escape.js';
@@ -44,12 +44,7 @@ export function badge(label: string, tone: Tone): Markup {
 
 /** `.` is a pass, `R` a pass on retry and `F` a failure. They differ in height as well as in colour. */
 export function strip(runs: string): Markup {
-  const per = Math.max(1, Math.ceil(runs.length / MAX_MARKS));
-  const marks = Array.from({ length: Math.ceil(runs.length / per) }, (_, at) => {
-    const stretch = runs.slice(at * per, (at + 1) * per);
-    return stretch.includes('F') ? 'F' : stretch.includes('R') ? 'R' : '.';
-  });
-  const stretches = (marks.join('').match(/\.+|R+|F+/g) ?? []).map(
+  const stretches = (shorten(runs, MAX_MARKS).match(/\.+|R+|F+/g) ?? []).map(
     (same) =>
       html`<i class="${same[0] === 'F' ? 'bad' : same[0] === 'R' ? 'warn' : 'good'}" style="--n:${same.length}"></i>`,
   );

@@ -1,4 +1,5 @@
 // Runs, burn-ins and diagnoses, as sections of a page.
+
 import { FailurePile } from '../burn-in/failure-pile.js';
 import { findingsOf } from '../ci/findings.js';
 import { burnInConclusion, stateNote } from '../report/burn-in-summary.js';
@@ -6,7 +7,7 @@ import { CAUSE_WORDS, diagnosisConclusion, judgementOf, othersOf } from '../repo
 import { suiteConclusion } from '../report/suite-summary.js';
 import { PLAIN_TEXT } from '../report/terminal.js';
 import { duration, plural, testName } from '../report/words.js';
-import { markOf } from '../results/attempt.js';
+import { isFailure, ranToEnd } from '../results/attempt.js';
 import type { BurnInResult, Verdict } from '../results/burn-in-result.js';
 import type { DiagnosedTest, DiagnosisResult } from '../results/diagnosis-result.js';
 import type { Result } from '../results/result.js';
@@ -45,11 +46,10 @@ const VERDICTS: Record<Verdict, [string, Tone]> = {
 
 export function runSection(result: SuiteResult, surroundings: Surroundings): Section {
   const rows = findingsOf(result).map(({ test, kind, text, durationMs }, index): Row => {
-    const attempts =
-      result.tests[index]?.attempts.filter((attempt) => ['pass', 'fail'].includes(markOf(attempt))) ?? [];
+    const attempts = result.tests[index]?.attempts.filter(ranToEnd) ?? [];
     const pile = new FailurePile();
-    for (const attempt of attempts) if (markOf(attempt) === 'fail') pile.add(attempt);
-    const marks = attempts.map((attempt) => (markOf(attempt) === 'fail' ? 'F' : '.')).join('');
+    for (const attempt of attempts) if (isFailure(attempt)) pile.add(attempt);
+    const marks = attempts.map((attempt) => (isFailure(attempt) ? 'F' : '.')).join('');
     return {
       test,
       label: text,

@@ -5,7 +5,7 @@ import type { ListedTest } from '../results/suite-result.js';
 import { refOf } from '../results/test-ref.js';
 import { dayOf, lookupIn, nameOf, type Policy, type QuarantineList, type QuarantineTest } from './list.js';
 
-export interface Circumstances {
+export interface Grounds {
   /** Every test there is. */
   suite: ListedTest[];
   histories: Map<string, TestHistory>;
@@ -15,7 +15,7 @@ export interface Circumstances {
 }
 
 /** The tests that the policy admits, worst first, and those it would admit but may not. */
-export function applyPolicy(list: QuarantineList, { suite, histories, policy, now }: Circumstances): QuarantineTest[] {
+export function applyPolicy(list: QuarantineList, { suite, histories, policy, now }: Grounds): QuarantineTest[] {
   const retryPasses = policy.retryPasses ?? list.policy?.retryPasses ?? 2;
   const window = policy.window ?? list.policy?.window ?? 50;
   const maxShare = policy.maxShare ?? list.policy?.maxShare ?? 0.1;

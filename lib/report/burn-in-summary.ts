@@ -10,7 +10,7 @@ import {
   statusWord,
   type Terminal,
 } from './terminal.js';
-import { describeConditions, duration, listCounts, percent, plural, stressNote, testName } from './words.js';
+import { describeConditions, duration, listCounts, percent, plural, shorten, stressNote, testName } from './words.js';
 
 const SHOWN_TESTS = 40;
 const SHOWN_ERRORS = 3;
@@ -37,15 +37,10 @@ export function burnInSummary(result: BurnInResult, terminal: Terminal): string 
   ]);
 }
 
-/** One mark a run, or in a long burn-in one for several, which shows a failure if any of them failed. */
 export function strip(runs: string, width: number, { colors }: Terminal): string {
-  const perMark = Math.max(1, Math.ceil(runs.length / width));
-  const marks = Array.from({ length: Math.ceil(runs.length / perMark) }, (_, index) =>
-    runs.slice(index * perMark, (index + 1) * perMark).includes('F') ? '✗' : '·',
+  return shorten(runs, width).replace(/F+|\.+/g, (same) =>
+    same.startsWith('F') ? colors.red('✗'.repeat(same.length)) : colors.green('·'.repeat(same.length)),
   );
-  return marks
-    .join('')
-    .replace(/✗+|·+/g, (stretch) => (stretch.startsWith('✗') ? colors.red(stretch) : colors.green(stretch)));
 }
 
 function failingTest(test: BurnInTest, result: BurnInResult, terminal: Terminal): string[] {

@@ -1,4 +1,4 @@
-import { failureOf, markOf } from '../results/attempt.js';
+import { failureOf, isFailure } from '../results/attempt.js';
 import { firstLine } from '../results/error-signature.js';
 import type { ListResult, Outcome, SuiteResult, SuiteTest } from '../results/suite-result.js';
 import { oneLine } from '../text/escape.js';
@@ -27,8 +27,7 @@ export function suiteSummary(result: SuiteResult, terminal: Terminal): string {
       ...firstOf(tests, SHOWN, (test) => indent([testName(test), ...indent(details(test))])),
     ];
   };
-  const failures = (test: SuiteTest): ReturnType<typeof failureOf>[] =>
-    test.attempts.filter((attempt) => markOf(attempt) === 'fail').map(failureOf);
+  const failures = (test: SuiteTest): ReturnType<typeof failureOf>[] => test.attempts.filter(isFailure).map(failureOf);
   const cutShort = result.status !== 'failed' && result.status !== 'passed';
   return joinBlocks([
     ...runErrorBlocks(result, terminal),

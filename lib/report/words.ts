@@ -45,3 +45,9 @@ export function describeConditions({ plain, network, cpu }: Partial<Record<strin
 export function stressNote(stress: Stress): string {
   return `First seen under ${describeStress(stress)}${'seed' in stress ? `, seed ${stress.seed}` : ''}.`;
 }
+
+/** A strip of at most `width` marks. Where one stands for several runs, it shows the worst of them. */
+export function shorten(strip: string, width: number): string {
+  const per = Math.max(1, Math.ceil(strip.length / width));
+  return strip.replace(new RegExp(`.{1,${per}}`, 'g'), (runs) => ['F', 'R'].find((mark) => runs.includes(mark)) ?? '.');
+}

@@ -55,6 +55,15 @@ export function markOf({ status, expectedStatus }: Pick<Attempt, 'status' | 'exp
   return status === expectedStatus ? 'pass' : 'fail';
 }
 
+export function isFailure(attempt: Attempt): boolean {
+  return markOf(attempt) === 'fail';
+}
+
+/** It passed or failed, and so is evidence. */
+export function ranToEnd(attempt: Attempt): boolean {
+  return markOf(attempt) === 'pass' || isFailure(attempt);
+}
+
 /** Why an attempt counts as a failure. A test that passes under `test.fail()` has no error of its own. */
 export function failureOf(attempt: Attempt): TestError {
   const [first, ...rest] = attempt.errors;

@@ -59,12 +59,12 @@ export function toResult<Test>(tests: Test[], statusOfTests: Status, circumstanc
   };
 }
 
-export function withStatus<Outcome extends Result<unknown>>(result: Outcome, status: Status): Outcome {
+export function withStatus<Made extends Result<unknown>>(result: Made, status: Status): Made {
   return { ...result, status, ok: status === 'passed', exitCode: EXIT_CODES[status] };
 }
 
 /** For an error that comes after the result was made. */
-export function withError<Outcome extends Result<unknown>>(result: Outcome, error: RunError): Outcome {
+export function withError<Made extends Result<unknown>>(result: Made, error: RunError): Made {
   const wasCutShort = result.status === 'interrupted' || result.status === 'timedOut';
   return withStatus({ ...result, errors: [...result.errors, error] }, wasCutShort ? result.status : 'error');
 }

@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import type { Reason } from '../changes/file-change.js';
+import { digest } from '../text/digest.js';
 
 /** One test in one project. */
 export interface TestRef {
@@ -20,7 +20,7 @@ export interface TestRef {
 /** `namesake` tells apart projects that share a name: 0 for the first of them. */
 export function testId(project: string, file: string, titlePath: string[], namesake = 0): string {
   const identity = JSON.stringify([project, file, titlePath, ...(namesake > 0 ? [namesake] : [])]);
-  return createHash('sha256').update(identity).digest('hex').slice(0, 20);
+  return digest(identity);
 }
 
 /** Drops whatever a richer record adds. */

@@ -1,10 +1,11 @@
 // What a shard leaves for the merge: a folder with bundle.json and, for a run, Playwright's blob report.
+
 import { randomBytes } from 'node:crypto';
 import { mkdir, readdir } from 'node:fs/promises';
 import path from 'node:path';
 import * as v from 'valibot';
 import writeFileAtomic from 'write-file-atomic';
-import { readText } from '../files/read-text.js';
+import { isNewer, readJson } from '../files/read-json.js';
 import type { Revision } from '../history/record.js';
 import type { BurnInResult } from '../results/burn-in-result.js';
 import type { SuiteResult } from '../results/suite-result.js';
@@ -88,11 +89,9 @@ export async function readBundles(parent: string): Promise<{ folders: Map<Bundle
   const problems: string[] = [];
   for (const name of names.filter((each) => path.basename(each) === BUNDLE_FILE).sort()) {
     const file = path.join(parent, name);
-    const json: unknown = await readText(file)
-      .then((text) => JSON.parse(text ?? ''))
-      .catch(() => undefined);
+    const json = await readJson(file);
     if (isBundle(json)) folders.set(json, path.dirname(file));
-    else if (v.is(v.object({ version: v.pipe(v.number(), v.gtValue(VERSION)) }), json))
+    else if (isNewer(json, VERSION))
       problems.push(`${name} is from a newer Kiln. Merge with the version that the shards used.`);
     else problems.push(`${name} is cut off or damaged. Remove it, and run that shard again.`);
   }

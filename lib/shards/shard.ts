@@ -1,4 +1,5 @@
 import { KilnError } from '../kiln-error.js';
+import { digest } from '../text/digest.js';
 
 /** `current` counts from 1. */
 export interface Shard {
@@ -44,4 +45,9 @@ export function resolveShard(shard: string | Shard, env: Record<string, string |
 
 function refusal(problem: string): KilnError {
   return new KilnError('INVALID_OPTION', `\`shard\` auto ${problem}`);
+}
+
+/** Equal on all shards that worked from the same facts, in whatever order. */
+export function planHash(facts: string[]): string {
+  return digest(facts.toSorted().join(), 16);
 }

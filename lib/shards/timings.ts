@@ -1,6 +1,8 @@
 // kiln.timings.json: what tests and their set-up take, for every shard to plan from.
+
 import path from 'node:path';
 import * as v from 'valibot';
+import { isNewer } from '../files/read-json.js';
 import { readText } from '../files/read-text.js';
 import type { HistoryRecord } from '../history/record.js';
 import { KilnError, messageOf } from '../kiln-error.js';
@@ -40,9 +42,8 @@ export async function readTimings(configDir: string): Promise<Timings> {
     throw refusal(`cannot be read (${messageOf(error).split('\n')[0]}). Run \`kiln timings\` to write it again.`);
   }
   if (v.is(schema, json)) return json;
-  const isNewer = v.is(v.object({ version: v.pipe(v.number(), v.gtValue(VERSION)) }), json);
   throw refusal(
-    isNewer
+    isNewer(json, VERSION)
       ? 'is from a newer Kiln. Upgrade playwright-kiln.'
       : "is not in Kiln's format. Run `kiln timings` to write it again.",
   );

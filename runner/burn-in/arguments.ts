@@ -1,6 +1,6 @@
 // How Playwright is started for anything that repeats tests.
-import type { ExecutionOptions } from '../options/options.js';
-import { playwrightArguments } from '../playwright/arguments.js';
+import type { ExecutionOptions, LabOptions } from '../options/options.js';
+import { playwrightArguments, toFlag } from '../playwright/arguments.js';
 import type { Workspace } from '../playwright/workspace.js';
 import type { Selection } from '../selection.js';
 
@@ -17,4 +17,10 @@ export function repeatArguments(options: ExecutionOptions, workspace: Workspace,
 export function withoutLastRun(workspace: Workspace): Workspace {
   const { PLAYWRIGHT_LAST_RUN_OUTPUT_FILE: _, ...env } = workspace.env;
   return { ...workspace, env };
+}
+
+/** For a command that repeats a failure: the options that can decide whether a test fails. */
+export function behaviourFlags(options: LabOptions): string[] {
+  const names = ['config', 'workers', 'timeout', 'fullyParallel', 'headed', 'ignoreSnapshots', 'noDeps'] as const;
+  return names.flatMap((name) => toFlag(name, options[name]));
 }

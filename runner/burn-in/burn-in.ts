@@ -7,6 +7,7 @@ import { contentsOfBurnIn } from '../../lib/history/record.js';
 import { messageOf } from '../../lib/kiln-error.js';
 import { type BurnInResult, type BurnInTest, toBurnInResult } from '../../lib/results/burn-in-result.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
+import { planHash } from '../../lib/shards/shard.js';
 import { CONDITIONS, type StressPlan } from '../../lib/stress/stress.js';
 import { ifNothingChanged } from '../changes/nothing-changed.js';
 import { deliver } from '../deliver.js';
@@ -16,31 +17,17 @@ import { checkBurnInOptions } from '../options/check-options.js';
 import type { BurnInOptions } from '../options/options.js';
 import { toFlag } from '../playwright/arguments.js';
 import type { QuarantineSettings } from '../playwright/messages.js';
-import { planHash } from '../playwright/shard-tests.js';
 import { findWorkspace, invocationIn } from '../playwright/workspace.js';
 import { readSelection } from '../selection.js';
 import { type PackedRunBag, withRunBag } from '../with-run-bag.js';
-import { repeatArguments, withoutLastRun } from './arguments.js';
+import { behaviourFlags, repeatArguments, withoutLastRun } from './arguments.js';
 import { Artifacts } from './artifacts.js';
 import { burnInLanes } from './in-lanes.js';
 import { burnInPlaywright } from './in-playwright.js';
 import { Referee } from './referee.js';
 import type { Setting } from './stage.js';
 
-/** The options that can decide whether a test fails. */
-const REPRODUCED = [
-  'config',
-  'workers',
-  'repeatEach',
-  'maxFlakeRate',
-  'confidence',
-  'timeout',
-  'fullyParallel',
-  'fresh',
-  'headed',
-  'ignoreSnapshots',
-  'noDeps',
-] as const;
+const EVIDENCE_OPTIONS = ['repeatEach', 'maxFlakeRate', 'confidence', 'fresh'] as const;
 
 /**
  * Runs each selected test many times, with no retries, and says which can be trusted. Flaky tests never reject: see `ok`.
@@ -151,7 +138,8 @@ function stressPlanOf({ stress, seed = randomInt(1_000_000) }: BurnInOptions): S
 function withCommands(tests: BurnInTest[], units: Unit[], options: BurnInOptions, setting: Setting): BurnInTest[] {
   const { workspace, stress } = setting;
   const invocation = invocationIn(workspace, [
-    ...REPRODUCED.flatMap((option) => toFlag(option, options[option])),
+    ...behaviourFlags(options),
+    ...EVIDENCE_OPTIONS.flatMap((option) => toFlag(option, options[option])),
     ...toFlag('stress', stress?.conditions.join()),
     ...toFlag('seed', stress?.seed),
   ]);

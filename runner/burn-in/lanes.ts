@@ -18,10 +18,10 @@ export async function feedLanes({ journal, referee, stress }: Setting, crew: Cre
     running.set(batch, { send, done: done.then(close) });
   };
   const fill = (): void => {
-    const conditions = { lanes: crew.size, fresh: fresh || crew.unsupported.has('reuse') };
+    const limits = { lanes: crew.size, fresh: fresh || crew.unsupported.has('reuse') };
     for (let lane = 0; lane < crew.size && !journal.isStopping && !crew.unsupported.has('lanes'); lane++) {
       if ([...running.keys()].some((batch) => batch.lane === lane)) continue;
-      const order = nextOrder(referee.ledger, { ...conditions, remainingMs: referee.remainingMs });
+      const order = nextOrder(referee.ledger, { ...limits, remainingMs: referee.remainingMs });
       if (!order) return;
       start(referee.ledger.open(order, lane));
     }

@@ -2,7 +2,7 @@ import { claimFor } from '../../lib/burn-in/claim.js';
 import { Ledger } from '../../lib/burn-in/ledger.js';
 import type { Unit } from '../../lib/burn-in/plan.js';
 import { progressOf } from '../../lib/burn-in/progress.js';
-import { type Attempt, markOf } from '../../lib/results/attempt.js';
+import { type Attempt, isFailure } from '../../lib/results/attempt.js';
 import type { BurnInResult } from '../../lib/results/burn-in-result.js';
 import { refOf } from '../../lib/results/test-ref.js';
 import type { Shard } from '../../lib/shards/shard.js';
@@ -72,7 +72,7 @@ export class Referee {
 
   /** Calls `record` unless the attempt met an outage, or failed only after the order to stop. */
   async admit(attempt: Attempt, record: () => void, { staged }: { staged: boolean }): Promise<void> {
-    const failed = markOf(attempt) === 'fail';
+    const failed = isFailure(attempt);
     if (!failed) this.#artifacts.discard(attempt);
     if (failed && this.#journal.isStopping) return;
     if (await this.outages.check(attempt, { staged })) {

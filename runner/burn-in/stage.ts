@@ -1,19 +1,17 @@
 import path from 'node:path';
 import type { Unit } from '../../lib/burn-in/plan.js';
-import { failureOf, markOf } from '../../lib/results/attempt.js';
+import { failureOf, isFailure } from '../../lib/results/attempt.js';
 import type { ListedTest, TestRecord } from '../../lib/results/suite-result.js';
 import { outcomeOf } from '../../lib/results/suite-result.js';
 import type { Shard } from '../../lib/shards/shard.js';
 import type { StressPlan } from '../../lib/stress/stress.js';
 import type { Journal } from '../journal.js';
-import type { Report } from '../playwright/messages.js';
+import type { Report, ReportOf } from '../playwright/messages.js';
 import { PlaywrightProcess } from '../playwright/playwright-process.js';
 import type { Workspace } from '../playwright/workspace.js';
 import type { Selection } from '../selection.js';
 import { TestLog } from '../suite/test-log.js';
 import type { Referee } from './referee.js';
-
-export type Staged = Extract<Report, { type: 'staged' }>;
 
 export interface StageSetting {
   workspace: Workspace;
@@ -41,7 +39,7 @@ export class Stage {
   /** The config's `workers`, known well before set-up is done. Nothing if the config did not load. */
   readonly workers: Promise<number | undefined>;
   /** Nothing if there is no test to run, or set-up failed. */
-  readonly staged: Promise<Staged | undefined>;
+  readonly staged: Promise<ReportOf<'staged'> | undefined>;
   unsupported = false;
   readonly #playwright: PlaywrightProcess;
   readonly #setting: StageSetting;
@@ -53,7 +51,7 @@ export class Stage {
     this.#setting = setting;
     this.log = new TestLog(journal);
     let onWorkers: (workers?: number) => void = () => {};
-    let onStaged: (staged?: Staged) => void = () => {};
+    let onStaged: (staged?: ReportOf<'staged'>) => void = () => {};
     this.workers = new Promise((resolve) => {
       onWorkers = resolve;
     });
@@ -71,7 +69,7 @@ export class Stage {
       // So that a burn-in which never gets past set-up still names its tests.
       if (report.type === 'begin') referee.expect?.(loneUnits(report.tests));
       if (report.type === 'begin' && report.tests.length > 0) referee.outages.arm();
-      if (report.type === 'attemptEnd' && markOf(report.attempt) === 'fail')
+      if (report.type === 'attemptEnd' && isFailure(report.attempt))
         this.#checks.push(referee.outages.check(report.attempt, { staged: false }));
       if (report.type === 'unsupported') this.unsupported = true;
       if (report.type === 'staged') {
@@ -129,7 +127,7 @@ export function reportDependencies(records: TestRecord[], { journal, referee, fi
   for (const record of records.filter(({ test }) => test.dependency)) {
     const { project, file, line, titlePath } = record.test;
     const name = `"${titlePath.join(' › ')}" (${file}:${line}) in the ${project} project`;
-    const failure = record.attempts.findLast((attempt) => markOf(attempt) === 'fail');
+    const failure = record.attempts.findLast(isFailure);
     const outcome = outcomeOf(record);
     if (files.some((filter) => filter.replace(/(:\d+)+$/, '').endsWith(path.posix.basename(file)))) {
       journal.addNotice(

@@ -78,10 +78,10 @@ export const COMMANDS = {
   'quarantine release': command('lanes', api.releaseQuarantine, saying('No selected test is in quarantine.')),
 };
 
-function command<Outcome extends Result<TestRef>>(
+function command<Made extends Result<TestRef>>(
   work: Command['work'],
-  call: (options: OptionValues, json: boolean) => Promise<Outcome>,
-  summarise: (result: Outcome, terminal: Terminal) => string,
+  call: (options: OptionValues, json: boolean) => Promise<Made>,
+  summarise: (result: Made, terminal: Terminal) => string,
 ): Command {
   return {
     work,

@@ -86,16 +86,14 @@ export class Display {
   }
 
   #status(): string {
-    const elapsed = duration(Math.max(1000, Math.round((performance.now() - this.#startedAt) / 1000) * 1000)).replace(
-      '.0',
-      '',
-    );
+    const elapsed = wholeSeconds(performance.now() - this.#startedAt);
     if (!this.#progress) return `${this.#activity}, ${elapsed}`;
     const { done, total, failing, etaMs } = this.#progress;
-    const left =
-      etaMs === undefined
-        ? ''
-        : `, about ${duration(Math.max(1000, Math.round(etaMs / 1000) * 1000)).replace('.0', '')} left`;
+    const left = etaMs === undefined ? '' : `, about ${wholeSeconds(etaMs)} left`;
     return `${done}/${total} runs${failing.length > 0 ? `, ${failing.length} failing` : ''}, ${elapsed}${done === total ? ', finishing' : left}`;
   }
+}
+
+function wholeSeconds(ms: number): string {
+  return duration(Math.max(1, Math.round(ms / 1000)) * 1000).replace('.0', '');
 }

@@ -2,6 +2,7 @@ import { appendFile } from 'node:fs/promises';
 import path from 'node:path';
 import { toAnnotations } from '../../lib/ci/annotations.js';
 import { toMarkdown } from '../../lib/ci/markdown.js';
+import { relativePath } from '../../lib/files/paths.js';
 import { messageOf } from '../../lib/kiln-error.js';
 import type { BurnInResult } from '../../lib/results/burn-in-result.js';
 import type { SuiteResult } from '../../lib/results/suite-result.js';
@@ -16,8 +17,7 @@ export async function tellGithub<Result extends SuiteResult | BurnInResult>(
   const { GITHUB_ACTIONS, GITHUB_WORKSPACE = '.', GITHUB_STEP_SUMMARY } = process.env;
   if (GITHUB_ACTIONS !== 'true' || options.shardOut) return result;
   const configDir = path.dirname(findConfigFile(options).configFile);
-  const pathOf = (file: string): string =>
-    path.relative(GITHUB_WORKSPACE, path.join(configDir, file)).replaceAll(path.sep, '/');
+  const pathOf = (file: string): string => relativePath(GITHUB_WORKSPACE, path.join(configDir, file));
   // The runner reads commands from both streams, and stdout may have to hold JSON alone.
   for (const line of toAnnotations(result, pathOf)) process.stderr.write(`${line}\n`);
   if (GITHUB_STEP_SUMMARY) {

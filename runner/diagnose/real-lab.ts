@@ -1,9 +1,9 @@
 import { type Lab, type Observation, OutOfTime, type Setup, type Step } from '../../lib/diagnosis/lab.js';
 import { toRounds } from '../../lib/diagnosis/steps.js';
-import { markOf } from '../../lib/results/attempt.js';
+import { isFailure, markOf } from '../../lib/results/attempt.js';
 import type { TestRef } from '../../lib/results/test-ref.js';
 import type { Stress } from '../../lib/stress/stress.js';
-import type { Report } from '../playwright/messages.js';
+import type { ReportOf } from '../playwright/messages.js';
 import type { Shift } from '../pool/crew.js';
 import type { Premises } from './premises.js';
 
@@ -19,7 +19,7 @@ interface Round {
   observed?: boolean;
 }
 
-type Take = (round: Round, report: Extract<Report, { type: 'attemptEnd' }>) => void;
+type Take = (round: Round, report: ReportOf<'attemptEnd'>) => void;
 
 /** The lab for one test, on real lanes. The test runs in lane 0, and its neighbours in the others. */
 export class RealLab implements Lab {
@@ -60,7 +60,7 @@ export class RealLab implements Lab {
       })),
     ];
     const seen: Observation = { attempts: [], requests: [], failedSteps: [] };
-    const hasFailed = (): boolean => seen.attempts.some((attempt) => markOf(attempt) === 'fail');
+    const hasFailed = (): boolean => seen.attempts.some(isFailure);
     const take: Take = ({ steps, observed }, { testId, attempt, requests = [] }) => {
       const mark = markOf(attempt);
       if (!observed || testId !== this.#test.id) {
@@ -136,11 +136,11 @@ export class RealLab implements Lab {
       };
       let [reached, failed] = [-1, false];
       const shift = premises.crew.start(batch, async (report) => {
-        const isFailure = markOf(report.attempt) === 'fail';
-        if (!isFailure) premises.artifacts.discard(report.attempt);
-        if ((await referee.outages.check(report.attempt, { staged: true })) || (isFailure && journal.isStopping))
+        const failedNow = isFailure(report.attempt);
+        if (!failedNow) premises.artifacts.discard(report.attempt);
+        if ((await referee.outages.check(report.attempt, { staged: true })) || (failedNow && journal.isStopping))
           return;
-        [reached, failed] = [report.round, failed || isFailure];
+        [reached, failed] = [report.round, failed || failedNow];
         const round = rounds[report.round];
         if (round) how.take(round, report);
       });

@@ -4,13 +4,12 @@ import { KilnError, messageOf } from '../../lib/kiln-error.js';
 import type { FailureGroup } from '../../lib/results/burn-in-result.js';
 import type { Circumstances, Result } from '../../lib/results/result.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
-import { repeatArguments, withoutLastRun } from '../burn-in/arguments.js';
+import { behaviourFlags, repeatArguments, withoutLastRun } from '../burn-in/arguments.js';
 import { Artifacts } from '../burn-in/artifacts.js';
 import { Journal } from '../journal.js';
 import type { LabOptions } from '../options/options.js';
 import { toMilliseconds } from '../options/rules.js';
 import { OutageWatch } from '../outage-watch.js';
-import { toFlag } from '../playwright/arguments.js';
 import { findWorkspace, invocationIn } from '../playwright/workspace.js';
 import { listWith } from '../suite/list-tests.js';
 import { withRunBag } from '../with-run-bag.js';
@@ -18,9 +17,6 @@ import { Premises } from './premises.js';
 
 /** Each takes a minute or more, so more than this is a filter that was too wide. */
 const MAX_TESTS = 50;
-
-/** The options that can decide whether a test fails. */
-const REPRODUCED = ['config', 'workers', 'timeout', 'fullyParallel', 'headed', 'ignoreSnapshots', 'noDeps'] as const;
 
 export interface Study {
   premises: Premises;
@@ -32,11 +28,11 @@ export interface Study {
 }
 
 /** Stages the whole of the selected tests' projects, since any test there may be a cause, and then does the work. */
-export async function withPremises<Test extends { failureGroups: FailureGroup[] }, Outcome extends Result<Test>>(
+export async function withPremises<Test extends { failureGroups: FailureGroup[] }, Made extends Result<Test>>(
   options: LabOptions,
   work: (study: Study, done: Test[]) => Promise<void>,
-  toOutcome: (tests: Test[], circumstances: Circumstances) => Outcome,
-): Promise<Outcome> {
+  toResult: (tests: Test[], circumstances: Circumstances) => Made,
+): Promise<Made> {
   const { files = [], grep, grepInvert, budget, onEvent: _, ...shared } = options;
   const workspace = withoutLastRun(findWorkspace(options));
   if (files.length === 0 && !grep)
@@ -64,10 +60,7 @@ export async function withPremises<Test extends { failureGroups: FailureGroup[] 
           hasOwnTimeout: true,
         };
         const premises = new Premises(setting, artifacts);
-        const invocation = invocationIn(
-          workspace,
-          REPRODUCED.flatMap((option) => toFlag(option, options[option])),
-        );
+        const invocation = invocationIn(workspace, behaviourFlags(options));
         await work({ premises, tests, invocation, deadlineMs }, done).finally(async () => {
           await premises.close();
           const failures = done.flatMap(({ failureGroups }) => failureGroups.map(({ attempt }) => attempt));
@@ -81,7 +74,7 @@ export async function withPremises<Test extends { failureGroups: FailureGroup[] 
       }
       journal.fail({ message: `The experiments broke off: ${messageOf(error)}` });
     }
-    return toOutcome(done, journal.close());
+    return toResult(done, journal.close());
   });
 }
 

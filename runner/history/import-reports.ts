@@ -1,6 +1,7 @@
 import { readdir, readFile, stat } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import path from 'node:path';
+import { isFile } from '../../lib/files/paths.js';
 import { decodeText } from '../../lib/files/read-text.js';
 import { contentsOfRun, HISTORY_VERSION, type HistoryRecord } from '../../lib/history/record.js';
 import { addRecords, readRecords } from '../../lib/history/store.js';
@@ -14,7 +15,6 @@ import { checkOptions } from '../options/check-options.js';
 import type { ImportOptions } from '../options/options.js';
 import { IMPORT_RULES } from '../options/rules.js';
 import { blobToJson } from '../playwright/blob-report.js';
-import { isFile } from '../playwright/filters.js';
 import { readJsonReport } from '../playwright/json-report.js';
 import { findConfigFile, findWorkspace } from '../playwright/workspace.js';
 
@@ -75,7 +75,7 @@ async function reportsAt(place: string): Promise<string[]> {
 }
 
 async function toRecord(file: string, configDir: string, options: ImportOptions): Promise<HistoryRecord> {
-  const run = await readJson(file, options).then(
+  const run = await readReport(file, options).then(
     (json) => readJsonReport(json, (spec) => isFile(path.join(configDir, spec))),
     (cause: unknown) => {
       throw cause instanceof KilnError ? cause : refusal(file, messageOf(cause));
@@ -96,7 +96,7 @@ async function toRecord(file: string, configDir: string, options: ImportOptions)
   };
 }
 
-async function readJson(file: string, options: ImportOptions): Promise<unknown> {
+async function readReport(file: string, options: ImportOptions): Promise<unknown> {
   const isBlob = file.endsWith('.zip');
   if (!isBlob && (await stat(file)).size > MAX_REPORT_BYTES) throw new Error('it is over 500 MB');
   const text = isBlob ? await blobToJson(file, findWorkspace(options)) : decodeText(await readFile(file));

@@ -40,7 +40,7 @@ export interface SuiteOptions extends PlaceOptions {
   forceSignal?: AbortSignal;
 }
 
-export interface Selection {
+export interface Filters {
   /** Playwright's positional filters, such as `checkout` or `a.spec.ts:42`. The path of a file means that file alone. */
   files?: string[];
   project?: string | string[];
@@ -48,7 +48,7 @@ export interface Selection {
   grepInvert?: string | RegExp;
 }
 
-export interface ListOptions extends SuiteOptions, Selection {
+export interface ListOptions extends SuiteOptions, Filters {
   /** Only tests that changed since the merge base with this ref. `true` is CI's target branch, or else the default one. */
   changed?: string | boolean;
   /** `'2/5'`, the same as an object, or `'auto'` to read it from CI. A run divides its tests, and a burn-in its runs. */
@@ -136,7 +136,7 @@ export interface BurnInOptions extends ExecutionOptions {
 /** What `diagnose` and `reproduce` have in common. */
 export interface LabOptions
   extends SuiteOptions,
-    Selection,
+    Filters,
     Pick<
       ExecutionOptions,
       'workers' | 'timeout' | 'fullyParallel' | 'headed' | 'ignoreSnapshots' | 'trace' | 'noDeps' | 'context'
@@ -185,7 +185,7 @@ export interface ImportOptions extends PlaceOptions, Retention, DryRun {
   files: string[];
 }
 
-export interface RemoveOptions extends SuiteOptions, Selection, DryRun {}
+export interface RemoveOptions extends SuiteOptions, Filters, DryRun {}
 
 export interface AddOptions extends RemoveOptions {
   reason: string;

@@ -9,6 +9,7 @@ import {
   type BurnInOptions,
   type DiagnoseOptions,
   type ExecutionOptions,
+  type Filters,
   type ImportOptions,
   type LabOptions,
   type ListOptions,
@@ -22,7 +23,6 @@ import {
   type ReproduceOptions,
   type Retention,
   type RunOptions,
-  type Selection,
   type ShardsOptions,
   SNAPSHOT_MODES,
   type SuiteOptions,
@@ -69,7 +69,7 @@ export const SUITE_RULES: Rules<SuiteOptions> = {
   forceSignal: abortSignal,
 };
 
-const SELECTION_RULES: Rules<Selection> = {
+const FILTER_RULES: Rules<Filters> = {
   files: [v.array(name), 'an array of filters, none of them empty'],
   project: names,
   grep: pattern,
@@ -78,7 +78,7 @@ const SELECTION_RULES: Rules<Selection> = {
 
 export const LIST_RULES: Rules<ListOptions> = {
   ...SUITE_RULES,
-  ...SELECTION_RULES,
+  ...FILTER_RULES,
   changed: [v.union([v.boolean(), name]), 'a git ref'],
   shard: [
     v.union([
@@ -156,7 +156,7 @@ export const BURN_IN_RULES: Rules<BurnInOptions> = {
 
 const LAB_RULES: Rules<LabOptions> = {
   ...SUITE_RULES,
-  ...SELECTION_RULES,
+  ...FILTER_RULES,
   workers: EXECUTION_RULES.workers,
   trace: EXECUTION_RULES.trace,
   context: EXECUTION_RULES.context,
@@ -199,7 +199,7 @@ export const IMPORT_RULES: Rules<ImportOptions> = {
   dryRun: flag,
 };
 
-export const REMOVE_RULES: Rules<RemoveOptions> = { ...SUITE_RULES, ...SELECTION_RULES, dryRun: flag };
+export const REMOVE_RULES: Rules<RemoveOptions> = { ...SUITE_RULES, ...FILTER_RULES, dryRun: flag };
 
 export const ADD_RULES: Rules<AddOptions> = {
   ...REMOVE_RULES,

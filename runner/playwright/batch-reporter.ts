@@ -1,5 +1,5 @@
 import type { FullConfig, Suite, TestCase, TestError, TestResult } from '@playwright/test/reporter';
-import { type Attempt, markOf } from '../../lib/results/attempt.js';
+import { type Attempt, isFailure } from '../../lib/results/attempt.js';
 import { describeAttempt, describeError, describeTest } from './describe.js';
 import { explain } from './explain.js';
 import {
@@ -10,7 +10,7 @@ import {
   setRetries,
   withdraw,
 } from './internals.js';
-import type { LaneTask, Report } from './messages.js';
+import type { LaneTask, ReportOf } from './messages.js';
 import type { EarlyReporter } from './reporter.js';
 import { report } from './uplink.js';
 import { announceRepeat, missedRepeat, shareWorker } from './warm-repeats.js';
@@ -34,7 +34,7 @@ export class BatchReporter implements EarlyReporter {
   /** The index that the current worker started with, and whether the tap has seen it get tests. */
   #worker = { repeatEachIndex: -1, tapped: false };
   #current = { round: 0, workerIndex: -1 };
-  #exposure: Extract<Report, { type: 'exposure' }> | undefined;
+  #exposure: ReportOf<'exposure'> | undefined;
 
   constructor(task: LaneTask, loaded: LoadedProject, tap: WorkerTap) {
     this.#tap = tap;
@@ -132,7 +132,7 @@ export class BatchReporter implements EarlyReporter {
       this.endAfter(round - 1);
       return;
     }
-    const failed = markOf(attempt) === 'fail';
+    const failed = isFailure(attempt);
     if (killed) {
       report({ type: 'lost', reason: killed });
       this.endAfter(round - 1);

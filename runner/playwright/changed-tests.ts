@@ -1,12 +1,11 @@
 import { readFileSync } from 'node:fs';
-import path from 'node:path';
 import type { Suite, TestCase } from '@playwright/test/reporter';
 import type { FileChange, Reason } from '../../lib/changes/file-change.js';
 import { importFollower } from '../../lib/changes/imports.js';
 import { type DeclaredTest, selectChanged } from '../../lib/changes/select.js';
 import { isSourceFile } from '../../lib/changes/syntax.js';
-import { describeTest, specFileOf } from './describe.js';
-import { isFile } from './filters.js';
+import { isFile, relativePath } from '../../lib/files/paths.js';
+import { configDirIn, describeTest, specFileOf } from './describe.js';
 import { ancestorsOf, type Internals, type PrivateTest, privateConfigOf } from './internals.js';
 import type { Preprocess } from './quarantine.js';
 import { report } from './uplink.js';
@@ -28,8 +27,7 @@ export async function keepChanged(
       'This Playwright does not tell Kiln what a spec imports, which `changed` needs. Upgrade playwright-kiln.',
     );
   const changes = new Map(files.map((change) => [change.file, change]));
-  const show = (file: string): string =>
-    path.relative(path.dirname(config.configFile ?? ''), file).replaceAll(path.sep, '/');
+  const show = (file: string): string => relativePath(configDirIn(config), file);
 
   const setupSpecs = run.suite.suites
     .filter((project) => !projects.includes(project))

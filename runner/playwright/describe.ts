@@ -1,4 +1,5 @@
 // Turns Playwright's live objects into Kiln's plain records.
+
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import type {
@@ -8,6 +9,7 @@ import type {
   TestCase,
   TestResult,
 } from '@playwright/test/reporter';
+import { relativePath } from '../../lib/files/paths.js';
 import type { Attachment, Attempt, TestError } from '../../lib/results/attempt.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import { type TestRef, testId } from '../../lib/results/test-ref.js';
@@ -110,9 +112,10 @@ function relativeLocation({ file, line, column }: Location, config: FullConfig):
   return { file: relativeFile(file, config), line, column };
 }
 
-function relativeFile(file: string, { configFile, rootDir }: FullConfig): string {
-  return path
-    .relative(configFile ? path.dirname(configFile) : rootDir, file)
-    .split(path.sep)
-    .join('/');
+function relativeFile(file: string, config: FullConfig): string {
+  return relativePath(configDirIn(config), file);
+}
+
+export function configDirIn({ configFile, rootDir }: FullConfig): string {
+  return configFile ? path.dirname(configFile) : rootDir;
 }

@@ -1,5 +1,6 @@
-import { realpathSync, statSync } from 'node:fs';
+import { realpathSync } from 'node:fs';
 import path from 'node:path';
+import { isFile } from '../../lib/files/paths.js';
 import { KilnError, messageOf } from '../../lib/kiln-error.js';
 import { escapeRegExp } from '../../lib/text/escape.js';
 
@@ -40,13 +41,5 @@ function checkPattern(pattern: string, subject: string): void {
     const reason = messageOf(cause).split(': ').at(-1)?.toLowerCase();
     const message = `${subject} is not a regular expression (${reason}). Put a backslash before ( [ * + or ? to mean it literally.`;
     throw new KilnError('INVALID_OPTION', message, { cause });
-  }
-}
-
-export function isFile(file: string): boolean {
-  try {
-    return statSync(file).isFile();
-  } catch {
-    return false;
   }
 }

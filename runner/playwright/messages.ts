@@ -42,6 +42,8 @@ export type Report =
   /** This Playwright is not built the way Kiln expects, so it has to do without worker reuse, or without lanes. */
   | { type: 'unsupported'; feature: 'reuse' | 'lanes' };
 
+export type ReportOf<Type extends Report['type']> = Extract<Report, { type: Type }>;
+
 /** From Kiln to a Playwright run or a lane. */
 export type Command =
   | ({ type: 'start' } & Start)

@@ -1,8 +1,8 @@
-import path from 'node:path';
 import type { FullResult, Reporter, TestCase, TestResult } from '@playwright/test/reporter';
 import { messageOf } from '../../lib/kiln-error.js';
 import { readQuarantine } from '../../lib/quarantine/store.js';
 import { plural } from '../../lib/report/words.js';
+import { configDirIn } from './describe.js';
 import { presence } from './presence.js';
 import { type Preprocess, Quarantine } from './quarantine.js';
 
@@ -25,8 +25,7 @@ export default class QuarantineReporter implements Reporter {
   async preprocess(run: Preprocess): Promise<void> {
     if (presence() || taken.has(run.suite)) return;
     taken.add(run.suite);
-    const { configFile, rootDir } = run.config;
-    const list = await readQuarantine(configFile ? path.dirname(configFile) : rootDir).catch((error: unknown) => {
+    const list = await readQuarantine(configDirIn(run.config)).catch((error: unknown) => {
       // Playwright prints the stack, and Kiln's would bury the line that matters.
       throw Object.assign(new Error(messageOf(error)), { stack: '' });
     });

@@ -1,9 +1,9 @@
-import { createHash } from 'node:crypto';
 import type { FullProject, Suite, TestCase } from '@playwright/test/reporter';
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import { planShards } from '../../lib/shards/plan.js';
 import { type Group, priceGroups } from '../../lib/shards/price.js';
 import type { Shard } from '../../lib/shards/shard.js';
+import { planHash } from '../../lib/shards/shard.js';
 import type { Timings } from '../../lib/shards/timings.js';
 import type { Preprocess } from './quarantine.js';
 import { ownerOf } from './units.js';
@@ -36,8 +36,4 @@ export function pickShard(groups: Group[], shard: Shard, timings: Timings): { id
     ids: new Set(places.flatMap(({ id, current }) => (current === shard.current ? [id] : []))),
     plan: planHash(places.map(({ id, current }) => `${id} ${current}`)),
   };
-}
-
-export function planHash(facts: string[]): string {
-  return createHash('sha256').update(facts.toSorted().join()).digest('hex').slice(0, 16);
 }

@@ -1,5 +1,5 @@
 import type { ChildProcess } from 'node:child_process';
-import { type Attempt, markOf } from '../../lib/results/attempt.js';
+import { type Attempt, isFailure } from '../../lib/results/attempt.js';
 import { Descendants } from '../descendants.js';
 import type { Report } from './messages.js';
 import { report } from './uplink.js';
@@ -46,7 +46,7 @@ export class WorkerFate {
     const browserKilled = this.#browserKilled;
     // A test that goes on to pass has killed a browser of its own.
     this.#browserKilled = false;
-    if (markOf(attempt) !== 'fail') return { attempt };
+    if (!isFailure(attempt)) return { attempt };
     const says = (pattern: RegExp): boolean => attempt.errors.some(({ message }) => pattern.test(message));
     if (this.#spunPastMs !== undefined) {
       const message = `The test blocked its worker far beyond the timeout of ${this.#spunPastMs}ms, and Kiln ended it. Look for an endless loop.`;

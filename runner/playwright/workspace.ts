@@ -2,10 +2,10 @@ import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import type { Invocation } from '../../lib/burn-in/reproduce.js';
+import { isFile, relativePath } from '../../lib/files/paths.js';
 import { KilnError } from '../../lib/kiln-error.js';
 import type { PlaceOptions, SuiteOptions } from '../options/options.js';
 import { childEnvironment } from './environment.js';
-import { isFile } from './filters.js';
 
 const OLDEST_MINOR = 63;
 /** In Playwright's order. */
@@ -33,7 +33,7 @@ export function findWorkspace(options: SuiteOptions): Workspace {
 /** For commands that a person will type where this call was made. */
 export function invocationIn({ cwd, configFile }: Workspace, flags: string[]): Invocation {
   return {
-    pathOf: (file) => path.relative(cwd, path.resolve(path.dirname(configFile), file)).replaceAll(path.sep, '/'),
+    pathOf: (file) => relativePath(cwd, path.resolve(path.dirname(configFile), file)),
     flags,
     platform: process.platform,
   };

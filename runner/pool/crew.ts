@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { Batch } from '../../lib/burn-in/plan.js';
 import type { Journal } from '../journal.js';
-import type { LaneTask, Report } from '../playwright/messages.js';
+import type { LaneTask, Report, ReportOf } from '../playwright/messages.js';
 import type { TestLog } from '../suite/test-log.js';
 import type { BatchRun, LanePool } from './lane-pool.js';
 
@@ -11,7 +11,7 @@ const MAX_LOST = 2;
 export interface Equipment {
   pool: LanePool;
   size: number;
-  staged: Extract<Report, { type: 'staged' }>;
+  staged: ReportOf<'staged'>;
   log: TestLog;
   scratchDir: string;
 }
@@ -47,7 +47,7 @@ export class Crew {
   }
 
   /** `take` gets the attempts in order, each when it has finished with the one before. */
-  start(batch: Batch, take: (report: Extract<Report, { type: 'attemptEnd' }>) => Promise<void>): Shift {
+  start(batch: Batch, take: (report: ReportOf<'attemptEnd'>) => Promise<void>): Shift {
     const journal = this.#journal;
     let taken = Promise.resolve();
     let attempts = 0;

@@ -1,10 +1,12 @@
 // Which tests a person means by a filter. A wrong guess would excuse tests, so the narrowest reading comes first.
+
 import path from 'node:path';
+import { isFile } from '../../lib/files/paths.js';
 import { KilnError } from '../../lib/kiln-error.js';
 import type { ListedTest, ListResult } from '../../lib/results/suite-result.js';
 import type { TestRef } from '../../lib/results/test-ref.js';
 import type { RemoveOptions } from '../options/options.js';
-import { isFile, toRegExp } from '../playwright/filters.js';
+import { toRegExp } from '../playwright/filters.js';
 import { findConfigFile } from '../playwright/workspace.js';
 import { survey } from './survey.js';
 

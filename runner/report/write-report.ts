@@ -1,7 +1,7 @@
 import path from 'node:path';
 import * as v from 'valibot';
 import { makeKilnFolder } from '../../lib/files/kiln-folder.js';
-import { readText } from '../../lib/files/read-text.js';
+import { readJson } from '../../lib/files/read-json.js';
 import { historySection, quarantineSection } from '../../lib/html/history-sections.js';
 import { type Reportable, sectionsOf, toPage } from '../../lib/html/page.js';
 import type { Section, Surroundings } from '../../lib/html/parts.js';
@@ -60,7 +60,8 @@ export async function writeReport(options: ReportOptions = {}): Promise<ReportRe
 async function readSections(file: string, surroundings: Surroundings): Promise<Section[]> {
   let cause: unknown;
   try {
-    const json: unknown = JSON.parse((await readText(file)) ?? '');
+    // Only its outline is checked, so one that was edited may fail as it is drawn.
+    const json = await readJson(file);
     if (isReportable(json)) return sectionsOf(json, surroundings);
   } catch (error) {
     cause = error;

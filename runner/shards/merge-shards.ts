@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import path from 'node:path';
+import { isFile } from '../../lib/files/paths.js';
 import { contentsOfBurnIn, contentsOfSuite, HISTORY_VERSION } from '../../lib/history/record.js';
 import { addRecords } from '../../lib/history/store.js';
 import { messageOf } from '../../lib/kiln-error.js';
@@ -7,12 +7,12 @@ import { type BurnInResult, isBurnIn } from '../../lib/results/burn-in-result.js
 import type { SuiteResult } from '../../lib/results/suite-result.js';
 import { BLOB_FILE, type Bundle, readBundles } from '../../lib/shards/bundle.js';
 import { checkCoverage, mergeBurnIns, mergeRuns } from '../../lib/shards/merge.js';
+import { digest } from '../../lib/text/digest.js';
 import { Journal } from '../journal.js';
 import { checkOptions } from '../options/check-options.js';
 import type { MergeOptions } from '../options/options.js';
 import { MERGE_RULES } from '../options/rules.js';
 import { mergeBlobs } from '../playwright/blob-report.js';
-import { isFile } from '../playwright/filters.js';
 import { findConfigFile, findWorkspace } from '../playwright/workspace.js';
 import { writeReportFiles } from '../report/report-files.js';
 
@@ -82,10 +82,7 @@ async function record(
     : contentsOfSuite(result.tests, process.env);
   const [first] = bundles;
   if (!first || contents.files.length === 0) return;
-  const id = createHash('sha256')
-    .update(bundles.map((bundle) => bundle.id).join())
-    .digest('hex')
-    .slice(0, 20);
+  const id = digest(bundles.map((bundle) => bundle.id).join());
   const dirty = bundles.every((bundle) => bundle.dirty === false)
     ? false
     : bundles.find((bundle) => bundle.dirty)?.dirty;

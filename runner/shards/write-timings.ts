@@ -1,7 +1,8 @@
 import path from 'node:path';
 import * as v from 'valibot';
 import writeFileAtomic from 'write-file-atomic';
-import { readText } from '../../lib/files/read-text.js';
+import { isFile } from '../../lib/files/paths.js';
+import { readJson } from '../../lib/files/read-json.js';
 import { contentsOfSuite } from '../../lib/history/record.js';
 import { readRecords } from '../../lib/history/store.js';
 import { KilnError, messageOf } from '../../lib/kiln-error.js';
@@ -12,7 +13,6 @@ import { Journal } from '../journal.js';
 import { checkOptions } from '../options/check-options.js';
 import type { TimingsOptions } from '../options/options.js';
 import { TIMINGS_RULES } from '../options/rules.js';
-import { isFile } from '../playwright/filters.js';
 import { findConfigFile } from '../playwright/workspace.js';
 
 export interface TimingsResult extends Result<never> {
@@ -71,9 +71,7 @@ export async function writeTimings(options: TimingsOptions = {}): Promise<Timing
 }
 
 async function readResult(file: string): Promise<SuiteResult> {
-  const json: unknown = await readText(file)
-    .then((text) => JSON.parse(text ?? ''))
-    .catch(() => undefined);
+  const json = await readJson(file);
   if (isSuiteResult(json)) return json;
   throw new KilnError(
     'INVALID_REPORT',

@@ -1,4 +1,4 @@
-import { type Attempt, markOf } from '../../lib/results/attempt.js';
+import { type Attempt, isFailure } from '../../lib/results/attempt.js';
 import type { TestRecord } from '../../lib/results/suite-result.js';
 import { refOf } from '../../lib/results/test-ref.js';
 import type { Journal } from '../journal.js';
@@ -41,7 +41,7 @@ export class TestLog {
   #withinRoom(attempt: Attempt): Attempt {
     const { stdout, stderr, attachments } = attempt;
     const size = attachments.reduce((total, { body = '' }) => total + body.length, stdout.length + stderr.length);
-    if (size === 0 || this.#keptCharacters + size <= MAX_KEPT_CHARACTERS * (markOf(attempt) === 'fail' ? 2 : 1)) {
+    if (size === 0 || this.#keptCharacters + size <= MAX_KEPT_CHARACTERS * (isFailure(attempt) ? 2 : 1)) {
       this.#keptCharacters += size;
       return attempt;
     }
