@@ -1,4 +1,5 @@
 // Everything that Kiln reads with code of its own. The quarantine file has its property in lib/quarantine.
+
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
@@ -11,7 +12,7 @@ import { resolveShard } from '../lib/shards/shard.js';
 import { formatTimings, readTimings } from '../lib/shards/timings.js';
 import { RequestNames } from '../lib/stress/stress.js';
 import { escapeRegExp } from '../lib/text/escape.js';
-import { untangle } from '../runner/cli/flags.js';
+import { untangle } from '../runner/cli/untangle.js';
 import { toMilliseconds } from '../runner/options/rules.js';
 import { toPlaywrightFilter, toRegExp } from '../runner/playwright/filters.js';
 import { readJsonReport } from '../runner/playwright/json-report.js';

@@ -1,6 +1,5 @@
 // Flags are only read here. The API checks their values, so both give the same errors.
 import { type Command, Option } from 'commander';
-import { SNAPSHOT_MODES, TRACE_MODES } from '../options/options.js';
 
 /** Every command has these. */
 export function addCommonFlags(command: Command): Command {
@@ -171,20 +170,6 @@ export function addPolicyFlags(command: Command): Command {
     .option('--retry-passes <count>', 'a test enters after passing only on retry this often (default: 2)', toNumber)
     .option('--window <runs>', 'in this many of its latest runs (default: 50)', toNumber)
     .option('--max-share <share>', 'of the suite, beyond which no test enters (default: 10%)', toShare);
-}
-
-const OPTIONAL_VALUES: Record<string, readonly string[]> = {
-  '--stress': ['network', 'cpu', 'network,cpu', 'cpu,network'],
-  '--trace': TRACE_MODES,
-  '--update-snapshots': SNAPSHOT_MODES,
-  '-u': SNAPSHOT_MODES,
-};
-
-/** In `--trace checkout`, `checkout` is a filter. A flag whose value is optional goes last unless a mode follows it. */
-export function untangle(args: string[]): string[] {
-  const isBare = (arg: string, index: number): boolean =>
-    Object.hasOwn(OPTIONAL_VALUES, arg) && !OPTIONAL_VALUES[arg]?.includes(args[index + 1] ?? '');
-  return [...args.filter((arg, index) => !isBare(arg, index)), ...args.filter(isBare)];
 }
 
 function collect(value: string, earlier: string[] = []): string[] {

@@ -2,7 +2,8 @@ import { Command, CommanderError, type OptionValues } from 'commander';
 import { EXIT_CODES } from '../../lib/results/result.js';
 import { DEFINITIONS } from './definitions.js';
 import type { Ending } from './execute.js';
-import * as flags from './flags.js';
+import { addCommonFlags } from './flags.js';
+import { untangle } from './untangle.js';
 
 const HELP = `
 Examples:
@@ -34,7 +35,7 @@ export async function kiln(argv: string[]): Promise<Ending> {
     const [first = name, second] = name.split(' ');
     if (second)
       quarantine ??= program.command(first).description('add, remove, list, sync and release quarantined tests');
-    const command = flags.addCommonFlags(second && quarantine ? quarantine.command(second) : program.command(first));
+    const command = addCommonFlags(second && quarantine ? quarantine.command(second) : program.command(first));
     for (const addFlags of groups) addFlags(command);
     command
       .description(description)
@@ -45,7 +46,7 @@ export async function kiln(argv: string[]): Promise<Ending> {
   }
 
   try {
-    await program.parseAsync(flags.untangle(own), { from: 'user' });
+    await program.parseAsync(untangle(own), { from: 'user' });
     return ending;
   } catch (error) {
     if (error instanceof CommanderError)

@@ -1,4 +1,5 @@
 // Every example in the README and the docs is checked against the product.
+
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { Command } from 'commander';
@@ -10,7 +11,8 @@ import { isHistoryRecord } from '../../lib/history/record.js';
 import { parseQuarantine } from '../../lib/quarantine/parse.js';
 import { readTimings } from '../../lib/shards/timings.js';
 import { DEFINITIONS } from '../../runner/cli/definitions.js';
-import { addCommonFlags, untangle } from '../../runner/cli/flags.js';
+import { addCommonFlags } from '../../runner/cli/flags.js';
+import { untangle } from '../../runner/cli/untangle.js';
 import { makeFolder, root } from '../support/project.js';
 
 const pages = [

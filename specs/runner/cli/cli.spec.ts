@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
 import { version } from '../../../package.json';
-import { untangle } from '../../../runner/cli/flags.js';
+import { untangle } from '../../../runner/cli/untangle.js';
 import { config, makeProject } from '../../support/project.js';
 
 const ESCAPE = '\u001b';
@@ -95,5 +95,7 @@ test('a port in use', async () => {
 
 test('an optional value does not swallow a filter', () => {
   expect(untangle(['burn-in', '--trace', 'cart', '-x'])).toEqual(['burn-in', 'cart', '-x', '--trace']);
+  expect(untangle(['run', '--changed', 'cart.spec.ts:4'])).toEqual(['run', 'cart.spec.ts:4', '--changed']);
+  expect(untangle(['run', '--changed', 'origin/v1.2', 'cart'])).toEqual(['run', '--changed', 'origin/v1.2', 'cart']);
   expect(untangle(['run', '--trace', 'on', 'cart'])).toEqual(['run', '--trace', 'on', 'cart']);
 });
