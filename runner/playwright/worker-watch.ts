@@ -42,6 +42,8 @@ function reportDeadlines(from: string): void {
   let announced = Infinity;
   const announce = (deadline: number, timeoutMs: number): void => {
     if (deadline === announced || Math.abs(deadline - announced) < SLACK_MS) return;
+    // A worker that waits at a breakpoint looks like one that spins.
+    if (deadline < Infinity && isDebuggable()) return;
     announced = deadline;
     report({ type: 'deadline', ...(deadline < Infinity && { inMs: deadline - performance.now(), timeoutMs }) });
   };
@@ -61,4 +63,10 @@ function reportDeadlines(from: string): void {
     },
     end: () => announce(Infinity, 0),
   });
+}
+
+function isDebuggable(): boolean {
+  if (!process.features.inspector) return false;
+  const inspector: typeof import('node:inspector') = require('node:inspector');
+  return inspector.url() !== undefined;
 }
