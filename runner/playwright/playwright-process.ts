@@ -34,7 +34,8 @@ export class PlaywrightProcess {
       execArgv: [],
       stdio: ['ignore', print === 'stderr' ? 2 : print ? 1 : 'pipe', print ? 2 : 'pipe', 'ipc'],
       // Ctrl+C reaches Kiln alone, which passes it on once and in order. If Kiln dies, the closed channel says so.
-      detached: true,
+      // On Windows a detached process has no console to print to, and each of its workers would open a window.
+      detached: process.platform !== 'win32',
     });
     this.#child.on('message', (message) => {
       if (!isReport(message)) return;
