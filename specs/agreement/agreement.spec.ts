@@ -34,12 +34,13 @@ test.concurrent.for(seedsUpTo(RUN_CASES))(
     const plain = await project.playwright(['--reporter=json']);
     const result = await project.run();
     expect(result.errors).toEqual([]);
-    expect(result.exitCode).toBe(plain.exitCode);
 
-    const theirs = specsOf(JSON.parse(plain.stdout)).map(({ title, tests: [{ status, results }] }) => [
+    // The one difference that is meant: to Playwright, a test that failed and was skipped on its retry is flaky.
+    const theirs = specsOf(JSON.parse(plain.stdout)).map(({ title, tests: [{ status, expectedStatus, results }] }) => [
       title,
-      [status, results.map((each) => each.status)],
+      [status === 'flaky' && expectedStatus === 'skipped' ? 'unexpected' : status, results.map((each) => each.status)],
     ]);
+    expect(result.exitCode).toBe(theirs.some(([, [status]]) => status === 'unexpected') ? 1 : plain.exitCode);
     const statuses = {
       passed: 'expected',
       failed: 'unexpected',
