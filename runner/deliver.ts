@@ -18,14 +18,14 @@ export async function deliver<Result extends SuiteResult | BurnInResult>(
   { workspace, selection }: { workspace: Workspace; selection: Selection },
   call: (bundleFolder: string | undefined) => Promise<{ result: Result; plan?: string }>,
 ): Promise<Result> {
-  const { cwd, configFile, env } = workspace;
+  const { cwd, configDir, env } = workspace;
   const shard = shardOf(options, workspace) ?? (options.shardOut ? { current: 1, total: 1 } : undefined);
   const bundle =
     shard && options.shardOut
       ? await startBundle(path.resolve(cwd, options.shardOut), {
           kind,
           shard,
-          ...(await readRevision(path.dirname(configFile), env)),
+          ...(await readRevision(configDir, env)),
         }).catch((cause: unknown) => {
           throw new KilnError('FILE_ERROR', `\`shardOut\` cannot be written to: ${messageOf(cause)}`, { cause });
         })

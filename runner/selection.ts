@@ -1,4 +1,3 @@
-import path from 'node:path';
 import { readQuarantine } from '../lib/quarantine/store.js';
 import { resolveShard, type Shard } from '../lib/shards/shard.js';
 import { readTimings } from '../lib/shards/timings.js';
@@ -11,7 +10,7 @@ export type Selection = Pick<Start, 'quarantine' | 'changes' | 'sharding'>;
 /** Reads what decides which tests run before Playwright starts, so that a bad file or ref is refused at once. */
 export async function readSelection(options: ListOptions, workspace: Workspace): Promise<Selection> {
   const { quarantine = 'include', changed, passWithNoTests = false } = options;
-  const configDir = path.dirname(workspace.configFile);
+  const { configDir } = workspace;
   const selection: Selection = {};
   const shard = shardOf(options, workspace);
   if (shard) selection.sharding = { shard, timings: await readTimings(configDir) };

@@ -1,5 +1,4 @@
 import { randomInt } from 'node:crypto';
-import path from 'node:path';
 import { claimFor } from '../../lib/burn-in/claim.js';
 import type { Unit } from '../../lib/burn-in/plan.js';
 import { reproduceCommand } from '../../lib/burn-in/reproduce.js';
@@ -78,8 +77,7 @@ async function burn(
   bag: PackedRunBag,
 ): Promise<Burned> {
   const { workspace } = plan;
-  const { env } = workspace;
-  const configDir = path.dirname(workspace.configFile);
+  const { configDir, env } = workspace;
   const journal = new Journal(options);
   const claim = claimFor(options);
 

@@ -3,8 +3,9 @@ import path from 'node:path';
 import { contentKey, findEdits } from '../../lib/changes/edits.js';
 import type { FileChange } from '../../lib/changes/file-change.js';
 import { isSourceFile } from '../../lib/changes/syntax.js';
+import { type Git, gitIn } from '../git.js';
 import type { Workspace } from '../playwright/workspace.js';
-import { findMergeBase, type Git, gitError, gitIn } from './git.js';
+import { findMergeBase, gitError } from './merge-base.js';
 
 const FILES_AT_ONCE = 8;
 /** A larger file is generated, and counts as changed throughout. */
@@ -23,11 +24,11 @@ interface Entry {
 }
 
 /** Everything that differs from the merge base: committed, staged, unstaged or untracked. */
-export async function readChanges(ref: string | true, { configFile, env }: Workspace): Promise<Changes> {
-  const top = await gitIn(path.dirname(configFile), env)('rev-parse', '--show-toplevel');
+export async function readChanges(ref: string | true, { configDir, env }: Workspace): Promise<Changes> {
+  const top = await gitIn(configDir, env)('rev-parse', '--show-toplevel');
   if (!top)
     throw gitError(
-      `\`changed\` needs git and a repository, and ${path.dirname(configFile)} is in none. Run \`git init\`, and commit the tests as they were.`,
+      `\`changed\` needs git and a repository, and ${configDir} is in none. Run \`git init\`, and commit the tests as they were.`,
     );
   const root = await realpath(top.replace(/\r?\n$/, ''));
   const git = gitIn(root, env);

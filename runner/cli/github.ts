@@ -16,7 +16,7 @@ export async function tellGithub<Result extends SuiteResult | BurnInResult>(
 ): Promise<Result> {
   const { GITHUB_ACTIONS, GITHUB_WORKSPACE = '.', GITHUB_STEP_SUMMARY } = process.env;
   if (GITHUB_ACTIONS !== 'true' || options.shardOut) return result;
-  const configDir = path.dirname(findConfigFile(options).configFile);
+  const { configDir } = findConfigFile(options);
   const pathOf = (file: string): string => relativePath(GITHUB_WORKSPACE, path.join(configDir, file));
   // The runner reads commands from both streams, and stdout may have to hold JSON alone.
   for (const line of toAnnotations(result, pathOf)) process.stderr.write(`${line}\n`);

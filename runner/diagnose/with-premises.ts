@@ -1,4 +1,3 @@
-import path from 'node:path';
 import type { Invocation } from '../../lib/burn-in/reproduce.js';
 import { KilnError, messageOf } from '../../lib/kiln-error.js';
 import type { FailureGroup } from '../../lib/results/burn-in-result.js';
@@ -45,7 +44,7 @@ export async function withPremises<Test extends { failureGroups: FailureGroup[] 
     try {
       const tests = await select({ ...shared, files, grep, grepInvert }, journal);
       if (!journal.isStopping) {
-        const artifacts = await Artifacts.create(path.dirname(workspace.configFile));
+        const artifacts = await Artifacts.create(workspace.configDir);
         const project = [...new Set(tests.map((test) => test.project))].filter(Boolean);
         const args = [...repeatArguments({ ...shared, project }, workspace, {}), `--output=${artifacts.folder}`];
         const referee: Premises['setting']['referee'] = { outages: new OutageWatch(journal), setupFailures: [] };

@@ -1,4 +1,3 @@
-import path from 'node:path';
 import { type FlakyResult, rankFlaky, trendOf } from '../../lib/history/flaky.js';
 import { readRecords } from '../../lib/history/store.js';
 import { collateHistory, type History } from '../../lib/history/test-history.js';
@@ -18,7 +17,7 @@ import { findConfigFile } from '../playwright/workspace.js';
  */
 export async function findFlaky(options: PlaceOptions = {}): Promise<FlakyResult> {
   checkOptions(options, PLACE_RULES);
-  const configDir = path.dirname(findConfigFile(options).configFile);
+  const { configDir } = findConfigFile(options);
   const { tests: entries } = await readQuarantine(configDir);
   const entriesOf = lookupIn(entries.filter((entry) => !isExpired(entry, new Date())));
   const journal = new Journal({ onEvent: options.onEvent });

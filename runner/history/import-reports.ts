@@ -33,8 +33,7 @@ export interface ImportResult extends Result<never> {
  */
 export async function importReports(options: ImportOptions): Promise<ImportResult> {
   checkOptions(options, IMPORT_RULES, ['files']);
-  const { cwd, configFile } = findConfigFile(options);
-  const configDir = path.dirname(configFile);
+  const { cwd, configDir } = findConfigFile(options);
   const journal = new Journal({ onEvent: options.onEvent });
   const files = (await Promise.all(options.files.map((name) => reportsAt(path.resolve(cwd, name))))).flat();
   const limit = (await import('p-limit')).default(availableParallelism());

@@ -1,8 +1,9 @@
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
 import type { Revision } from '../../lib/history/record.js';
+import { gitIn } from '../git.js';
 import type { Environment } from '../playwright/messages.js';
 
+/** A run is recorded without its commit sooner than wait longer for it. */
+const GIT_TIMEOUT_MS = 30_000;
 /** CI checks out a bare commit, and names the branch in one of these. */
 const BRANCH_VARIABLES = [
   'GITHUB_HEAD_REF',
@@ -17,16 +18,10 @@ const BY_PRODUCT = /^\? (.*\/)?(test-results|playwright-report|blob-report|node_
 
 /** Empty outside a repository, and without git. */
 export async function readRevision(cwd: string, env: Environment): Promise<Revision> {
-  const args = ['--no-optional-locks', 'status', '--porcelain=v2', '--branch', '--untracked-files=normal', '-z'];
-  const status = await promisify(execFile)('git', args, {
-    cwd,
-    env,
-    maxBuffer: 64 * 1024 * 1024,
-    timeout: 30_000,
-    windowsHide: true,
-  }).catch(() => undefined);
+  const git = gitIn(cwd, env, GIT_TIMEOUT_MS);
+  const status = await git('status', '--porcelain=v2', '--branch', '--untracked-files=normal', '-z');
   if (!status) return {};
-  const lines = status.stdout.split('\0').filter(Boolean);
+  const lines = status.split('\0').filter(Boolean);
   // `(initial)` and `(detached)` stand for none.
   const header = (name: string): string | undefined =>
     lines.find((line) => line.startsWith(`# branch.${name} `) && !/ \((initial|detached)\)$/.test(line))?.split(' ')[2];

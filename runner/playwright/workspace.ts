@@ -15,25 +15,28 @@ const CONFIG_NAMES = ['ts', 'js', 'mts', 'mjs', 'cts', 'cjs'].map((extension) =>
 export interface Workspace {
   cwd: string;
   configFile: string;
+  /** Kiln's own files lie here, and the paths in results start here. */
+  configDir: string;
   /** The command-line script of the Playwright that the config itself resolves. */
   cli: string;
   env: Record<string, string>;
 }
 
-export function findConfigFile(options: PlaceOptions): Pick<Workspace, 'cwd' | 'configFile'> {
+export function findConfigFile(options: PlaceOptions): Pick<Workspace, 'cwd' | 'configFile' | 'configDir'> {
   const cwd = findFolder(path.resolve(options.cwd ?? '.'));
-  return { cwd, configFile: findConfig(cwd, options.config) };
+  const configFile = findConfig(cwd, options.config);
+  return { cwd, configFile, configDir: path.dirname(configFile) };
 }
 
 export function findWorkspace(options: SuiteOptions): Workspace {
-  const { cwd, configFile } = findConfigFile(options);
-  return { cwd, configFile, cli: findPlaywright(configFile), env: childEnvironment(process.env, options.env) };
+  const found = findConfigFile(options);
+  return { ...found, cli: findPlaywright(found.configFile), env: childEnvironment(process.env, options.env) };
 }
 
 /** For commands that a person will type where this call was made. */
-export function invocationIn({ cwd, configFile }: Workspace, flags: string[]): Invocation {
+export function invocationIn({ cwd, configDir }: Workspace, flags: string[]): Invocation {
   return {
-    pathOf: (file) => relativePath(cwd, path.resolve(path.dirname(configFile), file)),
+    pathOf: (file) => relativePath(cwd, path.resolve(configDir, file)),
     flags,
     platform: process.platform,
   };

@@ -1,4 +1,5 @@
 // Quarantine by a person's decision.
+
 import { KilnError } from '../../lib/kiln-error.js';
 import {
   dayOf,
@@ -20,8 +21,9 @@ import { checkOptions } from '../options/check-options.js';
 import type { AddOptions, RemoveOptions } from '../options/options.js';
 import { ADD_RULES, REMOVE_RULES } from '../options/rules.js';
 import { toPlaywrightPattern, toRegExp } from '../playwright/filters.js';
+import { findConfigFile } from '../playwright/workspace.js';
 import { namedBy, select } from './select.js';
-import { answer, configDirOf, type QuarantineResult } from './survey.js';
+import { answer, type QuarantineResult } from './survey.js';
 
 /**
  * Puts the selected tests on the quarantine list, or updates their entries. A filter may also be a title or an id.
@@ -69,7 +71,7 @@ export async function addToQuarantine(options: AddOptions): Promise<QuarantineRe
       changes,
     };
   };
-  return answer((await changeQuarantine(configDirOf(options), add, options)).changes, selected, options);
+  return answer((await changeQuarantine(findConfigFile(options).configDir, add, options)).changes, selected, options);
 }
 
 /**
@@ -96,7 +98,11 @@ export async function removeFromQuarantine(options: RemoveOptions): Promise<Quar
       changes: leaving.map((test) => ({ ...test, state: 'removed' })),
     };
   };
-  return answer((await changeQuarantine(configDirOf(options), remove, options)).changes, selected, options);
+  return answer(
+    (await changeQuarantine(findConfigFile(options).configDir, remove, options)).changes,
+    selected,
+    options,
+  );
 }
 
 function byName(

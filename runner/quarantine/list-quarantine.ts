@@ -6,7 +6,8 @@ import { refOf } from '../../lib/results/test-ref.js';
 import { checkOptions } from '../options/check-options.js';
 import type { SuiteOptions } from '../options/options.js';
 import { SUITE_RULES } from '../options/rules.js';
-import { answer, configDirOf, type QuarantineResult, survey } from './survey.js';
+import { findConfigFile } from '../playwright/workspace.js';
+import { answer, type QuarantineResult, survey } from './survey.js';
 
 export const CAUSE_NOTES = {
   file: 'Its file is named .flaky.spec.',
@@ -22,7 +23,7 @@ export const CAUSE_NOTES = {
 export async function listQuarantine(options: SuiteOptions = {}): Promise<QuarantineResult> {
   checkOptions(options, SUITE_RULES);
   const suite = await survey(options);
-  const { tests: entries } = await readQuarantine(configDirOf(options));
+  const { tests: entries } = await readQuarantine(findConfigFile(options).configDir);
   return answer(suite.ok ? standings(entries, suite.tests) : [], suite, {});
 }
 

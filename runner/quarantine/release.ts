@@ -8,8 +8,9 @@ import { burnInWith } from '../burn-in/burn-in.js';
 import { checkBurnInOptions, checkOptions } from '../options/check-options.js';
 import type { ReleaseOptions } from '../options/options.js';
 import { RELEASE_RULES } from '../options/rules.js';
+import { findConfigFile } from '../playwright/workspace.js';
 import { CAUSE_NOTES } from './list-quarantine.js';
-import { answer, configDirOf, type QuarantineResult, WHOLE_SUITE } from './survey.js';
+import { answer, type QuarantineResult, WHOLE_SUITE } from './survey.js';
 
 export interface ReleaseResult extends QuarantineResult {
   /** The evidence. */
@@ -25,7 +26,7 @@ export async function releaseQuarantine(options: ReleaseOptions = {}): Promise<R
   const { dryRun, ...burnInOptions } = options;
   checkBurnInOptions(burnInOptions);
   const { project = '*', playwrightArgs = [] } = options;
-  const configDir = configDirOf(options);
+  const { configDir } = findConfigFile(options);
   const { tests: entries } = await readQuarantine(configDir);
   // An expired entry can earn its way out like any other.
   const everlasting = entries.map(({ expires: _, ...entry }) => entry);

@@ -1,10 +1,8 @@
 // What the quarantine commands share: a look at the suite, and the shape of their answer.
-import path from 'node:path';
 import type { QuarantineTest } from '../../lib/quarantine/list.js';
 import type { Result } from '../../lib/results/result.js';
 import type { ListResult } from '../../lib/results/suite-result.js';
-import type { ListOptions, SuiteOptions } from '../options/options.js';
-import { findConfigFile } from '../playwright/workspace.js';
+import type { ListOptions } from '../options/options.js';
 import { listWith } from '../suite/list-tests.js';
 
 /** Outranks a `shard` in the config. */
@@ -12,10 +10,6 @@ export const WHOLE_SUITE = '--shard=1/1';
 
 export interface QuarantineResult extends Result<QuarantineTest> {
   dryRun: boolean;
-}
-
-export function configDirOf(options: SuiteOptions): string {
-  return path.dirname(findConfigFile(options).configFile);
 }
 
 /** The selected tests under their own projects, those that run only on request among them. */

@@ -5,8 +5,9 @@ import { readHistory } from '../history/find-flaky.js';
 import { checkOptions } from '../options/check-options.js';
 import type { SyncOptions } from '../options/options.js';
 import { SYNC_RULES } from '../options/rules.js';
+import { findConfigFile } from '../playwright/workspace.js';
 import { standings } from './list-quarantine.js';
-import { answer, configDirOf, type QuarantineResult, survey } from './survey.js';
+import { answer, type QuarantineResult, survey } from './survey.js';
 
 /**
  * Quarantines the tests that the history and the policy call for, and names the entries that need a person.
@@ -14,7 +15,7 @@ import { answer, configDirOf, type QuarantineResult, survey } from './survey.js'
  */
 export async function syncQuarantine(options: SyncOptions = {}): Promise<QuarantineResult> {
   checkOptions(options, SYNC_RULES);
-  const configDir = configDirOf(options);
+  const { configDir } = findConfigFile(options);
   const warnings: string[] = [];
   const warn = (message: string): void => {
     warnings.push(message);

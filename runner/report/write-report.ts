@@ -37,8 +37,7 @@ const reportable = v.union([
 export async function writeReport(options: ReportOptions = {}): Promise<ReportResult> {
   checkOptions(options, REPORT_RULES);
   const { files = [], html, ...place } = options;
-  const { cwd, configFile } = findConfigFile(place);
-  const configDir = path.dirname(configFile);
+  const { cwd, configDir } = findConfigFile(place);
   const surroundings = surroundingsIn(cwd);
   const sections: Section[] = [];
   for (const name of files) sections.push(...(await readSections(path.resolve(cwd, name), surroundings)));

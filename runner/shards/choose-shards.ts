@@ -1,4 +1,3 @@
-import path from 'node:path';
 import { KilnError } from '../../lib/kiln-error.js';
 import { duration, plural } from '../../lib/report/words.js';
 import type { ListResult } from '../../lib/results/suite-result.js';
@@ -34,7 +33,7 @@ export async function chooseShards(options: ShardsOptions): Promise<ShardsResult
   if ((target === undefined) === (testsPerShard === undefined))
     throw new KilnError('INVALID_OPTION', 'Give one of `target`, such as 10m, and `testsPerShard`.');
   const workspace = findWorkspace(options);
-  const timings = await readTimings(path.dirname(workspace.configFile));
+  const timings = await readTimings(workspace.configDir);
   const isTimed = timings.files.length > 0;
   if (target !== undefined && !isTimed)
     throw new KilnError(

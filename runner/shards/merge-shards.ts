@@ -22,7 +22,7 @@ import { writeReportFiles } from '../report/report-files.js';
  */
 export async function mergeShards(options: MergeOptions): Promise<SuiteResult | BurnInResult> {
   checkOptions(options, MERGE_RULES, ['dir']);
-  const { cwd, configFile } = findConfigFile(options);
+  const { cwd, configDir } = findConfigFile(options);
   const journal = new Journal({ onEvent: options.onEvent });
   const { folders, problems: unreadable } = await readBundles(path.resolve(cwd, options.dir));
   const { bundles, problems } = checkCoverage([...folders.keys()]);
@@ -62,7 +62,7 @@ export async function mergeShards(options: MergeOptions): Promise<SuiteResult | 
     );
   }
   if (!journal.hasErrors && options.history !== false) {
-    await record(merge([], []), bundles, path.dirname(configFile), options).catch((error: unknown) =>
+    await record(merge([], []), bundles, configDir, options).catch((error: unknown) =>
       journal.addNotice(`This run is not in the history: ${messageOf(error)}`),
     );
   }

@@ -43,8 +43,7 @@ const suiteResult = v.object({
 export async function writeTimings(options: TimingsOptions = {}): Promise<TimingsResult> {
   checkOptions(options, TIMINGS_RULES);
   const { files = [], dryRun = false } = options;
-  const { cwd, configFile } = findConfigFile(options);
-  const configDir = path.dirname(configFile);
+  const { cwd, configDir } = findConfigFile(options);
   const journal = new Journal({ onEvent: options.onEvent });
   const builder = new TimingsBuilder();
   for (const name of files) {

@@ -79,7 +79,7 @@ async function run(options: RunOptions, launch: Launch, bag: PackedRunBag): Prom
   const journal = new Journal(options);
   if (journal.isStopping) return toSuiteResult([], false, journal.close());
 
-  const recorder = new Recorder(path.dirname(workspace.configFile), workspace.env, historyOf(options));
+  const recorder = new Recorder(workspace.configDir, workspace.env, historyOf(options));
   const log = new TestLog(journal);
   const outages = new OutageWatch(journal);
   const checks: Promise<unknown>[] = [];

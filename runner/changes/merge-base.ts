@@ -1,10 +1,6 @@
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
 import { KilnError } from '../../lib/kiln-error.js';
+import type { Git } from '../git.js';
 import type { Environment } from '../playwright/messages.js';
-
-/** Resolves to git's output, or to nothing if it fails. */
-export type Git = (...args: string[]) => Promise<string | undefined>;
 
 /** Where CI names the branch that a pull request is for. */
 const TARGET_VARIABLES = [
@@ -15,15 +11,6 @@ const TARGET_VARIABLES = [
   'CHANGE_TARGET',
 ];
 const DEFAULT_BRANCHES = ['origin/HEAD', 'origin/main', 'origin/master', 'main', 'master'];
-
-export function gitIn(cwd: string, env: Environment): Git {
-  const options = { cwd, env, maxBuffer: 256 * 1024 * 1024, windowsHide: true };
-  return (...args) =>
-    promisify(execFile)('git', ['--no-optional-locks', ...args], options).then(
-      ({ stdout }) => stdout,
-      () => undefined,
-    );
-}
 
 /**
  * The commit at which this work left `ref`, and the name that the ref went by.
@@ -60,7 +47,7 @@ export async function findMergeBase(
   throw gitError(
     /[~^]/.test(target) && isShallow
       ? `This clone is too shallow to have ${target}. ${deepen}`
-      : `Git does not know "${target}". Check the name, or run \`${fetch}\`.`,
+      : `Git does not know "${target}". Check the name, or run \`${fetch}\`.${ref ? ' If it is a filter, put it before `changed`.' : ''}`,
   );
 }
 
