@@ -27,7 +27,7 @@ export function diagnosisSummary(result: DiagnosisResult, terminal: Terminal): s
   return joinBlocks([
     ...runErrorBlocks(result, terminal),
     ...result.tests.map((test) => describe(test, terminal)),
-    [diagnosisConclusion(result, terminal)],
+    result.status === 'error' && result.tests.length === 0 ? [] : [diagnosisConclusion(result, terminal)],
   ]);
 }
 

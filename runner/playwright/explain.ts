@@ -9,7 +9,8 @@ export function explain({ message, location }: TestError): RunError | undefined 
   const text = message.replace(/^Error: /, '').trim();
   if (text.startsWith('No tests found')) {
     return {
-      message: 'No tests found. Check the filters, `grep` and `project`. `kiln list` shows the tests there are.',
+      message:
+        'No tests found. Check the filters, patterns and projects that you gave. `kiln list` shows the tests there are.',
     };
   }
   const [, url] = /^(\S+) is already used, make sure/.exec(text) ?? [];
