@@ -20,7 +20,7 @@ const playwrightFile = process.argv[1] ?? __filename;
 let params: WorkerParams | undefined;
 let stresses: Briefing['stresses'];
 
-cacheCode(playwrightFile);
+cacheCode(playwrightFile, { isWorker: true });
 watchWorker(playwrightFile);
 
 process.on('message', (message) => {
