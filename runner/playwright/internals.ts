@@ -43,6 +43,8 @@ export interface PrivateConfig {
 export interface Internals {
   /** Only `changed` needs this one. */
   cc?: { dependenciesForTestFile?(file: string): Set<string> };
+  /** Only quarantine needs this one. */
+  transform?: { requireOrImport?(file: string): Promise<unknown> };
   configLoader: { loadConfigFromFile(file: string, overrides: object, ignoreDependencies: boolean): Promise<unknown> };
   testLoader: { loadTestFile(file: string, config: PrivateConfig): Promise<Suite> };
   suiteUtils: {
@@ -63,7 +65,7 @@ const FUNCTIONS = {
   testLoader: ['loadTestFile'],
   suiteUtils: ['bindFileSuiteToProject', 'applyRepeatEachIndex', 'filterTestsRemoveEmptySuites'],
   testRunner: ['runAllTestsWithConfig'],
-} satisfies { [Part in Exclude<keyof Internals, 'cc'>]: (keyof Internals[Part])[] };
+} satisfies { [Part in Exclude<keyof Internals, 'cc' | 'transform'>]: (keyof Internals[Part])[] };
 
 /** From the copy of Playwright that `cli` belongs to. */
 export function loadInternals(cli: string): Internals | undefined {

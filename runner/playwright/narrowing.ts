@@ -31,6 +31,7 @@ export class Narrowing {
     }
     if (internals && !exactly) await completeSerialGroups(projects, run.config, internals, args);
     if (quarantine) this.quarantine.route(run, quarantine);
+    if (role === 'run') await this.quarantine.excuseFirst(internals);
     if (role === 'run') for (const message of this.quarantine.expired) report({ type: 'notice', message });
     if (!sharding) return;
 

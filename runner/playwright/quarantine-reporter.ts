@@ -3,6 +3,7 @@ import { messageOf } from '../../lib/kiln-error.js';
 import { readQuarantine } from '../../lib/quarantine/store.js';
 import { plural } from '../../lib/report/words.js';
 import { configDirIn } from './describe.js';
+import { loadInternals } from './internals.js';
 import { presence } from './presence.js';
 import { type Preprocess, Quarantine } from './quarantine.js';
 
@@ -31,6 +32,7 @@ export default class QuarantineReporter implements Reporter {
     });
     this.#quarantine = new Quarantine();
     this.#quarantine.route(run, { entries: list.tests });
+    await this.#quarantine.excuseFirst(loadInternals(require.main?.filename ?? __filename));
   }
 
   onError(): void {

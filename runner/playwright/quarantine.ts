@@ -4,9 +4,10 @@ import { whoIsQuarantined } from '../../lib/quarantine/membership.js';
 import { markOf } from '../../lib/results/attempt.js';
 import { firstLine } from '../../lib/results/error-signature.js';
 import type { QuarantineCause } from '../../lib/results/suite-result.js';
+import { beforeReporters } from './before-reporters.js';
 import { neededBy } from './dependencies.js';
 import { describeTest, listTest } from './describe.js';
-import { ancestorsOf, fieldOf, type PrivateTest, setRetries, workerLimitOf } from './internals.js';
+import { ancestorsOf, fieldOf, type Internals, type PrivateTest, setRetries, workerLimitOf } from './internals.js';
 import type { QuarantineSettings } from './messages.js';
 import { hookSteps } from './set-up-time.js';
 import { ownerOfTwin } from './twins.js';
@@ -68,6 +69,12 @@ export class Quarantine {
       }
     }
     shareWorkerLimits(projects, config);
+  }
+
+  /** After `route`, so that a reporter which fails the run for reasons of its own has the last word. */
+  async excuseFirst(internals: Internals | undefined): Promise<void> {
+    if (this.#run && this.#causes.size > 0)
+      await beforeReporters(this.#run.config, internals, (result) => this.excuse(result));
   }
 
   onError(): void {

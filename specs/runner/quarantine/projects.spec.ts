@@ -183,3 +183,20 @@ test('a bad list stops every command with its line, and is left as it was', asyn
   expect(await project.playwright()).toMatchObject({ exitCode: 1, stdout: expect.stringContaining(message) });
   expect(project.read('kiln.quarantine.json')).toBe(text);
 });
+
+test("a reporter that fails the run is heeded when it comes before Kiln's", async () => {
+  const project = makeProject({
+    'a.spec.ts': `test('fails', { tag: '@flaky' }, () => expect(1).toBe(2));`,
+    'gate.ts': `export default class { onEnd({ status }) { console.log('heard', status); return process.env.GATE && { status: 'failed' }; } }`,
+  });
+  const run = async (env) => (await project.run({ reporter: './gate.ts', retries: 0, env })).status;
+  expect([await run({}), await run({ GATE: '1' })]).toEqual(['passed', 'failed']);
+
+  project.write('playwright.config.ts', wrapped(''));
+  project.write(
+    'gate.mjs',
+    `export default class { onEnd({ status }) { console.log('heard', status); return { status: 'failed' }; } }`,
+  );
+  const { stdout, exitCode } = await project.playwright(['--reporter=./gate.mjs', '--retries=0']);
+  expect([stdout, exitCode]).toEqual([expect.stringContaining('heard passed'), 1]);
+});
