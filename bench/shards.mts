@@ -1,7 +1,7 @@
 // Shards by time beside Playwright's shards by count, and the cost of planning.
 
 import type { SuiteResult } from '../runner/index.js';
-import { pickShard } from '../runner/playwright/shard-tests.js';
+import { pickShard } from '../runner/playwright/select/shard-tests.js';
 import { against, type Benchmark, race } from './measure.mjs';
 import { withProject } from './project.mjs';
 

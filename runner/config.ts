@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { PlaywrightTestConfig, ReporterDescription } from '@playwright/test';
 import { KilnError } from '../lib/kiln-error.js';
 import { presence } from './playwright/presence.js';
-import { DEFAULT_QUARANTINE_RETRIES, withTwins } from './playwright/twins.js';
+import { DEFAULT_QUARANTINE_RETRIES, withTwins } from './playwright/select/twins.js';
 
 export interface WithQuarantineOptions {
   /** The retries of the quarantine projects. Default: 3. */
@@ -28,7 +28,7 @@ export function withQuarantine<Config extends PlaywrightTestConfig>(
   const kiln = presence();
   if (kiln?.twins === false) return config;
 
-  const reporter = require.resolve('./playwright/quarantine-reporter.js');
+  const reporter = require.resolve('./playwright/select/quarantine-reporter.js');
   // `--reporter` replaces the config's reporters, but not the one that this variable names.
   const isRunner = !path.basename(process.argv[1] ?? '').endsWith('ProcessEntry.js');
   if (isRunner && !kiln) process.env.PW_TEST_REPORTER ??= reporter;

@@ -7,7 +7,7 @@ import type { SuiteResult } from '../lib/results/suite-result.js';
 import { type Bundle, startBundle } from '../lib/shards/bundle.js';
 import { readRevision } from './history/revision.js';
 import type { ExecutionOptions } from './options/options.js';
-import type { Workspace } from './playwright/workspace.js';
+import type { Workspace } from './playwright/start/workspace.js';
 import { writeReportFiles } from './report/report-files.js';
 import { type Selection, shardOf } from './selection.js';
 

@@ -3,7 +3,7 @@ import { resolveShard, type Shard } from '../lib/shards/shard.js';
 import { readTimings } from '../lib/shards/timings.js';
 import type { ListOptions } from './options/options.js';
 import type { Start } from './playwright/messages.js';
-import type { Workspace } from './playwright/workspace.js';
+import type { Workspace } from './playwright/start/workspace.js';
 
 export type Selection = Pick<Start, 'quarantine' | 'changes' | 'sharding'>;
 

@@ -36,8 +36,10 @@ function changedAt(name) {
 
 /** @returns {boolean} */
 function hasBrowser() {
-  /** @type {typeof import('../runner/playwright/find-browser.js')} */
-  const { findSystemBrowser, hasOwnChromium } = require(path.join(root, 'dist/runner/playwright/find-browser.js'));
+  /** @type {typeof import('../runner/playwright/start/find-browser.js')} */
+  const { findSystemBrowser, hasOwnChromium } = require(
+    path.join(root, 'dist/runner/playwright/start/find-browser.js'),
+  );
   if (findSystemBrowser({ headless: true })) return true;
   /** @type {typeof import('@playwright/test')} */
   const { chromium } = require('@playwright/test');

@@ -14,8 +14,8 @@ import { RequestNames } from '../lib/stress/stress.js';
 import { escapeRegExp } from '../lib/text/escape.js';
 import { untangle } from '../runner/cli/untangle.js';
 import { toMilliseconds } from '../runner/options/rules.js';
-import { toPlaywrightFilter, toRegExp } from '../runner/playwright/filters.js';
-import { readJsonReport } from '../runner/playwright/json-report.js';
+import { readJsonReport } from '../runner/playwright/reports/json-report.js';
+import { toPlaywrightFilter, toRegExp } from '../runner/playwright/start/filters.js';
 import { recordsOf } from './support/history.js';
 import { makeFolder } from './support/project.js';
 

@@ -1,7 +1,7 @@
 // How Playwright is started for anything that repeats tests.
 import type { ExecutionOptions, LabOptions } from '../options/options.js';
-import { playwrightArguments, toFlag } from '../playwright/arguments.js';
-import type { Workspace } from '../playwright/workspace.js';
+import { playwrightArguments, toFlag } from '../playwright/start/arguments.js';
+import type { Workspace } from '../playwright/start/workspace.js';
 import type { Selection } from '../selection.js';
 
 /** Kiln keeps the time and counts the failures, and changes nothing in the suite. */

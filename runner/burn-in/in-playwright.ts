@@ -1,5 +1,5 @@
 import type { Report } from '../playwright/messages.js';
-import { PlaywrightProcess } from '../playwright/playwright-process.js';
+import { PlaywrightProcess } from '../playwright/start/playwright-process.js';
 import { TestLog } from '../suite/test-log.js';
 import { loneUnits, reportDependencies, type Setting } from './stage.js';
 

@@ -4,7 +4,7 @@ import { contentKey, findEdits } from '../../lib/changes/edits.js';
 import type { FileChange } from '../../lib/changes/file-change.js';
 import { isSourceFile } from '../../lib/changes/syntax.js';
 import { type Git, gitIn } from '../git.js';
-import type { Workspace } from '../playwright/workspace.js';
+import type { Workspace } from '../playwright/start/workspace.js';
 import { findMergeBase, gitError } from './merge-base.js';
 
 const FILES_AT_ONCE = 8;

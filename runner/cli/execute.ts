@@ -4,7 +4,7 @@ import { runErrorBlocks } from '../../lib/report/terminal.js';
 import type { KilnEvent } from '../../lib/results/events.js';
 import { type Result, toResult } from '../../lib/results/result.js';
 import type { TestRef } from '../../lib/results/test-ref.js';
-import { toFlag } from '../playwright/arguments.js';
+import { toFlag } from '../playwright/start/arguments.js';
 import { COMMANDS, type CommandName } from './commands.js';
 import { Display } from './display.js';
 import { catchInterrupts } from './interrupts.js';

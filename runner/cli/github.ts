@@ -7,7 +7,7 @@ import { messageOf } from '../../lib/kiln-error.js';
 import type { BurnInResult } from '../../lib/results/burn-in-result.js';
 import type { SuiteResult } from '../../lib/results/suite-result.js';
 import type { ExecutionOptions } from '../options/options.js';
-import { findConfigFile } from '../playwright/workspace.js';
+import { findConfigFile } from '../playwright/start/workspace.js';
 
 /** On GitHub Actions, annotates tests and adds a step summary. A shard that will be merged leaves both to the merge. */
 export async function tellGithub<Result extends SuiteResult | BurnInResult>(

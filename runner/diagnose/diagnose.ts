@@ -7,7 +7,7 @@ import { refOf } from '../../lib/results/test-ref.js';
 import { checkOptions } from '../options/check-options.js';
 import type { DiagnoseOptions } from '../options/options.js';
 import { DIAGNOSE_RULES } from '../options/rules.js';
-import { findConfigFile } from '../playwright/workspace.js';
+import { findConfigFile } from '../playwright/start/workspace.js';
 import { writeReportFiles } from '../report/report-files.js';
 import { RealLab } from './real-lab.js';
 import { type Study, withPremises } from './with-premises.js';

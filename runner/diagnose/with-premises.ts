@@ -9,7 +9,7 @@ import { Journal } from '../journal.js';
 import type { LabOptions } from '../options/options.js';
 import { toMilliseconds } from '../options/rules.js';
 import { OutageWatch } from '../outage-watch.js';
-import { findWorkspace, invocationIn } from '../playwright/workspace.js';
+import { findWorkspace, invocationIn } from '../playwright/start/workspace.js';
 import { listWith } from '../suite/list-tests.js';
 import { withRunBag } from '../with-run-bag.js';
 import { Premises } from './premises.js';

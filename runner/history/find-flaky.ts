@@ -9,7 +9,7 @@ import { Journal } from '../journal.js';
 import { checkOptions } from '../options/check-options.js';
 import type { PlaceOptions } from '../options/options.js';
 import { PLACE_RULES } from '../options/rules.js';
-import { findConfigFile } from '../playwright/workspace.js';
+import { findConfigFile } from '../playwright/start/workspace.js';
 
 /**
  * Ranks the tests that the history shows to be flaky, and after them the broken ones. It runs nothing.

@@ -14,9 +14,9 @@ import { Journal } from '../journal.js';
 import { checkOptions } from '../options/check-options.js';
 import type { ImportOptions } from '../options/options.js';
 import { IMPORT_RULES } from '../options/rules.js';
-import { blobToJson } from '../playwright/blob-report.js';
-import { readJsonReport } from '../playwright/json-report.js';
-import { findConfigFile, findWorkspace } from '../playwright/workspace.js';
+import { blobToJson } from '../playwright/reports/blob-report.js';
+import { readJsonReport } from '../playwright/reports/json-report.js';
+import { findConfigFile, findWorkspace } from '../playwright/start/workspace.js';
 
 /** A little under the longest string that Node can hold. */
 const MAX_REPORT_BYTES = 500_000_000;

@@ -14,8 +14,8 @@ import type { Attachment, Attempt, TestError } from '../../lib/results/attempt.j
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import { type TestRef, testId } from '../../lib/results/test-ref.js';
 import { ancestorsOf, serialGroupOf } from './internals.js';
+import { ownerOfTwin } from './select/twins.js';
 import { setUpTime } from './set-up-time.js';
-import { ownerOfTwin } from './twins.js';
 
 const MAX_OUTPUT_CHARACTERS = 64_000;
 const MAX_BODY_BYTES = 1_000_000;

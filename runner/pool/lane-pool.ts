@@ -4,7 +4,7 @@ import { messageOf } from '../../lib/kiln-error.js';
 import { Descendants } from '../descendants.js';
 import { fieldOf } from '../playwright/internals.js';
 import { type Command, isReport, type LaneTask, type Report } from '../playwright/messages.js';
-import type { Workspace } from '../playwright/workspace.js';
+import type { Workspace } from '../playwright/start/workspace.js';
 
 export interface BatchRun {
   /** Never rejects. `lost` is what ended the lane, if the batch did not end by itself. */

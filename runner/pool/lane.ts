@@ -1,7 +1,8 @@
 // What each process in the pool runs. It loads Playwright at once, while the stage is still setting up.
-import { cacheCode } from '../playwright/code-cache.js';
+
+import { type BatchEnd, ResidentRunner } from '../playwright/lane/resident-runner.js';
 import type { LaneTask } from '../playwright/messages.js';
-import { type BatchEnd, ResidentRunner } from '../playwright/resident-runner.js';
+import { cacheCode } from '../playwright/start/code-cache.js';
 import { onCommand, reportChildProcesses } from '../playwright/uplink.js';
 
 let running: Promise<unknown> = Promise.resolve();

@@ -20,8 +20,8 @@ import { refOf } from '../../lib/results/test-ref.js';
 import { checkOptions } from '../options/check-options.js';
 import type { AddOptions, RemoveOptions } from '../options/options.js';
 import { ADD_RULES, REMOVE_RULES } from '../options/rules.js';
-import { toPlaywrightPattern, toRegExp } from '../playwright/filters.js';
-import { findConfigFile } from '../playwright/workspace.js';
+import { toPlaywrightPattern, toRegExp } from '../playwright/start/filters.js';
+import { findConfigFile } from '../playwright/start/workspace.js';
 import { namedBy, select } from './select.js';
 import { answer, type QuarantineResult } from './survey.js';
 

@@ -6,7 +6,7 @@ import { refOf } from '../../lib/results/test-ref.js';
 import { checkOptions } from '../options/check-options.js';
 import type { SuiteOptions } from '../options/options.js';
 import { SUITE_RULES } from '../options/rules.js';
-import { findConfigFile } from '../playwright/workspace.js';
+import { findConfigFile } from '../playwright/start/workspace.js';
 import { answer, type QuarantineResult, survey } from './survey.js';
 
 export const CAUSE_NOTES = {

@@ -8,7 +8,7 @@ import { burnInWith } from '../burn-in/burn-in.js';
 import { checkBurnInOptions, checkOptions } from '../options/check-options.js';
 import type { ReleaseOptions } from '../options/options.js';
 import { RELEASE_RULES } from '../options/rules.js';
-import { findConfigFile } from '../playwright/workspace.js';
+import { findConfigFile } from '../playwright/start/workspace.js';
 import { CAUSE_NOTES } from './list-quarantine.js';
 import { answer, type QuarantineResult, WHOLE_SUITE } from './survey.js';
 

@@ -6,8 +6,8 @@ import { KilnError } from '../../lib/kiln-error.js';
 import type { ListedTest, ListResult } from '../../lib/results/suite-result.js';
 import type { TestRef } from '../../lib/results/test-ref.js';
 import type { RemoveOptions } from '../options/options.js';
-import { toRegExp } from '../playwright/filters.js';
-import { findConfigFile } from '../playwright/workspace.js';
+import { toRegExp } from '../playwright/start/filters.js';
+import { findConfigFile } from '../playwright/start/workspace.js';
 import { survey } from './survey.js';
 
 type Named = TestRef & Pick<ListedTest, 'serialGroup'>;

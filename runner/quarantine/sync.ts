@@ -5,7 +5,7 @@ import { readHistory } from '../history/find-flaky.js';
 import { checkOptions } from '../options/check-options.js';
 import type { SyncOptions } from '../options/options.js';
 import { SYNC_RULES } from '../options/rules.js';
-import { findConfigFile } from '../playwright/workspace.js';
+import { findConfigFile } from '../playwright/start/workspace.js';
 import { standings } from './list-quarantine.js';
 import { answer, type QuarantineResult, survey } from './survey.js';
 

@@ -12,7 +12,7 @@ import { findFlaky } from '../history/find-flaky.js';
 import { checkOptions } from '../options/check-options.js';
 import type { ReportOptions } from '../options/options.js';
 import { REPORT_RULES } from '../options/rules.js';
-import { findConfigFile } from '../playwright/workspace.js';
+import { findConfigFile } from '../playwright/start/workspace.js';
 import { writeText } from './report-files.js';
 import { surroundingsIn } from './surroundings.js';
 

@@ -7,9 +7,9 @@ import { readTimings, TIMINGS_FILE } from '../../lib/shards/timings.js';
 import { checkOptions } from '../options/check-options.js';
 import type { ShardsOptions } from '../options/options.js';
 import { SHARDS_RULES, toMilliseconds } from '../options/rules.js';
-import { toFlag } from '../playwright/arguments.js';
 import type { Report } from '../playwright/messages.js';
-import { findWorkspace } from '../playwright/workspace.js';
+import { toFlag } from '../playwright/start/arguments.js';
+import { findWorkspace } from '../playwright/start/workspace.js';
 import { readSelection } from '../selection.js';
 import { listWith } from '../suite/list-tests.js';
 

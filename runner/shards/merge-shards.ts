@@ -12,8 +12,8 @@ import { Journal } from '../journal.js';
 import { checkOptions } from '../options/check-options.js';
 import type { MergeOptions } from '../options/options.js';
 import { MERGE_RULES } from '../options/rules.js';
-import { mergeBlobs } from '../playwright/blob-report.js';
-import { findConfigFile, findWorkspace } from '../playwright/workspace.js';
+import { mergeBlobs } from '../playwright/reports/blob-report.js';
+import { findConfigFile, findWorkspace } from '../playwright/start/workspace.js';
 import { writeReportFiles } from '../report/report-files.js';
 
 /**

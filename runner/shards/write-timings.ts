@@ -13,7 +13,7 @@ import { Journal } from '../journal.js';
 import { checkOptions } from '../options/check-options.js';
 import type { TimingsOptions } from '../options/options.js';
 import { TIMINGS_RULES } from '../options/rules.js';
-import { findConfigFile } from '../playwright/workspace.js';
+import { findConfigFile } from '../playwright/start/workspace.js';
 
 export interface TimingsResult extends Result<never> {
   /** Absolute. */

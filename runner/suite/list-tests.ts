@@ -4,10 +4,10 @@ import { Journal } from '../journal.js';
 import { checkOptions } from '../options/check-options.js';
 import type { ListOptions } from '../options/options.js';
 import { LIST_RULES } from '../options/rules.js';
-import { playwrightArguments } from '../playwright/arguments.js';
 import type { Report } from '../playwright/messages.js';
-import { PlaywrightProcess } from '../playwright/playwright-process.js';
-import { findWorkspace } from '../playwright/workspace.js';
+import { playwrightArguments } from '../playwright/start/arguments.js';
+import { PlaywrightProcess } from '../playwright/start/playwright-process.js';
+import { findWorkspace } from '../playwright/start/workspace.js';
 import { readSelection, type Selection } from '../selection.js';
 import { TestLog } from './test-log.js';
 

@@ -48,7 +48,7 @@ const FAULTS: Record<string, Fault> = {
     expected: () => ({ status: 'passed', tornDown: true }),
   },
   'SIGKILL of Playwright': {
-    act: async ({ find }) => kill(await find(/playwright\/entry\.js/)),
+    act: async ({ find }) => kill(await find(/run\/entry\.js/)),
     expected: () => ({ status: 'error', says: /killed by SIGKILL/ }),
   },
   'SIGKILL of a worker': { act: ({ worker }) => kill(worker), expected: killed('a worker') },

@@ -4,7 +4,7 @@ import { planShards } from '../../../lib/shards/plan.js';
 import { priceGroups } from '../../../lib/shards/price.js';
 import { resolveShard } from '../../../lib/shards/shard.js';
 import { NO_TIMINGS } from '../../../lib/shards/timings.js';
-import { pickShard } from '../../../runner/playwright/shard-tests.js';
+import { pickShard } from '../../../runner/playwright/select/shard-tests.js';
 import { testOf } from '../../support/records.js';
 
 const groupOf = (file, ...titles) => ({ tests: titles.map((title) => testOf(title, { file })), needs: [] });

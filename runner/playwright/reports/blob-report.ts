@@ -1,0 +1,66 @@
+// The blob format is Playwright's own business, so its `merge-reports` does the reading.
+import { execFile } from 'node:child_process';
+import { copyFile, mkdtemp, readFile, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { promisify, stripVTControlCharacters } from 'node:util';
+import { firstLine } from '../../../lib/results/error-signature.js';
+import { fieldOf } from '../internals.js';
+import { toFlag } from '../start/arguments.js';
+import type { Workspace } from '../start/workspace.js';
+
+export function blobToJson(blob: string, workspace: Workspace): Promise<string> {
+  return withCopies([blob], async (folder) => {
+    const output = path.join(folder, 'report.json');
+    const env = { ...workspace.env, PLAYWRIGHT_JSON_OUTPUT_FILE: output };
+    await mergeReports(
+      ['--reporter=json', folder],
+      { ...workspace, cwd: folder, env },
+      'Playwright cannot read it as a blob report',
+    );
+    return readFile(output, 'utf8');
+  });
+}
+
+/** Writes the config's reports, or those of `reporter`. With the config, blobs from other checkouts are accepted. */
+export function mergeBlobs(
+  blobs: string[],
+  workspace: Workspace,
+  { reporter, onOutput }: { reporter?: string | string[]; onOutput(text: string): void },
+): Promise<void> {
+  return withCopies(blobs, async (folder) => {
+    const args = [
+      ...toFlag('config', workspace.configFile),
+      ...toFlag('reporter', reporter && [reporter].flat().join(',')),
+      folder,
+    ];
+    onOutput(await mergeReports(args, workspace, 'Playwright could not make its reports from the shards'));
+  });
+}
+
+/** `merge-reports` takes one folder, in which it also unpacks, and where equal names would overwrite each other. */
+async function withCopies<Value>(blobs: string[], use: (folder: string) => Promise<Value>): Promise<Value> {
+  const folder = await mkdtemp(path.join(tmpdir(), 'kiln-blob-'));
+  try {
+    for (const [index, blob] of blobs.entries()) await copyFile(blob, path.join(folder, `report-${index}.zip`));
+    return await use(folder);
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}
+
+async function mergeReports(args: string[], { cli, cwd, env }: Workspace, failure: string): Promise<string> {
+  try {
+    return (
+      await promisify(execFile)(process.execPath, [cli, 'merge-reports', ...args], {
+        cwd,
+        env,
+        windowsHide: true,
+        maxBuffer: 500_000_000,
+      })
+    ).stdout;
+  } catch (cause) {
+    const said = firstLine(stripVTControlCharacters(String(fieldOf(cause, 'stderr') ?? '')));
+    throw new Error(`${failure}${said && ` (${said})`}`, { cause });
+  }
+}

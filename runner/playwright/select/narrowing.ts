@@ -1,0 +1,59 @@
+import type { Suite, TestCase } from '@playwright/test/reporter';
+import type { Reason } from '../../../lib/changes/file-change.js';
+import type { ListedTest } from '../../../lib/results/suite-result.js';
+import { describeTest, listTest } from '../describe.js';
+import { loadInternals } from '../internals.js';
+import type { Start } from '../messages.js';
+import { report } from '../uplink.js';
+import { type Preprocess, Quarantine } from './quarantine.js';
+import { completeSerialGroups } from './serial-groups.js';
+
+/** Kiln's own part in choosing a run's tests, after Playwright's filters: changes, serial groups, quarantine, shard. */
+export class Narrowing {
+  readonly quarantine = new Quarantine();
+  readonly #start: Start;
+  #reasons: Map<string, Reason> | undefined;
+
+  constructor(start: Start) {
+    this.#start = start;
+  }
+
+  /** `projects` are the selected ones, without their setup and teardown. */
+  async apply(run: Preprocess, projects: Suite[]): Promise<void> {
+    const { cli, args, quarantine, changes, sharding, role, exactly } = this.#start;
+    const internals = loadInternals(cli);
+    if (changes) {
+      // Playwright is told to pass with no tests, since nothing may have changed. A filter that finds none is still wrong.
+      if (projects.length === 0 && !changes.mayFindNone) throw new Error('No tests found');
+      // Loaded here, like the planner below, because a plain run should not wait for either.
+      const { keepChanged }: typeof import('./changed-tests.js') = require('./changed-tests.js');
+      this.#reasons = await keepChanged(run, projects, changes.files, internals);
+    }
+    if (internals && !exactly) await completeSerialGroups(projects, run.config, internals, args);
+    if (quarantine) this.quarantine.route(run, quarantine);
+    if (role === 'run') await this.quarantine.excuseFirst(internals);
+    if (role === 'run') for (const message of this.quarantine.expired) report({ type: 'notice', message });
+    if (!sharding) return;
+
+    const { groupsOf, pickShard }: typeof import('./shard-tests.js') = require('./shard-tests.js');
+    const groups = groupsOf(run, projects, (test) => this.list(test, run));
+    if (!sharding.shard) {
+      report({ type: 'groups', groups });
+      return;
+    }
+    const { ids, plan } = pickShard(groups, sharding.shard, sharding.timings);
+    run.testRun.skipSharding();
+    for (const test of projects.flatMap((project) => project.allTests()))
+      if (!ids.has(describeTest(test, run.config).id)) run.testRun.exclude(test);
+    report({ type: 'plan', plan });
+  }
+
+  list(test: TestCase, { config }: Pick<Preprocess, 'config'>, dependency = false): ListedTest {
+    const listed = listTest(test, config, { dependency, quarantinedBy: this.quarantine.causeOf(test) });
+    if (!this.#reasons || dependency) return listed;
+    return {
+      ...listed,
+      changed: this.#reasons.get(listed.id) ?? { direct: false, reason: 'its serial group has a changed test' },
+    };
+  }
+}

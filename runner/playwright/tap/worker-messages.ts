@@ -1,0 +1,39 @@
+// The messages from Playwright's runner to a worker that Kiln reads. Private ground.
+import { fieldOf } from '../internals.js';
+
+/** The `runnerParams` of a worker's `__init__` message. */
+export interface WorkerParams {
+  workerIndex: number;
+  parallelIndex: number;
+  repeatEachIndex: number;
+  projectId: string;
+}
+
+/** The `params` of a `runTestGroup` message. `repeatEachIndex` is Kiln's addition, for `worker-preload.ts`. */
+export interface GroupParams {
+  file: string;
+  entries: { testId: string }[];
+  repeatEachIndex?: number;
+}
+
+export function workerParamsOf(message: unknown): WorkerParams | undefined {
+  const params = fieldOf(fieldOf(message, 'params'), 'runnerParams');
+  return fieldOf(message, 'method') === '__init__' && isWorkerParams(params) ? params : undefined;
+}
+
+export function groupParamsOf(message: unknown): GroupParams | undefined {
+  const call = fieldOf(message, 'params');
+  const params = fieldOf(call, 'params');
+  return fieldOf(call, 'method') === 'runTestGroup' && isGroupParams(params) ? params : undefined;
+}
+
+function isWorkerParams(value: unknown): value is WorkerParams {
+  const numbers = ['workerIndex', 'parallelIndex', 'repeatEachIndex'];
+  return (
+    typeof fieldOf(value, 'projectId') === 'string' && numbers.every((name) => typeof fieldOf(value, name) === 'number')
+  );
+}
+
+function isGroupParams(value: unknown): value is GroupParams {
+  return typeof fieldOf(value, 'file') === 'string' && Array.isArray(fieldOf(value, 'entries'));
+}

@@ -1,0 +1,107 @@
+// Stands between a Playwright runner and the workers it forks. Private ground: it knows the worker's script by name, and
+// three of the messages on its channel.
+import childProcess, { type ChildProcess, type ForkOptions } from 'node:child_process';
+import path from 'node:path';
+import type { Attempt } from '../../../lib/results/attempt.js';
+import { fieldOf } from '../internals.js';
+import { type Briefing, type Command, isReport, type Report } from '../messages.js';
+import { report } from '../uplink.js';
+import { WorkerFate } from './worker-fate.js';
+import { type GroupParams, groupParamsOf, type WorkerParams, workerParamsOf } from './worker-messages.js';
+
+export interface Worker {
+  process: ChildProcess;
+  params?: WorkerParams;
+}
+
+/** Hooks may change what they are given: the worker sees the changed message. */
+export interface TapHooks {
+  /** A script to fork in place of the next worker. */
+  substitute?(): string | undefined;
+  /** A worker that has one gets `worker-preload.ts` to hear it. */
+  briefing?: Briefing;
+  /** In place of passing a worker's report on to Kiln. */
+  onReport?: (report: Report) => void;
+  onFork?(options: ForkOptions): void;
+  onExit?(pid: number): void;
+  onInit?(params: WorkerParams): void;
+  onGroup?(params: GroupParams): void;
+  /** What a worker changed in `process.env`, which Playwright passes to the projects that depend on its project. */
+  onEnv?(projectId: string, env: Record<string, string | null>): void;
+}
+
+const FORGET_MS = 60_000;
+
+export class WorkerTap {
+  hooks: TapHooks = {};
+  readonly workers = new Set<Worker>();
+  /** By the index that Playwright gave the worker. */
+  readonly #fates = new Map<number, WorkerFate>();
+
+  constructor() {
+    const { fork } = childProcess;
+    const tapped = (script: string | URL, ...rest: unknown[]): ChildProcess => {
+      const [options] = rest;
+      const isWorker = path.basename(String(script)) === 'workerProcessEntry.js' && isForkOptions(options);
+      return isWorker ? this.#fork(fork, script, options) : Reflect.apply(fork, childProcess, [script, ...rest]);
+    };
+    childProcess.fork = tapped;
+  }
+
+  /** See `WorkerFate.explain`. */
+  explain(attempt: Attempt): ReturnType<WorkerFate['explain']> {
+    return this.#fates.get(attempt.workerIndex)?.explain(attempt) ?? { attempt };
+  }
+
+  /** Interrupts the worker's test, and lets its hooks and fixtures clean up. */
+  static stop({ process: child }: Worker): void {
+    if (child.connected) child.send({ method: '__stop__' }, () => {});
+  }
+
+  #fork(fork: typeof childProcess.fork, script: string | URL, options: ForkOptions): ChildProcess {
+    const { hooks } = this;
+    const substitute = hooks.substitute?.();
+    const briefing = substitute ? undefined : hooks.briefing;
+    const preload = briefing ? ['--require', require.resolve('../worker/worker-preload.js')] : [];
+    hooks.onFork?.(options);
+    const child = fork(substitute ?? script, {
+      ...options,
+      execArgv: [...(options.execArgv ?? process.execArgv), ...preload],
+    });
+    if (briefing) child.send({ kilnCommand: { type: 'briefing', ...briefing } satisfies Command }, () => {});
+    const fate = new WorkerFate(child);
+    const worker: Worker = { process: child };
+    this.workers.add(worker);
+    child.once('exit', () => {
+      this.workers.delete(worker);
+      if (child.pid) hooks.onExit?.(child.pid);
+    });
+    child.on('message', (message) => {
+      if (isReport(message) && !fate.hears(message.kilnReport)) (hooks.onReport ?? report)(message.kilnReport);
+      const changes = fieldOf(message, 'params');
+      if (fieldOf(message, 'method') === '__env_produced__' && worker.params && Array.isArray(changes)) {
+        hooks.onEnv?.(worker.params.projectId, Object.fromEntries(changes));
+      }
+    });
+    const { send } = child;
+    child.send = (message: unknown, ...rest: unknown[]): boolean => {
+      const params = workerParamsOf(message);
+      const group = groupParamsOf(message);
+      if (params) {
+        const { workerIndex } = params;
+        this.#fates.set(workerIndex, fate);
+        // Its last attempt is reported as it exits.
+        child.once('close', () => setTimeout(() => this.#fates.delete(workerIndex), FORGET_MS).unref());
+      }
+      if (params) hooks.onInit?.(params);
+      if (group) hooks.onGroup?.(group);
+      worker.params ??= params;
+      return Reflect.apply(send, child, [message, ...rest]);
+    };
+    return child;
+  }
+}
+
+function isForkOptions(value: unknown): value is ForkOptions {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
