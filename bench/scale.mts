@@ -42,8 +42,9 @@ const { runSuite } = require('playwright-kiln');
 const state = async () => {
   await new Promise((resolve) => setTimeout(resolve, 500));
   gc();
+  const code = require('v8').getHeapCodeStatistics();
   const listeners = [process, process.stdout, process.stderr].flatMap((emitter) => emitter.eventNames().flatMap((name) => emitter.listeners(name)));
-  return [process.getActiveResourcesInfo().length, listeners.length, require('events').getEventListeners(signal, 'abort').length, process.memoryUsage().heapUsed];
+  return [process.getActiveResourcesInfo().length, listeners.length, require('events').getEventListeners(signal, 'abort').length, process.memoryUsage().heapUsed, code.code_and_metadata_size + code.bytecode_and_metadata_size];
 };
 const { signal } = new AbortController();
 const calls = async (count) => {
@@ -60,7 +61,7 @@ export const leaksBenchmark: Benchmark = () =>
     { 'a.spec.ts': specOf('() => {}', 1), 'playwright.config.ts': 'export default {};', 'host.js': HOST },
     async ({ folder }) => {
       const { stdout } = await execaNode('host.js', { cwd: folder, nodeOptions: ['--expose-gc'] });
-      const [handles, listeners, onSignal, bytes = 0]: number[] = JSON.parse(stdout);
-      return `from the 10th to the ${CALLS}th runSuite() in one process: ${handles} more handles, ${listeners} more listeners, ${onSignal} more on the signal, ${Math.round(bytes / 1024)} kB more heap`;
+      const [handles, listeners, onSignal, bytes = 0, code = 0]: number[] = JSON.parse(stdout);
+      return `from the 10th to the ${CALLS}th runSuite() in one process: ${handles} more handles, ${listeners} more listeners, ${onSignal} more on the signal, ${Math.round(bytes / 1024)} kB more heap, of which ${Math.round(code / 1024)} kB is compiled code`;
     },
   );
