@@ -1,6 +1,6 @@
 import type { Statement } from '@babel/types';
 import type { Span } from './file-change.js';
-import { bodyOf, declaresTests, fingerprint, groupsTests, parseSource } from './syntax.js';
+import { bodyOf, declaresTests, fingerprint, groupsLooseTests, parseSource, setsSerialMode } from './syntax.js';
 
 /**
  * Where a source file's code differs from what it was. Each edit is the statements around it, innermost first. It bears
@@ -18,8 +18,12 @@ export function contentKey(text: string, file: string): string {
   return statements ? fingerprint(statements) : text;
 }
 
-/** `amongTests` is false inside a test, a hook or a function, where a call may have the shape of a test and be none. */
-function compare(old: Statement[], now: Statement[], around: Span[], amongTests: boolean): Span[][] {
+/**
+ * `isLoose` holds among tests that stand alone. It does not in a serial group, nor inside a test, a hook or a function,
+ * where a call may have the shape of a test and be none.
+ */
+function compare(old: Statement[], now: Statement[], around: Span[], mayBeLoose: boolean): Span[][] {
+  const isLoose = mayBeLoose && !now.some(setsSerialMode);
   const unmatched = new Map<string, Statement[]>();
   for (const statement of old)
     unmatched.set(fingerprint(statement), [...(unmatched.get(fingerprint(statement)) ?? []), statement]);
@@ -36,11 +40,11 @@ function compare(old: Statement[], now: Statement[], around: Span[], amongTests:
       if (!earlier) return [within];
       gone.delete(earlier);
       counterparts.set(statement, earlier);
-      return compare(bodyOf(earlier) ?? [], body, within, amongTests && groupsTests(statement));
+      return compare(bodyOf(earlier) ?? [], body, within, isLoose && groupsLooseTests(statement));
     });
 
-  // A test that was deleted or moved affects no other. A hook or a constant does, and so does anything inside a test.
-  const matters = (statement: Statement): boolean => !amongTests || !declaresTests(statement);
+  // A loose test that was deleted or moved affects no other. A hook or a constant does, and so does anything inside a test.
+  const matters = (statement: Statement): boolean => !isLoose || !declaresTests(statement);
   const kept = now.flatMap((statement) => counterparts.get(statement) ?? []).filter(matters);
   const reordered = kept.some((statement, index) => (statement.start ?? 0) < (kept[index - 1]?.start ?? 0));
   return reordered || [...gone].some(matters) ? [...edits, around] : edits;

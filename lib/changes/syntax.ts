@@ -98,12 +98,21 @@ export function declaresTests(node: Node): boolean {
   );
 }
 
-/** Whether the statements inside this one are declared as the file loads, as those around it are. */
-export function groupsTests(node: Node): boolean {
-  if (node.type === 'ExpressionStatement') return groupsTests(node.expression);
-  if (node.type === 'CallExpression')
-    return namesIn(node.callee).some((name) => name === 'describe' || name === 'forEach');
-  return /^(For|If|Block)/.test(node.type);
+/** Whether the statements inside this one are declared as the file loads, as those around it are, and not as a serial group. */
+export function groupsLooseTests(node: Node): boolean {
+  if (node.type === 'ExpressionStatement') return groupsLooseTests(node.expression);
+  if (node.type !== 'CallExpression') return /^(For|If|Block)/.test(node.type);
+  const names = namesIn(node.callee);
+  return (names.includes('describe') || names.includes('forEach')) && !names.includes('serial');
+}
+
+export function setsSerialMode(statement: Statement): boolean {
+  const call = statement.type === 'ExpressionStatement' ? statement.expression : undefined;
+  return (
+    call?.type === 'CallExpression' &&
+    namesIn(call.callee).includes('configure') &&
+    fingerprint(call).includes('"serial"')
+  );
 }
 
 /** `test.describe.serial` has three. */
