@@ -1,4 +1,5 @@
-import type { Suite } from '@playwright/test/reporter';
+import type { FullConfig, FullProject, Suite } from '@playwright/test/reporter';
+import type { PrivateSuite } from './internals.js';
 
 /** The projects that one of these names as its setup or teardown. */
 export function neededBy(projects: { dependencies?: string[]; teardown?: string }[]): Set<string> {
@@ -8,4 +9,27 @@ export function neededBy(projects: { dependencies?: string[]; teardown?: string 
 /** The projects that are in this run as another's setup or teardown. `args` is Playwright's command line. */
 export function dependencyNames(root: Suite, args: string[]): Set<string> {
   return neededBy(args.includes('--no-deps') ? [] : root.suites.flatMap((suite) => suite.project() ?? []));
+}
+
+/** The setup and teardown projects that this one brings, directly or not. */
+export function needsOf(project: FullProject | undefined, config: FullConfig): string[] {
+  return [...neededBy(project ? [project] : [])].flatMap((name) => [
+    name,
+    ...needsOf(
+      config.projects.find((other) => other.name === name),
+      config,
+    ),
+  ]);
+}
+
+/**
+ * Playwright drops a dependency with the last test that needs it, though it may hold ordinary tests that were selected
+ * too. This keeps the `wanted` ones in the run, by putting back an emptied one of `projects` that needs them.
+ */
+export function keepDependencies(root: PrivateSuite, projects: Suite[], wanted: string[], config: FullConfig): void {
+  const needs = (suite: Suite, name: string): boolean => needsOf(suite.project(), config).includes(name);
+  for (const name of wanted) {
+    const dependants = projects.filter((suite) => needs(suite, name));
+    if (dependants[0] && !dependants.some((suite) => root.suites.includes(suite))) root._addSuite?.(dependants[0]);
+  }
 }

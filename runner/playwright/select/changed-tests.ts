@@ -5,6 +5,7 @@ import { importFollower } from '../../../lib/changes/imports.js';
 import { type DeclaredTest, selectChanged } from '../../../lib/changes/select.js';
 import { isSourceFile } from '../../../lib/changes/syntax.js';
 import { isFile, relativePath } from '../../../lib/files/paths.js';
+import { keepDependencies } from '../dependencies.js';
 import { configDirIn, describeTest, specFileOf } from '../describe.js';
 import { ancestorsOf, type Internals, type PrivateTest, privateConfigOf } from '../internals.js';
 import { report } from '../uplink.js';
@@ -29,18 +30,27 @@ export async function keepChanged(
   const changes = new Map(files.map((change) => [change.file, change]));
   const show = (file: string): string => relativePath(configDirIn(config), file);
 
-  const setupSpecs = run.suite.suites
-    .filter((project) => !projects.includes(project))
-    .flatMap((project) => project.allTests().map(specFileOf));
-  for (const file of new Set([
-    config.configFile ?? '',
-    ...privateConfig.globalSetups,
-    ...privateConfig.globalTeardowns,
-    ...setupSpecs,
-  ])) {
+  const read = (file: string): string => (isSourceFile(file) && isFile(file) ? readFileSync(file, 'utf8') : '');
+  const ownModules = Object.keys(require.cache).filter((file) => !/[\\/]node_modules[\\/]/.test(file));
+  const { globalSetups, globalTeardowns } = privateConfig;
+  const global = importFollower(
+    [...changes.keys(), ...ownModules],
+    read,
+  )([config.configFile ?? '', ...globalSetups, ...globalTeardowns]);
+  for (const file of global.filter((each) => changes.has(each))) {
     const message = `${show(file)} changed. It may affect any test, so none was selected for it. To be sure, run the whole suite.`;
-    if (changes.has(file)) report({ type: 'notice', message });
+    report({ type: 'notice', message });
   }
+  const editedDependencies = run.suite.suites
+    .filter((project) => !projects.includes(project))
+    .filter((project) => {
+      const edited = [...new Set(project.allTests().map(specFileOf))].filter((file) => changes.has(file));
+      for (const file of edited) {
+        const message = `${show(file)} changed. Other projects depend on it, so it runs once, and none of their tests was selected for it. To burn it in, name it alone.`;
+        report({ type: 'notice', message });
+      }
+      return edited.length > 0;
+    });
 
   const reasons = new Map<string, Reason>();
   const byFile = new Map<string, Map<string, Reason>>();
@@ -50,9 +60,7 @@ export async function keepChanged(
   const known = [...changes.keys(), ...specs.flatMap((spec) => [...importsOf(spec)])];
   const follow =
     Number(config.version.split('.')[1]) < FIRST_WITH_IMPORT_GRAPH
-      ? importFollower([...new Set(known)], (file) =>
-          isSourceFile(file) && isFile(file) ? readFileSync(file, 'utf8') : '',
-        )
+      ? importFollower([...new Set(known)], read)
       : (imports: string[]): string[] => imports;
   for (const test of tests) {
     const file = specFileOf(test);
@@ -71,6 +79,12 @@ export async function keepChanged(
     if (reason) reasons.set(describeTest(test, config).id, reason);
     else testRun.exclude(test);
   }
+  keepDependencies(
+    run.suite,
+    projects,
+    editedDependencies.map(({ title }) => title),
+    config,
+  );
   return reasons;
 }
 

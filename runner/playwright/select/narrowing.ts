@@ -30,7 +30,7 @@ export class Narrowing {
       this.#reasons = await keepChanged(run, projects, changes.files, internals);
     }
     if (internals && !exactly) await completeSerialGroups(projects, run.config, internals, args);
-    if (quarantine) this.quarantine.route(run, quarantine);
+    if (quarantine) this.quarantine.route(run, quarantine, role === 'run' || role === 'list');
     if (role === 'run') await this.quarantine.excuseFirst(internals);
     if (role === 'run') for (const message of this.quarantine.expired) report({ type: 'notice', message });
     if (!sharding) return;

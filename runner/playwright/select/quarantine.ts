@@ -4,7 +4,7 @@ import { whoIsQuarantined } from '../../../lib/quarantine/membership.js';
 import { markOf } from '../../../lib/results/attempt.js';
 import { firstLine } from '../../../lib/results/error-signature.js';
 import type { QuarantineCause } from '../../../lib/results/suite-result.js';
-import { neededBy } from '../dependencies.js';
+import { keepDependencies, neededBy, needsOf } from '../dependencies.js';
 import { describeTest, listTest } from '../describe.js';
 import { ancestorsOf, fieldOf, type Internals, type PrivateTest, setRetries, workerLimitOf } from '../internals.js';
 import type { QuarantineSettings } from '../messages.js';
@@ -38,7 +38,11 @@ export class Quarantine {
   }
 
   /** Setup and teardown projects are never quarantined, even when they are selected alone. */
-  route(run: Preprocess, { entries, side, retries, withPredecessors }: QuarantineSettings): void {
+  route(
+    run: Preprocess,
+    { entries, side, retries, withPredecessors }: QuarantineSettings,
+    keepsDependencies = true,
+  ): void {
     this.#run = run;
     const { config, testRun } = run;
     const needed = neededBy(config.projects);
@@ -69,6 +73,8 @@ export class Quarantine {
       }
     }
     shareWorkerLimits(projects, config);
+    const brought = projects.flatMap((project) => needsOf(project.project(), config));
+    if (keepsDependencies && side !== 'only') keepDependencies(run.suite, projects, brought, config);
   }
 
   /** After `route`, so that a reporter which fails the run for reasons of its own has the last word. */

@@ -1,22 +1,19 @@
-import type { FullProject, Suite, TestCase } from '@playwright/test/reporter';
+import type { Suite, TestCase } from '@playwright/test/reporter';
 import type { ListedTest } from '../../../lib/results/suite-result.js';
 import { planShards } from '../../../lib/shards/plan.js';
 import { type Group, priceGroups } from '../../../lib/shards/price.js';
 import type { Shard } from '../../../lib/shards/shard.js';
 import { planHash } from '../../../lib/shards/shard.js';
 import type { Timings } from '../../../lib/shards/timings.js';
+import { needsOf } from '../dependencies.js';
 import { ownerOf } from '../units.js';
 import type { Preprocess } from './quarantine.js';
 
 /** Serial groups and files that are not parallel stay whole, and so do the repeats of a test. */
 export function groupsOf({ config }: Preprocess, projects: Suite[], list: (test: TestCase) => ListedTest): Group[] {
-  const needsOf = (project: FullProject | undefined): string[] =>
-    [...(project?.dependencies ?? []), project?.teardown ?? []]
-      .flat()
-      .flatMap((name) => [name, ...needsOf(config.projects.find((other) => other.name === name))]);
   const groups = new Map<unknown, Group>();
   for (const project of projects) {
-    const needs = [...new Set(needsOf(project.project()))];
+    const needs = [...new Set(needsOf(project.project(), config))];
     for (const test of project.allTests().filter(({ repeatEachIndex }) => repeatEachIndex === 0)) {
       const group = groups.get(ownerOf(test)) ?? { tests: [], needs };
       group.tests.push(list(test));
