@@ -4,6 +4,7 @@ import { type Briefing, isCommand } from '../messages.js';
 import { cacheCode } from '../start/code-cache.js';
 import { lendBrowser } from '../start/lend-browser.js';
 import { groupParamsOf, type WorkerParams, workerParamsOf } from '../tap/worker-messages.js';
+import { reportDeadlines } from './deadlines.js';
 import { watchWorker } from './worker-watch.js';
 
 // `fork` passes execArgv on, and what tests start is none of Kiln's business.
@@ -22,7 +23,8 @@ let params: WorkerParams | undefined;
 let stresses: Briefing['stresses'];
 
 cacheCode(playwrightFile, { isWorker: true });
-watchWorker(playwrightFile);
+watchWorker();
+reportDeadlines(playwrightFile);
 
 process.on('message', (message) => {
   if (isCommand(message) && message.kilnCommand.type === 'briefing') {

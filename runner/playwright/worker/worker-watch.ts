@@ -1,17 +1,13 @@
-// Inside a worker: tells the runner what it needs to know if this process stops answering, or is killed.
+// Inside a worker: tells the runner what it needs to know if this process, or its browser, is killed.
 import fs from 'node:fs';
 import path from 'node:path';
-import { fieldOf } from '../internals.js';
 import { onChildProcess, report } from '../uplink.js';
-import { onAttempt } from './worker-events.js';
 
 /** The flags with which Playwright talks to Chromium, Firefox and WebKit. */
 const PIPE_FLAGS = ['--remote-debugging-pipe', '-juggler-pipe', '--inspector-pipe'];
 const BROWSER_FOLDER = /^playwright(-artifacts|_\w+dev_profile)-\w+$/;
-/** A deadline is announced again only if it has moved by more than this. */
-const SLACK_MS = 2000;
 
-export function watchWorker(from: string): void {
+export function watchWorker(): void {
   onChildProcess((child) => {
     const { pid } = child;
     if (pid === undefined) return;
@@ -24,7 +20,6 @@ export function watchWorker(from: string): void {
     });
   });
   reportBrowserFolders();
-  reportDeadlines(from);
 }
 
 function reportBrowserFolders(): void {
@@ -35,38 +30,4 @@ function reportBrowserFolders(): void {
     return folder;
   };
   Reflect.set(fs.promises, 'mkdtemp', reporting);
-}
-
-/** Playwright's timeouts are timers in the worker, which a test that spins never lets fire. Private ground. */
-function reportDeadlines(from: string): void {
-  let announced = Infinity;
-  const announce = (deadline: number, timeoutMs: number): void => {
-    if (deadline === announced || Math.abs(deadline - announced) < SLACK_MS) return;
-    // A worker that waits at a breakpoint looks like one that spins.
-    if (deadline < Infinity && isDebuggable()) return;
-    announced = deadline;
-    report({ type: 'deadline', ...(deadline < Infinity && { inMs: deadline - performance.now(), timeoutMs }) });
-  };
-  onAttempt(from, {
-    begin: (info) => {
-      const manager = Object(fieldOf(info, '_timeoutManager'));
-      const update = fieldOf(manager, '_updateTimeout');
-      if (typeof update !== 'function') return;
-      Reflect.set(manager, '_updateTimeout', (running: unknown): void => {
-        update.call(manager, running);
-        const [timeout = 0, elapsed = 0] = ['timeout', 'elapsed'].map((name) =>
-          Number(fieldOf(fieldOf(running, 'slot'), name)),
-        );
-        // Counted from now, which errs on the late side. Playwright sets no timer while timeouts are off.
-        announce(fieldOf(running, 'timer') ? performance.now() + timeout - elapsed : Infinity, timeout);
-      });
-    },
-    end: () => announce(Infinity, 0),
-  });
-}
-
-function isDebuggable(): boolean {
-  if (!process.features.inspector) return false;
-  const inspector: typeof import('node:inspector') = require('node:inspector');
-  return inspector.url() !== undefined;
 }
