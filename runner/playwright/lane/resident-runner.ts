@@ -1,7 +1,7 @@
 import { deliverRunBag } from '../../../lib/bags/run-bag.js';
 import { endGroup } from '../../../lib/processes/kill.js';
 import { type Internals, isPrivateConfig, loadInternals, type PrivateConfig } from '../internals.js';
-import type { Handover, LaneTask } from '../messages.js';
+import type { LaneTask } from '../messages.js';
 import { announcePresence } from '../presence.js';
 import { useReporter } from '../reporter.js';
 import { WORKER_GRACE_MS } from '../run/wind-down.js';
@@ -30,14 +30,14 @@ export class ResidentRunner {
 
   async run(task: LaneTask): Promise<BatchEnd> {
     const internals = this.#internals;
-    this.#config ??= internals && (await loadConfig(internals, task.handover));
+    this.#config ??= internals && (await loadConfig(internals, task));
     const config = this.#config;
     const project = config?.projects[task.projectIndex];
     if (!internals || !config || !project) report({ type: 'unsupported', feature: 'lanes' });
     if (!internals || !config || !project || this.#stopped) return 'done';
 
     // Loading the config may have set again what global set-up had changed, and the stage may be a new one.
-    adoptEnv(task.handover);
+    adoptEnv(task);
     delete process.env.PW_TEST_REPORTER;
     config.config.metadata = task.handover.metadata;
     const reporter = new BatchReporter(task, { internals, config, project }, this.#tap);
@@ -79,11 +79,12 @@ export class ResidentRunner {
  * The user's config, less what the stage has done. Only this process's copy is changed: workers load the file for
  * themselves, so every path resolves as it always did and tests see the config they know.
  */
-async function loadConfig({ configLoader }: Internals, handover: Handover): Promise<PrivateConfig | undefined> {
+async function loadConfig({ configLoader }: Internals, task: LaneTask): Promise<PrivateConfig | undefined> {
+  const { handover } = task;
   process.chdir(handover.cwd);
   process.argv = handover.argv;
   if (handover.runBag) deliverRunBag(handover.runBag);
-  adoptEnv(handover);
+  adoptEnv(task);
   const overrides = { ...handover.overrides, retries: 0, updateSnapshots: 'none' };
   const config = await configLoader.loadConfigFromFile(handover.configFile, overrides, true);
   if (!isPrivateConfig(config)) return undefined;
@@ -104,7 +105,8 @@ async function loadConfig({ configLoader }: Internals, handover: Handover): Prom
   return config;
 }
 
-function adoptEnv({ env }: Handover): void {
+/** By these indexes a config or a spec knows that it is not in the main process, and leaves its run-once code alone. */
+function adoptEnv({ handover: { env }, workerIndexes, parallelIndex }: LaneTask): void {
   for (const name of Object.keys(process.env)) if (!(name in env)) delete process.env[name];
-  Object.assign(process.env, env);
+  Object.assign(process.env, env, { TEST_WORKER_INDEX: workerIndexes.first, TEST_PARALLEL_INDEX: parallelIndex });
 }
