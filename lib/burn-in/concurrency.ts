@@ -18,6 +18,11 @@ export function canStart(unit: Unit, running: Batch[]): boolean {
   return others.filter((other) => other.projectIndex === unit.projectIndex).length < (unit.projectWorkers ?? Infinity);
 }
 
+/** How many workers can run units like this one at once. */
+export function workersFor({ locks, projectWorkers = Infinity }: Unit, lanes: number): number {
+  return locks.length > 0 ? 1 : Math.min(lanes, projectWorkers);
+}
+
 export function isExclusive(unit: Unit): boolean {
   return unit.locks.includes(EXCLUSIVE_LOCK);
 }

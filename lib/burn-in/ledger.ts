@@ -9,7 +9,8 @@ import { type Member, type Pace, UnitAccount } from './unit-account.js';
 /** A batch as the scheduler asks for it. */
 export interface Order {
   rounds: Unit[][];
-  /** Set for a replay. */
+  replay?: boolean;
+  /** What a replay is of, if that is a test's failure. */
   suspect?: Suspect;
 }
 
@@ -62,7 +63,7 @@ export class Ledger {
   }
 
   open(order: Order, lane: number): Batch {
-    const replay = order.suspect !== undefined;
+    const { replay = false } = order;
     if (order.suspect) order.suspect.replays++;
     const accounts = order.rounds.map((units) => this.#accountsOf(units));
     const rounds = accounts.map((round) =>
@@ -92,6 +93,15 @@ export class Ledger {
   recordFresh(testId: string, attempt: Attempt): void {
     if (attempt.status !== 'interrupted')
       this.#byTestId.get(testId)?.member.evidence.record(attempt, { fresh: true, replay: false });
+  }
+
+  trustsReuse(batch: Batch): boolean {
+    return this.#accountsOf(unitsOf(batch)).some((account) => !account.spoiltWorker);
+  }
+
+  /** Drops the warm runs of the batch's units, and gives them fresh workers from now on. */
+  distrustReuse(batch: Batch): void {
+    for (const account of this.#accountsOf(unitsOf(batch))) account.spoiltWorker = true;
   }
 
   /** Takes back whatever the batch did not get to. */

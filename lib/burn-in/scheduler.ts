@@ -1,5 +1,5 @@
 import { freshRunsNeeded, isIndirect, MAX_ROUNDS } from './claim.js';
-import { canShareBatch, canStart, isExclusive } from './concurrency.js';
+import { canShareBatch, canStart, isExclusive, workersFor } from './concurrency.js';
 import type { Ledger, Order } from './ledger.js';
 import type { UnitAccount } from './unit-account.js';
 
@@ -27,6 +27,8 @@ interface Candidate {
   rank: number;
 }
 
+type Chosen = Candidate & { rounds: number };
+
 /** What a free lane should run now, if anything. */
 export function nextOrder(ledger: Ledger, limits: Limits): Order | undefined {
   return nextReplay(ledger) ?? nextRuns(ledger, limits);
@@ -36,7 +38,7 @@ function nextReplay(ledger: Ledger): Order | undefined {
   const { running } = ledger;
   for (const { unit, openSuspects } of ledger.accounts) {
     const suspect = openSuspects.find((open) => open.replays < MAX_REPLAYS && !ledger.isReplaying(open));
-    if (suspect && canStart(unit, running)) return { rounds: suspect.rounds, suspect };
+    if (suspect && canStart(unit, running)) return { rounds: suspect.rounds, replay: true, suspect };
   }
   return undefined;
 }
@@ -52,24 +54,39 @@ function nextRuns(ledger: Ledger, limits: Limits): Order | undefined {
   const lead = candidates.find(({ account }) => canStart(account.unit, running));
   if (!lead) return undefined;
 
-  const { lanes, remainingMs } = limits;
-  // Half of a fair share at a time, so that what quick tests leave over goes to the slow ones.
-  const sliceMs = remainingMs === undefined ? Infinity : (remainingMs * lanes) / candidates.length / 2;
-  const most = remainingMs === undefined ? Infinity : Math.ceil(candidates.length / lanes);
-  let roomMs = batchMs(ledger, lanes);
-  const chosen: (Candidate & { rounds: number })[] = [];
-  for (const candidate of candidates) {
-    if (roomMs <= 0 || chosen.length >= most || candidate.rank > lead.rank + sliceMs) break;
-    if (!canShareBatch(lead.account.unit, candidate.account.unit)) continue;
-    const rounds = roundsFor(candidate, limits, sliceMs);
-    chosen.push({ ...candidate, rounds });
-    roomMs -= rounds * candidate.account.turnMs;
-  }
-  chosen.sort((a, b) => a.index - b.index);
+  const chosen = choose(lead, candidates, limits, batchMs(ledger, limits.lanes)).sort((a, b) => a.index - b.index);
   const rounds = Array.from({ length: MAX_ROUNDS }, (_, round) => chosen.filter((unit) => unit.rounds > round));
   return {
     rounds: rounds.filter((round) => round.length > 0).map((round) => round.map(({ account }) => account.unit)),
   };
+}
+
+/**
+ * The units of the lead's batch. Which tests share a worker can decide a verdict, so it is kept to what Playwright would
+ * do: they are dealt out among its workers, and with only one they all follow each other.
+ */
+function choose(lead: Candidate, candidates: Candidate[], limits: Limits, roomMs: number): Chosen[] {
+  const { lanes, remainingMs } = limits;
+  const hands = workersFor(lead.account.unit, lanes);
+  const hand = candidates.filter(
+    ({ account, index }) => index % hands === lead.index % hands && canShareBatch(lead.account.unit, account.unit),
+  );
+  // Half of a fair share at a time, so that what quick tests leave over goes to the slow ones.
+  const sliceMs = remainingMs === undefined ? Infinity : (remainingMs * lanes) / candidates.length / 2;
+  const spread = Math.ceil(hands / Math.min(hands, candidates.length));
+  const due = hand
+    .filter(({ rank }) => rank <= lead.rank + sliceMs)
+    .map((candidate) => ({ ...candidate, rounds: limits.fresh ? 1 : roundsFor(candidate, spread, sliceMs) }));
+  if (hands === 1) {
+    const most = Math.ceil(LONGEST_BATCH_MS / due.reduce((total, { account }) => total + account.turnMs, 0));
+    return due.map((each) => ({ ...each, rounds: Math.min(each.rounds, most) }));
+  }
+  let usedMs = 0;
+  return due.filter(({ account, rounds }) => {
+    const fits = usedMs < roomMs;
+    usedMs += rounds * account.turnMs;
+    return fits;
+  });
 }
 
 /** Breadth first, so that a frequent flake anywhere shows early. Under a budget, by time, so that it is shared fairly. */
@@ -88,9 +105,9 @@ function batchMs(ledger: Ledger, lanes: number): number {
   return Math.min(LONGEST_BATCH_MS, Math.max(SHORTEST_BATCH_MS, workMs / lanes));
 }
 
-/** Spreads a unit's turns evenly over enough workers to give it its fresh runs and every lane a part. */
-function roundsFor({ account, wanted }: Candidate, { lanes, fresh }: Limits, sliceMs: number): number {
-  if (fresh || account.freshOnly) return 1;
+/** Spreads a unit's turns evenly over enough workers to give it its fresh runs, and each of `lanes` a part. */
+function roundsFor({ account, wanted }: Candidate, lanes: number, sliceMs: number): number {
+  if (account.freshOnly) return 1;
   if (sliceMs !== Infinity && !account.isTimed) return 1;
   const workers = Math.ceil(freshRunsNeeded(account.claim.runs) / lanes) * lanes;
   const workersLeft = Math.max(workers - account.freshStarted, Math.ceil(wanted / MAX_ROUNDS));

@@ -31,6 +31,8 @@ export class UnitAccount {
   readonly members: Member[];
   /** Its own part of the burn-in's. */
   readonly claim: Claim;
+  /** A reused worker of its failed outside any test. */
+  spoiltWorker = false;
   readonly #shard: Shard;
   readonly #pace: Pace;
   readonly #unusedIndexes: number[] = [];
@@ -49,7 +51,7 @@ export class UnitAccount {
   }
 
   get freshOnly(): boolean {
-    return this.members.some((member) => member.evidence.carriesState);
+    return this.spoiltWorker || this.members.some((member) => member.evidence.carriesState);
   }
 
   /** Turns still needed, those in lanes included. */

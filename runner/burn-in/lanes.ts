@@ -1,22 +1,18 @@
 import type { Batch } from '../../lib/burn-in/plan.js';
 import { nextOrder } from '../../lib/burn-in/scheduler.js';
-import { type StressPlan, stressOf } from '../../lib/stress/stress.js';
 import type { Crew, Shift } from '../pool/crew.js';
+import { runBatch } from './run-batch.js';
 import type { Setting } from './stage.js';
 
 /** Feeds the lanes with what the scheduler orders, and the ledger with what they report, until neither has more. */
-export async function feedLanes({ journal, referee, stress }: Setting, crew: Crew, fresh: boolean): Promise<void> {
+export async function feedLanes(setting: Setting, crew: Crew, fresh: boolean): Promise<void> {
+  const { journal, referee } = setting;
   const running = new Map<Batch, Shift>();
   const start = (batch: Batch): void => {
-    const { send, done } = crew.start(withStress(batch, stress), ({ round, testId, attempt }) =>
-      referee.admit(attempt, () => referee.ledger.record(batch, round, testId, attempt), { staged: true }),
-    );
-    const close = (): void => {
-      referee.ledger.close(batch);
-      running.delete(batch);
-    };
-    running.set(batch, { send, done: done.then(close) });
+    const { send, done } = runBatch(batch, setting, crew);
+    running.set(batch, { send, done: done.then(() => void running.delete(batch)) });
   };
+
   const fill = (): void => {
     const limits = { lanes: crew.size, fresh: fresh || crew.unsupported.has('reuse') };
     for (let lane = 0; lane < crew.size && !journal.isStopping && !crew.unsupported.has('lanes'); lane++) {
@@ -38,15 +34,4 @@ export async function feedLanes({ journal, referee, stress }: Setting, crew: Cre
     for (const [batch, { send }] of running) if (!referee.ledger.isUseful(batch)) send({ type: 'finishRound' });
   }
   forget();
-}
-
-/** A replay asks whether the worker's history alone fails a test, so it is plain. */
-function withStress(batch: Batch, plan: StressPlan | undefined): Batch {
-  if (!plan || batch.replay) return batch;
-  const stresses: Batch['stresses'] = {};
-  for (const { repeatEachIndex } of batch.rounds.flat()) {
-    const stress = stressOf(plan, repeatEachIndex);
-    if (stress) stresses[repeatEachIndex] = stress;
-  }
-  return { ...batch, stresses };
 }

@@ -22,7 +22,8 @@ export type Report =
   | { type: 'begin'; tests: (ListedTest & { repeats: number })[] }
   | { type: 'attemptBegin'; testId: string; retry: number; repeatEachIndex: number }
   | { type: 'attemptEnd'; testId: string; attempt: Attempt; round: number; requests?: string[] }
-  | { type: 'error'; error: RunError }
+  /** From a lane, `round` is the last that its worker had begun. */
+  | { type: 'error'; error: RunError; round?: number }
   | { type: 'notice'; message: string }
   | { type: 'end'; status: PlaywrightStatus }
   | { type: 'plan'; plan: string }

@@ -46,8 +46,15 @@ export class Crew {
     return this.#equipment.staged.handover.nextWorkerIndex + this.size * Math.max(...this.#started);
   }
 
-  /** `take` gets the attempts in order, each when it has finished with the one before. */
-  start(batch: Batch, take: (report: ReportOf<'attemptEnd'>) => Promise<void>): Shift {
+  /**
+   * `take` gets the attempts in order, each when it has finished with the one before. With `onWarmError`, an error of a
+   * reused worker goes there, and is not one of the call's.
+   */
+  start(
+    batch: Batch,
+    take: (report: ReportOf<'attemptEnd'>) => Promise<void>,
+    onWarmError?: (report: ReportOf<'error'>) => void,
+  ): Shift {
     const journal = this.#journal;
     let taken = Promise.resolve();
     let attempts = 0;
@@ -58,7 +65,8 @@ export class Crew {
         taken = taken.then(() => take(report));
       }
       if (report.type === 'lost') killed = report.reason;
-      this.#onReport(report);
+      if (report.type === 'error' && report.round && onWarmError) onWarmError(report);
+      else this.#onReport(report);
     });
     this.#running.add(run);
     const done = run.ended.then(async ({ interrupted, lost, processesStarted }) => {

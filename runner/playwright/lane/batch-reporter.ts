@@ -162,7 +162,7 @@ export class BatchReporter implements EarlyReporter {
 
   onError(error: TestError): void {
     const explained = explain(describeError(error, this.#config));
-    if (explained) report({ type: 'error', error: explained });
+    if (explained) report({ type: 'error', error: explained, round: this.#current.round });
   }
 
   get #config(): FullConfig {

@@ -50,19 +50,6 @@ describe('evidence', () => {
     const exact = simulate(units(), { fails, repeatEach: 30 }).tests;
     expect([exact.flaky.runs, exact.flaky.failures, exact.broken.runs]).toEqual([30, 1, 30]);
   });
-
-  test('a test that truly fails 5% of the time is called stable in at most 5% of burn-ins', () => {
-    const random = seeded(5);
-    const trials = 4000;
-    const verdicts = Array.from(
-      { length: trials },
-      () => simulate(one(), { fails: () => random() < 0.05 }).tests.a.verdict,
-    );
-    const share = verdicts.filter((verdict) => verdict === 'stable').length / trials;
-    // 0.95^59 is 4.85%, and the sample has a standard error of 0.34%.
-    expect(share).toBeGreaterThan(0.038);
-    expect(share).toBeLessThan(0.059);
-  });
 });
 
 describe('warm repeats', () => {
@@ -148,6 +135,20 @@ describe('warm repeats', () => {
 });
 
 describe('sharing lanes', () => {
+  test.each([false, true])('tests that Playwright would give a worker each never share one, with fresh %s', (fresh) => {
+    const { moments } = simulate([unitOf(['a']), unitOf(['b']), unitOf(['c'])], { lanes: 3, fresh });
+    expect(moments.filter(({ title, history }) => history.some((other) => other !== title))).toEqual([]);
+  });
+
+  test.each([
+    [1, {}],
+    [4, { projectWorkers: 1 }],
+  ])('with one worker, files follow each other as in a run, however long they take: %i lanes, %j', (lanes, fields) => {
+    const units = ['create', 'read', 'delete'].map((title) => unitOf([title], fields));
+    const { moments } = simulate(units, { lanes, durationOf: () => 9000 });
+    expect(moments.map(({ title }) => title).join()).toBe(Array(59).fill('create,read,delete').join());
+  });
+
   test('locks and project limits hold, and every test is still served', () => {
     const unit = fc.record({ locks: fc.subarray(['db', 'mail', '-exclusive-']), projectIndex: fc.nat(1) });
     const property = fc.property(

@@ -34,7 +34,7 @@ test("a worker fixture's limit, reached on the tenth run in a worker, is carried
       const own = test.extend({ account: [({}, use) => use({ orders: 0 }), { scope: 'worker' }] });
       for (const n of [1, 2, 3, 4, 5]) own('order ' + n, ({ account }) => expect(++account.orders).toBeLessThan(10));`,
   });
-  const result = await project.burn({ repeatEach: 6, workers: 2 });
+  const result = await project.burn({ repeatEach: 6 });
   expect(result).toMatchObject({ status: 'passed', counts: { stable: 5 } });
   expect(result.tests.map((test) => test.carriesState)).toEqual([false, false, false, false, true]);
 });
