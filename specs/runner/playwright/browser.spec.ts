@@ -60,7 +60,8 @@ test('KILN_BROWSER_PATH comes before PATH, and a browser that the config names b
     'own.config.ts': config(`use: { launchOptions: { executablePath: '/no/own' } }`),
   });
   const env = { ...withoutOwn, KILN_BROWSER_PATH: '/no/lent' };
-  const [lent, own] = await Promise.all([project.run({ env }), project.run({ env, config: 'own.config.ts' })]);
+  const lent = await project.run({ env });
+  const own = await project.run({ env, config: 'own.config.ts' });
   expect(lent.errors).toMatchObject([{ message: expect.stringMatching(/KILN_BROWSER_PATH is .*lent/) }]);
   expect(own.errors).toMatchObject([{ message: expect.stringContaining('/no/own') }]);
 });
