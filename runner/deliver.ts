@@ -1,9 +1,9 @@
-// What a run, a burn-in and a merge leave behind for CI.
+// What a run, a burn-in and a search for races leave behind for CI.
+
 import path from 'node:path';
 import { KilnError, messageOf } from '../lib/kiln-error.js';
-import type { BurnInResult } from '../lib/results/burn-in-result.js';
+import type { Judged } from '../lib/results/judged.js';
 import { withError } from '../lib/results/result.js';
-import type { SuiteResult } from '../lib/results/suite-result.js';
 import { type Bundle, startBundle } from '../lib/shards/bundle.js';
 import { readRevision } from './history/revision.js';
 import type { ExecutionOptions } from './options/options.js';
@@ -12,7 +12,7 @@ import { writeReportFiles } from './report/report-files.js';
 import { type Selection, shardOf } from './selection.js';
 
 /** Makes the call between the two writings of its shard bundle, if it has one, and then writes its reports. */
-export async function deliver<Result extends SuiteResult | BurnInResult>(
+export async function deliver<Result extends Judged>(
   kind: Bundle['kind'],
   options: ExecutionOptions,
   { workspace, selection }: { workspace: Workspace; selection: Selection },

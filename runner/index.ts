@@ -4,6 +4,8 @@ export type { FixtureProfile, ProfiledFixture } from '../lib/fixtures/profile.js
 export type { FlakyResult, FlakyTest } from '../lib/history/flaky.js';
 export { KilnError, type KilnErrorCode } from '../lib/kiln-error.js';
 export type { QuarantineEntry, QuarantineTest } from '../lib/quarantine/list.js';
+export type { RaceKind } from '../lib/races/suspect.js';
+export type { Timeline } from '../lib/races/trace.js';
 export type { Attachment, Attempt, AttemptStatus, TestError } from '../lib/results/attempt.js';
 export type { BurnInResult, BurnInTest, Claim, FailureGroup, Verdict } from '../lib/results/burn-in-result.js';
 export type {
@@ -14,6 +16,7 @@ export type {
   ReproductionResult,
 } from '../lib/results/diagnosis-result.js';
 export type { KilnEvent, Progress } from '../lib/results/events.js';
+export type { Race, RaceResult, RaceTest, RaceVerdict } from '../lib/results/race-result.js';
 export type { Result, RunError, Status } from '../lib/results/result.js';
 export type { ListedTest, ListResult, Outcome, SuiteResult, SuiteTest } from '../lib/results/suite-result.js';
 export type { TestRef } from '../lib/results/test-ref.js';
@@ -33,6 +36,7 @@ export type {
   MergeOptions,
   PlaceOptions,
   ProfileOptions,
+  RaceOptions,
   ReleaseOptions,
   RemoveOptions,
   ReportOptions,
@@ -48,6 +52,7 @@ export { listQuarantine } from './quarantine/list-quarantine.js';
 export { type ReleaseResult, releaseQuarantine } from './quarantine/release.js';
 export type { QuarantineResult } from './quarantine/survey.js';
 export { syncQuarantine } from './quarantine/sync.js';
+export { findRaces } from './races/find-races.js';
 export { type ReportResult, writeReport } from './report/write-report.js';
 export { chooseShards, type ShardsResult } from './shards/choose-shards.js';
 export { mergeShards } from './shards/merge-shards.js';

@@ -1,7 +1,7 @@
 import { type Attempt, markOf } from '../results/attempt.js';
 import type { BurnInTest, FailureGroup } from '../results/burn-in-result.js';
 import { addCounts } from '../statistics/counts.js';
-import type { Condition } from '../stress/stress.js';
+import { CONDITIONS, type Condition } from '../stress/stress.js';
 import { FailurePile } from './failure-pile.js';
 import type { Unit } from './plan.js';
 import type { Position } from './position.js';
@@ -55,7 +55,7 @@ export class Evidence {
 
   record(attempt: Attempt, { fresh, replay, suspect }: Origin): void {
     const mark = markOf(attempt);
-    const condition = attempt.stress?.condition ?? 'plain';
+    const condition = CONDITIONS.find((each) => each === attempt.stress?.condition) ?? 'plain';
     if (mark === 'pass' || mark === 'fail') this.#timed++;
     this.spentMs += attempt.durationMs;
     if (mark === 'fail') {

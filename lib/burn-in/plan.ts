@@ -30,6 +30,8 @@ export interface Batch {
   replay: boolean;
   /** By repeat index. With it, even if it is empty, workers say what their pages requested. */
   stresses?: Record<number, Stress>;
+  /** After each round it waits to be told whether there is another, and under what stress. A round is one unit. */
+  paced?: boolean;
   /** Added to the worker's environment. */
   env?: Record<string, string>;
 }

@@ -1,5 +1,4 @@
-import type { BurnInResult } from '../results/burn-in-result.js';
-import type { SuiteResult } from '../results/suite-result.js';
+import type { Judged } from '../results/judged.js';
 import { oneLine } from '../text/escape.js';
 import { findingsOf, needingAttention } from './findings.js';
 
@@ -8,21 +7,27 @@ const MAX_OF_A_LEVEL = 10;
 const MAX_MESSAGE = 2000;
 
 /** Workflow commands for GitHub Actions. `pathOf` turns a test's `file` into a path from the repository's root. */
-export function toAnnotations(result: SuiteResult | BurnInResult, pathOf: (file: string) => string): string[] {
+export function toAnnotations(result: Judged, pathOf: (file: string) => string): string[] {
   const levels: Record<'error' | 'warning', string[]> = {
     error: result.errors.map(({ message }) => command('error', { title: 'Kiln' }, message)),
     warning: [],
   };
-  for (const { test, kind, text, errors, reproduce } of needingAttention(findingsOf(result))) {
+  for (const { test, kind, text, errors, reproduce, race } of needingAttention(findingsOf(result))) {
     const level = kind === 'failure' || kind === 'unproved' ? 'error' : 'warning';
     const title = [...(test.project ? [`[${test.project}]`] : []), ...test.titlePath].join(' › ');
-    const message = [text, errors[0]?.message.slice(0, MAX_MESSAGE), reproduce && `Reproduce: ${reproduce}`]
+    const message = [
+      text,
+      errors[0]?.message.slice(0, MAX_MESSAGE),
+      race?.advice.join('\n'),
+      reproduce && `Reproduce: ${reproduce}`,
+    ]
       .filter(Boolean)
       .join('\n\n');
+    const { file = test.file, line = test.line } = race?.failed ?? {};
     levels[level].push(
       command(
         level,
-        { file: pathOf(test.file), line: String(Math.max(1, test.line)), title: oneLine(title).slice(0, 200) },
+        { file: pathOf(file), line: String(Math.max(1, line)), title: oneLine(title).slice(0, 200) },
         message,
       ),
     );

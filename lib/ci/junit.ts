@@ -1,12 +1,13 @@
 import type { TestError } from '../results/attempt.js';
-import { type BurnInResult, isBurnIn } from '../results/burn-in-result.js';
+import { isBurnIn } from '../results/burn-in-result.js';
 import { firstLine } from '../results/error-signature.js';
-import type { SuiteResult } from '../results/suite-result.js';
+import type { Judged } from '../results/judged.js';
+import { isRaceSearch } from '../results/race-result.js';
 import { unicodeEscape } from '../text/escape.js';
 import { type Finding, findingsOf } from './findings.js';
 
 /** JUnit XML as Surefire writes it, with `flakyFailure` and `rerunFailure` for retries. */
-export function toJunit(result: SuiteResult | BurnInResult): string {
+export function toJunit(result: Judged): string {
   const findings = findingsOf(result);
   const suites = new Map<string, Finding[]>();
   for (const finding of findings) {
@@ -34,7 +35,7 @@ export function toJunit(result: SuiteResult | BurnInResult): string {
     element(
       'testsuite',
       { name, ...totals(cases) },
-      cases.flatMap((each) => testCase(each, name, isBurnIn(result))),
+      cases.flatMap((each) => testCase(each, name, isBurnIn(result) || isRaceSearch(result))),
     ),
   );
   return `${['<?xml version="1.0" encoding="UTF-8"?>', ...element('testsuites', { name: 'Kiln', ...totals([...findings, ...own]) }, children)].join('\n')}\n`;
@@ -52,20 +53,26 @@ function totals(findings: Finding[]): Record<string, string | number> {
   };
 }
 
-function testCase({ test, kind, text, errors, durationMs }: Finding, classname: string, isBurnIn: boolean): string[] {
+function testCase(
+  { test, kind, text, errors, durationMs, race }: Finding,
+  classname: string,
+  hasVerdict: boolean,
+): string[] {
   const rerun = (name: string, error: TestError): string[] =>
     element(name, { message: firstLine(error.message), type: 'failure' }, [
       `<stackTrace>${escapeXml(traceOf(error))}</stackTrace>`,
     ]);
   const [first = { message: text }, ...later] = errors;
-  const message = isBurnIn ? `${text}. ${firstLine(first.message)}` : firstLine(first.message);
+  const advice = race ? [...race.advice, `Reproduce: ${race.reproduce}`].join('\n') : '';
+  const message = hasVerdict ? `${text}. ${firstLine(first.message)}` : firstLine(first.message);
   const children = {
     pass: [],
+    olderRace: [`<system-out>${escapeXml(`${text}.\n${advice}`)}</system-out>`],
     skip: element('skipped', {}, []),
     excused: element('skipped', { message: errors.length > 0 ? `${text}: ${message}` : text }, []),
     retried: errors.flatMap((error) => rerun('flakyFailure', error)),
     failure: [
-      `<failure message="${escapeXml(message)}" type="failure">${escapeXml(traceOf(first))}</failure>`,
+      `<failure message="${escapeXml(message)}" type="failure">${escapeXml([traceOf(first), advice].filter(Boolean).join('\n\n'))}</failure>`,
       ...later.flatMap((error) => rerun('rerunFailure', error)),
     ],
     unproved: element('error', { message: text, type: 'error' }, []),

@@ -1,10 +1,12 @@
 import { burnInConclusion } from '../report/burn-in-summary.js';
+import { raceConclusion } from '../report/race-summary.js';
 import { suiteConclusion } from '../report/suite-summary.js';
 import { PLAIN_TEXT } from '../report/terminal.js';
 import { testName } from '../report/words.js';
-import { type BurnInResult, isBurnIn } from '../results/burn-in-result.js';
+import { isBurnIn } from '../results/burn-in-result.js';
 import { firstLine } from '../results/error-signature.js';
-import type { SuiteResult } from '../results/suite-result.js';
+import type { Judged } from '../results/judged.js';
+import { isRaceSearch } from '../results/race-result.js';
 import { oneLine } from '../text/escape.js';
 import { type Finding, findingsOf, needingAttention } from './findings.js';
 
@@ -13,17 +15,19 @@ const MAX_CHARACTERS = 60_000;
 const MAX_CELL = 500;
 
 /** For a pull-request comment or a step summary: the verdict, then what needs attention. */
-export function toMarkdown(result: SuiteResult | BurnInResult): string {
-  const [headline = '', ...rest] = isBurnIn(result)
-    ? burnInConclusion(result, PLAIN_TEXT)
-    : suiteConclusion(result, PLAIN_TEXT);
+export function toMarkdown(result: Judged): string {
+  const [title, [headline = '', ...rest]] = isRaceSearch(result)
+    ? ['races', raceConclusion(result, PLAIN_TEXT)]
+    : isBurnIn(result)
+      ? ['burn-in', burnInConclusion(result, PLAIN_TEXT)]
+      : ['run', suiteConclusion(result, PLAIN_TEXT)];
   const findings = findingsOf(result);
   const shown = [
     ...needingAttention(findings),
-    ...(isBurnIn(result) ? findings.filter(({ kind }) => kind === 'pass') : []),
+    ...(title === 'run' ? [] : findings.filter(({ kind }) => kind === 'pass')),
   ];
   const head = [
-    `### Kiln ${isBurnIn(result) ? 'burn-in' : 'run'}`,
+    `### Kiln ${title}`,
     `**${text(headline)}**`,
     ...rest.map(text),
     ...result.errors.slice(0, 10).map(({ message }) => `**Error:** ${code(message)}`),
@@ -40,13 +44,14 @@ export function toMarkdown(result: SuiteResult | BurnInResult): string {
   return table;
 }
 
-function rowOf({ test, text: what, errors: [error], reproduce }: Finding): string {
+function rowOf({ test, text: what, errors: [error], reproduce, race }: Finding): string {
   const details = [
     error && code(firstLine(error.message)),
+    ...(race?.advice.map(code) ?? []),
     reproduce && `Reproduce: ${code(reproduce)}`,
     test.changed && `Selected because ${code(test.changed.reason)}`,
   ];
-  return `| ${text(what)} | ${code(testName(test))} | ${details.filter(Boolean).join('<br>')} |\n`;
+  return `| ${race ? code(what) : text(what)} | ${code(testName(test))} | ${details.filter(Boolean).join('<br>')} |\n`;
 }
 
 /** As code, in which `@name` and `#12` notify and link to nobody. */

@@ -18,6 +18,8 @@ export const ADVICE: Record<Cause | 'needs', string[]> = {
     'Wait for what the response changes, with an assertion that retries, such as await expect(locator).toHaveText().',
     'Drop waitForTimeout. If the page itself mixes up late responses, the bug is in the app.',
   ],
+  // Each race has advice of its own.
+  race: [],
   cpu: [
     'Replace fixed waits and tight timeouts with assertions that retry.',
     'Act only once the page is ready: a button can be visible before its handler is attached.',

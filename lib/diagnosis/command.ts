@@ -24,6 +24,9 @@ export function setupCommand(test: TestRef, setup: Setup, suite: Step[], invocat
       ...Object.entries(env).map(([name, value]) => `--worker-env=${name}=${value}`),
       ...(stress?.condition === 'cpu' ? [`--cpu-rate=${stress.rate}`] : []),
       ...(stress && 'requests' in stress ? stress.requests.map((request) => `--delay=${request}`) : []),
+      ...(stress?.condition === 'race'
+        ? [...stress.late.map((late) => `--late=${late}`), `--delay-ms=${stress.delayMs}`]
+        : []),
       ...invocation.flags,
     ],
     invocation.platform,

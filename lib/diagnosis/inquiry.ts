@@ -1,3 +1,4 @@
+import type { FoundRace } from '../races/search.js';
 import type { Cause, Experiment, Explanation } from '../results/diagnosis-result.js';
 import { addCounts, type Counts, chanceOfMoreFailures } from '../statistics/counts.js';
 import type { Lab, Setup, Step } from './lab.js';
@@ -28,6 +29,8 @@ export interface Hypothesis {
 export interface Finding extends Explanation {
   /** Under which it fails. */
   setup: Setup;
+  /** `race`: smallest margin first. */
+  found?: FoundRace[];
 }
 
 /** The stage no longer lets the control behave as it did, so no experiment on it means anything. */
@@ -148,6 +151,6 @@ export class Inquiry {
 }
 
 /** Counts in which `failures` are the effect that is looked for. */
-function oriented({ runs, failures }: Counts, cures = false): Counts {
+export function oriented({ runs, failures }: Counts, cures = false): Counts {
   return { runs, failures: cures ? runs - failures : failures };
 }

@@ -1,4 +1,5 @@
 import { claimFor } from '../burn-in/claim.js';
+import type { FoundRace } from '../races/search.js';
 import { percent, plural } from '../report/words.js';
 import type { DiagnosedTest } from '../results/diagnosis-result.js';
 import { refOf, type TestRef } from '../results/test-ref.js';
@@ -8,6 +9,7 @@ import { tryAfter, tryAfterItself, tryBeside } from './company.js';
 import { tryCpu, tryEnvironment, tryNetwork } from './conditions.js';
 import { type Finding, Inquiry, Spoiled } from './inquiry.js';
 import { type Lab, OutOfTime, type Setup, type Step } from './lab.js';
+import { tryRaces } from './races.js';
 import { mayOverlap, surroundings } from './steps.js';
 
 const { runs: CLEAN_RUNS, confidence: CONFIDENCE } = claimFor({});
@@ -18,7 +20,7 @@ export async function investigate(
   own: Step,
   suite: Step[],
   lab: Lab,
-): Promise<{ diagnosed: DiagnosedTest; setup?: Setup }> {
+): Promise<{ diagnosed: DiagnosedTest; setup?: Setup; found?: FoundRace[] }> {
   const inquiry = new Inquiry(own, lab);
   let finished = true;
   try {
@@ -28,7 +30,7 @@ export async function investigate(
     finished = false;
   }
   const { control, failureGroups } = inquiry.trials;
-  const { setup, ...explanation } = inquiry.finding ?? conclude(inquiry, finished);
+  const { setup, found, ...explanation } = inquiry.finding ?? conclude(inquiry, finished);
   const diagnosed = {
     ...refOf(test),
     ...explanation,
@@ -39,7 +41,7 @@ export async function investigate(
     experiments: inquiry.experiments,
     failureGroups,
   };
-  return { diagnosed, ...(failureGroups.length > 0 && { setup }) };
+  return { diagnosed, found, ...(failureGroups.length > 0 && { setup }) };
 }
 
 /** Cheapest first, and a cause before any that could pass for it: a slow network or CPU also shows beside other tests. */
@@ -52,10 +54,14 @@ async function findCause(inquiry: Inquiry, suite: Step[]): Promise<Finding | und
   if (trials.control.runs === 0) return undefined;
   const experiments =
     trials.control.failures === trials.control.runs
-      ? [inFile, beyondFile].map((steps) => () => tryAfter(inquiry, steps, { cures: true }))
+      ? [
+          ...[inFile, beyondFile].map((steps) => () => tryAfter(inquiry, steps, { cures: true })),
+          () => tryRaces(inquiry),
+        ]
       : [
           async (): Promise<undefined> => void (endedInStreak && (await inquiry.checkStage())),
           () => tryNetwork(inquiry),
+          () => tryRaces(inquiry),
           () => tryCpu(inquiry),
           () => tryEnvironment(inquiry),
           () => tryAfter(inquiry, inFile),

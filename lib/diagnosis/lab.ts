@@ -1,5 +1,7 @@
 // What a diagnosis asks of the world. Processes are behind this, so that the reasoning can be tried on a simulation.
+
 import type { Unit } from '../burn-in/plan.js';
+import type { RaceLab } from '../races/lab.js';
 import type { Attempt } from '../results/attempt.js';
 import type { Stress } from '../stress/stress.js';
 
@@ -24,6 +26,10 @@ export interface Observation {
   attempts: Attempt[];
   /** What its pages requested. */
   requests: string[];
+  /** Under a race stress: the ids of the suspects that occurred. */
+  suspects?: string[];
+  /** Whether it opened a page. */
+  hasPages?: boolean;
   /** The steps of `after` that failed, each of which cost the worker. */
   failedSteps: Step[];
 }
@@ -37,6 +43,8 @@ export interface Lab {
    * @throws {OutOfTime}
    */
   run(setup: Omit<Setup, 'stress'>, rounds: (Stress | undefined)[]): Promise<Observation>;
+  /** Lends a lab for races, with the longest delay to try. */
+  searchRaces?<Found>(search: (lab: RaceLab, marginMs: number) => Promise<Found>): Promise<Found>;
   /** Tears down the servers and set-up, and starts them again. */
   restage(): Promise<void>;
   /** Says what is being tried, for a person who is waiting. */

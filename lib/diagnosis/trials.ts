@@ -16,6 +16,8 @@ const MAX_EMPTY_TRIALS = 3;
 export class Trials {
   control: Counts = addCounts();
   readonly requests = new Set<string>();
+  readonly suspects = new Set<string>();
+  hasPages = false;
   readonly failedSteps = new Set<Step>();
   /** What makes a new stage necessary, as far as the control has shown. */
   spoiledBy: 'nothing' | 'others' | 'anything' = 'nothing';
@@ -36,6 +38,15 @@ export class Trials {
 
   forgetDelayedFailures(): void {
     this.#failures.delayed = new FailurePile();
+  }
+
+  /** For runs that were made past this class. */
+  noteOwnRuns({ runs, failures }: Counts): void {
+    this.sinceStaging = { ...this.sinceStaging, ownPasses: this.sinceStaging.ownPasses + runs - failures, used: true };
+  }
+
+  addFailure(attempt: Attempt): void {
+    this.#count([attempt]);
   }
 
   /** Runs the test alone, and finds out how far a worker can be reused. Resolves to true if it ended in a streak. */
@@ -123,6 +134,8 @@ export class Trials {
       others: this.sinceStaging.others || Boolean(setup.after ?? setup.beside),
     };
     for (const request of requests) this.requests.add(request);
+    for (const suspect of observation.suspects ?? []) this.suspects.add(suspect);
+    this.hasPages ||= observation.hasPages ?? false;
     for (const step of failedSteps) this.failedSteps.add(step);
     return observation;
   }

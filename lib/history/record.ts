@@ -1,9 +1,13 @@
 // The stored form of one run or burn-in. Tests are arrays, because a history has millions of them.
+
+import { kindOf, type Suspect } from '../races/suspect.js';
 import { type Attempt, failureOf, isFailure, ranToEnd, type TestError } from '../results/attempt.js';
 import type { BurnInTest } from '../results/burn-in-result.js';
 import { errorSignature } from '../results/error-signature.js';
+import type { Race, RaceTest } from '../results/race-result.js';
 import { outcomeOf, type SuiteTest, type TestRecord } from '../results/suite-result.js';
 import type { TestRef } from '../results/test-ref.js';
+import { addCounts } from '../statistics/counts.js';
 import { digest } from '../text/digest.js';
 import { redact } from '../text/redact.js';
 
@@ -41,9 +45,16 @@ export interface HistoryRecord extends Revision {
   startedAt: string;
   /** `hooksMs` and `workerMs` are the most that one worker spent on the file's `beforeAll` and on worker fixtures. */
   files: { project: string; file: string; hooksMs?: number; workerMs?: number; tests: Row[] }[];
+  /** By the id of their test. A search for races is stored as a burn-in. */
+  races?: Record<string, RecordedRace[]>;
 }
 
-export type Contents = Pick<HistoryRecord, 'kind' | 'files' | 'fingerprint'>;
+export interface RecordedRace extends Suspect {
+  delayMs: number;
+  marginMs: number;
+}
+
+export type Contents = Pick<HistoryRecord, 'kind' | 'files' | 'fingerprint' | 'races'>;
 
 type Environment = Record<string, string | undefined>;
 
@@ -100,7 +111,48 @@ export function contentsOfBurnIn(tests: BurnInTest[], env: Environment): Content
     if (failureGroups[0]) row.push(0, signatureOf(failureGroups[0].error, env));
     return [[test, row]];
   });
-  return { kind: 'burn-in', files: byFile(rows) };
+  return { kind: 'burn-in', files: byFile(rows), ...racesOf(tests, env) };
+}
+
+/** A race counts with the runs of its proof. Other delayed runs were only a way there. */
+export function contentsOfRaces(tests: RaceTest[], env: Environment): Contents {
+  const rows = tests.flatMap((test): [TestRef, Row][] => {
+    const { verdict, failureGroups } = test;
+    if (verdict === 'skipped' || verdict === 'inconclusive') return [];
+    const { runs, failures } = addCounts(test.undelayed, ...test.races.map(({ delayed }) => delayed));
+    const result = verdict === 'held' ? 'passed' : verdict === 'broken' ? 'failed' : 'flaky';
+    const row: Row = [
+      test.id,
+      test.line,
+      test.titlePath,
+      result,
+      runs,
+      failures,
+      Math.round((test.durationMs * runs) / test.runs),
+    ];
+    if (failureGroups[0]) row.push(0, signatureOf(failureGroups[0].error, env));
+    return [[test, row]];
+  });
+  return { kind: 'burn-in', files: byFile(rows), ...racesOf(tests, env) };
+}
+
+/** Those of a record that this version can replay, by test. */
+export function recordedRaces({ races }: HistoryRecord): [id: string, races: RecordedRace[]][] {
+  const isRace = (race: RecordedRace): boolean => kindOf(`${race?.kind}`) !== undefined && race.delayMs > 0;
+  return Object.entries(races ?? {}).map(([id, some]) => [id, Array.isArray(some) ? some.filter(isRace) : []]);
+}
+
+function racesOf(tests: { id: string; races?: Race[] }[], env: Environment): Pick<Contents, 'races'> {
+  const entries = tests.flatMap(({ id, races = [] }) => {
+    const recorded = races.map(({ kind, late, delayMs, marginMs }) => ({
+      kind,
+      name: redact(late.name, env),
+      delayMs,
+      marginMs,
+    }));
+    return recorded.length > 0 ? [[id, recorded]] : [];
+  });
+  return entries.length > 0 ? { races: Object.fromEntries(entries) } : {};
 }
 
 /** Written out by hand, since a schema library takes seconds over a million rows. */

@@ -1,15 +1,17 @@
-// Runs, burn-ins and diagnoses, as sections of a page.
+// Runs, burn-ins, searches for races and diagnoses, as sections of a page.
 
 import { FailurePile } from '../burn-in/failure-pile.js';
 import { findingsOf } from '../ci/findings.js';
 import { burnInConclusion, stateNote } from '../report/burn-in-summary.js';
 import { CAUSE_WORDS, diagnosisConclusion, judgementOf, othersOf } from '../report/diagnosis-summary.js';
+import { raceConclusion } from '../report/race-summary.js';
 import { suiteConclusion } from '../report/suite-summary.js';
 import { PLAIN_TEXT } from '../report/terminal.js';
 import { duration, plural, testName } from '../report/words.js';
 import { isFailure, ranToEnd } from '../results/attempt.js';
 import type { BurnInResult, Verdict } from '../results/burn-in-result.js';
 import type { DiagnosedTest, DiagnosisResult } from '../results/diagnosis-result.js';
+import { bySmallestMargin, type RaceResult, type RaceVerdict } from '../results/race-result.js';
 import type { Result } from '../results/result.js';
 import type { SuiteResult } from '../results/suite-result.js';
 import type { Counts } from '../statistics/counts.js';
@@ -26,6 +28,7 @@ import {
   type Tone,
   table,
 } from './parts.js';
+import { raceDetails } from './race-details.js';
 
 const RUN_TONES = {
   pass: 'good',
@@ -34,9 +37,12 @@ const RUN_TONES = {
   unproved: 'bad',
   retried: 'warn',
   excused: 'warn',
+  olderRace: 'warn',
 } as const;
 
-const VERDICTS: Record<Verdict, [string, Tone]> = {
+const VERDICTS: Record<Verdict | RaceVerdict, [string, Tone]> = {
+  racy: ['Racy', 'bad'],
+  held: ['Held', 'good'],
   flaky: ['Flaky', 'bad'],
   broken: ['Broken', 'bad'],
   inconclusive: ['Inconclusive', 'warn'],
@@ -62,7 +68,7 @@ export function runSection(result: SuiteResult, surroundings: Surroundings): Sec
 }
 
 export function burnInSection(result: BurnInResult, surroundings: Surroundings): Section {
-  const rows = result.tests.map((test): Row => {
+  const rows = bySmallestMargin(result.tests).map((test): Row => {
     const [label, tone] = VERDICTS[test.verdict];
     const notes = [
       `Failed ${test.failures} of ${plural(test.runs, 'run')}. Fresh workers did ${test.freshRuns} of the runs.`,
@@ -73,14 +79,37 @@ export function burnInSection(result: BurnInResult, surroundings: Surroundings):
       label,
       tone,
       figures: test.runs > 0 && [strip(test.strip), rateBar(test.failureRate), time(test.meanDurationMs)],
-      details: (test.failures > 0 || notes.length > 1) && [
+      details: (test.failures > 0 || notes.length > 1 || Boolean(test.races?.length)) && [
+        test.races?.map(raceDetails),
         html`<p>${notes.join(' ')}</p>`,
         failures(test.failureGroups, surroundings),
-        command('Reproduce', test.reproduce),
+        test.races?.every(({ reproduce }) => reproduce !== test.reproduce) !== false &&
+          command('Reproduce', test.reproduce),
       ],
     };
   });
   return sectionOf('Burn-in', result, burnInConclusion(result, PLAIN_TEXT), rows);
+}
+
+export function raceSection(result: RaceResult, surroundings: Surroundings): Section {
+  const rows = result.tests.map((test): Row => {
+    const [label, tone] = VERDICTS[test.verdict];
+    const [race] = test.races;
+    return {
+      test,
+      label,
+      tone,
+      figures: [
+        race && html`<b>margin ${duration(race.marginMs)}</b>`,
+        html`<span class="time">${plural(test.runs, 'run')}</span>`,
+      ],
+      details: [
+        race ? test.races.map(raceDetails) : html`<p>${test.summary}</p>`,
+        failures(test.failureGroups, surroundings),
+      ],
+    };
+  });
+  return sectionOf('Races', result, raceConclusion(result, PLAIN_TEXT), rows);
 }
 
 export function diagnosisSection(result: DiagnosisResult, surroundings: Surroundings): Section {
@@ -90,11 +119,10 @@ export function diagnosisSection(result: DiagnosisResult, surroundings: Surround
       label: CAUSE_WORDS[test.cause],
       tone: test.cause === 'notReproduced' ? 'good' : test.cause === 'inconclusive' ? 'warn' : 'bad',
       details: [
-        html`<p class="finding">${test.summary}</p>`,
+        test.races ? test.races.map(raceDetails) : html`<p class="finding">${test.summary}</p>`,
         list(othersOf(test).map(testName)),
         experiments(test),
-        list(test.advice),
-        command('Reproduce', test.reproduce),
+        !test.races && [list(test.advice), command('Reproduce', test.reproduce)],
         failures(test.failureGroups, surroundings),
       ],
     }),

@@ -63,6 +63,18 @@ pre.error { border: 1px solid var(--bad); background: var(--card) }
 .failure pre { flex: 1 1 420px; min-width: 0 } .failure .command { flex-basis: 100% }
 .failure img { width: 360px; max-width: 100%; margin: 6px 0; border: 1px solid var(--line); border-radius: 6px }
 .failure img:focus { width: 100% }
+.advice .bad, .advice .good { color: var(--tone) }
+.orders { display: flex; flex-wrap: wrap; gap: 0 24px }
+.timeline { flex: 1 1 400px; min-width: 0; font-size: 12px }
+.timeline figcaption { color: var(--tone); font-weight: 600 }
+.timeline h4 { margin: 6px 0 2px; border-bottom: 1px solid var(--line); color: var(--quiet); font-weight: 500 }
+.timeline .entry { display: grid; grid-template-columns: 46% 1fr; gap: 8px; align-items: center }
+.timeline .entry > span:first-child { overflow: hidden; text-overflow: ellipsis; white-space: nowrap }
+.timeline .entry.bad, .timeline .entry.warn { color: var(--tone); font-weight: 600 }
+.track { position: relative; height: 8px }
+.track i { position: absolute; min-width: 3px; height: 100%; border-radius: 2px; background: var(--tone) }
+.track .held { background: repeating-linear-gradient(135deg, var(--warn) 0 2px, transparent 2px 5px) }
+.timeline .axis { margin-left: calc(46% + 8px) }
 .scroll { overflow-x: auto }
 table { width: 100%; border-collapse: collapse }
 th, td { padding: 4px 16px 4px 0; border-bottom: 1px solid var(--line); text-align: left } th { font-weight: 500 }

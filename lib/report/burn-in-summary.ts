@@ -1,5 +1,7 @@
 import type { BurnInResult, BurnInTest, FailureGroup, Verdict } from '../results/burn-in-result.js';
+import { bySmallestMargin } from '../results/race-result.js';
 import { oneLine, shellCommand } from '../text/escape.js';
+import { raceLines } from './race-lines.js';
 import {
   errorLines,
   firstOf,
@@ -14,6 +16,12 @@ import { describeConditions, duration, listCounts, percent, plural, shorten, str
 
 const SHOWN_TESTS = 40;
 const SHOWN_ERRORS = 3;
+const RACES_HINT = 'Repeats catch a race only by luck. Add --races to bring races out on purpose.';
+
+export const STOP_WORDS = {
+  budget: 'The time budget ended before all the evidence was in.',
+  maxFailures: 'Stopped early, as asked, on finding a flaky or broken test.',
+};
 
 /** What needs attention first, then the rest, then the claim. */
 export function burnInSummary(result: BurnInResult, terminal: Terminal): string {
@@ -30,11 +38,15 @@ export function burnInSummary(result: BurnInResult, terminal: Terminal): string 
   if (neverStarted) return joinBlocks(runErrorBlocks(result, terminal));
   return joinBlocks([
     ...runErrorBlocks(result, terminal),
-    ...[...having('flaky'), ...having('broken')].map((test) => failingTest(test, result, terminal)),
+    ...[...bySmallestMargin(having('flaky')), ...having('broken')].map((test) => failingTest(test, result, terminal)),
     section(colors.yellow(colors.bold('Inconclusive')), having('inconclusive')),
     section(colors.green(colors.bold('Stable')), having('stable')),
-    burnInConclusion(result, terminal),
+    [...burnInConclusion(result, terminal), ...(pointsToRaces(result) ? [colors.dim(RACES_HINT)] : [])],
   ]);
+}
+
+function pointsToRaces({ raceMarginMs, counts }: BurnInResult): boolean {
+  return raceMarginMs === undefined && counts.stable > 0;
 }
 
 export function strip(runs: string, width: number, { colors }: Terminal): string {
@@ -47,6 +59,9 @@ function failingTest(test: BurnInTest, result: BurnInResult, terminal: Terminal)
   const { colors } = terminal;
   const { low, high } = test.failureRate;
   const label = test.verdict === 'flaky' ? colors.yellow(colors.bold('Flaky')) : colors.red(colors.bold('Broken'));
+  const races = test.races?.flatMap((race) => ['', ...raceLines(race, terminal)]).slice(1) ?? [];
+  if (test.races?.some(({ older }) => !older))
+    return [`${label} ${colors.bold(testName(test))}`, ...indent([...races, ...stateNote(test)])];
   const rate =
     test.verdict === 'flaky'
       ? `: between ${percent(low, 'down')} and ${percent(high, 'up')} of the time, at ${percent(result.claim.confidence)} confidence`
@@ -62,6 +77,7 @@ function failingTest(test: BurnInTest, result: BurnInResult, terminal: Terminal)
       ...(otherErrors > 0 ? [`… and ${plural(otherErrors, 'other error')}`] : []),
       '',
       `Reproduce: ${colors.cyan(oneLine(test.reproduce ?? ''))}`,
+      ...(races.length > 0 ? ['', ...races] : []),
     ]),
   ];
 }
@@ -99,12 +115,21 @@ function cleanTest(test: BurnInTest, result: BurnInResult, terminal: Terminal): 
           ]
         : []),
       ...stateNote(test),
+      ...(test.races ?? []).flatMap((race) => raceLines(race, terminal)),
     ]),
   ];
 }
 
-export function stateNote({ carriesState, quarantined, verdict, changed, conditions }: BurnInTest): string[] {
+export function stateNote({
+  carriesState,
+  quarantined,
+  verdict,
+  changed,
+  conditions,
+  raceSearch,
+}: BurnInTest): string[] {
   return [
+    ...(raceSearch && raceSearch.verdict !== 'racy' ? [oneLine(raceSearch.summary)] : []),
     ...(conditions ? [describeConditions(conditions)] : []),
     ...(changed
       ? [oneLine(`Selected because ${changed.reason}${changed.direct ? '' : ', so it gets a share of the runs'}.`)]
@@ -133,13 +158,9 @@ function tally(result: BurnInResult, terminal: Terminal): string[] {
   ]);
   const total = (field: 'runs' | 'freshRuns'): number => result.tests.reduce((sum, test) => sum + test[field], 0);
   const runs = `${plural(total('runs'), 'run')}, ${total('freshRuns')} of them in fresh workers`;
-  const why = {
-    budget: 'The time budget ended before all the evidence was in.',
-    maxFailures: 'Stopped early, as asked, on finding a flaky or broken test.',
-  };
   return [
     `${statusWord(result, terminal)}: ${counts || 'no tests'}. ${runs}, in ${duration(result.durationMs)}.`,
-    ...(result.stoppedBy ? [why[result.stoppedBy]] : []),
+    ...(result.stoppedBy ? [STOP_WORDS[result.stoppedBy]] : []),
   ];
 }
 

@@ -15,6 +15,7 @@ export const CAUSE_WORDS: Record<Cause, string> = {
   order: 'Order',
   parallelism: 'Parallelism',
   network: 'Network',
+  race: 'Race',
   cpu: 'CPU',
   environment: 'Environment',
   random: 'Random',

@@ -1,3 +1,4 @@
+import type { RaceVerdict } from '../results/race-result.js';
 import type { TestRef } from '../results/test-ref.js';
 import type { Counts } from '../statistics/counts.js';
 import { describeStress, type Stress } from '../stress/stress.js';
@@ -43,6 +44,7 @@ export function describeConditions({ plain, network, cpu }: Partial<Record<strin
 }
 
 export function stressNote(stress: Stress): string {
+  if (stress.condition === 'race' && stress.delayMs === 0) return 'First seen with no delay.';
   return `First seen under ${describeStress(stress)}${'seed' in stress ? `, seed ${stress.seed}` : ''}.`;
 }
 
@@ -51,3 +53,12 @@ export function shorten(strip: string, width: number): string {
   const per = Math.max(1, Math.ceil(strip.length / width));
   return strip.replace(new RegExp(`.{1,${per}}`, 'g'), (runs) => ['F', 'R'].find((mark) => runs.includes(mark)) ?? '.');
 }
+
+export const RACE_VERDICT_WORDS: Record<RaceVerdict, string> = {
+  racy: 'Racy',
+  held: 'Held',
+  flaky: 'Flaky',
+  broken: 'Broken',
+  skipped: 'Skipped',
+  inconclusive: 'Inconclusive',
+};

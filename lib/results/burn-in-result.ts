@@ -1,6 +1,7 @@
 import type { Counts } from '../statistics/counts.js';
 import type { Condition, StressPlan } from '../stress/stress.js';
 import type { Attempt, TestError } from './attempt.js';
+import type { Race, RaceTest } from './race-result.js';
 import { type Circumstances, type Result, toResult } from './result.js';
 import type { TestRef } from './test-ref.js';
 
@@ -39,6 +40,9 @@ export interface BurnInTest extends TestRef {
   failureGroups: FailureGroup[];
   /** A shell command that burns in this test, after any that ran before it in its file. Only for a flaky or broken test. */
   reproduce?: string;
+  /** If its races were looked for: those found, and what the search came to. One that is not `older` makes it `flaky`. */
+  races?: Race[];
+  raceSearch?: Pick<RaceTest, 'verdict' | 'summary' | 'runs'>;
 }
 
 /** What `stable` means in a burn-in: every one of `runs` passed. */
@@ -55,13 +59,15 @@ export interface BurnInResult extends Result<BurnInTest> {
   claim: Claim;
   /** Under `stress`. */
   stress?: StressPlan;
+  /** Under `races`: the longest delay that was tried. */
+  raceMarginMs?: number;
   /** Why the burn-in ended before every test had its runs, when that was asked for. */
   stoppedBy?: 'budget' | 'maxFailures';
 }
 
 export function toBurnInResult(
   tests: BurnInTest[],
-  { claim, stoppedBy, stress }: Pick<BurnInResult, 'claim' | 'stoppedBy' | 'stress'>,
+  { claim, stoppedBy, stress, raceMarginMs }: Pick<BurnInResult, 'claim' | 'stoppedBy' | 'stress' | 'raceMarginMs'>,
   circumstances: Circumstances,
 ): BurnInResult {
   const counts = { stable: 0, flaky: 0, broken: 0, skipped: 0, inconclusive: 0 };
@@ -75,6 +81,7 @@ export function toBurnInResult(
     claim,
     ...(stoppedBy && { stoppedBy }),
     ...(stress && { stress }),
+    ...(raceMarginMs !== undefined && { raceMarginMs }),
   };
 }
 

@@ -1,11 +1,21 @@
 import type { Counts } from '../statistics/counts.js';
 import type { FailureGroup } from './burn-in-result.js';
+import type { Race } from './race-result.js';
 import { type Circumstances, type Result, toResult } from './result.js';
 import type { TestRef } from './test-ref.js';
 
 /** `inconclusive`: it failed, or never ran, and the experiments ended or could not say why. */
 export type Cause =
-  'order' | 'parallelism' | 'network' | 'cpu' | 'environment' | 'random' | 'broken' | 'notReproduced' | 'inconclusive';
+  | 'order'
+  | 'parallelism'
+  | 'network'
+  | 'race'
+  | 'cpu'
+  | 'environment'
+  | 'random'
+  | 'broken'
+  | 'notReproduced'
+  | 'inconclusive';
 
 export interface Experiment extends Counts {
   /** What was done, such as `in the time zone Pacific/Kiritimati`. */
@@ -35,6 +45,8 @@ export interface Explanation {
   /** `network`: the fewest requests whose delay fails it, and the least delay that was seen to. */
   requests?: string[];
   leastDelayMs?: number;
+  /** `race`: smallest margin first. */
+  races?: Race[];
 }
 
 export interface DiagnosedTest extends TestRef, Explanation {

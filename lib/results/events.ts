@@ -8,7 +8,7 @@ export type KilnEvent =
   | { type: 'begin'; tests: TestRef[]; workers: number }
   | { type: 'attemptBegin'; test: TestRef; retry: number; repeatEachIndex: number }
   | { type: 'attemptEnd'; test: TestRef; attempt: Attempt }
-  /** Burn-in only. `total` moves as tests stop early. */
+  /** Of a burn-in or a search for races. `total` moves as tests stop early. */
   | ({ type: 'progress' } & Progress)
   /** Diagnosis only: what is tried next. */
   | { type: 'experiment'; test: TestRef; name: string }

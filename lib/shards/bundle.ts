@@ -7,8 +7,7 @@ import * as v from 'valibot';
 import writeFileAtomic from 'write-file-atomic';
 import { isNewer, readJson } from '../files/read-json.js';
 import type { Revision } from '../history/record.js';
-import type { BurnInResult } from '../results/burn-in-result.js';
-import type { SuiteResult } from '../results/suite-result.js';
+import type { Judged } from '../results/judged.js';
 import { isShard, type Shard } from './shard.js';
 
 const VERSION = 1;
@@ -18,11 +17,11 @@ export const BLOB_FILE = 'report.zip';
 export interface Bundle extends Revision {
   version: typeof VERSION;
   id: string;
-  kind: 'run' | 'burn-in';
+  kind: 'run' | 'burn-in' | 'races';
   shard: Shard;
   startedAt: string;
   /** Absent until the shard has ended, which is how one that was killed shows. */
-  result?: SuiteResult | BurnInResult;
+  result?: Judged;
 }
 
 const test = { id: v.string(), project: v.string(), file: v.string(), titlePath: v.array(v.string()) };
@@ -58,6 +57,17 @@ const schema = v.variant('kind', [
         ...result,
         claim: v.object({}),
         tests: v.array(v.object({ ...test, verdict: v.string(), runs: v.number(), failures: v.number() })),
+      }),
+    ),
+  }),
+  v.object({
+    ...head,
+    kind: v.literal('races'),
+    result: v.optional(
+      v.object({
+        ...result,
+        marginMs: v.number(),
+        tests: v.array(v.object({ ...test, verdict: v.string(), races: v.array(v.object({ marginMs: v.number() })) })),
       }),
     ),
   }),

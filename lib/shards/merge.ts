@@ -1,11 +1,21 @@
 import { claimFor } from '../burn-in/claim.js';
 import { FailurePile } from '../burn-in/failure-pile.js';
-import { type BurnInResult, type BurnInTest, toBurnInResult, type Verdict } from '../results/burn-in-result.js';
+import {
+  type BurnInResult,
+  type BurnInTest,
+  isBurnIn,
+  toBurnInResult,
+  type Verdict,
+} from '../results/burn-in-result.js';
+import type { Judged } from '../results/judged.js';
+import { isRaceSearch, type RaceResult, toRaceResult } from '../results/race-result.js';
 import type { Circumstances } from '../results/result.js';
 import { fromSuiteTests, type SuiteResult, type SuiteTest, worstOutcome } from '../results/suite-result.js';
 import { failureRate } from '../statistics/binomial.js';
 import { addCounts } from '../statistics/counts.js';
 import type { Bundle } from './bundle.js';
+
+const KIND_WORDS = { run: 'run', 'burn-in': 'burn-in', races: 'search for races' };
 
 /** The latest try of each shard, in order, and everything that keeps them from being one whole run. */
 export function checkCoverage(all: Bundle[]): { bundles: Bundle[]; problems: string[] } {
@@ -47,7 +57,7 @@ export function checkCoverage(all: Bundle[]): { bundles: Bundle[]; problems: str
 
 function problemWith({ kind, shard, commit, result }: Bundle, reference: Bundle): string | undefined {
   if (kind !== reference.kind || shard.total !== reference.shard.total)
-    return `is from another plan: a ${kind}, beside a ${reference.kind} on ${reference.shard.total} shards. Remove its bundle.`;
+    return `is from another plan: a ${KIND_WORDS[kind]}, beside a ${KIND_WORDS[reference.kind]} on ${reference.shard.total} shards. Remove its bundle.`;
   if (!result) return 'was cut off before it had a result. Run it again.';
   if (result.status === 'interrupted' || result.status === 'timedOut')
     return `was cut off (${result.status}). Run it again.`;
@@ -61,6 +71,14 @@ function problemWith({ kind, shard, commit, result }: Bundle, reference: Bundle)
   return differs
     ? 'is from another plan: its tests, flags or kiln.timings.json differ from those of the others. Run it again.'
     : undefined;
+}
+
+/** They are all of one kind. */
+export function mergeResults(results: Judged[], circumstances: Circumstances): Judged {
+  if (results.some(isBurnIn)) return mergeBurnIns(results.filter(isBurnIn), circumstances);
+  if (results.some(isRaceSearch)) return mergeRaceSearches(results.filter(isRaceSearch), circumstances);
+  const runs = results.flatMap((result) => (isBurnIn(result) || isRaceSearch(result) ? [] : [result]));
+  return mergeRuns(runs, circumstances);
 }
 
 /** Setup tests run on every shard, and the worst outcome stands. */
@@ -86,7 +104,8 @@ export function mergeBurnIns(results: BurnInResult[], circumstances: Circumstanc
     const sum = (of: (test: BurnInTest) => number): number => parts.reduce((total, test) => total + of(test), 0);
     const [runs, failures] = [sum((test) => test.runs), sum((test) => test.failures)];
     return {
-      ...(parts.find((test) => test.failures > 0) ?? parts[0]),
+      ...(parts.find((test) => test.races?.length) ?? parts.find((test) => test.failures > 0) ?? parts[0]),
+      ...searchOf(parts),
       verdict:
         failures === 0 ? cleanVerdict(parts.map(({ verdict }) => verdict)) : failures === runs ? 'broken' : 'flaky',
       runs,
@@ -103,7 +122,25 @@ export function mergeBurnIns(results: BurnInResult[], circumstances: Circumstanc
     };
   });
   const stopped = results.find(({ stoppedBy }) => stoppedBy);
-  return toBurnInResult(tests, { claim, stoppedBy: stopped?.stoppedBy, stress: results[0]?.stress }, circumstances);
+  return toBurnInResult(
+    tests,
+    { claim, stoppedBy: stopped?.stoppedBy, stress: results[0]?.stress, raceMarginMs: results[0]?.raceMarginMs },
+    circumstances,
+  );
+}
+
+/** Each shard searched its own tests. */
+function mergeRaceSearches(results: RaceResult[], circumstances: Circumstances): RaceResult {
+  const stoppedBy = results.find((result) => result.stoppedBy)?.stoppedBy;
+  const tests = results.flatMap((result) => result.tests);
+  return toRaceResult(tests, { marginMs: results[0]?.marginMs ?? 0, stoppedBy }, circumstances);
+}
+
+/** One shard alone looked for a test's races. */
+function searchOf(parts: BurnInTest[]): Pick<BurnInTest, 'races' | 'raceSearch' | 'reproduce'> {
+  const { races, raceSearch } = parts.find((test) => test.raceSearch) ?? {};
+  const reproduce = races?.find(({ older }) => !older)?.reproduce ?? parts.find((test) => test.reproduce)?.reproduce;
+  return raceSearch ? { races, raceSearch, ...(reproduce && { reproduce }) } : {};
 }
 
 /** A test that one shard skipped throughout is short of that shard's runs. */

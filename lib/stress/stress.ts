@@ -1,5 +1,6 @@
 // What a busy machine does to a page. All that is random here comes from the seed, so a failure can be replayed.
 import { createHash } from 'node:crypto';
+import { numbered } from '../races/suspect.js';
 
 export const CONDITIONS = ['network', 'cpu'] as const;
 export type Condition = (typeof CONDITIONS)[number];
@@ -10,7 +11,17 @@ export type Stress =
   /** Half of the requests wait for a random time. */
   | { condition: 'network'; seed: number }
   /** These requests wait for this long. */
-  | { condition: 'network'; delayMs: number; requests: string[] };
+  | { condition: 'network'; delayMs: number; requests: string[] }
+  | RaceStress;
+
+/** These suspects, or whole kinds of them, are this late. With none, the attempt is only watched. */
+export interface RaceStress {
+  condition: 'race';
+  delayMs: number;
+  late: string[];
+  /** Put no script into the pages. */
+  barePages?: boolean;
+}
 
 export interface StressPlan {
   conditions: Condition[];
@@ -43,13 +54,18 @@ export function delayOf(stress: Stress, repeatEachIndex: number, request: string
 export class RequestNames {
   readonly names = new Set<string>();
   readonly #counts = new Map<string, number>();
+  readonly #maxOccurrence: number;
+
+  constructor(maxOccurrence = MAX_OCCURRENCE) {
+    this.#maxOccurrence = maxOccurrence;
+  }
 
   add(method: string, url: string): string {
     const segments = (URL.canParse(url) ? new URL(url).pathname : '').split('/');
     const address = `${method} ${segments.map((part) => (/^\d+$|^(?=.*\d)[\w-]{8,}$/.test(part) ? '*' : part)).join('/')}`;
-    const count = Math.min(MAX_OCCURRENCE, (this.#counts.get(address) ?? 0) + 1);
+    const count = Math.min(this.#maxOccurrence, (this.#counts.get(address) ?? 0) + 1);
     this.#counts.set(address, count);
-    const name = `${address.slice(0, 200)}${count > 1 ? ` #${count}` : ''}`;
+    const name = numbered(address.slice(0, 200), count);
     this.names.add(name);
     return name;
   }
@@ -57,6 +73,7 @@ export class RequestNames {
 
 export function describeStress(stress: Stress): string {
   if (stress.condition === 'cpu') return `a CPU ${stress.rate}x slower`;
+  if (stress.condition === 'race') return `a delay of ${stress.delayMs} ms on ${stress.late.join(', ') || 'nothing'}`;
   return 'delayMs' in stress
     ? `a delay of ${stress.delayMs} ms on ${stress.requests.join(', ')}`
     : `request delays of up to ${MAX_DELAY_MS} ms`;

@@ -4,7 +4,9 @@ import path from 'node:path';
 import type { LimitFunction } from 'p-limit' with { 'resolution-mode': 'import' };
 import { markInUse } from '../../lib/files/in-use.js';
 import { makeKilnFolder } from '../../lib/files/kiln-folder.js';
+import { messageOf } from '../../lib/kiln-error.js';
 import type { Attempt } from '../../lib/results/attempt.js';
+import type { Journal } from '../journal.js';
 
 const KEEP_MS = 7 * 24 * 60 * 60 * 1000;
 const FILE_OPERATIONS = 8;
@@ -24,6 +26,16 @@ export class Artifacts {
     const name = `${new Date().toISOString().slice(0, 19).replace(/[:T]/g, '-')}-${randomBytes(3).toString('hex')}`;
     const folder = path.join(parent, name);
     return new Artifacts(folder, pLimit(FILE_OPERATIONS), await markInUse(folder));
+  }
+
+  /** Nothing if the folder cannot be made, which ends the call. */
+  static async createFor(journal: Journal, configDir: string): Promise<Artifacts | undefined> {
+    try {
+      return await Artifacts.create(configDir);
+    } catch (error) {
+      journal.fail({ message: `Kiln needs to write to .kiln/ beside the config, and cannot: ${messageOf(error)}` });
+      return undefined;
+    }
   }
 
   private constructor(folder: string, limit: LimitFunction, unmark: () => Promise<void>) {

@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import { claimFor } from '../../lib/burn-in/claim.js';
 import type { Unit } from '../../lib/burn-in/plan.js';
 import { reproduceCommand } from '../../lib/burn-in/reproduce.js';
-import { contentsOfBurnIn } from '../../lib/history/record.js';
+import { contentsOfBurnIn, type RecordedRace } from '../../lib/history/record.js';
 import { messageOf } from '../../lib/kiln-error.js';
 import { type BurnInResult, type BurnInTest, toBurnInResult } from '../../lib/results/burn-in-result.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
@@ -14,15 +14,20 @@ import { historyOf, Recorder } from '../history/recorder.js';
 import { Journal } from '../journal.js';
 import { checkBurnInOptions } from '../options/check-options.js';
 import type { BurnInOptions } from '../options/options.js';
+import { marginOf } from '../options/rules.js';
 import type { QuarantineSettings } from '../playwright/messages.js';
 import { toFlag } from '../playwright/start/arguments.js';
 import { findWorkspace, invocationIn } from '../playwright/start/workspace.js';
+import type { Crew } from '../pool/crew.js';
+import { CANNOT_DELAY } from '../races/paced-lab.js';
 import { readSelection } from '../selection.js';
 import { type PackedRunBag, withRunBag } from '../with-run-bag.js';
 import { behaviourFlags, repeatArguments, withoutLastRun } from './arguments.js';
 import { Artifacts } from './artifacts.js';
-import { burnInLanes } from './in-lanes.js';
 import { burnInPlaywright } from './in-playwright.js';
+import { feedLanes } from './lanes.js';
+import { onStage } from './on-stage.js';
+import { RaceGate } from './race-gate.js';
 import { Referee } from './referee.js';
 import type { Setting } from './stage.js';
 
@@ -42,8 +47,12 @@ interface Burned {
   listed: ListedTest[];
 }
 
-/** `overrides` outrank the quarantine list and the options. */
-export async function burnInWith(options: BurnInOptions, overrides: Partial<QuarantineSettings> = {}): Promise<Burned> {
+/** `overrides` outrank the quarantine list and the options. The races `onRecord`, by test, are replayed first. */
+export async function burnInWith(
+  options: BurnInOptions,
+  overrides: Partial<QuarantineSettings> = {},
+  onRecord?: Map<string, RecordedRace[]>,
+): Promise<Burned> {
   const workspace = withoutLastRun(findWorkspace(options));
   // Shards of a burn-in divide its runs, so each has all the tests.
   const { sharding, ...selection } = await readSelection(options, workspace);
@@ -58,12 +67,18 @@ export async function burnInWith(options: BurnInOptions, overrides: Partial<Quar
         options,
         { workspace, args, selection: { ...selection, quarantine }, shard: sharding?.shard },
         bag,
+        onRecord,
       );
       listed = burned.listed;
       return burned.result;
     });
     const facts = [
-      JSON.stringify([result.claim, options.indirectShare, result.stress?.conditions]),
+      JSON.stringify([
+        result.claim,
+        options.indirectShare,
+        result.stress?.conditions,
+        ...(options.races ? [result.raceMarginMs] : []),
+      ]),
       ...listed.map(({ id, changed }) => `${id} ${changed?.direct}`),
     ];
     return { result, plan: listed.length > 0 || result.ok ? planHash(facts) : undefined };
@@ -75,15 +90,14 @@ async function burn(
   options: BurnInOptions,
   plan: Pick<Setting, 'workspace' | 'args' | 'selection' | 'shard'>,
   bag: PackedRunBag,
+  onRecord: Map<string, RecordedRace[]> | undefined,
 ): Promise<Burned> {
   const { workspace } = plan;
   const { configDir, env } = workspace;
   const journal = new Journal(options);
   const claim = claimFor(options);
 
-  const artifacts = await Artifacts.create(configDir).catch((error: unknown) =>
-    journal.fail({ message: `Kiln needs to write to .kiln/ beside the config, and cannot: ${messageOf(error)}` }),
-  );
+  const artifacts = await Artifacts.createFor(journal, configDir);
   if (!artifacts || journal.isStopping) return { result: toBurnInResult([], { claim }, journal.close()), listed: [] };
 
   const recorder = new Recorder(configDir, env, historyOf(options));
@@ -100,8 +114,18 @@ async function burn(
     referee,
     hasOwnTimeout: options.globalTimeout !== undefined,
   };
+  const gate = new RaceGate(options, setting, onRecord);
+  const work = async (crew: Crew, units: Unit[]): Promise<void> => {
+    referee.expect(units);
+    referee.begin(crew.size);
+    if (gate.isNeededFor(units)) await gate.search(crew, units, artifacts);
+    await feedLanes(setting, crew, options.fresh ?? false);
+  };
+  const expected = (): Unit[] => gate.units ?? referee.ledger.accounts.map(({ unit }) => unit);
   try {
-    if (!(await burnInLanes(setting, options, artifacts.folder))) {
+    const hadLanes = await onStage(setting, options, artifacts.folder, { work, finish: () => referee.finish() });
+    if (!hadLanes && (options.races || gate.isNeededFor(expected()))) journal.fail({ message: CANNOT_DELAY });
+    else if (!hadLanes) {
       journal.addNotice(
         'This Playwright is not built the way Kiln expects, so it runs the repeats itself. That is slower, and as exact.',
       );
@@ -112,9 +136,13 @@ async function burn(
     journal.fail({ message: `The burn-in broke off: ${messageOf(error)}` });
   }
 
-  const units = referee.ledger.accounts.map(({ unit }) => unit);
-  const tests = withCommands(referee.ledger.results(), units, options, setting);
-  if (stress && tests.some(({ runs }) => runs > 1) && !tests.some(({ conditions }) => conditions))
+  const units = expected();
+  const tests = withCommands(gate.join(referee.ledger.results()), units, options, setting);
+  if (
+    stress &&
+    tests.some(({ runs }) => runs > 1) &&
+    !tests.some(({ conditions, races }) => conditions ?? races?.length)
+  )
     journal.addNotice('No run was stressed. Stress works on pages, and Kiln reached none.');
   await artifacts.keepOnly([
     ...tests.flatMap((test) => test.failureGroups.map((group) => group.attempt)),
@@ -124,7 +152,11 @@ async function burn(
     ? undefined
     : await recorder.save(contentsOfBurnIn(tests, { ...env, ...bag.secrets }));
   if (problem) journal.addNotice(problem);
-  const result = toBurnInResult(tests, { claim, stoppedBy: referee.stoppedBy, stress }, journal.close());
+  const result = toBurnInResult(
+    tests,
+    { claim, stoppedBy: referee.limits.stoppedBy, stress, raceMarginMs: options.races ? marginOf(options) : undefined },
+    journal.close(),
+  );
   return { result, listed: units.flatMap((unit) => unit.tests) };
 }
 
@@ -142,6 +174,6 @@ function withCommands(tests: BurnInTest[], units: Unit[], options: BurnInOptions
     ...toFlag('seed', stress?.seed),
   ]);
   return tests.map((test) =>
-    test.failures > 0 ? { ...test, reproduce: reproduceCommand(test, units, invocation) } : test,
+    test.failures > 0 && !test.reproduce ? { ...test, reproduce: reproduceCommand(test, units, invocation) } : test,
   );
 }

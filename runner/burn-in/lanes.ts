@@ -17,7 +17,7 @@ export async function feedLanes(setting: Setting, crew: Crew, fresh: boolean): P
     const limits = { lanes: crew.size, fresh: fresh || crew.unsupported.has('reuse') };
     for (let lane = 0; lane < crew.size && !journal.isStopping && !crew.unsupported.has('lanes'); lane++) {
       if ([...running.keys()].some((batch) => batch.lane === lane)) continue;
-      const order = nextOrder(referee.ledger, { ...limits, remainingMs: referee.remainingMs });
+      const order = nextOrder(referee.ledger, { ...limits, remainingMs: referee.limits.remainingMs });
       if (!order) return;
       start(referee.ledger.open(order, lane));
     }

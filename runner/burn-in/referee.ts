@@ -3,29 +3,28 @@ import { Ledger } from '../../lib/burn-in/ledger.js';
 import type { Unit } from '../../lib/burn-in/plan.js';
 import { progressOf } from '../../lib/burn-in/progress.js';
 import { type Attempt, isFailure } from '../../lib/results/attempt.js';
-import type { BurnInResult } from '../../lib/results/burn-in-result.js';
 import { refOf } from '../../lib/results/test-ref.js';
 import type { Shard } from '../../lib/shards/shard.js';
 import type { Journal } from '../journal.js';
 import type { BurnInOptions } from '../options/options.js';
-import { toMilliseconds } from '../options/rules.js';
 import { OutageWatch } from '../outage-watch.js';
 import type { Artifacts } from './artifacts.js';
+import { Limits } from './limits.js';
 
 const PROGRESS_EVERY_MS = 200;
 
-/** Admits evidence to the ledger, keeps the time, and calls the burn-in off when a limit is reached. */
+/** Admits evidence to the ledger, reports progress, and counts the failures towards their limit. */
 export class Referee {
   ledger: Ledger;
-  stoppedBy: BurnInResult['stoppedBy'];
+  readonly limits: Limits;
   readonly outages: OutageWatch;
   /** Of setup and teardown tests. Their artifacts are kept too. */
   readonly setupFailures: Attempt[] = [];
   readonly #journal: Journal;
   readonly #artifacts: Artifacts;
   readonly #options: BurnInOptions;
-  readonly #budgetMs: number | undefined;
-  #cancelBudget: (() => void) | undefined;
+  /** Tests that were condemned before the repeats. */
+  #condemned = 0;
   #beganAtMs = 0;
   #progressDue = false;
 
@@ -35,23 +34,11 @@ export class Referee {
     this.#artifacts = artifacts;
     this.ledger = new Ledger([], claimFor(options), { shard, indirectShare: options.indirectShare });
     this.outages = new OutageWatch(journal);
-    this.#budgetMs = options.budget === undefined ? undefined : toMilliseconds(options.budget);
-    if (this.#budgetMs !== undefined) this.#cancelBudget = journal.after(this.#budgetMs, () => this.#stop('budget'));
-    if (options.globalTimeout) this.limitTo(options.globalTimeout);
+    this.limits = new Limits(options, journal, 'burn-in');
   }
 
-  get remainingMs(): number | undefined {
-    return this.#budgetMs === undefined ? undefined : this.#budgetMs - this.#journal.elapsedMs;
-  }
-
-  /** The global timeout, counted from the start of the call. */
   limitTo(ms: number): void {
-    this.#journal.after(ms - this.#journal.elapsedMs, () => {
-      this.#journal.addError({
-        message: `The global timeout of ${ms / 1000} s ended the burn-in. Raise \`globalTimeout\`, or set it to 0 and use \`budget\`.`,
-      });
-      this.#journal.stop('timedOut');
-    });
+    this.limits.limitTo(ms);
   }
 
   /** Starts a new ledger. */
@@ -68,6 +55,14 @@ export class Referee {
       workers,
     });
     this.#emitProgress();
+  }
+
+  /** After a search for races, which has condemned this many tests and left these units. */
+  startRepeats(units: Unit[], condemned: number): void {
+    this.expect(units);
+    this.#condemned = condemned;
+    this.#beganAtMs = this.#journal.elapsedMs;
+    this.review();
   }
 
   /** Calls `record` unless the attempt met an outage, or failed only after the order to stop. */
@@ -95,13 +90,13 @@ export class Referee {
     this.#emitProgress();
     const { maxFailures } = this.#options;
     const { accounts } = this.ledger;
-    if (!maxFailures || accounts.reduce((total, account) => total + account.condemned, 0) < maxFailures) return;
-    if (accounts.some((account) => account.needed > 0)) this.#stop('maxFailures');
+    if (!maxFailures || accounts.reduce((total, account) => total + account.condemned, this.#condemned) < maxFailures)
+      return;
+    if (accounts.some((account) => account.needed > 0)) this.limits.stop('maxFailures');
   }
 
-  /** The evidence is in, and the budget does not cover teardown. */
   finish(): void {
-    this.#cancelBudget?.();
+    this.limits.finish();
     if (this.#progressDue) this.#emitProgress();
   }
 
@@ -109,13 +104,7 @@ export class Referee {
     this.#progressDue = false;
     this.#journal.emit({
       type: 'progress',
-      ...progressOf(this.ledger, this.#journal.elapsedMs - this.#beganAtMs, this.remainingMs),
+      ...progressOf(this.ledger, this.#journal.elapsedMs - this.#beganAtMs, this.limits.remainingMs),
     });
-  }
-
-  #stop(reason: BurnInResult['stoppedBy']): void {
-    if (this.#journal.isStopping) return;
-    this.stoppedBy = reason;
-    this.#journal.stop();
   }
 }

@@ -1,14 +1,17 @@
 // Each command is one function of the API and one summary.
+
 import type { OptionValues } from 'commander';
 import { burnInSummary } from '../../lib/report/burn-in-summary.js';
 import { diagnosisSummary, reproductionSummary } from '../../lib/report/diagnosis-summary.js';
 import { fixtureSummary } from '../../lib/report/fixture-summary.js';
 import { flakySummary } from '../../lib/report/flaky-summary.js';
 import { quarantineSummary } from '../../lib/report/quarantine-summary.js';
+import { raceSummary } from '../../lib/report/race-summary.js';
 import { listSummary, suiteSummary } from '../../lib/report/suite-summary.js';
 import { joinBlocks, runErrorBlocks, type Terminal } from '../../lib/report/terminal.js';
 import { duration, plural } from '../../lib/report/words.js';
 import { isBurnIn } from '../../lib/results/burn-in-result.js';
+import { isRaceSearch } from '../../lib/results/race-result.js';
 import type { Result } from '../../lib/results/result.js';
 import type { TestRef } from '../../lib/results/test-ref.js';
 import { oneLine } from '../../lib/text/escape.js';
@@ -33,6 +36,7 @@ const saying = (ifNone: string) => (result: api.QuarantineResult, terminal: Term
 
 export const COMMANDS = {
   'burn-in': command('lanes', async (options) => tellGithub(await api.burnIn(options), options), burnInSummary),
+  races: command('lanes', async (options) => tellGithub(await api.findRaces(options), options), raceSummary),
   run: command(
     'playwright',
     async (options, json) => tellGithub(await api.runSuite({ ...options, print: json ? 'stderr' : true }), options),
@@ -56,7 +60,10 @@ export const COMMANDS = {
   merge: command(
     'files',
     async ({ files, ...options }) => tellGithub(await api.mergeShards({ ...options, dir: files }), options),
-    (result, terminal) => (isBurnIn(result) ? burnInSummary(result, terminal) : suiteSummary(result, terminal)),
+    (result, terminal) => {
+      if (isRaceSearch(result)) return raceSummary(result, terminal);
+      return isBurnIn(result) ? burnInSummary(result, terminal) : suiteSummary(result, terminal);
+    },
   ),
   shards: command('playwright', api.chooseShards, shardsSummary),
   timings: command(

@@ -18,11 +18,17 @@ export const DEFINITIONS: Definition[] = [
     flags: [flags.addListFlags, flags.addBurnInFlags, ...CI_FLAGS, flags.addExecutionFlags],
     examples: [
       'tests/checkout.spec.ts',
-      '--changed=origin/main --markdown comment.md',
+      '--changed=origin/main --races --markdown comment.md',
       'cart.spec.ts:42 --repeat-each 200 --trace',
       'checkout --stress --html report.html',
       '--max-flake-rate 1% --budget 5m -x',
     ],
+  },
+  {
+    name: 'races',
+    description: 'make things late on purpose, and name the races that tests lose',
+    flags: [flags.addListFlags, flags.addRaceFlags, ...CI_FLAGS, flags.addExecutionFlags],
+    examples: ['tests/checkout.spec.ts', 'cart.spec.ts:42 --margin 1s --html races.html', '--margin 100 --budget 10m'],
   },
   {
     name: 'run',
@@ -37,12 +43,12 @@ export const DEFINITIONS: Definition[] = [
   {
     name: 'diagnose',
     description: 'find out by experiment why a test is flaky',
-    flags: [flags.addSelectionFlags, flags.addLabFlags, flags.addHtmlFlag],
+    flags: [flags.addSelectionFlags, flags.addMarginFlag, flags.addLabFlags, flags.addHtmlFlag],
     examples: ['cart.spec.ts:42', 'cart.spec.ts:42 --workers 2 --budget 5m --html diagnosis.html'],
   },
   {
     name: 'reproduce',
-    description: 'run one experiment of a diagnosis until the test fails',
+    description: 'run one experiment of a diagnosis or a race until the test fails',
     flags: [flags.addSelectionFlags, flags.addExperimentFlags, flags.addLabFlags],
     examples: ['cart.spec.ts:42 --after cart.spec.ts:7 --trace', 'cart.spec.ts:42 --delay "GET /api/cart" --headed'],
   },

@@ -25,6 +25,8 @@ export class Display {
   #progress: Progress | undefined;
   #activity = 'Setting up';
   #midLine = false;
+  /** What is done to the tests, as the start of a sentence. */
+  verb = 'Burning in';
 
   static async open(stream: NodeJS.WriteStream, { progress }: { progress: boolean }): Promise<Display> {
     // Hiding the cursor would install signal handlers of log-update's own.
@@ -47,7 +49,7 @@ export class Display {
     if (event.type === 'notice') this.say(this.#terminal.colors.dim(event.message));
     if (event.type === 'output' && event.text) this.#write(event.text);
     if (event.type === 'begin' && this.#timer)
-      this.say(`Burning in ${plural(event.tests.length, 'test')} with ${plural(event.workers, 'worker')}.`);
+      this.say(`${this.verb} ${plural(event.tests.length, 'test')} with ${plural(event.workers, 'worker')}.`);
     if (event.type === 'experiment') {
       if (!this.#named.has(event.test.id)) this.say(`Diagnosing ${testName(event.test)}`);
       this.#named.add(event.test.id);

@@ -19,6 +19,7 @@ export interface Ending {
 export async function execute(name: CommandName, options: OptionValues, json: boolean): Promise<Ending> {
   const { work, call } = COMMANDS[name];
   const display = await Display.open(process.stderr, { progress: work === 'lanes' });
+  if (name === 'races') display.verb = 'Looking for races in';
   const { release, ...signals } =
     work === 'files' ? { release: undefined } : catchInterrupts((message) => display.say(message));
   const onEvent = (event: KilnEvent): void =>

@@ -54,7 +54,8 @@ export function addExperimentFlags(command: Command): Command {
     .option('--after <test>', 'run this first, given as file:line or an id; may be repeated', collect)
     .option('--beside <test>', 'run this meanwhile; may be repeated', collect)
     .option('--delay <request>', 'delay this, such as "GET /api/cart"; may be repeated', collect)
-    .option('--delay-ms <ms>', 'by this long (default: 1000)', toNumber)
+    .option('--late <kind:name>', 'make this late, as a race names it; may be repeated', collect)
+    .option('--delay-ms <ms>', 'by this long (default: 1000, or 500 for --late)', toNumber)
     .option('--cpu-rate <times>', "slow the page's CPU this many times", toNumber)
     .option('--worker-env <NAME=value>', 'for workers and their browsers; may be repeated', collect)
     .option('--repeat-each <count>', 'give up after this many passes (default: 20)', toNumber);
@@ -90,8 +91,19 @@ export function addRunFlags(command: Command): Command {
     .option('-u, --update-snapshots [mode]', 'with no mode, those that changed');
 }
 
+export function addMarginFlag(command: Command): Command {
+  return command.optionsGroup('Races:').option('--margin <ms>', 'the longest delay to try (default: 500)', toNumber);
+}
+
+export function addRaceFlags(command: Command): Command {
+  return addMarginFlag(command)
+    .option('--budget <time>', 'stop after this long, such as 90s or 5m, and say what is known')
+    .option('--max-failures <count>', 'stop after this many racy, flaky or broken tests', toNumber)
+    .addOption(new Option('-x', 'stop at the first such test').implies({ maxFailures: 1 }));
+}
+
 export function addBurnInFlags(command: Command): Command {
-  return command
+  return addMarginFlag(command.optionsGroup('Races:').option('--races', 'look for races first, and repeat what held'))
     .optionsGroup('Evidence:')
     .option(
       '--max-flake-rate <rate>',

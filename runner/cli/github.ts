@@ -4,16 +4,12 @@ import { toAnnotations } from '../../lib/ci/annotations.js';
 import { toMarkdown } from '../../lib/ci/markdown.js';
 import { relativePath } from '../../lib/files/paths.js';
 import { messageOf } from '../../lib/kiln-error.js';
-import type { BurnInResult } from '../../lib/results/burn-in-result.js';
-import type { SuiteResult } from '../../lib/results/suite-result.js';
+import type { Judged } from '../../lib/results/judged.js';
 import type { ExecutionOptions } from '../options/options.js';
 import { findConfigFile } from '../playwright/start/workspace.js';
 
 /** On GitHub Actions, annotates tests and adds a step summary. A shard that will be merged leaves both to the merge. */
-export async function tellGithub<Result extends SuiteResult | BurnInResult>(
-  result: Result,
-  options: ExecutionOptions,
-): Promise<Result> {
+export async function tellGithub<Result extends Judged>(result: Result, options: ExecutionOptions): Promise<Result> {
   const { GITHUB_ACTIONS, GITHUB_WORKSPACE = '.', GITHUB_STEP_SUMMARY } = process.env;
   if (GITHUB_ACTIONS !== 'true' || options.shardOut) return result;
   const { configDir } = findConfigFile(options);

@@ -8,6 +8,7 @@ import { untangle } from './untangle.js';
 const HELP = `
 Examples:
   kiln burn-in tests/checkout.spec.ts    Can these tests be trusted?
+  kiln races tests/checkout.spec.ts      Which races can they lose?
   kiln run --retries 2                   Run the suite, and list what passed only on retry
   kiln diagnose cart.spec.ts:42          Why is this one flaky?
   kiln quarantine sync                   Stop the flaky ones from blocking

@@ -1,13 +1,15 @@
 import { setupCommand } from '../../lib/diagnosis/command.js';
 import { SIGNIFICANCE } from '../../lib/diagnosis/inquiry.js';
 import { investigate } from '../../lib/diagnosis/investigate.js';
+import type { Setup } from '../../lib/diagnosis/lab.js';
 import { stepOf } from '../../lib/diagnosis/steps.js';
 import { type DiagnosedTest, type DiagnosisResult, toDiagnosisResult } from '../../lib/results/diagnosis-result.js';
 import { refOf } from '../../lib/results/test-ref.js';
 import { checkOptions } from '../options/check-options.js';
 import type { DiagnoseOptions } from '../options/options.js';
-import { DIAGNOSE_RULES } from '../options/rules.js';
+import { DIAGNOSE_RULES, marginOf } from '../options/rules.js';
 import { findConfigFile } from '../playwright/start/workspace.js';
+import { explainRaces } from '../races/explain-races.js';
 import { writeReportFiles } from '../report/report-files.js';
 import { RealLab } from './real-lab.js';
 import { type Study, withPremises } from './with-premises.js';
@@ -18,14 +20,20 @@ import { type Study, withPremises } from './with-premises.js';
  */
 export async function diagnose(options: DiagnoseOptions): Promise<DiagnosisResult> {
   checkOptions(options, DIAGNOSE_RULES);
-  const result = await withPremises(options, diagnoseEach, (tests, circumstances) =>
+  const { margin: _, ...shared } = options;
+  const work = (study: Study, done: DiagnosedTest[]): Promise<void> => diagnoseEach(study, done, marginOf(options));
+  const result = await withPremises(shared, work, (tests, circumstances) =>
     toDiagnosisResult(tests, SIGNIFICANCE, circumstances),
   );
   return writeReportFiles(result, options, findConfigFile(options).cwd);
 }
 
-async function diagnoseEach({ premises, tests, invocation, deadlineMs }: Study, done: DiagnosedTest[]): Promise<void> {
-  const { journal } = premises.setting;
+async function diagnoseEach(
+  { premises, tests, invocation, deadlineMs }: Study,
+  done: DiagnosedTest[],
+  marginMs: number,
+): Promise<void> {
+  const { journal, workspace } = premises.setting;
   for (const [index, listed] of tests.entries()) {
     // Each starts on a stage that no experiment has touched.
     await premises.restage();
@@ -41,8 +49,15 @@ async function diagnoseEach({ premises, tests, invocation, deadlineMs }: Study, 
     if (!journal.isStopping && !journal.hasErrors && premises.crew.size < 2)
       journal.addNotice('There is one worker, so no test was run beside another. To try that, raise `workers`.');
     const shareMs = (deadlineMs - journal.elapsedMs) / (tests.length - index);
-    const lab = new RealLab(premises, test, own, journal.elapsedMs + shareMs);
-    const { diagnosed, setup } = await investigate(test, own, premises.suite, lab);
-    done.push({ ...diagnosed, ...(setup && { reproduce: setupCommand(test, setup, premises.suite, invocation) }) });
+    const lab = new RealLab(premises, test, own, { deadlineMs: journal.elapsedMs + shareMs, marginMs });
+    const { diagnosed, setup, found = [] } = await investigate(test, own, premises.suite, lab);
+    const commandFor = (under: Setup): string => setupCommand(test, under, premises.suite, invocation);
+    const races = await explainRaces(found, workspace.configDir, (stress) => commandFor({ stress }));
+    const [race] = races;
+    done.push({
+      ...diagnosed,
+      ...(race && { summary: race.summary, advice: race.advice, races }),
+      ...(setup && { reproduce: commandFor(setup) }),
+    });
   }
 }

@@ -1,10 +1,14 @@
 import { type Lab, type Observation, OutOfTime, type Setup, type Step } from '../../lib/diagnosis/lab.js';
 import { toRounds } from '../../lib/diagnosis/steps.js';
+import type { RaceLab } from '../../lib/races/lab.js';
+import { DEFAULT_MARGIN_MS } from '../../lib/races/margin.js';
+import { idOf } from '../../lib/races/suspect.js';
 import { isFailure, markOf } from '../../lib/results/attempt.js';
 import type { TestRef } from '../../lib/results/test-ref.js';
 import type { Stress } from '../../lib/stress/stress.js';
 import type { ReportOf } from '../playwright/messages.js';
 import type { Shift } from '../pool/crew.js';
+import { PacedLab } from '../races/paced-lab.js';
 import type { Premises } from './premises.js';
 
 /** A neighbour runs this often in a row, so that one of its runs meets one of the test's. */
@@ -28,12 +32,19 @@ export class RealLab implements Lab {
   readonly #own: Step;
   /** On the journal's clock. */
   readonly #deadlineMs: number;
+  readonly #marginMs: number;
 
-  constructor(premises: Premises, test: TestRef, own: Step, deadlineMs = Infinity) {
+  constructor(
+    premises: Premises,
+    test: TestRef,
+    own: Step,
+    { deadlineMs = Infinity, marginMs = DEFAULT_MARGIN_MS } = {},
+  ) {
     this.#premises = premises;
     this.#test = test;
     this.#own = own;
     this.#deadlineMs = deadlineMs;
+    this.#marginMs = marginMs;
   }
 
   get workers(): number {
@@ -48,6 +59,15 @@ export class RealLab implements Lab {
     this.#premises.setting.journal.emit({ type: 'experiment', test: this.#test, name });
   }
 
+  async searchRaces<Found>(search: (lab: RaceLab, marginMs: number) => Promise<Found>): Promise<Found> {
+    const premises = this.#premises;
+    const { crew, artifacts, setting } = premises;
+    const bench = { crew, lane: 0, artifacts, journal: setting.journal, outages: setting.referee.outages };
+    const takeIndexes = (count: number): number => premises.takeIndexes(count);
+    const lab = new PacedLab({ ...bench, takeIndexes, deadlineMs: this.#deadlineMs }, this.#own, []);
+    return search(lab, this.#marginMs).finally(() => lab.close());
+  }
+
   async run({ after = [], beside = [], env }: Setup, stresses: (Stress | undefined)[]): Promise<Observation> {
     if (this.#premises.setting.journal.elapsedMs > this.#deadlineMs) throw new OutOfTime();
     const lead = toRounds([...after, this.#own]).map((steps): Round => ({ steps }));
@@ -59,9 +79,9 @@ export class RealLab implements Lab {
         observed: true,
       })),
     ];
-    const seen: Observation = { attempts: [], requests: [], failedSteps: [] };
+    const seen: Observation = { attempts: [], requests: [], suspects: [], failedSteps: [] };
     const hasFailed = (): boolean => seen.attempts.some(isFailure);
-    const take: Take = ({ steps, observed }, { testId, attempt, requests = [] }) => {
+    const take: Take = ({ steps, observed }, { testId, attempt, exposure }) => {
       const mark = markOf(attempt);
       if (!observed || testId !== this.#test.id) {
         if (mark === 'fail')
@@ -70,7 +90,9 @@ export class RealLab implements Lab {
           );
       } else if (mark === 'pass' || mark === 'fail') {
         seen.attempts.push(attempt);
-        seen.requests.push(...requests);
+        seen.requests.push(...(exposure?.requests ?? []));
+        seen.suspects?.push(...(exposure?.trace?.moments.map(idOf) ?? []));
+        seen.hasPages ||= exposure?.hasPages;
       }
     };
     const neighbours = this.#startNeighbours(beside);

@@ -4,10 +4,13 @@ import { OutOfTime, type Setup, type Step } from '../../lib/diagnosis/lab.js';
 import { mayOverlap, stepOf } from '../../lib/diagnosis/steps.js';
 import { Trials } from '../../lib/diagnosis/trials.js';
 import { KilnError } from '../../lib/kiln-error.js';
+import { DEFAULT_MARGIN_MS } from '../../lib/races/margin.js';
+import { kindOf } from '../../lib/races/suspect.js';
 import type { ReproducedTest, ReproductionResult } from '../../lib/results/diagnosis-result.js';
 import { toResult } from '../../lib/results/result.js';
 import { refOf } from '../../lib/results/test-ref.js';
 import { addCounts } from '../../lib/statistics/counts.js';
+import type { Stress } from '../../lib/stress/stress.js';
 import { checkOptions } from '../options/check-options.js';
 import type { ReproduceOptions } from '../options/options.js';
 import { REPRODUCE_RULES } from '../options/rules.js';
@@ -17,7 +20,7 @@ import { type Study, withPremises } from './with-premises.js';
 const DEFAULT_RUNS = 20;
 
 /**
- * Runs one experiment of a diagnosis until the test fails: to watch the failure, or to see that a fix holds.
+ * Runs one experiment of a diagnosis, or the delay of a race, until the test fails: to watch the failure, or to see that a fix holds.
  * @throws {KilnError} For a bad option, an unknown test, or a missing config or Playwright.
  */
 export async function reproduce(options: ReproduceOptions): Promise<ReproductionResult> {
@@ -25,6 +28,8 @@ export async function reproduce(options: ReproduceOptions): Promise<Reproduction
   const { repeatEach = DEFAULT_RUNS, ...rest } = options;
   if (options.delay && options.cpuRate)
     throw new KilnError('INVALID_OPTION', 'Give only one of `delay` and `cpuRate`.');
+  if (options.late && (options.delay || options.cpuRate))
+    throw new KilnError('INVALID_OPTION', '`late` cannot be given with `delay` or `cpuRate`.');
 
   const work = async (study: Study, done: ReproducedTest[]): Promise<void> => {
     const { premises, tests } = study;
@@ -45,7 +50,14 @@ export async function reproduce(options: ReproduceOptions): Promise<Reproduction
             "A lock or the project's own workers keep these tests apart, so `beside` cannot be done.",
           );
         lab.announce('until it fails');
-        await trials.measure(setup, repeatEach, counts, { untilFailure: true });
+        await trials.measure(setup, 1, counts);
+        const wider = counts.failures === 0 && widened(setup.stress, trials);
+        if (wider) {
+          premises.setting.journal.addNotice(wider.notice);
+          Object.assign(counts, addCounts());
+        }
+        const rest = counts.failures > 0 ? 0 : repeatEach - counts.runs;
+        await trials.measure(wider ? { ...setup, stress: wider.stress } : setup, rest, counts, { untilFailure: true });
       } catch (error) {
         if (!(error instanceof OutOfTime)) throw error;
       }
@@ -64,6 +76,17 @@ export async function reproduce(options: ReproduceOptions): Promise<Reproduction
   });
 }
 
+/** An edit moves the lines by which suspects are named. Passes would then prove nothing, so their whole kind is late. */
+function widened(stress: Stress | undefined, { suspects }: Trials): { stress: Stress; notice: string } | undefined {
+  if (stress?.condition !== 'race') return undefined;
+  const gone = stress.late.filter((entry) => entry !== kindOf(entry) && !suspects.has(entry));
+  if (gone.length === 0) return undefined;
+  return {
+    stress: { ...stress, late: stress.late.map((entry) => (gone.includes(entry) && kindOf(entry)) || entry) },
+    notice: `The test no longer has ${gone.join(' or ')}, so everything of that kind is late instead.`,
+  };
+}
+
 /** Why passes would prove nothing. */
 function flawOf({ requests, failedSteps }: Trials, { delay = [] }: ReproduceOptions): string | undefined {
   const unseen = delay.find((request) => !requests.has(request));
@@ -73,7 +96,7 @@ function flawOf({ requests, failedSteps }: Trials, { delay = [] }: ReproduceOpti
 }
 
 function setupOf(options: ReproduceOptions, project: string, { premises, invocation }: Study): Setup {
-  const { after, beside, delay, delayMs = LONG_DELAY_MS, cpuRate, workerEnv = [] } = options;
+  const { after, beside, workerEnv = [] } = options;
   const find = (name: string): Step[] => {
     const steps = stepsNamed(name, project, premises.suite, invocation);
     if (steps.length === 0)
@@ -84,6 +107,12 @@ function setupOf(options: ReproduceOptions, project: string, { premises, invocat
     after: after?.flatMap(find),
     beside: beside?.flatMap(find),
     env: Object.fromEntries(workerEnv.map((pair) => pair.split(/=(.*)/s, 2))),
-    stress: cpuRate ? { condition: 'cpu', rate: cpuRate } : delay && { condition: 'network', delayMs, requests: delay },
+    stress: stressOf(options),
   };
+}
+
+function stressOf({ cpuRate, delay, late, delayMs }: ReproduceOptions): Stress | undefined {
+  if (cpuRate) return { condition: 'cpu', rate: cpuRate };
+  if (late) return { condition: 'race', delayMs: delayMs ?? DEFAULT_MARGIN_MS, late };
+  return delay && { condition: 'network', delayMs: delayMs ?? LONG_DELAY_MS, requests: delay };
 }

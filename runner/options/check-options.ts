@@ -31,6 +31,7 @@ export function checkBurnInOptions(options: BurnInOptions): void {
     throw invalid('`repeatEach` and `maxFlakeRate` both set the number of runs. Give only one.');
   }
   if (options.seed !== undefined && !options.stress) throw invalid('`seed` is that of `stress`. Give both.');
+  if (options.margin !== undefined && !options.races) throw invalid('`margin` is that of `races`. Give both.');
   const { runs } = claimFor(options);
   if (runs > MAX_RUNS)
     throw invalid(`That claim takes ${runs} runs a test, and the limit is ${MAX_RUNS}. Raise \`maxFlakeRate\`.`);

@@ -51,7 +51,7 @@ export interface Filters {
 export interface ListOptions extends SuiteOptions, Filters {
   /** Only tests that changed since the merge base with this ref. `true` is CI's target branch, or else the default one. */
   changed?: string | boolean;
-  /** `'2/5'`, the same as an object, or `'auto'` to read it from CI. A run divides its tests, and a burn-in its runs. */
+  /** `'2/5'`, the same as an object, or `'auto'` to read it from CI. A burn-in divides its runs, and others their tests. */
   shard?: string | Shard;
   /** Leave out setup and teardown projects. */
   noDeps?: boolean;
@@ -131,6 +131,15 @@ export interface BurnInOptions extends ExecutionOptions {
   stress?: boolean | Condition[];
   /** Of the stress. Default: a random one, which the result gives. */
   seed?: number;
+  /** Look for races first, as `findRaces` does, and repeat what held. */
+  races?: boolean;
+  /** Of `races`. */
+  margin?: RaceOptions['margin'];
+}
+
+export interface RaceOptions extends Omit<ExecutionOptions, 'repeatEach'>, Pick<BurnInOptions, 'budget'> {
+  /** The longest delay to try: milliseconds, or a time such as `'1s'`. Default: 500. */
+  margin?: number | string;
 }
 
 /** What `diagnose` and `reproduce` have in common. */
@@ -143,7 +152,7 @@ export interface LabOptions
     >,
     Pick<BurnInOptions, 'budget'> {}
 
-export interface DiagnoseOptions extends LabOptions, Pick<ReportFiles, 'html'> {}
+export interface DiagnoseOptions extends LabOptions, Pick<ReportFiles, 'html'>, Pick<RaceOptions, 'margin'> {}
 
 /** Other tests are named by `file:line`, or by `id`. */
 export interface ReproduceOptions extends LabOptions {
@@ -153,7 +162,9 @@ export interface ReproduceOptions extends LabOptions {
   beside?: string[];
   /** Requests to delay, named as a diagnosis names them. */
   delay?: string[];
-  /** Default: 1000. */
+  /** Things to make late, as a race's `kind:name`, or as a whole kind. */
+  late?: string[];
+  /** Default: 1000 for `delay`, and 500 for `late`. */
   delayMs?: number;
   /** How many times slower the page's CPU is. */
   cpuRate?: number;

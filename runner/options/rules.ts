@@ -1,7 +1,10 @@
 // What each option takes.
+
 import parseDuration from 'parse-duration';
 import * as v from 'valibot';
 import { isRealDay } from '../../lib/quarantine/schema.js';
+import { DEFAULT_MARGIN_MS, MAX_MARGIN_MS, parseMargin } from '../../lib/races/margin.js';
+import { kindOf, RACE_KINDS } from '../../lib/races/suspect.js';
 import { isShard, MAX_SHARDS } from '../../lib/shards/shard.js';
 import { CONDITIONS } from '../../lib/stress/stress.js';
 import {
@@ -17,6 +20,7 @@ import {
   type PlaceOptions,
   type ProfileOptions,
   QUARANTINE_MODES,
+  type RaceOptions,
   type ReleaseOptions,
   type RemoveOptions,
   type ReportOptions,
@@ -152,6 +156,21 @@ export const BURN_IN_RULES: Rules<BurnInOptions> = {
   indirectShare: [v.pipe(v.number(), v.gtValue(0), v.maxValue(1)), 'above 0 and at most 1, such as 0.2 for 20%'],
   stress: [v.union([v.boolean(), v.pipe(v.array(v.picklist(CONDITIONS)), v.nonEmpty())]), 'network, cpu or both'],
   seed: [whole(0, Number.MAX_SAFE_INTEGER), 'a whole number, 0 or more'],
+  races: flag,
+  margin: [
+    v.pipe(
+      v.union([v.number(), v.string()]),
+      v.check((margin) => Boolean(parseMargin(margin))),
+    ),
+    `a time from 1 ms to ${MAX_MARGIN_MS / 1000} s, such as 200, 200ms or 1s`,
+  ],
+};
+
+const { repeatEach: _repeatEach, ...SEARCH_RULES } = EXECUTION_RULES;
+export const RACE_RULES: Rules<RaceOptions> = {
+  ...SEARCH_RULES,
+  budget: BURN_IN_RULES.budget,
+  margin: BURN_IN_RULES.margin,
 };
 
 const LAB_RULES: Rules<LabOptions> = {
@@ -168,7 +187,7 @@ const LAB_RULES: Rules<LabOptions> = {
   noDeps: flag,
 };
 
-export const DIAGNOSE_RULES: Rules<DiagnoseOptions> = { ...LAB_RULES, html: pathName };
+export const DIAGNOSE_RULES: Rules<DiagnoseOptions> = { ...LAB_RULES, html: pathName, margin: BURN_IN_RULES.margin };
 
 const testNames: Rule = [v.array(name), 'an array of tests, each as file:line or an id'];
 
@@ -177,6 +196,15 @@ export const REPRODUCE_RULES: Rules<ReproduceOptions> = {
   after: testNames,
   beside: testNames,
   delay: [v.array(name), 'an array of requests, such as GET /api/cart'],
+  late: [
+    v.array(
+      v.pipe(
+        v.string(),
+        v.check((entry) => kindOf(entry) !== undefined),
+      ),
+    ),
+    `an array of kind:name, or of kinds: ${RACE_KINDS.join(', ')}`,
+  ],
   delayMs: milliseconds,
   cpuRate: [whole(2, 100), 'a whole number from 2 to 100'],
   workerEnv: [v.array(v.pipe(v.string(), v.regex(/^\w+=/))), 'an array of NAME=value'],
@@ -249,4 +277,8 @@ export function toMilliseconds(duration: number | string): number {
   if (typeof duration === 'number') return duration || 0;
   const isDuration = /^(\s*\d+(\.\d+)?\s*(ms|s|secs?|seconds?|m|mins?|minutes?|h|hours?))+\s*$/.test(duration);
   return (isDuration && parseDuration(duration)) || 0;
+}
+
+export function marginOf({ margin = DEFAULT_MARGIN_MS }: Pick<RaceOptions, 'margin'>): number {
+  return parseMargin(margin) ?? DEFAULT_MARGIN_MS;
 }

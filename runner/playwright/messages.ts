@@ -3,6 +3,7 @@ import type { Unit } from '../../lib/burn-in/plan.js';
 import type { FileChange } from '../../lib/changes/file-change.js';
 import type { FixtureSample } from '../../lib/fixtures/sample.js';
 import type { QuarantineEntry } from '../../lib/quarantine/list.js';
+import type { Trace } from '../../lib/races/trace.js';
 import type { Attempt } from '../../lib/results/attempt.js';
 import type { RunError } from '../../lib/results/result.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
@@ -21,7 +22,7 @@ export type Report =
   | { type: 'globalTimeout'; ms: number }
   | { type: 'begin'; tests: (ListedTest & { repeats: number })[] }
   | { type: 'attemptBegin'; testId: string; retry: number; repeatEachIndex: number }
-  | { type: 'attemptEnd'; testId: string; attempt: Attempt; round: number; requests?: string[] }
+  | { type: 'attemptEnd'; testId: string; attempt: Attempt; round: number; exposure?: Exposure }
   /** From a lane, `round` is the last that its worker had begun. */
   | { type: 'error'; error: RunError; round?: number }
   | { type: 'notice'; message: string }
@@ -29,8 +30,8 @@ export type Report =
   | { type: 'plan'; plan: string }
   | { type: 'groups'; groups: Group[] }
   | { type: 'fixture'; sample: FixtureSample }
-  /** From a worker, just before an attempt ends: the stress that took hold, and the names of its pages' requests. */
-  | { type: 'exposure'; stress?: Stress; requests: string[] }
+  /** From a worker, just before an attempt ends: the stress that took hold, and what its pages did. */
+  | ({ type: 'exposure'; stress?: Stress } & Exposure)
   | { type: 'browserKilled' }
   /** The batch has ended through no fault of a test. */
   | { type: 'lost'; reason: string }
@@ -43,6 +44,15 @@ export type Report =
   /** This Playwright is not built the way Kiln expects, so it has to do without worker reuse, or without lanes. */
   | { type: 'unsupported'; feature: 'reuse' | 'lanes' };
 
+/** What the pages of an attempt did. */
+export interface Exposure {
+  hasPages: boolean;
+  /** Their names. */
+  requests: string[];
+  /** Under a race stress. */
+  trace?: Trace;
+}
+
 export type ReportOf<Type extends Report['type']> = Extract<Report, { type: Type }>;
 
 /** From Kiln to a Playwright run or a lane. */
@@ -53,15 +63,17 @@ export type Command =
   /** For a worker, before Playwright's first message. */
   | ({ type: 'briefing' } & Briefing)
   /** For a lane: start no more rounds. */
-  | { type: 'finishRound' };
+  | { type: 'finishRound' }
+  /** For a lane with a paced batch: start one more. */
+  | { type: 'nextRound'; stress?: Stress };
 
 /** What a worker is told. */
 export interface Briefing {
   /** Packed. */
   runBag?: string;
   profile?: boolean;
-  /** By repeat index. */
-  stresses?: Record<number, Stress>;
+  /** Its groups may come with a stress. */
+  stressed?: boolean;
 }
 
 export interface Start extends Briefing {
@@ -126,6 +138,7 @@ export interface LaneTask {
   projectIndex: number;
   rounds: { repeatEachIndex: number; tests: TestAddress[] }[][];
   stresses?: Record<number, Stress>;
+  paced?: boolean;
   /** Added to the environment of this batch's workers. */
   env?: Record<string, string>;
   parallelIndex: number;

@@ -105,7 +105,7 @@ export class Crew {
     else this.#journal.addNotice(`Some runs were done again, because ${reason}.`);
   }
 
-  #taskFor({ lane, rounds, stresses, env }: Batch): LaneTask {
+  #taskFor({ lane, rounds, stresses, paced, env }: Batch): LaneTask {
     const { staged, size, scratchDir } = this.#equipment;
     const { handover, addresses } = staged;
     return {
@@ -118,6 +118,7 @@ export class Crew {
         })),
       ),
       stresses,
+      paced,
       env,
       parallelIndex: lane,
       // Interleaved, so that indexes are unique without asking, and stay small enough to add to a port number.

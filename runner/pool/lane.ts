@@ -18,6 +18,7 @@ const runner = new ResidentRunner(cli);
 
 onCommand((command) => {
   if (command.type === 'finishRound') runner.finishRound();
+  if (command.type === 'nextRound') runner.nextRound(command.stress);
   if (command.type === 'stop') runner.stop();
   if (!process.connected) void running.finally(() => process.exit());
 });

@@ -1,3 +1,5 @@
+import { type RecordedRace, recordedRaces } from '../../lib/history/record.js';
+import { readRecords } from '../../lib/history/store.js';
 import { lookupIn, type QuarantineEntry, type QuarantineTest, withoutEntries } from '../../lib/quarantine/list.js';
 import { changeQuarantine, readQuarantine } from '../../lib/quarantine/store.js';
 import { percent, plural } from '../../lib/report/words.js';
@@ -18,7 +20,8 @@ export interface ReleaseResult extends QuarantineResult {
 }
 
 /**
- * Burns in the quarantined tests under their own projects, and takes the stable ones off the list.
+ * Burns in the quarantined tests under their own projects, and takes the stable ones off the list. A race that the
+ * history has for a test is replayed first.
  * @throws {KilnError} For a bad option or quarantine list, or a missing config or Playwright.
  */
 export async function releaseQuarantine(options: ReleaseOptions = {}): Promise<ReleaseResult> {
@@ -39,6 +42,7 @@ export async function releaseQuarantine(options: ReleaseOptions = {}): Promise<R
       ...(dryRun && { history: false }),
     },
     { entries: everlasting, withPredecessors: true },
+    await racesOnRecord(configDir),
   );
 
   const tests = ['passed', 'failed', 'inconclusive'].includes(burnIn.status)
@@ -48,6 +52,14 @@ export async function releaseQuarantine(options: ReleaseOptions = {}): Promise<R
   if (leaving.length > 0)
     await changeQuarantine(configDir, (list) => ({ list: withoutEntries(list, leaving, new Date()) }), options);
   return { ...answer(tests, burnIn, options), burnIn };
+}
+
+async function racesOnRecord(configDir: string): Promise<Map<string, RecordedRace[]>> {
+  const races = new Map<string, RecordedRace[]>();
+  // `kiln flaky` is where a damaged record is reported.
+  for await (const record of readRecords(configDir, () => {}))
+    for (const [id, some] of recordedRaces(record)) races.set(id, [...(races.get(id) ?? []), ...some]);
+  return races;
 }
 
 function judge(
@@ -74,10 +86,12 @@ function judge(
         note,
         ...(entry && { entry }),
       });
+      const race = test.races?.find(({ older }) => !older);
+      if (race) return stays(`Still racy. ${race.summary}`);
       if (test.failures > 0)
         return stays(`Still ${test.verdict}: it failed ${test.failures} of ${plural(test.runs, 'run')}.`);
       if (test.verdict !== 'stable') return stays(`It was ${test.verdict}, after ${plural(test.runs, 'run')}.`);
-      const evidence = `Stable in ${plural(test.runs, 'run')}: below ${percent(test.failureRate.high, 'up')} at ${percent(burnIn.claim.confidence)} confidence.`;
+      const evidence = `Stable in ${plural(test.runs, 'run')}: below ${percent(test.failureRate.high, 'up')} at ${percent(burnIn.claim.confidence)} confidence.${test.raceSearch ? ` ${test.raceSearch.summary}` : ''}`;
       if (!entry)
         return stays(
           cause === 'group' || cause === 'list' || !cause

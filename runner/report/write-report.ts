@@ -65,7 +65,7 @@ async function readSections(file: string, surroundings: Surroundings): Promise<S
   } catch (error) {
     cause = error;
   }
-  const message = `${file} is not a result. Give what run, burn-in, merge, diagnose or fixtures printed with --json.`;
+  const message = `${file} is not a result. Give what run, burn-in, races, merge, diagnose or fixtures printed with --json.`;
   throw new KilnError('INVALID_REPORT', message, { cause });
 }
 

@@ -1,12 +1,13 @@
 import path from 'node:path';
 import { isFile } from '../../lib/files/paths.js';
-import { contentsOfBurnIn, contentsOfSuite, HISTORY_VERSION } from '../../lib/history/record.js';
+import { contentsOfBurnIn, contentsOfRaces, contentsOfSuite, HISTORY_VERSION } from '../../lib/history/record.js';
 import { addRecords } from '../../lib/history/store.js';
 import { messageOf } from '../../lib/kiln-error.js';
-import { type BurnInResult, isBurnIn } from '../../lib/results/burn-in-result.js';
-import type { SuiteResult } from '../../lib/results/suite-result.js';
+import { isBurnIn } from '../../lib/results/burn-in-result.js';
+import type { Judged } from '../../lib/results/judged.js';
+import { isRaceSearch } from '../../lib/results/race-result.js';
 import { BLOB_FILE, type Bundle, readBundles } from '../../lib/shards/bundle.js';
-import { checkCoverage, mergeBurnIns, mergeRuns } from '../../lib/shards/merge.js';
+import { checkCoverage, mergeResults } from '../../lib/shards/merge.js';
 import { digest } from '../../lib/text/digest.js';
 import { Journal } from '../journal.js';
 import { checkOptions } from '../options/check-options.js';
@@ -20,7 +21,7 @@ import { writeReportFiles } from '../report/report-files.js';
  * Makes one result of the bundles in a folder. A shard that is missing, cut off or from another plan is an error.
  * @throws {KilnError} For a bad option, or a missing config or Playwright.
  */
-export async function mergeShards(options: MergeOptions): Promise<SuiteResult | BurnInResult> {
+export async function mergeShards(options: MergeOptions): Promise<Judged> {
   checkOptions(options, MERGE_RULES, ['dir']);
   const { cwd, configDir } = findConfigFile(options);
   const journal = new Journal({ onEvent: options.onEvent });
@@ -34,14 +35,9 @@ export async function mergeShards(options: MergeOptions): Promise<SuiteResult | 
   }
 
   const results = bundles.flatMap(({ result }) => result ?? []);
-  const merge = (errors: { message: string }[], notices: string[]): SuiteResult | BurnInResult => {
+  const merge = (errors: { message: string }[], notices: string[]): Judged => {
     const circumstances = { errors, notices, durationMs: Math.max(0, ...results.map(({ durationMs }) => durationMs)) };
-    const merged = results.some(isBurnIn)
-      ? mergeBurnIns(results.filter(isBurnIn), circumstances)
-      : mergeRuns(
-          results.flatMap((result) => (isBurnIn(result) ? [] : [result])),
-          circumstances,
-        );
+    const merged = mergeResults(results, circumstances);
     const changedSince = results[0]?.changedSince;
     return { ...merged, ...(changedSince && { changedSince }) };
   };
@@ -71,15 +67,12 @@ export async function mergeShards(options: MergeOptions): Promise<SuiteResult | 
 }
 
 /** The id comes from the bundles', so merging them twice records one run. */
-async function record(
-  result: SuiteResult | BurnInResult,
-  bundles: Bundle[],
-  configDir: string,
-  { history }: MergeOptions,
-): Promise<void> {
+async function record(result: Judged, bundles: Bundle[], configDir: string, { history }: MergeOptions): Promise<void> {
   const contents = isBurnIn(result)
     ? contentsOfBurnIn(result.tests, process.env)
-    : contentsOfSuite(result.tests, process.env);
+    : isRaceSearch(result)
+      ? contentsOfRaces(result.tests, process.env)
+      : contentsOfSuite(result.tests, process.env);
   const [first] = bundles;
   if (!first || contents.files.length === 0) return;
   const id = digest(bundles.map((bundle) => bundle.id).join());

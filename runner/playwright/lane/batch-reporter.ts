@@ -1,5 +1,6 @@
 import type { FullConfig, Suite, TestCase, TestError, TestResult } from '@playwright/test/reporter';
 import { type Attempt, isFailure } from '../../../lib/results/attempt.js';
+import type { Stress } from '../../../lib/stress/stress.js';
 import { describeAttempt, describeError, describeTest } from '../describe.js';
 import { explain } from '../explain.js';
 import {
@@ -14,6 +15,7 @@ import type { LaneTask, ReportOf } from '../messages.js';
 import type { EarlyReporter } from '../reporter.js';
 import type { TapHooks, WorkerTap } from '../tap/worker-tap.js';
 import { report } from '../uplink.js';
+import { Pace } from './pace.js';
 import { announceRepeat, missedRepeat, shareWorker } from './warm-repeats.js';
 
 export interface LoadedProject {
@@ -30,6 +32,7 @@ export class BatchReporter implements EarlyReporter {
   readonly #rounds = new Map<TestCase, number>();
   /** From Playwright's count of workers, which is this process's own, to the burn-in's. */
   readonly #workerIndexes = new Map<number, number>();
+  readonly #pace: Pace;
   #lastRound = Infinity;
   /** The index that the current worker started with, and whether the tap has seen it get tests. */
   #worker = { repeatEachIndex: -1, tapped: false };
@@ -40,16 +43,17 @@ export class BatchReporter implements EarlyReporter {
     this.#tap = tap;
     this.#task = task;
     this.#loaded = loaded;
+    this.#pace = new Pace(task);
   }
 
   get tapHooks(): TapHooks {
-    const { handover, projectIndex, parallelIndex, workerIndexes, stresses, env } = this.#task;
+    const { handover, projectIndex, parallelIndex, workerIndexes, stresses, paced, env } = this.#task;
     const projectEnv = Object.entries(handover.projectEnv[projectIndex] ?? {}).map(([name, value]) => [
       name,
       value ?? undefined,
     ]);
     return {
-      briefing: { runBag: handover.runBag, stresses },
+      briefing: { runBag: handover.runBag, stressed: stresses !== undefined },
       onReport: (said) => {
         if (said.type === 'exposure') this.#exposure = said;
         else report(said);
@@ -69,8 +73,14 @@ export class BatchReporter implements EarlyReporter {
       onGroup: (group) => {
         this.#worker.tapped = this.#workerIndexes.size > 0;
         announceRepeat(group);
+        group.stress = this.#pace.stressOf(group.repeatEachIndex ?? this.#worker.repeatEachIndex);
       },
+      ...(paced && { onGroupEnd: () => this.#pace.leave(this.#current.round) }),
     };
+  }
+
+  nextRound(stress: Stress | undefined): void {
+    this.#pace.allow(stress);
   }
 
   /** A test is never cut off for this: what it left half done could fail another. */
@@ -82,6 +92,7 @@ export class BatchReporter implements EarlyReporter {
   endAfter(lastRound: number): void {
     this.#lastRound = Math.min(this.#lastRound, lastRound);
     for (const [test, round] of this.#rounds) if (round > this.#lastRound) withdraw(test);
+    this.#pace.end();
   }
 
   printsToStdio(): boolean {
@@ -138,7 +149,8 @@ export class BatchReporter implements EarlyReporter {
       this.endAfter(round - 1);
       return;
     }
-    const { stress, requests } = this.#exposure ?? {};
+    const exposure = this.#exposure;
+    const stress = exposure?.stress;
     this.#exposure = undefined;
     // A worker that dies between tests fails the next one with no index. Its history still led there.
     const local = failed && result.workerIndex < 0 ? this.#current.workerIndex : result.workerIndex;
@@ -149,7 +161,7 @@ export class BatchReporter implements EarlyReporter {
       testId: describeTest(test, this.#config).id,
       attempt: { ...attempt, workerIndex, parallelIndex, ...(stress && { stress }) },
       round,
-      requests,
+      exposure,
     });
     if (failed) this.endAfter(round);
   }

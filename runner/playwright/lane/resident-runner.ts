@@ -1,5 +1,6 @@
 import { deliverRunBag } from '../../../lib/bags/run-bag.js';
 import { endGroup } from '../../../lib/processes/kill.js';
+import type { Stress } from '../../../lib/stress/stress.js';
 import { type Internals, isPrivateConfig, loadInternals, type PrivateConfig } from '../internals.js';
 import type { LaneTask } from '../messages.js';
 import { announcePresence } from '../presence.js';
@@ -61,6 +62,10 @@ export class ResidentRunner {
 
   finishRound(): void {
     this.#reporter?.finishRound();
+  }
+
+  nextRound(stress: Stress | undefined): void {
+    this.#reporter?.nextRound(stress);
   }
 
   /** Interrupts the batch and refuses any other. */

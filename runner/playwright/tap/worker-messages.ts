@@ -1,4 +1,5 @@
-// The messages from Playwright's runner to a worker that Kiln reads. Private ground.
+// The messages between Playwright's runner and a worker that Kiln reads. Private ground.
+import type { Stress } from '../../../lib/stress/stress.js';
 import { fieldOf } from '../internals.js';
 
 /** The `runnerParams` of a worker's `__init__` message. */
@@ -9,11 +10,12 @@ export interface WorkerParams {
   projectId: string;
 }
 
-/** The `params` of a `runTestGroup` message. `repeatEachIndex` is Kiln's addition, for `worker-preload.ts`. */
+/** The `params` of a `runTestGroup` message. The last two are Kiln's additions, for `worker-preload.ts`. */
 export interface GroupParams {
   file: string;
   entries: { testId: string }[];
   repeatEachIndex?: number;
+  stress?: Stress;
 }
 
 export function workerParamsOf(message: unknown): WorkerParams | undefined {
@@ -25,6 +27,11 @@ export function groupParamsOf(message: unknown): GroupParams | undefined {
   const call = fieldOf(message, 'params');
   const params = fieldOf(call, 'params');
   return fieldOf(call, 'method') === 'runTestGroup' && isGroupParams(params) ? params : undefined;
+}
+
+/** The worker's word that it has run its group. */
+export function isGroupEnd(message: unknown): boolean {
+  return fieldOf(fieldOf(message, 'params'), 'method') === 'done';
 }
 
 function isWorkerParams(value: unknown): value is WorkerParams {

@@ -1,5 +1,5 @@
 // Stands between a Playwright runner and the workers it forks. Private ground: it knows the worker's script by name, and
-// three of the messages on its channel.
+// four of the messages on its channel.
 import childProcess, { type ChildProcess, type ForkOptions } from 'node:child_process';
 import path from 'node:path';
 import type { Attempt } from '../../../lib/results/attempt.js';
@@ -7,7 +7,7 @@ import { fieldOf } from '../internals.js';
 import { type Briefing, type Command, isReport, type Report } from '../messages.js';
 import { report } from '../uplink.js';
 import { WorkerFate } from './worker-fate.js';
-import { type GroupParams, groupParamsOf, type WorkerParams, workerParamsOf } from './worker-messages.js';
+import { type GroupParams, groupParamsOf, isGroupEnd, type WorkerParams, workerParamsOf } from './worker-messages.js';
 
 export interface Worker {
   process: ChildProcess;
@@ -26,6 +26,8 @@ export interface TapHooks {
   onExit?(pid: number): void;
   onInit?(params: WorkerParams): void;
   onGroup?(params: GroupParams): void;
+  /** The runner hears that a group has ended, and so starts the next, only when this has resolved. */
+  onGroupEnd?(): Promise<void> | undefined;
   /** What a worker changed in `process.env`, which Playwright passes to the projects that depend on its project. */
   onEnv?(projectId: string, env: Record<string, string | null>): void;
 }
@@ -83,6 +85,7 @@ export class WorkerTap {
         hooks.onEnv?.(worker.params.projectId, Object.fromEntries(changes));
       }
     });
+    if (hooks.onGroupEnd) holdGroupEnds(child, hooks.onGroupEnd);
     const { send } = child;
     child.send = (message: unknown, ...rest: unknown[]): boolean => {
       const params = workerParamsOf(message);
@@ -100,6 +103,25 @@ export class WorkerTap {
     };
     return child;
   }
+}
+
+function holdGroupEnds(child: ChildProcess, until: () => Promise<void> | undefined): void {
+  const { emit } = child;
+  let held: unknown[] | undefined;
+  const pass = (): void => {
+    const args = held;
+    held = undefined;
+    if (args) Reflect.apply(emit, child, args);
+  };
+  child.emit = (...args: unknown[]): boolean => {
+    const [event, message] = args;
+    if (event === 'exit') pass();
+    const wait = event === 'message' && isGroupEnd(message) ? until() : undefined;
+    if (!wait) return Reflect.apply(emit, child, args);
+    held = args;
+    void wait.then(pass);
+    return true;
+  };
 }
 
 function isForkOptions(value: unknown): value is ForkOptions {

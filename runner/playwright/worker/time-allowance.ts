@@ -7,7 +7,7 @@ import { fieldOf, playwrightCoreOf } from '../internals.js';
 const DEFAULT_EXPECT_MS = 5000;
 
 /**
- * Gives an attempt back the time that stress takes. The timeouts of the test and of the config grow. One that is written
+ * Gives an attempt back the time that a busy CPU or network takes. The timeouts of the test and of the config grow. One that is written
  * into a call stays, since a busy machine would break it too.
  */
 export class TimeAllowance {

@@ -1,9 +1,9 @@
 // Loaded into a Playwright worker before Playwright itself, so this listener sees each message first.
 
-import { type Briefing, isCommand } from '../messages.js';
+import { isCommand } from '../messages.js';
 import { cacheCode } from '../start/code-cache.js';
 import { lendBrowser } from '../start/lend-browser.js';
-import { groupParamsOf, type WorkerParams, workerParamsOf } from '../tap/worker-messages.js';
+import { type GroupParams, groupParamsOf, type WorkerParams, workerParamsOf } from '../tap/worker-messages.js';
 import { reportDeadlines } from './deadlines.js';
 import { watchWorker } from './worker-watch.js';
 
@@ -20,7 +20,8 @@ const onDemand = {
 
 const playwrightFile = process.argv[1] ?? __filename;
 let params: WorkerParams | undefined;
-let stresses: Briefing['stresses'];
+let group: GroupParams | undefined;
+let stressed: boolean | undefined;
 
 cacheCode(playwrightFile, { isWorker: true });
 watchWorker();
@@ -29,7 +30,7 @@ reportDeadlines(playwrightFile);
 process.on('message', (message) => {
   if (isCommand(message) && message.kilnCommand.type === 'briefing') {
     const { runBag, profile } = message.kilnCommand;
-    stresses = message.kilnCommand.stresses;
+    stressed = message.kilnCommand.stressed;
     if (runBag) onDemand.runBag().deliverRunBag(runBag);
     if (profile) onDemand.probe().probeFixtures(playwrightFile);
   }
@@ -38,8 +39,8 @@ process.on('message', (message) => {
     // The worker keeps this very object, and reads the repeat index from it for each group and each test.
     params = initial;
     lendBrowser(playwrightFile);
-    if (stresses) onDemand.stress().hookStress(playwrightFile, stresses);
+    if (stressed) onDemand.stress().hookStress(playwrightFile, () => group);
   }
-  const repeatEachIndex = groupParamsOf(message)?.repeatEachIndex;
-  if (params && repeatEachIndex !== undefined) params.repeatEachIndex = repeatEachIndex;
+  group = groupParamsOf(message) ?? group;
+  if (params && group?.repeatEachIndex !== undefined) params.repeatEachIndex = group.repeatEachIndex;
 });

@@ -1,0 +1,166 @@
+// What to write instead. It quotes the user's own lines, and what it cannot know it leaves as `…`.
+import { retryingFormOf } from './retrying.js';
+import type { SourceFile } from './statement.js';
+import { describeSuspect, familyOf, idOf, placeIn, type Suspect } from './suspect.js';
+import { heldIn, isSleep, stepsThatOvertook, type TestStep, type Timeline } from './trace.js';
+
+export interface Case {
+  late: Suspect;
+  cures: boolean;
+  failedAt: Line | undefined;
+  failing: Timeline;
+  sourceOf(file: string): SourceFile | undefined;
+}
+
+interface Line {
+  file: string;
+  line: number;
+}
+
+const ACTION =
+  /\.(click|dblclick|tap|fill|press|pressSequentially|type|insertText|check|uncheck|selectOption|hover|down|up|dragTo|goBack|goForward|reload|setInputFiles)$/;
+const KEYS = /\.(press|pressSequentially|type|insertText|down)$/;
+
+export function adviceFor(given: Case): string[] {
+  const { late, cures } = given;
+  if (late.kind === 'insideAction' && !cures) return typeAtOnce(given);
+  if (familyOf(late.kind) === 'test' && !cures) return listenFirst(given) ?? holdTheMoment(given);
+  const advice = [...waitBeforeActing(given), ...lookUntilItPasses(given)];
+  return advice.length > 0 ? advice : waitBefore(given.failedAt, given, undefined);
+}
+
+function quote(at: Line | undefined, { sourceOf }: Case): string {
+  return (at && sourceOf(at.file)?.quote(at.line)) || '…';
+}
+
+function nameOf(at: Line | undefined): string {
+  return at ? `${at.file}:${at.line}` : 'the line that fails';
+}
+
+function typeAtOnce(given: Case): string[] {
+  const at = placeIn(given.late.name);
+  const line = quote(at, given);
+  const atOnce = line
+    .replace(/keyboard\.type\(/, 'keyboard.insertText(')
+    .replace(/\.(pressSequentially|type)\(/, '.fill(');
+  return [
+    `${nameOf(at)} counts on its keys coming close together. Enter the text at once, or stop time with page.clock while typing:`,
+    `- ${line}`,
+    `+ ${atOnce.replace(/,\s*\{\s*delay:[^}]*\}/, '')}`,
+  ];
+}
+
+/** The test starts to listen only after the action that it listens for. */
+function listenFirst(given: Case): string[] | undefined {
+  const { late, failedAt, sourceOf } = given;
+  const at = placeIn(late.name);
+  const source = failedAt && sourceOf(failedAt.file);
+  const wait = failedAt && source?.callAt(failedAt.line, /^waitFor(Response|Request|Event|Navigation)$/);
+  if (late.kind !== 'afterAction') return undefined;
+  if (source && wait) {
+    const [action, waiting] = [quote(at, given), quote(failedAt, given)];
+    return [
+      `What ${nameOf(failedAt)} waits for can be over before it starts to wait. Start before the action:`,
+      ...[action, waiting].map((line) => `- ${line}`),
+      ...[`const awaited = ${source.textOf(wait)};`, action, waiting.replace(source.textOf(wait), 'awaited')].map(
+        (line) => `+ ${line}`,
+      ),
+    ];
+  }
+  const next = at && [1, 2, 3].map((by) => ({ ...at, line: at.line + by }));
+  const listener = next?.find(({ file, line }) =>
+    sourceOf(file)?.callAt(line, /^(on|once|route|waitFor(Response|Request|Event))$/),
+  );
+  return (
+    listener && [
+      `${nameOf(listener)} can start to listen too late. Move it above the action that it is for:`,
+      `  ${quote(listener, given)}`,
+    ]
+  );
+}
+
+/** The test needs a state that ends by itself. */
+function holdTheMoment(given: Case): string[] {
+  const { late, failing, failedAt } = given;
+  const pause = heldIn(failing).find((moment) => idOf(moment) === idOf(late));
+  const during = failing.moments.filter(
+    ({ atMs, endMs = atMs }) => pause && endMs >= pause.atMs && endMs <= pause.atMs + pause.lateMs,
+  );
+  const request = during.find(({ kind }) => kind === 'request');
+  const lead = `${nameOf(failedAt)} needs a state that passes by itself.`;
+  const check = `  ${quote(failedAt, given)}`;
+  if (request && !during.some(({ kind }) => kind === 'timer'))
+    return [
+      `${lead} Hold the answer to ${request.name} until the test has looked:`,
+      '+ let answer = () => {};',
+      '+ const looked = new Promise<void>((resolve) => (answer = resolve));',
+      `+ await page.route(${globOf(request.name)}, (route) => looked.then(() => route.fallback()));`,
+      '  …',
+      check,
+      '+ answer();',
+    ];
+  return [
+    `${lead} Stop the page's time before the action that starts it, and move it on with page.clock.runFor():`,
+    '+ await page.clock.install();',
+    '+ await page.clock.pauseAt(Date.now() + 60_000);',
+    '  …',
+    check,
+  ];
+}
+
+function waitBeforeActing(given: Case): string[] {
+  const { late, cures, failing } = given;
+  const pausedAt = failing.steps.findIndex(({ name }) => name === late.name);
+  const early = cures
+    ? failing.steps.slice(pausedAt + 1, late.kind === 'afterAction' && pausedAt >= 0 ? pausedAt + 2 : 0)
+    : heldIn(failing).flatMap((moment) => stepsThatOvertook(moment, failing));
+  const action = early.find(({ call }) => ACTION.test(call));
+  return action ? waitBefore(placeIn(action.name), given, action) : [];
+}
+
+function waitBefore(at: Line | undefined, given: Case, action: TestStep | undefined): string[] {
+  const { late, cures, failing } = given;
+  const line = `  ${quote(at, given)}`;
+  const lead = `${nameOf(at)} does not wait for ${cures ? 'the page' : describeSuspect(late)}.`;
+  const detail = failing.moments.find((moment) => idOf(moment) === idOf(late))?.detail;
+  if (detail === 'script')
+    return [
+      `${lead} Have the page show that it is ready, or disable the control until it is, and wait for that:`,
+      "+ await expect(page.locator('[data-ready]')).toBeAttached();",
+      line,
+    ];
+  if (late.kind === 'request' && !cures)
+    return [
+      `${lead} Wait for what its answer shows, or for the answer itself, from before the action that asks for it:`,
+      `+ const answered = page.waitForResponse(${globOf(late.name)});`,
+      '  …',
+      '+ await answered;',
+      line,
+    ];
+  const isAboutFocus = action && KEYS.test(action.call);
+  return [
+    `${lead} Wait for ${isAboutFocus ? 'the focus to be where the keys should go' : 'what that changes on the page'}:`,
+    `+ await expect(page.locator(…)).${isAboutFocus ? 'toBeFocused' : 'toBeVisible'}();`,
+    line,
+  ];
+}
+
+function lookUntilItPasses(given: Case): string[] {
+  const { failedAt, failing, sourceOf } = given;
+  const source = failedAt && sourceOf(failedAt.file);
+  const retrying = source && retryingFormOf(source, failedAt.line);
+  if (!retrying) return [];
+  const sleep = failing.steps.slice(-2).find(isSleep);
+  return [
+    `${nameOf(failedAt)} looks only once. Let it look until the page is there:`,
+    ...(sleep ? [`- ${quote(placeIn(sleep.name), given)}`] : []),
+    `- ${quote(failedAt, given)}`,
+    `+ ${retrying}`,
+  ];
+}
+
+/** As code. The last star is for a query. */
+function globOf(request: string): string {
+  const path = request.replace(/^\S+ | #\d+$/g, '');
+  return `'**${path.replace(/['\\]/g, '\\$&')}${path.endsWith('*') ? '' : '*'}'`;
+}

@@ -1,0 +1,71 @@
+import { failureOf } from '../results/attempt.js';
+import { firstLine } from '../results/error-signature.js';
+import type { Place, Race } from '../results/race-result.js';
+import { adviceFor } from './advice.js';
+import type { FoundRace } from './search.js';
+import type { SourceFile } from './statement.js';
+import { describeSuspect, familyOf, idOf, placeIn } from './suspect.js';
+import type { Timeline } from './trace.js';
+
+const SHOWN_STEPS = 25;
+const SHOWN_MOMENTS = 25;
+const NO_TIMELINE: Timeline = { steps: [], moments: [] };
+
+/** A proved race, as a result gives it. */
+export function describeRace(
+  found: FoundRace,
+  reproduce: string,
+  sourceOf: (file: string) => SourceFile | undefined,
+): Race {
+  const { kind, name, marginMs, delayMs, cures, delayed, undelayed } = found;
+  const { message, location } = failureOf(found.failing.attempt);
+  const quoted = (at: { file: string; line: number } | undefined): Place => {
+    const source = at && sourceOf(at.file)?.quote(at.line);
+    return { ...(at && { file: at.file, line: at.line }), ...(source && { source }) };
+  };
+  const failing = found.failing.trace ?? NO_TIMELINE;
+  // A test that times out in a wait of its own has no line in its error.
+  const failedAt = location ?? placeIn(failing.steps.at(-1)?.name ?? '');
+  const lateAt = familyOf(kind) === 'test' ? quoted(placeIn(name)) : kind === 'request' ? {} : placeIn(name);
+  return {
+    kind,
+    summary: summaryOf(found),
+    late: { name, ...lateAt },
+    failed: { message: firstLine(message), ...quoted(failedAt) },
+    marginMs,
+    delayMs,
+    ...(cures && { cured: true }),
+    ...(found.isExcused && { older: true }),
+    delayed,
+    undelayed,
+    advice: adviceFor({ late: found, cures, failedAt, failing, sourceOf }),
+    reproduce,
+    timeline: { passing: around(found, found.passing.trace ?? NO_TIMELINE), failing: around(found, failing) },
+  };
+}
+
+function summaryOf(found: FoundRace): string {
+  const { kind, name, cures, marginMs, delayMs, undelayed } = found;
+  const ms = cures ? delayMs : marginMs;
+  const where = { afterAction: 'after', beforeRead: 'before', insideAction: 'between two keys of' };
+  const cause =
+    kind === 'afterAction' || kind === 'beforeRead' || kind === 'insideAction'
+      ? `the test pauses for ${ms} ms ${where[kind]} ${name}`
+      : `${describeSuspect(found)} comes ${ms} ms late`;
+  return cures
+    ? `It failed ${undelayed.failures} of ${undelayed.runs} runs as it is, and passes when ${cause}.`
+    : `It fails when ${cause}.`;
+}
+
+/** The part of a timeline that is nearest to the late thing. The test's pauses show only where they were taken. */
+function around(found: FoundRace, { steps, moments }: Timeline): Timeline {
+  const own = moments.filter((moment) => idOf(moment) === idOf(found));
+  const centre = own.findLast(({ lateMs }) => lateMs > 0) ?? own.at(-1) ?? steps.at(-1);
+  const nearest = <Item extends { atMs: number }>(items: Item[], count: number): Item[] => {
+    const distance = ({ atMs }: Item): number => Math.abs(atMs - (centre?.atMs ?? 0));
+    const kept = items.toSorted((a, b) => distance(a) - distance(b)).slice(0, count);
+    return kept.sort((a, b) => a.atMs - b.atMs);
+  };
+  const shown = moments.filter((moment) => moment.lateMs > 0 || familyOf(moment.kind) !== 'test');
+  return { steps: nearest(steps, SHOWN_STEPS), moments: nearest(shown, SHOWN_MOMENTS) };
+}

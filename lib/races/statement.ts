@@ -1,0 +1,70 @@
+// The statements of a test, as far as advice needs to read them.
+import type { Node } from '@babel/types';
+import { parseSource } from '../changes/syntax.js';
+
+/** One file of the suite. */
+export class SourceFile {
+  readonly #text: string;
+  readonly #nodes: Node[];
+
+  constructor(text: string, file: string) {
+    this.#text = text.replace(/\r\n?/g, '\n');
+    this.#nodes = (parseSource(text, file) ?? []).flatMap(descendantsOf);
+  }
+
+  /** The innermost simple statement on this line. */
+  statementAt(line: number): Node | undefined {
+    return this.#nodes.findLast(
+      ({ type, loc }) =>
+        /^(ExpressionStatement|VariableDeclaration|ReturnStatement)$/.test(type) &&
+        loc &&
+        loc.start.line <= line &&
+        line <= loc.end.line &&
+        loc.end.line - loc.start.line < 8,
+    );
+  }
+
+  /** The statement on this line, or else the line itself. */
+  quote(line: number): string {
+    const statement = this.statementAt(line);
+    return statement ? this.textOf(statement) : (this.#text.split('\n')[line - 1] ?? '').trim().slice(0, 300);
+  }
+
+  /** On one line. */
+  textOf({ start, end }: Node): string {
+    return this.#text
+      .slice(start ?? 0, end ?? 0)
+      .replace(/\s*\n\s*(?=\.)/g, '')
+      .replace(/\s*\n\s*/g, ' ');
+  }
+
+  /** What the nearest `const` of this name before `use` was set to. */
+  valueOf(name: string, use: Node): Node | undefined {
+    for (const node of this.#nodes.toReversed()) {
+      if (node.type !== 'VariableDeclaration' || (node.end ?? 0) > (use.start ?? 0)) continue;
+      const declared = node.declarations.find(({ id }) => id.type === 'Identifier' && id.name === name);
+      if (declared) return (node.kind === 'const' && declared.init) || undefined;
+    }
+    return undefined;
+  }
+
+  /** The first call on this line of a method with such a name. */
+  callAt(line: number, method: RegExp): Node | undefined {
+    const statement = this.statementAt(line);
+    return (statement ? descendantsOf(statement) : []).find((node) => method.test(methodCallOf(node)?.name ?? ''));
+  }
+}
+
+export function methodCallOf(node: Node | undefined): { object: Node; name: string; args: Node[] } | undefined {
+  if (node?.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return undefined;
+  const { object, property } = node.callee;
+  return property.type === 'Identifier' ? { object, name: property.name, args: node.arguments } : undefined;
+}
+
+function descendantsOf(node: Node): Node[] {
+  return [node, ...Object.values(node).flat().filter(isNode).flatMap(descendantsOf)];
+}
+
+function isNode(value: unknown): value is Node {
+  return typeof value === 'object' && value !== null && 'type' in value && 'start' in value;
+}

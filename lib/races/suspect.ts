@@ -1,0 +1,83 @@
+// The things that Kiln can make late, and their names.
+
+/** A family is made late as a whole before any of its members is. Kinds in different families could cancel out. */
+export const FAMILIES = {
+  test: ['afterAction', 'beforeRead', 'insideAction'],
+  requests: ['request'],
+  timers: ['timer', 'idle'],
+  rendering: ['frame', 'animation', 'rendering'],
+  messages: ['message'],
+  events: ['event'],
+} as const;
+
+export type Family = keyof typeof FAMILIES;
+export type RaceKind = (typeof FAMILIES)[Family][number];
+
+export const FAMILY_NAMES: Family[] = ['test', 'requests', 'timers', 'rendering', 'messages', 'events'];
+export const RACE_KINDS: RaceKind[] = Object.values(FAMILIES).flat();
+
+/** One thing that can be late. Its name is the same in every run, and ends in ` #2` for a second occurrence. */
+export interface Suspect {
+  kind: RaceKind;
+  /** A request, as `GET /cart`; a line of the test or of the page's code, as `cart.spec.ts:12`; or an event. */
+  name: string;
+}
+
+export function idOf({ kind, name }: Suspect): string {
+  return `${kind}:${name}`;
+}
+
+/** `late` has the ids of suspects, and whole kinds. */
+export function isAmong(late: readonly string[], suspect: Suspect): boolean {
+  return late.includes(suspect.kind) || late.includes(idOf(suspect));
+}
+
+/** Of an entry of `late`. */
+export function kindOf(entry: string): RaceKind | undefined {
+  return RACE_KINDS.find((kind) => entry === kind || entry.startsWith(`${kind}:`));
+}
+
+export function familyOf(kind: RaceKind): Family {
+  return FAMILY_NAMES.find((family) => isAmong(FAMILIES[family], { kind, name: '' })) ?? 'test';
+}
+
+export function touches(late: readonly string[], family: Family): boolean {
+  return late.map(kindOf).some((kind) => kind !== undefined && familyOf(kind) === family);
+}
+
+export function numbered(name: string, occurrence: number): string {
+  return occurrence > 1 ? `${name} #${occurrence}` : name;
+}
+
+/** The file and line in a name that has them. */
+export function placeIn(name: string): { file: string; line: number } | undefined {
+  const [, file, line] = /^(.+?):(\d+)(?::\d+)?(?: #\d+)?$/.exec(name) ?? [];
+  return file && line ? { file, line: Number(line) } : undefined;
+}
+
+export function describeSuspect({ kind, name }: Suspect): string {
+  const isCode = placeIn(name) !== undefined;
+  const words: Record<RaceKind, string> = {
+    afterAction: `the test, after ${name}`,
+    beforeRead: `the test, before ${name}`,
+    insideAction: `the last key of ${name}`,
+    request: name,
+    timer: `the timer set at ${name}`,
+    idle: `the idle callback asked for at ${name}`,
+    frame: `the animation frame asked for at ${name}`,
+    animation: isCode ? `the animation started at ${name}` : `the ${name}`,
+    rendering: isCode ? `the observer made at ${name}` : `the ${name}`,
+    message: isCode ? `a message on the channel opened at ${name}` : `the ${name}`,
+    event: `the ${name}`,
+  };
+  return words[kind];
+}
+
+export const FAMILY_WORDS: Record<Family, string> = {
+  test: "the test's steps",
+  requests: 'requests',
+  timers: 'timers',
+  rendering: 'frames and animations',
+  messages: 'messages',
+  events: 'events',
+};

@@ -1,0 +1,66 @@
+// What a test and its pages did in one attempt. Times are milliseconds since it began.
+import { type Family, idOf, isAmong, type Suspect } from './suspect.js';
+
+/** One call of the test to a page. */
+export interface TestStep {
+  /** Its line, as a suspect names it. */
+  name: string;
+  /** Such as `locator.click`. */
+  call: string;
+  atMs: number;
+  endMs?: number;
+}
+
+/** One occurrence of a suspect. */
+export interface Moment extends Suspect {
+  /** When it was due. */
+  atMs: number;
+  /** How long Kiln held it. */
+  lateMs: number;
+  /** Of a request that was answered. */
+  endMs?: number;
+  /** Such as a request's resource type, or a timer's length. */
+  detail?: string;
+}
+
+export interface Timeline {
+  steps: TestStep[];
+  moments: Moment[];
+}
+
+export interface Trace extends Timeline {
+  /** Why a family cannot be made late in this test. */
+  unreached: Partial<Record<Family, string>>;
+  /** The text of the test's own margin annotation. */
+  margin?: string;
+}
+
+export const MARGIN_ANNOTATION = 'kiln:margin';
+
+/** The `detail` of a document that `goto` waits for. The test stands still meanwhile, so its delay would show nothing. */
+export const AWAITED_DOCUMENT = 'navigation';
+
+/** The suspects of a timeline that are among `late`, each once, in the order of their last occurrences. */
+export function suspectsIn({ moments }: Timeline, late: readonly string[]): Suspect[] {
+  const found = new Map<string, Suspect>();
+  for (const { kind, name, detail } of moments.toSorted((a, b) => a.atMs - b.atMs)) {
+    const suspect = { kind, name };
+    if (detail === AWAITED_DOCUMENT || !isAmong(late, suspect)) continue;
+    found.delete(idOf(suspect));
+    found.set(idOf(suspect), suspect);
+  }
+  return [...found.values()];
+}
+
+export function heldIn({ moments }: Timeline): Moment[] {
+  return moments.filter(({ lateMs }) => lateMs > 0);
+}
+
+export function isSleep({ call }: TestStep): boolean {
+  return call.endsWith('.waitForTimeout');
+}
+
+/** The steps that began while this was being held. */
+export function stepsThatOvertook({ atMs, lateMs }: Moment, { steps }: Timeline): TestStep[] {
+  return steps.filter((step) => step.atMs > atMs && step.atMs < atMs + lateMs);
+}

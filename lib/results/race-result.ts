@@ -1,0 +1,94 @@
+import type { Family, RaceKind } from '../races/suspect.js';
+import type { Timeline } from '../races/trace.js';
+import type { Counts } from '../statistics/counts.js';
+import type { BurnInResult, FailureGroup } from './burn-in-result.js';
+import { type Circumstances, type Result, toResult } from './result.js';
+import type { TestRef } from './test-ref.js';
+
+/** `flaky`: it fails at times, and no delay explains it. */
+export type RaceVerdict = 'racy' | 'held' | 'flaky' | 'broken' | 'skipped' | 'inconclusive';
+
+/** A line of code, where there is one. A test's `file` is relative to the config's folder, and a page's is its URL's path. */
+export interface Place {
+  file?: string;
+  line?: number;
+  /** The line's text, for a file of the suite. */
+  source?: string;
+}
+
+export interface Race {
+  kind: RaceKind;
+  /** One sentence. */
+  summary: string;
+  /** `name` is a request, a line of the test or of the page's code, or an event. */
+  late: Place & { name: string };
+  failed: Place & { message: string };
+  /** About the least delay that fails the test. 0 if it fails with none. */
+  marginMs: number;
+  /** The delay of the proof, and of `reproduce`. */
+  delayMs: number;
+  /** The test often fails as it is, and this delay makes it pass. */
+  cured?: true;
+  /** In a burn-in under `changed`: the change did not touch it, so it does not block. */
+  older?: true;
+  /** The runs of the proof, which took turns. */
+  delayed: Counts;
+  undelayed: Counts;
+  /** Lines of text. Code to remove starts with `- `, and code to write with `+ `. */
+  advice: string[];
+  /** A shell command that loses the race again. */
+  reproduce: string;
+  timeline: { passing: Timeline; failing: Timeline };
+}
+
+export interface RaceTest extends TestRef {
+  verdict: RaceVerdict;
+  /** For information: a search excuses no test. */
+  quarantined: boolean;
+  /** One or two sentences. */
+  summary: string;
+  /** Every run, delayed or not. */
+  runs: number;
+  /** Those with no delay. */
+  undelayed: Counts;
+  /** Smallest margin first. */
+  races: Race[];
+  /** The families that were made late, each with its delays. */
+  tried: { family: Family; delaysMs: number[] }[];
+  /** Those that the test has, and that Kiln could not make late. */
+  unreached: { family: Family; reason: string }[];
+  /** What all its runs took. */
+  durationMs: number;
+  /** The failure of each race, and those with no delay. */
+  failureGroups: FailureGroup[];
+}
+
+export interface RaceResult extends Result<RaceTest> {
+  counts: Record<RaceVerdict, number>;
+  /** The longest delay that was tried, but for tests with their own. */
+  marginMs: number;
+  stoppedBy?: BurnInResult['stoppedBy'];
+}
+
+/** Racy tests come first, by their smallest margin. */
+export function toRaceResult(
+  all: RaceTest[],
+  { marginMs, stoppedBy }: Pick<RaceResult, 'marginMs' | 'stoppedBy'>,
+  circumstances: Circumstances,
+): RaceResult {
+  const tests = bySmallestMargin(all);
+  const counts = { racy: 0, held: 0, flaky: 0, broken: 0, skipped: 0, inconclusive: 0 };
+  for (const test of tests) counts[test.verdict]++;
+  const undecided = counts.inconclusive > 0 || (stoppedBy !== undefined && tests.length === 0);
+  const status = counts.racy + counts.flaky + counts.broken > 0 ? 'failed' : undecided ? 'inconclusive' : 'passed';
+  return { ...toResult(tests, status, circumstances), counts, marginMs, ...(stoppedBy && { stoppedBy }) };
+}
+
+export function bySmallestMargin<Test extends { races?: Race[] }>(tests: Test[]): Test[] {
+  const marginOf = ({ races }: Test): number => races?.[0]?.marginMs ?? Number.MAX_SAFE_INTEGER;
+  return tests.toSorted((a, b) => marginOf(a) - marginOf(b));
+}
+
+export function isRaceSearch(result: Result<unknown>): result is RaceResult {
+  return 'marginMs' in result;
+}

@@ -1,0 +1,25 @@
+import type { Line, PageKit } from './page-kit.js';
+
+/** Events that the browser raises in a later task than the one that caused them. */
+export function lateEvents(kit: PageKit, newLine: () => Line): void {
+  const line = newLine();
+  kit.listen(['selectionchange', 'hashchange', 'toggle', 'storage'], (event) =>
+    line.holdsEvent(kit.occurs('event', `${event.type} event`), event),
+  );
+
+  const raisedAgain = new WeakSet<Promise<unknown>>();
+  kit.listen(['unhandledrejection', 'rejectionhandled'], (event) => {
+    if (!(event instanceof PromiseRejectionEvent) || raisedAgain.has(event.promise)) return;
+    const { promise, reason } = event;
+    if (event.type === 'rejectionhandled') {
+      if (line.has(promise)) event.stopImmediatePropagation();
+      line.drop(promise);
+      return;
+    }
+    // The browser reports it as `pageerror` only once, so the later one has to be a new rejection.
+    const raise = (): void => void raisedAgain.add(Promise.reject(reason));
+    if (!line.holds(kit.occurs('event', 'unhandled rejection'), raise, promise)) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+  });
+}

@@ -1,0 +1,41 @@
+import type { Line, PageKit } from './page-kit.js';
+
+/** Each task that has waited gets a task of its own again, so microtasks run between them. */
+export function lineOf(kit: PageKit): Line {
+  let waiting: { dueAt: number; run: () => void; owner: unknown }[] = [];
+  let isDraining = false;
+
+  const drain = (): void => {
+    const [head] = waiting;
+    isDraining = head !== undefined;
+    if (!head) return;
+    kit.after(head.dueAt - kit.now(), () => {
+      const isStillWanted = waiting[0] === head;
+      if (isStillWanted) waiting.shift();
+      drain();
+      if (isStillWanted) head.run();
+    });
+  };
+
+  const line: Line = {
+    holds: (occurrence, run, owner) => {
+      const lateMs = occurrence?.lateMs ?? 0;
+      if (occurrence) void kit.tell(occurrence);
+      if (lateMs === 0 && waiting.length === 0) return false;
+      waiting.push({ dueAt: kit.now() + lateMs, run, owner });
+      if (!isDraining) drain();
+      return true;
+    },
+    holdsEvent: (occurrence, event) => {
+      const { target } = event;
+      const isHeld = line.holds(occurrence, () => target?.dispatchEvent(event), target);
+      if (isHeld) event.stopImmediatePropagation();
+      return isHeld;
+    },
+    has: (owner) => waiting.some((task) => task.owner === owner),
+    drop: (owner) => {
+      waiting = waiting.filter((task) => task.owner !== owner);
+    },
+  };
+  return line;
+}

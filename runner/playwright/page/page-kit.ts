@@ -1,0 +1,144 @@
+/// <reference lib="dom" />
+// This folder runs inside the user's pages. Each exported function is sent there as text, so it can import types alone.
+import type { RaceKind, Suspect } from '../../../lib/races/suspect.js';
+
+export interface PagePlan {
+  delayMs: number;
+  late: string[];
+}
+
+/** What a page tells the worker. Times are those of `Date.now()`. */
+export interface Sighting extends Suspect {
+  detail?: string;
+  at: number;
+  lateMs: number;
+  /** For a frame that is held: when the pointer last went down. */
+  pressedAt?: number;
+}
+
+/** A suspect as it comes due, with the delay that the plan has for it. */
+export type Occurrence = Omit<Sighting, 'at' | 'pressedAt'>;
+
+/** Tasks that the platform runs in order. One that is late keeps those behind it waiting. */
+export interface Line {
+  /** Takes the task if it has to wait. Otherwise the caller runs it now. */
+  holds(occurrence: Occurrence | undefined, run: () => void, owner?: unknown): boolean;
+  /** Like `holds`, but it dispatches the event again later. */
+  holdsEvent(occurrence: Occurrence | undefined, event: Event): boolean;
+  has(owner: unknown): boolean;
+  drop(owner: unknown): void;
+}
+
+export interface PageKit {
+  /** The line of the page's code that called the caller of this. */
+  callSite(): string;
+  /** Counts one more of these. Nothing from the fourth on, so that a chain or a loop cannot multiply a delay. */
+  occurs(kind: RaceKind, name: string, detail?: string): Occurrence | undefined;
+  /** Resolves when the worker has stopped the clock for as long as it will. */
+  tell(occurrence: Occurrence, pressedAt?: number): Promise<unknown>;
+  /** Hears the browser's own events before the page does. */
+  listen(types: string[], listener: (event: Event) => void): void;
+  describe(target: EventTarget | null): string;
+  /** `page.clock` has taken over the timers and frames, and drives itself by the real ones. */
+  hasFakeClock(): boolean;
+  now(): number;
+  after(ms: number, run: () => void): void;
+}
+
+export type PagePart = (kit: PageKit, newLine: () => Line) => void;
+
+/** Sets a document up once. In one that outlives an attempt, a later call only changes the plan. */
+export function installInPage(
+  binding: string,
+  plan: PagePlan,
+  lineOf: (kit: PageKit) => Line,
+  parts: PagePart[],
+): void {
+  const MAX_OCCURRENCES = 3;
+  const QUIET_MS = 1000;
+  const BATCH_MS = 20;
+  const key = Symbol.for(binding);
+  const replan: unknown = Reflect.get(window, key);
+  if (typeof replan === 'function') return void replan(plan);
+
+  const { now } = Date;
+  const setTimer = window.setTimeout.bind(window);
+  const counts = new Map<string, { count: number; at: number }>();
+  const kindsSeen = new Set<RaceKind>();
+  const listeners: [type: string, listener: (event: Event) => void][] = [];
+  const unsent: Sighting[] = [];
+  const tasks: (() => void)[] = [];
+  // Unlike a timer, a message is not slowed to one in 4 ms.
+  const { port1, port2 } = new MessageChannel();
+  port1.onmessage = (): void => tasks.shift()?.();
+  let current = plan;
+  Object.defineProperty(window, key, {
+    value: (next: PagePlan): void => {
+      current = next;
+      counts.clear();
+      kindsSeen.clear();
+    },
+  });
+
+  const send = async (): Promise<unknown> => {
+    const tellWorker: unknown = Reflect.get(window, binding);
+    if (typeof tellWorker !== 'function' || unsent.length === 0) return undefined;
+    // It never settles if the page is closing, which must not look like an error of the page.
+    return tellWorker(JSON.stringify(unsent.splice(0)), kit.hasFakeClock()).catch(() => new Promise(() => {}));
+  };
+  const attach = (): void => {
+    for (const [type, listener] of listeners)
+      window.addEventListener(type, listener, { capture: true, passive: false });
+  };
+
+  const kit: PageKit = {
+    callSite: () => {
+      const places = String(new Error().stack).match(/[^\s(@]*:\d+:\d+(?=\)?$)/gm) ?? [];
+      const place = places.slice(2).find((each) => !/\/(zone|polyfills)[^/]*$/.test(each)) ?? places[2] ?? ':0:0';
+      const [, url = '', position] = /^(.*):(\d+:\d+)$/.exec(place) ?? [];
+      const [, path] = /^(?:https?|file):\/\/[^/]*([^?#]*)/.exec(url) ?? [];
+      // Ids and queries differ from run to run, and may be secret.
+      const file = path?.replace(/(?<=\/)(\d+|(?=[\w-]*\d)[\w-]{8,})(?=\/|$)/g, '*') ?? '<script>';
+      return `${file.slice(-200)}:${position}`;
+    },
+    occurs: (kind, base, detail) => {
+      const last = counts.get(`${kind}:${base}`);
+      const count = last && now() - last.at < QUIET_MS + current.delayMs ? last.count + 1 : 1;
+      counts.set(`${kind}:${base}`, { count, at: now() });
+      if (count > MAX_OCCURRENCES) return undefined;
+      const name = count > 1 ? `${base} #${count}` : base;
+      const isLate = current.late.includes(kind) || current.late.includes(`${kind}:${name}`);
+      return { kind, name, detail, lateMs: isLate ? current.delayMs : 0 };
+    },
+    tell: async (occurrence, pressedAt) => {
+      unsent.push({ ...occurrence, at: now(), pressedAt });
+      // The test may end before a batch goes, and the first of a kind decides whether its family is tried.
+      const isUrgent = occurrence.lateMs > 0 || !kindsSeen.has(occurrence.kind);
+      kindsSeen.add(occurrence.kind);
+      if (isUrgent) return send();
+      return unsent.length === 1 && setTimer(send, BATCH_MS);
+    },
+    listen: (types, listener) => {
+      for (const type of types) listeners.push([type, (event) => event.isTrusted && listener(event)]);
+    },
+    describe: (target) => {
+      if (!(target instanceof Element)) return 'the page';
+      const label = /^[a-z_-]+$/i.test(target.id) ? `#${target.id}` : '';
+      return `${target.localName}${label}`;
+    },
+    hasFakeClock: () => '__pwClock' in window,
+    now,
+    after: (ms, run) => {
+      if (ms > 0) return void setTimer(run, ms);
+      tasks.push(run);
+      port2.postMessage(0);
+    },
+  };
+
+  // What the test does next starts new chains.
+  kit.listen(['pointerdown', 'keydown', 'input'], () => counts.clear());
+  for (const part of parts) part(kit, () => lineOf(kit));
+  attach();
+  // `setContent` opens the document anew, which removes every listener.
+  new MutationObserver(attach).observe(document, { childList: true });
+}

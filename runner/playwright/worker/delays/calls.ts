@@ -1,0 +1,56 @@
+// Stands between a test and Playwright's server. Private ground: the method by which the client sends every call.
+import path from 'node:path';
+import { fieldOf, playwrightCoreOf } from '../../internals.js';
+
+export interface Call {
+  /** The client's object, such as a frame or a route. */
+  target: unknown;
+  /** Such as `Frame.click`. */
+  method: string;
+  params: unknown;
+  /** The user's line and the function that it called, for the first call that this function makes. */
+  origin?: { file: string; line: number; apiName: string };
+  send(change?: { params?: object; extraMs?: number }): Promise<unknown>;
+  /** Sends a call of Kiln's own, past the tap. */
+  sendOwn(target: unknown, method: string, params: object): Promise<unknown>;
+}
+
+const KILN_FOLDER = path.resolve(__dirname, '../../../..') + path.sep;
+
+/** `from` is a file of the user's Playwright. False if that is built differently. */
+export function tapCalls(from: string, around: (call: Call) => Promise<unknown>): boolean {
+  const connections: unknown = Object.getPrototypeOf(Object(fieldOf(playwrightCoreOf(from), '_connection')));
+  const send = fieldOf(connections, 'sendMessageToServer');
+  if (typeof send !== 'function') return false;
+  function tapped(this: unknown, target: unknown, method: string, params: unknown, options: object): Promise<unknown> {
+    const forward = (...args: unknown[]): Promise<unknown> => Reflect.apply(Object(send), this, args);
+    const timeout = Number(fieldOf(options, 'timeout'));
+    return around({
+      target,
+      method: `${fieldOf(target, '_type')}.${method}`,
+      params,
+      origin: originOf(options),
+      send: ({ params: changed = params, extraMs } = {}) =>
+        forward(target, method, changed, extraMs && timeout ? { ...options, timeout: timeout + extraMs } : options),
+      sendOwn: (...args) => forward(...args, { internal: true, timeout: 0 }),
+    });
+  }
+  return Reflect.set(Object(connections), 'sendMessageToServer', tapped);
+}
+
+/** Keeps what Kiln asks of a page out of the test's steps and traces. */
+export async function unseen<Value>(owner: object, work: () => Promise<Value>): Promise<Value> {
+  const wrap = fieldOf(owner, '_wrapApiCall');
+  return typeof wrap === 'function' ? wrap.call(owner, work, { internal: true }) : work();
+}
+
+function originOf(options: object): Call['origin'] {
+  const frames = fieldOf(options, 'frames');
+  if (fieldOf(options, 'internal') || !Array.isArray(frames)) return undefined;
+  const isUsers = (file: string): boolean =>
+    path.isAbsolute(file) && !file.startsWith(KILN_FOLDER) && !file.split(path.sep).includes('node_modules');
+  const frame: unknown = frames.find((each) => isUsers(String(fieldOf(each, 'file'))));
+  if (!frame) return undefined;
+  const apiName = String(fieldOf(options, 'apiName') ?? '');
+  return { file: String(fieldOf(frame, 'file')), line: Number(fieldOf(frame, 'line')), apiName };
+}

@@ -1,0 +1,105 @@
+// Keeps the time that Kiln adds out of Playwright's timeouts. Private ground: the origin of Playwright's own clock, and
+// the names of the functions that set its timeouts.
+import { createRequire } from 'node:module';
+import type { TestInfo } from '@playwright/test';
+import { fieldOf } from '../../internals.js';
+
+const TICK_MS = 10;
+/** Sleeps are set elsewhere, and run on. */
+const TIMEOUT_SETTER =
+  /^(_?ProgressController\.run|_?TimeoutManager\._updateTimeout|raceAgainstDeadline|waitForTimeout)$/;
+const PLAYWRIGHT_FILE = /[\\/]playwright(-core)?[\\/]lib[\\/]/;
+
+/** While anything is held, Playwright's clock stands still, and so do the timers that count its timeouts down. */
+export class StoppedClock {
+  /** How long it has stood still in this process. */
+  addedMs = 0;
+  /** Whether it has been seen to govern the timeout of a call. A remote browser counts those on its own machine. */
+  governsCalls = false;
+  readonly #moveBack: (ms: number) => void;
+  readonly #setInterval = setInterval;
+  #holds = 0;
+  #since = 0;
+  #ticker: NodeJS.Timeout | undefined;
+
+  /** `from` is a file of the user's Playwright. Nothing if that is built differently. */
+  static of(from: string): StoppedClock | undefined {
+    try {
+      const load = createRequire(createRequire(from).resolve('playwright/package.json'));
+      const clock = fieldOf(load('playwright-core/lib/coreBundle'), 'iso');
+      const [read, write] = [fieldOf(clock, 'timeOrigin'), fieldOf(clock, 'setTimeOrigin')];
+      if (typeof read !== 'function' || typeof write !== 'function') return undefined;
+      return new StoppedClock((ms) => write(read() + ms));
+    } catch {
+      return undefined;
+    }
+  }
+
+  private constructor(moveBack: (ms: number) => void) {
+    this.#moveBack = moveBack;
+    globalThis.setTimeout = new Proxy(setTimeout, {
+      apply: (native, self, args) => {
+        const [callback, ms] = args;
+        const setter = ms > 0 ? timeoutSetter() : undefined;
+        if (setter?.endsWith('.run')) this.governsCalls = true;
+        return setter ? this.#countDown(callback, ms) : Reflect.apply(native, self, args);
+      },
+    });
+  }
+
+  /** Returns the function that lets it go on. */
+  stop(info: TestInfo): () => void {
+    if (this.#holds++ === 0) {
+      this.#since = performance.now();
+      this.#ticker = this.#setInterval(() => this.#tick(), TICK_MS).unref();
+    }
+    return () => {
+      this.#tick();
+      if (--this.#holds === 0) clearInterval(this.#ticker);
+      renewDeadline(info);
+    };
+  }
+
+  #tick(): void {
+    if (this.#holds === 0) return;
+    const ms = performance.now() - this.#since;
+    this.#since += ms;
+    this.addedMs += ms;
+    this.#moveBack(ms);
+  }
+
+  /** An interval, because `clearTimeout` has to work on it however long it runs. */
+  #countDown(callback: () => void, ms: number): NodeJS.Timeout {
+    this.#tick();
+    const dueAt = performance.now() - this.addedMs + ms;
+    const timer = this.#setInterval(() => {
+      this.#tick();
+      if (performance.now() - this.addedMs < dueAt) return;
+      clearInterval(timer);
+      callback();
+    }, TICK_MS);
+    return timer;
+  }
+}
+
+/** So that the runner, which ends a worker that is long overdue, hears of the new one. */
+function renewDeadline(info: TestInfo): void {
+  const manager = fieldOf(info, '_timeoutManager');
+  const [update, running] = [fieldOf(manager, '_updateTimeout'), fieldOf(manager, '_running')];
+  if (typeof update === 'function' && running) update.call(manager, running);
+}
+
+/** The function of Playwright's that is setting a timeout, if that is who called `setTimeout`. */
+function timeoutSetter(): string | undefined {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  Object.assign(Error, { stackTraceLimit: 5, prepareStackTrace: (_: Error, sites: NodeJS.CallSite[]) => sites });
+  const { stack }: { stack?: unknown } = new Error();
+  Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+  // After this function and the proxy's come the caller, and perhaps a promise's executor and constructor before it.
+  const callers: NodeJS.CallSite[] = Array.isArray(stack) ? stack.slice(2) : [];
+  const [caller, , outer] = callers;
+  const site = callers[1]?.getFunctionName() === 'Promise' ? outer : caller;
+  if (!site || !PLAYWRIGHT_FILE.test(site.getFileName() ?? '')) return undefined;
+  const name = site.isToplevel() ? site.getFunctionName() : `${site.getTypeName()}.${site.getFunctionName()}`;
+  return name && TIMEOUT_SETTER.test(name) ? name : undefined;
+}
