@@ -66,10 +66,8 @@ function whatHeld({ tried, unreached, cumulative, marginMs }: Search): string {
   const nothing =
     marginMs === 0 ? 'Its margin is 0, so nothing was made late.' : 'It has nothing that can be made late.';
   return [
-    reached.length > 0 ? `It held with ${list(reached)} up to ${marginMs} ms late.` : nothing,
-    ...(cumulative.size > 0 ? [`It fails when the delays of several ${list([...cumulative])} add up.`] : []),
+    reached.length > 0 ? `It held with its ${list(reached)} up to ${marginMs} ms late.` : nothing,
+    ...(cumulative.size > 0 ? [`It fails when the delays of its ${list([...cumulative])} add up.`] : []),
     ...[...unreached].map(([family, reason]) => `Not reached: ${FAMILY_WORDS[family]}, because ${reason}.`),
-  ]
-    .join(' ')
-    .replace("several the test's steps", 'several steps');
+  ].join(' ');
 }

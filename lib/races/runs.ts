@@ -34,6 +34,10 @@ export class Runs {
   readonly #lab: RaceLab;
   /** How often it has passed in a row in one worker. Up to there, reuse is not what fails it. */
   #safeDepth = 1;
+  /** How many runs the current worker has done. */
+  #depth = 0;
+  /** After the first failure, no delayed run goes past the safe depth, since each failure there costs a replay. */
+  #isWary = false;
   #wasPlain = false;
 
   constructor(lab: RaceLab) {
@@ -71,7 +75,9 @@ export class Runs {
   }
 
   async #trusted(stress: RaceStress): Promise<Run> {
-    const run = await this.#run(stress, 'any');
+    const isTooDeep = this.#isWary && stress.late.length > 0 && this.#depth >= this.#safeDepth;
+    const run = await this.#run(stress, isTooDeep ? 'fresh' : 'any');
+    this.#isWary ||= failed(run);
     if (!failed(run) || run.position < this.#safeDepth || !(await this.#isDoneByReuse(run))) return run;
     this.carriesState = true;
     return this.#run(stress, 'fresh');
@@ -102,7 +108,8 @@ export class Runs {
       const run = await this.#lab.run(stress, worker);
       if (run && ranToEnd(run.attempt)) {
         this.log.push({ failed: failed(run), fresh: run.position === 0, durationMs: run.attempt.durationMs });
-        if (!failed(run)) this.#safeDepth = Math.max(this.#safeDepth, run.position + 1);
+        this.#depth = failed(run) ? 0 : run.position + 1;
+        this.#safeDepth = Math.max(this.#safeDepth, this.#depth);
         return run;
       }
       if (tries === MAX_TRIES_TO_RUN) throw new NeverRuns(run !== undefined && markOf(run.attempt) === 'skip');

@@ -74,10 +74,10 @@ export function describeSuspect({ kind, name }: Suspect): string {
 }
 
 export const FAMILY_WORDS: Record<Family, string> = {
-  test: "the test's steps",
+  test: 'steps',
   requests: 'requests',
   timers: 'timers',
-  rendering: 'frames and animations',
+  rendering: 'rendering',
   messages: 'messages',
   events: 'events',
 };

@@ -113,9 +113,11 @@ export function lateRendering(kit: PageKit): void {
   });
   const endings = ['transitionstart', 'transitionend', 'transitioncancel', 'animationiteration', 'animationend'];
   kit.listen([...endings, 'animationcancel', 'scrollend'], (event) => holdsEvent(undefined, event));
-  kit.listen(['scroll', 'resize'], (event) =>
-    holdsEvent(kit.occurs('rendering', `${event.type} event of ${kit.describe(event.target)}`), event),
-  );
+  kit.listen(['scroll', 'resize'], (event) => {
+    // Playwright sets the viewport of a page that is still blank.
+    if (document.body?.hasChildNodes())
+      holdsEvent(kit.occurs('rendering', `${event.type} event of ${kit.describe(event.target)}`), event);
+  });
 
   for (const name of ['ResizeObserver', 'IntersectionObserver'] as const) {
     const watched = new Proxy(window[name], {

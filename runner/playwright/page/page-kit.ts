@@ -93,8 +93,8 @@ export function installInPage(
 
   const kit: PageKit = {
     callSite: () => {
-      const places = String(new Error().stack).match(/[^\s(@]*:\d+:\d+(?=\)?$)/gm) ?? [];
-      const place = places.slice(2).find((each) => !/\/(zone|polyfills)[^/]*$/.test(each)) ?? places[2] ?? ':0:0';
+      const places = String(new Error().stack).match(/(\b(https?|file|blob):\S*|):\d+:\d+(?=\)?$)/gm) ?? [];
+      const place = places.slice(2).find((each) => !/^[^?]*\/(zone|polyfills)[^/]*$/.test(each)) ?? places[2] ?? ':0:0';
       const [, url = '', position] = /^(.*):(\d+:\d+)$/.exec(place) ?? [];
       const [, path] = /^(?:https?|file):\/\/[^/]*([^?#]*)/.exec(url) ?? [];
       // Ids and queries differ from run to run, and may be secret.
