@@ -1,7 +1,7 @@
-import type { Line, PageKit } from './page-kit.js';
+import type { PageKit, Queues } from './page-kit.js';
 
 /** Events that the browser raises in a later task than the one that caused them. */
-export function lateEvents(kit: PageKit, newLine: () => Line): void {
+export function lateEvents(kit: PageKit, { newLine }: Queues): void {
   const line = newLine();
   kit.listen(['selectionchange', 'hashchange', 'toggle', 'storage'], (event) =>
     line.holdsEvent(kit.occurs('event', `${event.type} event`), event),

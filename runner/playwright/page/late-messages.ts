@@ -1,7 +1,7 @@
-import type { Line, PageKit } from './page-kit.js';
+import type { PageKit, Queues } from './page-kit.js';
 
 /** Each worker, socket and stream has a line of its own, which its `close` and `error` events join too. */
-export function lateMessages(kit: PageKit, newLine: () => Line): void {
+export function lateMessages(kit: PageKit, { newLine }: Queues): void {
   const watch = (channel: EventTarget, site: string, detail: string): void => {
     const line = newLine();
     const hear = (event: Event): void => {

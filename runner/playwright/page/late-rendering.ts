@@ -1,82 +1,9 @@
-import type { Occurrence, PageKit } from './page-kit.js';
+import type { PageKit, Queues } from './page-kit.js';
 
-/**
- * A slow machine makes a whole frame late, never a part of one. So all that the browser does in a frame passes one gate:
- * autofocus, scroll and resize events, the start and the events of animations, frame callbacks and observers. The gate
- * can close only before the first of them.
- */
-export function lateRendering(kit: PageKit): void {
+/** Sends frame callbacks, animations, scroll and resize events, and observers through the rendering gate. */
+export function lateRendering(kit: PageKit, { gate }: Queues): void {
+  const { holds, holdsEvent, inNextFrame, freeze } = gate;
   const request = window.requestAnimationFrame.bind(window);
-  const cancel = window.cancelAnimationFrame.bind(window);
-  let waiting: { run: FrameRequestCallback; id?: number }[] = [];
-  /** Late callbacks of the next frame, by id. */
-  const asked = new Map<number, Occurrence>();
-  const frozen = new Map<Animation, number>();
-  const gate = { isClosed: false, isFrameUnderway: false, pressedAt: 0 };
-
-  const beginFrame = (): void => {
-    if (!gate.isFrameUnderway) kit.after(0, () => (gate.isFrameUnderway = false));
-    gate.isFrameUnderway = true;
-  };
-  const runNext = (time: number): void => {
-    if (gate.isClosed) return;
-    beginFrame();
-    waiting.shift()?.run(time);
-  };
-  const close = (cause: Occurrence): void => {
-    let isOver = false;
-    const open = (): void => {
-      if (isOver) return;
-      [isOver, gate.isClosed] = [true, false];
-      for (const [animation, rate] of frozen) if (animation.playbackRate === 0) animation.playbackRate = rate;
-      frozen.clear();
-      for (const _ of waiting) request(runNext);
-    };
-    gate.isClosed = true;
-    kit.after(cause.lateMs, open);
-    // The worker answers sooner if Playwright is waiting for a frame, as a click does.
-    void kit.tell(cause, gate.pressedAt).then(open);
-  };
-  /** Takes `run` if it has to wait. Otherwise the caller runs it now. */
-  const holds = (occurrence: Occurrence | undefined, run: FrameRequestCallback, id?: number): boolean => {
-    const mayClose = !gate.isClosed && !gate.isFrameUnderway && waiting.length === 0;
-    const cause = mayClose ? [occurrence, ...asked.values()].find((each) => each?.lateMs) : undefined;
-    if (cause) close(cause);
-    if (occurrence && occurrence !== cause) void kit.tell({ ...occurrence, lateMs: 0 });
-    if (!gate.isClosed && waiting.length === 0) {
-      beginFrame();
-      return false;
-    }
-    waiting.push({ run, id });
-    if (!gate.isClosed) request(runNext);
-    return true;
-  };
-  const inNextFrame = (occurrence: Occurrence | undefined, run: FrameRequestCallback, onHeld?: () => void): number => {
-    const id = request((time) => {
-      asked.delete(id);
-      if (holds(occurrence, run, id)) onHeld?.();
-      else run(time);
-    });
-    if (occurrence?.lateMs) asked.set(id, occurrence);
-    return id;
-  };
-  /** An animation starts with its first frame. */
-  const freeze = (animation: Animation): void => {
-    if (!gate.isClosed || frozen.has(animation)) return;
-    frozen.set(animation, animation.playbackRate);
-    animation.playbackRate = 0;
-  };
-  const holdsEvent = (occurrence: Occurrence | undefined, event: Event): boolean => {
-    const { target } = event;
-    const isHeld = holds(occurrence, () => target?.dispatchEvent(event));
-    if (isHeld) event.stopImmediatePropagation();
-    return isHeld;
-  };
-
-  // Chromium delivers these at the start of a frame, and the rest of that frame follows at once.
-  kit.listen(['pointermove', 'wheel'], beginFrame);
-  kit.listen(['pointerdown'], () => Object.assign(gate, { pressedAt: kit.now(), isFrameUnderway: false }));
-
   window.requestAnimationFrame = (callback): number => {
     if (typeof callback !== 'function' || kit.hasFakeClock()) return request(callback);
     const site = kit.callSite();
@@ -85,11 +12,7 @@ export function lateRendering(kit: PageKit): void {
       return request(callback);
     return inNextFrame(kit.occurs('frame', site), callback);
   };
-  window.cancelAnimationFrame = (id): void => {
-    waiting = waiting.filter((each) => each.id === undefined || each.id !== id);
-    asked.delete(id);
-    cancel(id);
-  };
+  window.cancelAnimationFrame = (id): void => gate.cancel(id);
 
   const { animate } = Element.prototype;
   Element.prototype.animate = function (...args): Animation {
@@ -123,7 +46,7 @@ export function lateRendering(kit: PageKit): void {
     const watched = new Proxy(window[name], {
       construct: (native, [callback, ...rest], newTarget) => {
         const site = kit.callSite();
-        const left = new Set<unknown>();
+        const left = new WeakSet<object>();
         const deliver = (entries: { target: Element }[]): void => {
           const run = (): void => {
             const wanted = entries.filter(({ target }) => !left.has(target) && !left.has(observer));
@@ -139,34 +62,12 @@ export function lateRendering(kit: PageKit): void {
           };
           Object.defineProperty(observer, method, { value, configurable: true, writable: true });
         };
-        track('observe', (target) => [left.delete(target), left.delete(observer)]);
-        track('unobserve', (target) => waiting.length > 0 && left.add(target));
+        track('observe', (target) => [left.delete(Object(target)), left.delete(observer)]);
+        track('unobserve', (target) => left.add(Object(target)));
         track('disconnect', () => left.add(observer));
         return observer;
       },
     });
     Reflect.set(window, name, watched);
   }
-
-  // Autofocus cannot be held, so it is undone unseen and done again. It is the first focus that no input or script caused.
-  const focus = { hasMoved: false, isUndoing: false, isInput: false };
-  kit.listen(['pointerdown', 'mousedown', 'click', 'keydown'], () => {
-    focus.isInput = true;
-    kit.after(0, () => (focus.isInput = false));
-  });
-  kit.listen(['focus', 'focusin', 'blur', 'focusout'], (event) => {
-    const { target } = event;
-    if (focus.isUndoing) return event.stopImmediatePropagation();
-    if (event.type !== 'focus' || !(target instanceof HTMLElement) || !target.autofocus || focus.hasMoved) return;
-    focus.hasMoved = true;
-    // The two frames are this listener and the kit's.
-    const isByScript = (String(new Error().stack).match(/:\d+:\d+\)?$/gm) ?? []).length > 2;
-    if (focus.isInput || isByScript) return;
-    const redo = (): void => void (document.activeElement === document.body && target.focus());
-    if (!holds(kit.occurs('rendering', `autofocus of ${kit.describe(target)}`), redo)) return;
-    event.stopImmediatePropagation();
-    focus.isUndoing = true;
-    target.blur();
-    focus.isUndoing = false;
-  });
 }

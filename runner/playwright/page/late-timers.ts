@@ -1,7 +1,7 @@
-import type { Line, PageKit } from './page-kit.js';
+import type { PageKit, Queues } from './page-kit.js';
 
 /** The browser still decides when each callback is due, and in what order. It waits in line only from then on. */
-export function lateTimers(kit: PageKit, newLine: () => Line): void {
+export function lateTimers(kit: PageKit, { newLine }: Queues): void {
   const timers = newLine();
   for (const name of ['setTimeout', 'setInterval'] as const) {
     const set = window[name];

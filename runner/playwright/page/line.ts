@@ -1,4 +1,14 @@
-import type { Line, PageKit } from './page-kit.js';
+import type { Occurrence, PageKit } from './page-kit.js';
+
+/** Tasks that the platform runs in order. One that is late keeps those behind it waiting. */
+export interface Line {
+  /** Takes the task if it has to wait. Otherwise the caller runs it now. */
+  holds(occurrence: Occurrence | undefined, run: () => void, owner?: unknown): boolean;
+  /** Like `holds`, but it dispatches the event again later. */
+  holdsEvent(occurrence: Occurrence | undefined, event: Event): boolean;
+  has(owner: unknown): boolean;
+  drop(owner: unknown): void;
+}
 
 /** Each task that has waited gets a task of its own again, so microtasks run between them. */
 export function lineOf(kit: PageKit): Line {
@@ -27,8 +37,7 @@ export function lineOf(kit: PageKit): Line {
       return true;
     },
     holdsEvent: (occurrence, event) => {
-      const { target } = event;
-      const isHeld = line.holds(occurrence, () => target?.dispatchEvent(event), target);
+      const isHeld = line.holds(occurrence, kit.raiserOf(event), event.target);
       if (isHeld) event.stopImmediatePropagation();
       return isHeld;
     },

@@ -1,6 +1,9 @@
 /// <reference lib="dom" />
-// This folder runs inside the user's pages. Each exported function is sent there as text, so it can import types alone.
+// This folder runs inside the user's pages. `page-script.ts` sends each function there as text, so they import types alone.
+
 import type { RaceKind, Suspect } from '../../../lib/races/suspect.js';
+import type { Line } from './line.js';
+import type { RenderingGate } from './rendering-gate.js';
 
 export interface PagePlan {
   delayMs: number;
@@ -19,16 +22,6 @@ export interface Sighting extends Suspect {
 /** A suspect as it comes due, with the delay that the plan has for it. */
 export type Occurrence = Omit<Sighting, 'at' | 'pressedAt'>;
 
-/** Tasks that the platform runs in order. One that is late keeps those behind it waiting. */
-export interface Line {
-  /** Takes the task if it has to wait. Otherwise the caller runs it now. */
-  holds(occurrence: Occurrence | undefined, run: () => void, owner?: unknown): boolean;
-  /** Like `holds`, but it dispatches the event again later. */
-  holdsEvent(occurrence: Occurrence | undefined, event: Event): boolean;
-  has(owner: unknown): boolean;
-  drop(owner: unknown): void;
-}
-
 export interface PageKit {
   /** The line of the page's code that called the caller of this. */
   callSite(): string;
@@ -38,6 +31,8 @@ export interface PageKit {
   tell(occurrence: Occurrence, pressedAt?: number): Promise<unknown>;
   /** Hears the browser's own events before the page does. */
   listen(types: string[], listener: (event: Event) => void): void;
+  /** A function that dispatches a copy of this event. One that has been stopped may never reach a listener again. */
+  raiserOf(event: Event): () => void;
   describe(target: EventTarget | null): string;
   /** `page.clock` has taken over the timers and frames, and drives itself by the real ones. */
   hasFakeClock(): boolean;
@@ -45,15 +40,20 @@ export interface PageKit {
   after(ms: number, run: () => void): void;
 }
 
-export type PagePart = (kit: PageKit, newLine: () => Line) => void;
+/** Where things wait. */
+export interface Queues {
+  newLine(): Line;
+  gate: RenderingGate;
+}
+
+interface PageScript {
+  lineOf(kit: PageKit): Line;
+  gateOf(kit: PageKit): RenderingGate;
+  parts: ((kit: PageKit, queues: Queues) => void)[];
+}
 
 /** Sets a document up once. In one that outlives an attempt, a later call only changes the plan. */
-export function installInPage(
-  binding: string,
-  plan: PagePlan,
-  lineOf: (kit: PageKit) => Line,
-  parts: PagePart[],
-): void {
+export function installInPage(binding: string, plan: PagePlan, { lineOf, gateOf, parts }: PageScript): void {
   const MAX_OCCURRENCES = 3;
   const QUIET_MS = 1000;
   const BATCH_MS = 20;
@@ -121,6 +121,11 @@ export function installInPage(
     listen: (types, listener) => {
       for (const type of types) listeners.push([type, (event) => event.isTrusted && listener(event)]);
     },
+    raiserOf: (event) => {
+      const { target } = event;
+      const copy: Event = Reflect.construct(event.constructor, [event.type, event]);
+      return () => void target?.dispatchEvent(copy);
+    },
     describe: (target) => {
       if (!(target instanceof Element)) return 'the page';
       const label = /^[a-z_-]+$/i.test(target.id) ? `#${target.id}` : '';
@@ -137,7 +142,8 @@ export function installInPage(
 
   // What the test does next starts new chains.
   kit.listen(['pointerdown', 'keydown', 'input'], () => counts.clear());
-  for (const part of parts) part(kit, () => lineOf(kit));
+  const queues = { newLine: () => lineOf(kit), gate: gateOf(kit) };
+  for (const part of parts) part(kit, queues);
   attach();
   // `setContent` opens the document anew, which removes every listener.
   new MutationObserver(attach).observe(document, { childList: true });

@@ -1,11 +1,7 @@
 import type { BrowserContext } from '@playwright/test';
 import { fieldOf } from '../../internals.js';
-import { lateEvents } from '../../page/late-events.js';
-import { lateMessages } from '../../page/late-messages.js';
-import { lateRendering } from '../../page/late-rendering.js';
-import { lateTimers } from '../../page/late-timers.js';
-import { lineOf } from '../../page/line.js';
-import { installInPage, type PagePlan, type Sighting } from '../../page/page-kit.js';
+import type { Sighting } from '../../page/page-kit.js';
+import { pageScript } from '../../page/page-script.js';
 import { type Call, unseen } from './calls.js';
 import type { WatchedAttempt } from './watched-attempt.js';
 
@@ -32,9 +28,7 @@ export class LatePages {
     const stress = this.#attempt?.stress;
     const before = this.#scripts.get(context);
     if (!before && (!stress || stress.barePages)) return;
-    const plan: PagePlan = { delayMs: stress?.delayMs ?? 0, late: stress?.late ?? [] };
-    const parts = [lateTimers, lateRendering, lateMessages, lateEvents].join();
-    const script = `(${installInPage})(${JSON.stringify(BINDING)}, ${JSON.stringify(plan)}, ${lineOf}, [${parts}])`;
+    const script = pageScript(BINDING, { delayMs: stress?.delayMs ?? 0, late: stress?.late ?? [] });
     this.#scripts.set(context, script);
     const frames = context.pages().flatMap((page) => page.frames());
     const hear = (_: unknown, text: string, hasFakeClock: boolean): Promise<void> => this.#hear(text, hasFakeClock);
