@@ -9,7 +9,7 @@ import { root } from './commands.mjs';
 
 const MATRIX = ['1.63.0,24', '1.63.0,20', 'latest,24', 'latest,20'];
 /** Those that stand most on Playwright's private parts. */
-const QUICK = ['burn-in/verdicts', 'burn-in/stress', 'changes/', 'fixtures/', 'burn-in/lanes'];
+const QUICK = ['burn-in/verdicts', 'burn-in/stress', 'races/delays', 'changes/', 'fixtures/', 'burn-in/lanes'];
 
 const { values } = parseArgs({ options: { quick: { type: 'boolean' }, only: { type: 'string', multiple: true } } });
 const lines = (values.only ?? MATRIX.slice(0, values.quick ? 1 : undefined)).map((cell) => {

@@ -98,6 +98,12 @@ export class Runs {
       }
       alike.push(run);
     }
+    // A test that fails every nth run would look the same, since each failure brings a new worker.
+    for (let done = 0; done <= suspect.position; done++) {
+      if (!failed(this.#count(await this.#run(this.#stress([], 0), 'fresh')))) continue;
+      for (const each of alike) this.#count(each);
+      return false;
+    }
     return true;
   }
 

@@ -9,6 +9,8 @@ import { type Screen, Screening } from './screening.js';
 import { FAMILIES, FAMILY_NAMES, type Family, idOf, type Suspect } from './suspect.js';
 import { heldIn, suspectsIn, type Timeline } from './trace.js';
 
+/** Even for a test with nothing to delay, so that one which fails half the time seldom passes for sound. */
+const MIN_RUNS = 4;
 /** How many runs with no delay say how often a test fails by itself. */
 const BASELINE_RUNS = 8;
 /** How many it gets to fail in, after a failure under a delay that did not come back. */
@@ -86,6 +88,7 @@ export class Search {
     if (isMostlyFailing) await this.#cure();
     if (this.races.length === 0 && runs.passing?.trace) await this.#provoke(runs.passing.trace);
     if (this.races.length > 0) return 'finished';
+    while (runs.log.length < MIN_RUNS) await runs.control();
     while (this.unexplained.length > 0 && this.#failureRate === 0 && runs.undelayed.runs < RUNS_TO_SETTLE)
       await runs.control();
     if (this.#failureRate > 0) await this.#baseline();

@@ -1,0 +1,134 @@
+import { describe, expect, test } from 'vitest';
+import { seeded } from '../../support/records.js';
+import { pauses, requests, searchSimulated, timers } from '../../support/simulated-race-lab.js';
+
+const [TIMER, OTHER_TIMER] = timers(2);
+
+describe('a race', () => {
+  test.each([...pauses(3), ...requests(3), ...timers(2)])('with %s is named, with its margin', async (id) => {
+    const { verdict, named, search } = await searchSimulated(({ lateMs }) => lateMs(id) >= 120);
+    expect({ verdict, named }).toEqual({ verdict: 'racy', named: [id] });
+    expect(search.races[0]).toMatchObject({ marginMs: 150, delayed: { failures: 4 }, undelayed: { failures: 0 } });
+  });
+
+  test('of two requests is found, whichever two of ten they are', async () => {
+    const ids = requests(10);
+    for (const first of ids)
+      for (const second of ids.filter((id) => id !== first)) {
+        const { named } = await searchSimulated(({ lateMs }) => lateMs(first) > lateMs(second), { ids });
+        expect(named).toEqual([first]);
+      }
+  });
+
+  test('is not hidden by pauses that only fail the test when they add up', async () => {
+    const ids = pauses(8);
+    const addsUp = (lateMs) => ids.slice(8).filter(lateMs).length >= 4;
+    expect((await searchSimulated(({ lateMs }) => addsUp(lateMs) || lateMs(ids[2]) > 0, { ids })).named).toEqual([
+      ids[2],
+    ]);
+    const held = await searchSimulated(({ lateMs }) => addsUp(lateMs), { ids });
+    expect(held).toMatchObject({ verdict: 'held', summary: expect.stringContaining('add up') });
+  });
+
+  test('that is lost only at times, even under the delay, is mostly found, and never called flaky', async () => {
+    const verdicts = [];
+    for (let seed = 1; seed <= 200; seed++) {
+      const random = seeded(seed);
+      verdicts.push((await searchSimulated(({ lateMs }) => lateMs(TIMER) > 0 && random() < 0.8)).verdict);
+    }
+    expect(verdicts.filter((verdict) => verdict === 'racy').length).toBeGreaterThan(120);
+    expect(verdicts).not.toContain('flaky');
+  });
+
+  test('that the test often loses as it is, is named by the delay that cures it', async () => {
+    const random = seeded(1);
+    const { verdict, search } = await searchSimulated(({ lateMs }) => !lateMs('afterAction:a.ts:2') && random() < 0.7);
+    expect(verdict).toBe('racy');
+    expect(search.races).toMatchObject([{ kind: 'afterAction', name: 'a.ts:2', cures: true, marginMs: 0 }]);
+  });
+
+  test('that is excused does not hide another of its family', async () => {
+    const { search } = await searchSimulated(({ lateMs }) => lateMs(TIMER) + lateMs(OTHER_TIMER) > 0, {
+      plan: { excuses: ({ name }) => OTHER_TIMER.endsWith(name) },
+    });
+    expect(search.races.map(({ isExcused }) => isExcused)).toEqual([true, false]);
+  });
+
+  test('stands when the time ends after its proof', async () => {
+    const fails = ({ lateMs }) => lateMs(TIMER) > 0;
+    const verdicts = [];
+    for (let maxRuns = 0; maxRuns <= (await searchSimulated(fails)).runs; maxRuns++)
+      verdicts.push((await searchSimulated(fails, { maxRuns })).verdict);
+    expect(verdicts.join()).toMatch(/^(inconclusive,)+racy(,racy){3,}$/);
+  });
+});
+
+describe('no race is invented', () => {
+  const rates = {
+    'a steady rate': () => () => 0.3,
+    'a rate that drifts up': () => (run) => Math.min(0.9, run / 40),
+    'a rate that jumps': (random) => {
+      const at = 2 + random() * 20;
+      return (run) => (run > at ? 0.8 : 0);
+    },
+    bursts: (random) => {
+      let isBad = false;
+      return () => {
+        if (random() < 0.2) isBad = !isBad;
+        return isBad ? 0.95 : 0;
+      };
+    },
+  };
+  test.each(Object.keys(rates))('for a test that fails by itself, with %s', async (name) => {
+    let blamed = 0;
+    for (let seed = 1; seed <= 1000; seed++) {
+      const random = seeded(seed);
+      const rate = rates[name](random);
+      if ((await searchSimulated(({ run }) => random() < rate(run))).verdict === 'racy') blamed++;
+    }
+    expect(blamed).toBeLessThan(10);
+  });
+
+  test.each([2, 3, 4, 5])('for one that fails every run in %i', async (period) => {
+    for (let phase = 0; phase < period; phase++)
+      expect((await searchSimulated(({ run }) => run % period === phase)).verdict).toBe('flaky');
+  });
+
+  test('nor a flake, for one that carries state in its worker', async () => {
+    for (const depth of [1, 3])
+      expect((await searchSimulated(({ position }) => position === depth)).verdict).toBe('held');
+  });
+
+  test('for one that objects to the means of a delay, which are then said to be out of reach', async () => {
+    const intercepted = await searchSimulated(({ stress }) => stress?.late.some((id) => id.startsWith('request')));
+    expect(intercepted).toMatchObject({ verdict: 'held', unreached: [{ family: 'requests' }] });
+    const watched = await searchSimulated(({ stress }) => stress && !stress.barePages);
+    expect(watched).toMatchObject({ verdict: 'held', summary: expect.stringContaining('Not reached: timers') });
+  });
+
+  test('for a failure under a delay that never comes back, which is no green either', async () => {
+    expect((await searchSimulated(({ run }) => run === 2)).verdict).toBe('inconclusive');
+  });
+});
+
+test('the other verdicts', async () => {
+  expect((await searchSimulated(() => true)).verdict).toBe('broken');
+  expect((await searchSimulated(() => 'skip')).verdict).toBe('skipped');
+  expect((await searchSimulated(({ hasPredecessors }) => !hasPredecessors)).verdict).toBe('held');
+});
+
+test("a test's own margin outranks the call's", async () => {
+  const fails = ({ lateMs }) => lateMs(TIMER) > 200;
+  expect(await searchSimulated(fails, { margin: '100ms' })).toMatchObject({ verdict: 'held' });
+  expect(await searchSimulated(fails, { margin: '0' })).toMatchObject({ verdict: 'held', runs: 1 });
+  expect(await searchSimulated(fails, { margin: '1s', plan: { marginMs: 50 } })).toMatchObject({ verdict: 'racy' });
+  expect(await searchSimulated(fails, { margin: 'soon' })).toMatchObject({ verdict: 'inconclusive' });
+});
+
+test('the runs grow with the logarithm of the steps and requests', async () => {
+  const runsAt = async (size, fails) =>
+    (await searchSimulated(fails, { ids: [...pauses(size), ...requests(size)] })).runs;
+  expect(await runsAt(10, () => false)).toBeLessThanOrEqual(12);
+  for (const fails of [() => false, ({ lateMs }) => lateMs('afterAction:a.ts:1') > 0])
+    expect(await runsAt(1000, fails)).toBeLessThanOrEqual(3 * (await runsAt(10, fails)));
+});

@@ -1,0 +1,124 @@
+// What a delay does inside a real browser. Each test measures its own, so these need one run where a search needs twenty.
+import { expect, test } from 'vitest';
+import { api, config, makeProject } from '../../support/project.js';
+
+const DELAY_MS = 400;
+const PAGE_KINDS = ['timer', 'idle', 'frame', 'animation', 'rendering', 'message', 'event'];
+
+async function runLate(late, body, settings = '') {
+  const project = makeProject({
+    'playwright.config.ts': config(`use: { baseURL: 'http://127.0.0.1:59999' }, ${settings}`),
+    'a.spec.ts': `test('a', async ({ page, context, browser }) => {
+      await context.route('**/*', (route) => route.fulfill({ contentType: 'text/html', body: '<button>Go</button><input>' }));
+      await page.goto('/');
+      ${body}
+    });`,
+  });
+  const result = await api.reproduce({
+    cwd: project.cwd,
+    files: ['a.spec.ts'],
+    late,
+    delayMs: DELAY_MS,
+    repeatEach: 1,
+  });
+  expect(result.tests.flatMap(({ failureGroups }) => failureGroups.map(({ error }) => error.message))).toEqual([]);
+  expect(result).toMatchObject({ status: 'passed', errors: [] });
+  return project.notes('seen')[0];
+}
+
+test("every kind of the page's work is late, in frames, popups and a test's own contexts too", async () => {
+  const times = await runLate(
+    [...PAGE_KINDS, 'request'],
+    `const times = {};
+    const time = async (name, where, start) => {
+      const began = Date.now();
+      await where.evaluate('new Promise(' + start + ')');
+      times[name] = Date.now() - began;
+    };
+    const timer = (done) => setTimeout(done);
+    await time('timer', page, timer);
+    await time('idle', page, (done) => requestIdleCallback(done, { timeout: 20 }));
+    await time('frame', page, (done) => requestAnimationFrame(done));
+    await time('animation', page, (done) => { document.body.animate({ opacity: 0 }, 200).onfinish = () => done(); });
+    await time('observer', page, (done) => new ResizeObserver(() => done()).observe(document.body));
+    await time('autofocus', page, (done) => { document.body.innerHTML = '<input autofocus>'; document.body.firstChild.onfocus = () => done(); });
+    await time('message', page, (done) => { new Worker(URL.createObjectURL(new Blob(['postMessage(1)']))).onmessage = () => done(); });
+    await time('event', page, (done) => { onhashchange = () => done(); location.hash = 'a'; });
+    await time('rejection', page, (done) => { onunhandledrejection = () => done(); Promise.reject(new Error('late')); });
+    await time('routed request', page, (done) => fetch('/a').then(() => done()));
+    await page.setContent('<iframe srcdoc="inner"></iframe>');
+    await time('after setContent', page, (done) => { addEventListener('hashchange', () => done()); location.hash = 'b'; });
+    await time('frame of a page', page.frames()[1], timer);
+    const [popup] = await Promise.all([page.waitForEvent('popup'), page.evaluate(() => void open('/popup'))]);
+    await time('popup', popup, timer);
+    await time('own context', await browser.newPage(), timer);
+    note('seen', times);`,
+  );
+  expect(Object.keys(times)).toHaveLength(14);
+  expect(Object.keys(times).filter((name) => times[name] < DELAY_MS - 10)).toEqual([]);
+});
+
+test('the orders that the platform promises are kept', async () => {
+  await runLate(
+    PAGE_KINDS,
+    `const orderOf = (start) => page.evaluate('new Promise((done) => { const log = []; (' + start + ')((x) => log.push(x), () => done(log.join(""))); })');
+    expect(await orderOf((log, end) => {
+      setTimeout(() => { log('b'); clearTimeout(doomed); Promise.resolve().then(() => log('c')); }, 10);
+      const doomed = setTimeout(log, 15, 'x');
+      for (const letter of 'defg') setTimeout(log, 20, letter);
+      setTimeout(end, 20);
+      queueMicrotask(() => log('a'));
+    })).toBe('abcdefg');
+    expect(await orderOf((log, end) => {
+      requestAnimationFrame(() => { log('a'); cancelAnimationFrame(doomed); setTimeout(end); });
+      const doomed = requestAnimationFrame(() => log('x'));
+      requestAnimationFrame(() => log('b'));
+      new ResizeObserver(() => log('c')).observe(document.body);
+    })).toBe('abc');
+    expect(await orderOf((log, end) => {
+      const worker = new Worker(URL.createObjectURL(new Blob(['for (const n of [1, 2, 3, 4, 5, 6]) postMessage(n)'])));
+      worker.onmessage = ({ data }) => { log(data); if (data === 5) { worker.terminate(); setTimeout(end); } };
+    })).toBe('12345');
+
+    await page.evaluate(() => { window.log = ''; onclick = () => { log += 'c'; requestAnimationFrame(() => (log += 'f')); }; });
+    await page.click('button');
+    await page.click('button');
+    expect(await page.evaluate('log')).toMatch(/^cfc/);
+
+    await page.clock.install();
+    await page.clock.pauseAt(Date.now() + 3_600_000);
+    await page.evaluate(() => void setTimeout(() => (log = 'fired'), 100));
+    await page.clock.runFor(100);
+    expect(await page.evaluate('log')).toBe('fired');`,
+  );
+});
+
+test("Kiln's time counts against no timeout, and a timeout still ends a wait", async () => {
+  // Each wait is for 3.6 s of delays, and all of them take far longer than the test may.
+  await runLate(
+    ['request', 'afterAction', 'beforeRead'],
+    `const chain = (name) => page.evaluate((name) => void (async () => {
+      for (const step of 'abcdefghi') await fetch('/' + name + '/' + step);
+      document.title = name;
+    })(), name);
+    await chain('one');
+    await expect(page).toHaveTitle('one', { timeout: 2500 });
+    await chain('two');
+    await expect.poll(() => page.title(), { timeout: 2500, intervals: [20] }).toBe('two');
+    await Promise.all([page.waitForResponse('**/three/i', { timeout: 2500 }), chain('three')]);
+    await expect(page.locator('h1').waitFor({ timeout: 50 })).rejects.toThrow('Timeout 50ms exceeded');`,
+    'timeout: 12_000',
+  );
+});
+
+test('a paused test still makes its calls in order, and types all its keys', async () => {
+  const gapMs = await runLate(
+    ['beforeRead', 'insideAction'],
+    `await page.evaluate(() => { window.times = []; oninput = () => times.push(Date.now()); });
+    const [before] = await Promise.all([page.evaluate('times.length'), page.locator('input').pressSequentially('aé😀')]);
+    expect(before).toBe(0);
+    await expect(page.locator('input')).toHaveValue('aé😀');
+    note('seen', await page.evaluate('times[2] - times[1]'));`,
+  );
+  expect(gapMs).toBeGreaterThanOrEqual(DELAY_MS - 10);
+});
