@@ -1,4 +1,5 @@
 // npm run bench [-- --rounds 3] [names...]
+
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { bagsBenchmark } from './bags.mjs';
@@ -9,6 +10,7 @@ import type { Benchmark } from './measure.mjs';
 import { helpBenchmark, overheadBenchmark } from './overhead.mjs';
 import { playwrightVersion } from './project.mjs';
 import { pullRequestBenchmark } from './pull-request.mjs';
+import { raceBenchmarks } from './races.mjs';
 import { reportBenchmark } from './report.mjs';
 import { leaksBenchmark, scaleBenchmark } from './scale.mjs';
 import { shardsBenchmark } from './shards.mjs';
@@ -21,6 +23,7 @@ const benchmarks: Record<string, Benchmark> = {
   help: helpBenchmark,
   scale: scaleBenchmark,
   leaks: leaksBenchmark,
+  ...raceBenchmarks,
   diagnosis: diagnosisBenchmark,
   stress: stressBenchmark,
   report: reportBenchmark,

@@ -9,6 +9,8 @@ export interface RaceCase {
   /** A part of the late request's or event's name, or of the late line of the test or the page. */
   late: string;
   html: string;
+  /** The page with the late line, if it is another. */
+  lateHtml?: string;
   racy: Body;
   mended: Body;
 }

@@ -23,7 +23,8 @@ export const PAGE_CASES: RaceCase[] = [
   {
     title: 'a timer in a popup',
     kinds: ['timer'],
-    late: '',
+    late: "show('done')",
+    lateHtml: TIMER_PAGE,
     html: `<a target="_blank" href="${urlOf('/popup', TIMER_PAGE)}">Open</a>`,
     racy: (page) => inPopup(page, SLEEPS_THEN_READS.racy),
     mended: (page) => inPopup(page, SLEEPS_THEN_READS.mended),

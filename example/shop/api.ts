@@ -67,10 +67,10 @@ export const resolvers = {
 
   deleteCart: (args: { id: string }, visitor: Visitor): boolean => carts.delete(cartOf(args, visitor).id),
 
-  /** Coupons are checked by a partner's service, which now and then takes its time. */
+  /** Coupons are checked by a partner's service, which is quick on a calm day. */
   async applyCoupon(args: { id: string; code: string }, visitor: Visitor): Promise<Cart> {
     const cart = cartOf(args, visitor);
-    await sleep(Math.random() < 0.3 ? 900 : 5);
+    await sleep(5);
     cart.discount = args.code === 'FIRED10' ? 0.1 : 0;
     return cart;
   },

@@ -1,7 +1,7 @@
 // What to write instead. It quotes the user's own lines, and what it cannot know it leaves as `…`.
 import { retryingFormOf } from './retrying.js';
 import type { SourceFile } from './statement.js';
-import { describeSuspect, familyOf, idOf, placeIn, type Suspect } from './suspect.js';
+import { familyOf, idOf, placeIn, type Suspect } from './suspect.js';
 import { heldIn, isSleep, stepsThatOvertook, type TestStep, type Timeline } from './trace.js';
 
 export interface Case {
@@ -115,13 +115,13 @@ function waitBeforeActing(given: Case): string[] {
     ? failing.steps.slice(pausedAt + 1, late.kind === 'afterAction' && pausedAt >= 0 ? pausedAt + 2 : 0)
     : heldIn(failing).flatMap((moment) => stepsThatOvertook(moment, failing));
   const action = early.find(({ call }) => ACTION.test(call));
-  return action ? waitBefore(placeIn(action.name), given, action) : [];
+  return action ? waitBefore(placeIn(action.caller ?? action.name), given, action) : [];
 }
 
 function waitBefore(at: Line | undefined, given: Case, action: TestStep | undefined): string[] {
   const { late, cures, failing } = given;
   const line = `  ${quote(at, given)}`;
-  const lead = `${nameOf(at)} does not wait for ${cures ? 'the page' : describeSuspect(late)}.`;
+  const lead = `${nameOf(at)} does not wait for ${late.kind === 'request' && !cures ? late.name : 'the page'}.`;
   const detail = failing.moments.find((moment) => idOf(moment) === idOf(late))?.detail;
   if (detail === 'script')
     return [
@@ -139,7 +139,7 @@ function waitBefore(at: Line | undefined, given: Case, action: TestStep | undefi
     ];
   const isAboutFocus = action && KEYS.test(action.call);
   return [
-    `${lead} Wait for ${isAboutFocus ? 'the focus to be where the keys should go' : 'what that changes on the page'}:`,
+    `${lead} Wait for ${isAboutFocus ? 'the focus to be where the keys should go' : 'what it is still to do'}:`,
     `+ await expect(page.locator(…)).${isAboutFocus ? 'toBeFocused' : 'toBeVisible'}();`,
     line,
   ];

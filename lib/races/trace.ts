@@ -7,6 +7,8 @@ export interface TestStep {
   name: string;
   /** Such as `locator.click`. */
   call: string;
+  /** For a step in a helper: the line of the test that led there. */
+  caller?: string;
   atMs: number;
   endMs?: number;
 }

@@ -19,7 +19,9 @@ export async function explainRaces(
   const statements: typeof import('../../lib/races/statement.js') = require('../../lib/races/statement.js');
   const places = found.flatMap(({ failing, passing }) => [
     failureOf(failing.attempt).location,
-    ...[failing, passing].flatMap(({ trace }) => trace?.steps.map(({ name }) => placeIn(name)) ?? []),
+    ...[failing, passing].flatMap(
+      ({ trace }) => trace?.steps.flatMap(({ name, caller = name }) => [placeIn(name), placeIn(caller)]) ?? [],
+    ),
   ]);
   const sources = new Map<string, SourceFile>();
   for (const file of new Set(places.flatMap((place) => place?.file ?? []))) {

@@ -8,8 +8,8 @@ export interface Call {
   /** Such as `Frame.click`. */
   method: string;
   params: unknown;
-  /** The user's line and the function that it called, for the first call that this function makes. */
-  origin?: { file: string; line: number; apiName: string };
+  /** The function that the user called and the user's stack, innermost first, for the first call that it makes. */
+  origin?: { apiName: string; stack: { file: string; line: number }[] };
   send(change?: { params?: object; extraMs?: number }): Promise<unknown>;
   /** Sends a call of Kiln's own, past the tap. */
   sendOwn(target: unknown, method: string, params: object): Promise<unknown>;
@@ -49,8 +49,8 @@ function originOf(options: object): Call['origin'] {
   if (fieldOf(options, 'internal') || !Array.isArray(frames)) return undefined;
   const isUsers = (file: string): boolean =>
     path.isAbsolute(file) && !file.startsWith(KILN_FOLDER) && !file.split(path.sep).includes('node_modules');
-  const frame: unknown = frames.find((each) => isUsers(String(fieldOf(each, 'file'))));
-  if (!frame) return undefined;
-  const apiName = String(fieldOf(options, 'apiName') ?? '');
-  return { file: String(fieldOf(frame, 'file')), line: Number(fieldOf(frame, 'line')), apiName };
+  const stack = frames
+    .map((frame) => ({ file: String(fieldOf(frame, 'file')), line: Number(fieldOf(frame, 'line')) }))
+    .filter(({ file }) => isUsers(file));
+  return stack.length > 0 ? { apiName: String(fieldOf(options, 'apiName') ?? ''), stack } : undefined;
 }

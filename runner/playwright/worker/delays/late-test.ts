@@ -57,14 +57,21 @@ export class LateTest {
   }
 
   #begin({ origin, method }: Call): TestStep | undefined {
-    if (!origin) return undefined;
-    const { configFile, rootDir } = this.#attempt.info.config;
-    const place = `${relativePath(configFile ? path.dirname(configFile) : rootDir, origin.file)}:${origin.line}`;
+    const { file: specFile, config } = this.#attempt.info;
+    const folder = config.configFile ? path.dirname(config.configFile) : config.rootDir;
+    const [place, caller] = [origin?.stack[0], origin?.stack.findLast(({ file }) => file === specFile)].map(
+      (frame) => frame && `${relativePath(folder, frame.file)}:${frame.line}`,
+    );
+    if (!origin || !place) return undefined;
     const count = (this.#counts.get(place) ?? 0) + 1;
     this.#counts.set(place, count);
     if (count > MAX_OCCURRENCES) return undefined;
     const call = /^Frame\.expect|^Page\.expect/.test(method) ? 'expect' : origin.apiName || method;
-    return this.#attempt.noteStep(numbered(place, count), call);
+    return this.#attempt.noteStep({
+      name: numbered(place, count),
+      call,
+      ...(caller && caller !== place && { caller }),
+    });
   }
 
   /** Such a wait ends inside the worker, so the pause after it falls on the next call. */

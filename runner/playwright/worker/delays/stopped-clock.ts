@@ -5,6 +5,7 @@ import type { TestInfo } from '@playwright/test';
 import { fieldOf } from '../../internals.js';
 
 const TICK_MS = 10;
+const RENEW_MS = 1000;
 /** Sleeps are set elsewhere, and run on. */
 const TIMEOUT_SETTER =
   /^(_?ProgressController\.run|_?TimeoutManager\._updateTimeout|raceAgainstDeadline|waitForTimeout)$/;
@@ -53,7 +54,9 @@ export class StoppedClock {
       this.#since = performance.now();
       this.#ticker = this.#setInterval(() => this.#tick(), TICK_MS).unref();
     }
+    const renewal = this.#setInterval(() => renewDeadline(info), RENEW_MS).unref();
     return () => {
+      clearInterval(renewal);
       this.#tick();
       if (--this.#holds === 0) clearInterval(this.#ticker);
       renewDeadline(info);

@@ -42,8 +42,8 @@ export class WatchedAttempt {
     return this.stress.delayMs > 0 && isAmong(this.stress.late, suspect);
   }
 
-  noteStep(name: string, call: string): TestStep {
-    const step = { name, call, atMs: this.timeOf() };
+  noteStep(begun: Omit<TestStep, 'atMs'>): TestStep {
+    const step = { ...begun, atMs: this.timeOf() };
     if (this.steps.length < MAX_RECORDS) this.steps.push(step);
     return step;
   }
