@@ -1,4 +1,4 @@
-import { describeSuspect, familyOf, idOf } from '../races/suspect.js';
+import { familyOf, idOf, placeIn } from '../races/suspect.js';
 import type { Moment, Timeline } from '../races/trace.js';
 import { duration } from '../report/words.js';
 import type { Race } from '../results/race-result.js';
@@ -33,7 +33,7 @@ function order(title: 'Passes' | 'Fails', timeline: Timeline, race: Race, spanMs
   const ofMoment = (moment: Moment): [number, Content] => {
     const { atMs, lateMs, endMs = atMs + lateMs } = moment;
     const isOwn = idOf(moment) === idOf({ kind: race.kind, name: race.late.name });
-    const name = familyOf(moment.kind) === 'test' ? 'pause' : describeSuspect(moment).replace(/^(the|a) /, '');
+    const name = shortNameOf(moment);
     return entry(lateMs > 0 ? `${lateMs} ms late: ${name}` : name, atMs, isOwn ? 'warn' : 'idle', [
       lateMs > 0 && bar(atMs, atMs + lateMs, 'held'),
       bar(atMs + lateMs, endMs, ''),
@@ -56,6 +56,13 @@ function order(title: 'Passes' | 'Fails', timeline: Timeline, race: Race, spanMs
   return html`<figure class="timeline ${title === 'Fails' ? 'bad' : 'good'}"><figcaption>${title}</figcaption>
 <h4>The test</h4>${inOrder([...steps, ...ofTest(true)])}<h4>The page</h4>${inOrder(ofTest(false))}
 <div class="axis"><span>0</span><span>${duration(spanMs)}</span></div></figure>`;
+}
+
+/** Without folders, which leave no room for what tells two apart. */
+function shortNameOf({ kind, name }: Moment): string {
+  if (familyOf(kind) === 'test') return 'pause';
+  if (kind === 'request') return name.replace(/ \/.+(?=\/.{12})/, ' …');
+  return placeIn(name) ? `${kind} ${name.replace(/^.*\/(?!:)/, '')}` : name;
 }
 
 function startOf({ steps, moments }: Timeline): number {

@@ -5,10 +5,10 @@ import { adviceFor } from './advice.js';
 import type { FoundRace } from './search.js';
 import type { SourceFile } from './statement.js';
 import { describeSuspect, familyOf, idOf, placeIn } from './suspect.js';
-import type { Timeline } from './trace.js';
+import type { Moment, Timeline } from './trace.js';
 
-const SHOWN_STEPS = 25;
-const SHOWN_MOMENTS = 25;
+const SHOWN_STEPS = 16;
+const SHOWN_MOMENTS = 10;
 const NO_TIMELINE: Timeline = { steps: [], moments: [] };
 
 /** A proved race, as a result gives it. */
@@ -60,12 +60,14 @@ function summaryOf(found: FoundRace): string {
 /** The part of a timeline that is nearest to the late thing. The test's pauses show only where they were taken. */
 function around(found: FoundRace, { steps, moments }: Timeline): Timeline {
   const own = moments.filter((moment) => idOf(moment) === idOf(found));
-  const centre = own.findLast(({ lateMs }) => lateMs > 0) ?? own.at(-1) ?? steps.at(-1);
+  const centre = own.find(({ lateMs }) => lateMs > 0) ?? own[0] ?? steps.at(-1);
   const nearest = <Item extends { atMs: number }>(items: Item[], count: number): Item[] => {
     const distance = ({ atMs }: Item): number => Math.abs(atMs - (centre?.atMs ?? 0));
-    const kept = items.toSorted((a, b) => distance(a) - distance(b)).slice(0, count);
-    return kept.sort((a, b) => a.atMs - b.atMs);
+    return items.toSorted((a, b) => distance(a) - distance(b)).slice(0, count);
   };
-  const shown = moments.filter((moment) => moment.lateMs > 0 || familyOf(moment.kind) !== 'test');
-  return { steps: nearest(steps, SHOWN_STEPS), moments: nearest(shown, SHOWN_MOMENTS) };
+  const isShown = ({ kind, lateMs }: Moment): boolean => lateMs > 0 || familyOf(kind) !== 'test';
+  const others = moments.filter((moment) => !own.includes(moment));
+  const shown = [own, others].flatMap((some) => nearest(some.filter(isShown), SHOWN_MOMENTS));
+  const byTime = (a: { atMs: number }, b: { atMs: number }): number => a.atMs - b.atMs;
+  return { steps: nearest(steps, SHOWN_STEPS).sort(byTime), moments: shown.sort(byTime) };
 }
