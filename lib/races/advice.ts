@@ -114,7 +114,8 @@ function waitBeforeActing(given: Case): string[] {
   const early = cures
     ? failing.steps.slice(pausedAt + 1, late.kind === 'afterAction' && pausedAt >= 0 ? pausedAt + 2 : 0)
     : heldIn(failing).flatMap((moment) => stepsThatOvertook(moment, failing));
-  const action = early.find(({ call }) => ACTION.test(call));
+  // Each input raises its own events, and those of the last before the failure are what the page missed.
+  const action = early.filter(({ call }) => ACTION.test(call)).at(late.kind === 'event' ? -1 : 0);
   return action ? waitBefore(placeIn(action.caller ?? action.name), given, action) : [];
 }
 
@@ -135,6 +136,12 @@ function waitBefore(at: Line | undefined, given: Case, action: TestStep | undefi
       `+ const answered = page.waitForResponse(${globOf(late.name)});`,
       '  …',
       '+ await answered;',
+      line,
+    ];
+  if (late.kind === 'event' && action && !cures)
+    return [
+      `${lead} Let it handle its ${late.name.replace(/ #\d+$/, '')} first:`,
+      '+ await page.evaluate(() => new Promise(requestAnimationFrame));',
       line,
     ];
   const isAboutFocus = action && KEYS.test(action.call);

@@ -88,12 +88,8 @@ export async function searchLanes(assignment: Assignment): Promise<Map<string, S
   };
   const fill = (): void => {
     for (let lane = 0; lane < crew.size && !journal.isStopping; lane++) {
-      const own = running.has(lane)
-        ? undefined
-        : nextOf(
-            waiting,
-            [...running.values()].map(({ own }) => own),
-          );
+      const underway = [...running.values()].map(({ own }) => own);
+      const own = running.has(lane) ? undefined : nextOf(waiting, underway);
       if (!own) continue;
       waiting.splice(waiting.indexOf(own), 1);
       running.set(lane, { own, done: search(own, lane).finally(() => running.delete(lane)) });

@@ -8,6 +8,8 @@ export interface Line {
   holdsEvent(occurrence: Occurrence | undefined, event: Event): boolean;
   has(owner: unknown): boolean;
   drop(owner: unknown): void;
+  /** Ends the delay of all that are waiting. */
+  hurry(): void;
 }
 
 /** Each task that has waited gets a task of its own again, so microtasks run between them. */
@@ -40,6 +42,11 @@ export function lineOf(kit: PageKit): Line {
       const isHeld = line.holds(occurrence, kit.raiserOf(event), event.target);
       if (isHeld) event.stopImmediatePropagation();
       return isHeld;
+    },
+    hurry: () => {
+      if (!waiting.some(({ dueAt }) => dueAt > 0)) return;
+      for (const task of waiting) task.dueAt = 0;
+      drain();
     },
     has: (owner) => waiting.some((task) => task.owner === owner),
     drop: (owner) => {

@@ -7,6 +7,8 @@ export interface RenderingGate {
   holdsEvent(occurrence: Occurrence | undefined, event: Event): boolean;
   inNextFrame(occurrence: Occurrence | undefined, run: FrameRequestCallback, onHeld?: () => void): number;
   cancel(id: number): void;
+  /** For each frame callback, as it comes due. */
+  onFrame(listener: () => void): void;
   /** An animation starts with its first frame, so it stands still until the gate opens. */
   freeze(animation: Animation): void;
 }
@@ -22,6 +24,7 @@ export function renderingGateOf(kit: PageKit): RenderingGate {
   let waiting: { run: FrameRequestCallback; id?: number }[] = [];
   /** Late callbacks of the next frame, by id. */
   const asked = new Map<number, Occurrence>();
+  const listeners: (() => void)[] = [];
   const frozen = new Map<Animation, number>();
   const gate = { isClosed: false, isFrameUnderway: false, pressedAt: 0 };
 
@@ -64,6 +67,7 @@ export function renderingGateOf(kit: PageKit): RenderingGate {
   const inNextFrame = (occurrence: Occurrence | undefined, run: FrameRequestCallback, onHeld?: () => void): number => {
     const id = request((time) => {
       asked.delete(id);
+      for (const listener of listeners) listener();
       if (holds(occurrence, run, id)) onHeld?.();
       else run(time);
     });
@@ -90,6 +94,7 @@ export function renderingGateOf(kit: PageKit): RenderingGate {
     holdsEvent,
     inNextFrame,
     freeze,
+    onFrame: (listener) => void listeners.push(listener),
     cancel: (id) => {
       waiting = waiting.filter((each) => each.id === undefined || each.id !== id);
       asked.delete(id);
