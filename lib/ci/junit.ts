@@ -1,3 +1,4 @@
+import { placeName } from '../report/words.js';
 import type { TestError } from '../results/attempt.js';
 import { isBurnIn } from '../results/burn-in-result.js';
 import { firstLine } from '../results/error-signature.js';
@@ -11,8 +12,7 @@ export function toJunit(result: Judged): string {
   const findings = findingsOf(result);
   const suites = new Map<string, Finding[]>();
   for (const finding of findings) {
-    const { project, file } = finding.test;
-    const name = project ? `[${project}] ${file}` : file;
+    const name = placeName({ ...finding.test, line: 0 });
     if (!suites.get(name)?.push(finding)) suites.set(name, [finding]);
   }
   // A run that is not green must never read as green, whatever its tests did.

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { FixtureProfile } from '../fixtures/profile.js';
+import { placeName } from '../report/words.js';
 import { isBurnIn } from '../results/burn-in-result.js';
 import { type DiagnosisResult, isDiagnosis } from '../results/diagnosis-result.js';
 import type { Judged } from '../results/judged.js';
@@ -59,8 +60,8 @@ function toSection({ title, lead, tone, body, rows = [] }: Section, index: numbe
 }
 
 function toRow({ test, label, tone, figures, details }: Row, isOpen: boolean, isHidden: boolean): Markup {
-  const { project, file, line, titlePath } = test;
-  const place = `${project && `[${project}] `}${file}${line > 0 ? `:${line}` : ''}`;
+  const { titlePath } = test;
+  const place = placeName(test);
   const head = html`${badge(label, tone)} <span class="name">${titlePath.join(' › ')} <small>${place}</small></span> <span class="figures">${figures}</span>`;
   const attributes = html`data-label="${label}"${isHidden && html` hidden`}`;
   return details

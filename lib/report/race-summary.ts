@@ -1,4 +1,4 @@
-import type { RaceResult, RaceTest, RaceVerdict } from '../results/race-result.js';
+import { RACE_VERDICTS, type RaceResult, type RaceTest, type RaceVerdict } from '../results/race-result.js';
 import { oneLine } from '../text/escape.js';
 import { failureGroup, STOP_WORDS } from './burn-in-summary.js';
 import { raceLines } from './race-lines.js';
@@ -6,7 +6,6 @@ import { firstOf, indent, joinBlocks, nothingChanged, runErrorBlocks, statusWord
 import { duration, listCounts, plural, RACE_VERDICT_WORDS, testName } from './words.js';
 
 const SHOWN_TESTS = 40;
-const WORST_FIRST: RaceVerdict[] = ['racy', 'flaky', 'broken', 'inconclusive', 'held', 'skipped'];
 
 /** Races first, by their margins, then the rest. */
 export function raceSummary(result: RaceResult, terminal: Terminal): string {
@@ -34,7 +33,7 @@ export function raceSummary(result: RaceResult, terminal: Terminal): string {
 }
 
 export function raceConclusion(result: RaceResult, terminal: Terminal): string[] {
-  const counts = listCounts(WORST_FIRST.map((verdict) => [result.counts[verdict], verdict]));
+  const counts = listCounts(RACE_VERDICTS.map((verdict) => [result.counts[verdict], verdict]));
   const runs = result.tests.reduce((total, test) => total + test.runs, 0);
   return (
     nothingChanged(result) ?? [

@@ -27,8 +27,18 @@ export function percent(share: number, direction: 'up' | 'down' | 'exact' = 'exa
 }
 
 /** The way Playwright names a test. */
-export function testName({ project, file, line, titlePath }: TestRef): string {
-  return oneLine([...(project ? [`[${project}]`] : []), line > 0 ? `${file}:${line}` : file, ...titlePath].join(' › '));
+export function testName(test: TestRef): string {
+  return oneLine([...placeOf(test), ...test.titlePath].join(' › '));
+}
+
+/** Its project and file. */
+export function placeName(test: TestRef): string {
+  return placeOf(test).join(' ');
+}
+
+function placeOf({ project, setting, file, line }: TestRef): string[] {
+  const label = [project, setting].filter(Boolean).join(', ');
+  return [...(label ? [`[${label}]`] : []), line > 0 ? `${file}:${line}` : file];
 }
 
 /** "2 flaky, 5 stable", without the kinds that there are none of. */

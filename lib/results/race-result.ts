@@ -5,8 +5,9 @@ import type { BurnInResult, FailureGroup } from './burn-in-result.js';
 import { type Circumstances, type Result, toResult } from './result.js';
 import type { TestRef } from './test-ref.js';
 
-/** `flaky`: it fails at times, and no delay explains it. */
-export type RaceVerdict = 'racy' | 'held' | 'flaky' | 'broken' | 'skipped' | 'inconclusive';
+/** Worst first. `flaky`: it fails at times, and no delay explains it. */
+export const RACE_VERDICTS = ['racy', 'flaky', 'broken', 'inconclusive', 'held', 'skipped'] as const;
+export type RaceVerdict = (typeof RACE_VERDICTS)[number];
 
 /** A line of code, where there is one. A test's `file` is relative to the config's folder, and a page's is its URL's path. */
 export interface Place {

@@ -15,6 +15,8 @@ export interface TestRef {
   titlePath: string[];
   /** Under `changed`: why it was selected. */
   changed?: Reason;
+  /** In a merge of several configs, platforms or groups: which this is from. */
+  setting?: string;
 }
 
 /** `namesake` tells apart projects that share a name: 0 for the first of them. */

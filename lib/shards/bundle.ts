@@ -8,6 +8,7 @@ import writeFileAtomic from 'write-file-atomic';
 import { isNewer, readJson } from '../files/read-json.js';
 import type { Revision } from '../history/record.js';
 import type { Judged } from '../results/judged.js';
+import { packFiles, unpackFiles } from './bundle-files.js';
 import { isShard, type Shard } from './shard.js';
 
 const VERSION = 1;
@@ -20,6 +21,16 @@ export interface Bundle extends Revision {
   kind: 'run' | 'burn-in' | 'races';
   shard: Shard;
   startedAt: string;
+  /** What was asked for. `key` is the same for all its shards, and `setting` names the config, platform and group. */
+  selection?: { key: string; label: string; setting: string };
+  /** The CI job, as far as it is known. */
+  job?: { name?: string; attempt?: string; runner?: string };
+  /** It ran only the tests that had failed. */
+  partial?: boolean;
+  /** For `--last-failed`: its file's folder, from the config's, and Playwright's ids of the tests that did not pass. */
+  lastRun?: { folder: string; ids: Record<string, string[]> };
+  /** See `packFiles`. */
+  files?: Record<string, string>;
   /** Absent until the shard has ended, which is how one that was killed shows. */
   result?: Judged;
 }
@@ -37,6 +48,9 @@ const head = {
   id: v.string(),
   startedAt: v.pipe(v.string(), v.isoTimestamp()),
   shard: v.pipe(v.object({ current: v.number(), total: v.number() }), v.check(isShard)),
+  selection: v.optional(v.object({ key: v.string(), label: v.string(), setting: v.string() })),
+  lastRun: v.optional(v.object({ folder: v.string(), ids: v.record(v.string(), v.array(v.string())) })),
+  files: v.optional(v.record(v.string(), v.string())),
 };
 const schema = v.variant('kind', [
   v.object({
@@ -73,11 +87,14 @@ const schema = v.variant('kind', [
   }),
 ]);
 
+/** What is known of a shard only when it has ended, apart from its result. */
+export type Ending = Pick<Bundle, 'partial' | 'lastRun'>;
+
 /** Writes the bundle without a result. `finish` adds it. */
 export async function startBundle(
   parent: string,
-  fields: Pick<Bundle, 'kind' | 'shard'> & Revision,
-): Promise<{ folder: string; finish(result: Bundle['result']): Promise<void> }> {
+  fields: Pick<Bundle, 'kind' | 'shard' | 'selection' | 'job' | 'partial'> & Revision,
+): Promise<{ folder: string; finish(result: Judged, ending: Ending): Promise<void> }> {
   const bundle: Bundle = {
     version: VERSION,
     id: randomBytes(6).toString('hex'),
@@ -85,11 +102,14 @@ export async function startBundle(
     ...fields,
   };
   const folder = path.join(parent, `${fields.kind}-${fields.shard.current}-of-${fields.shard.total}-${bundle.id}`);
-  const finish = (result: Bundle['result']): Promise<void> =>
-    writeFileAtomic(path.join(folder, BUNDLE_FILE), JSON.stringify({ ...bundle, result }));
+  const write = (rest: Partial<Bundle>): Promise<void> =>
+    writeFileAtomic(path.join(folder, BUNDLE_FILE), JSON.stringify({ ...bundle, ...rest }));
   await mkdir(folder, { recursive: true });
-  await finish(undefined);
-  return { folder, finish };
+  await write({});
+  return {
+    folder,
+    finish: async (result, ending) => write({ ...ending, files: await packFiles(result, folder), result }),
+  };
 }
 
 /** At any depth, since CI unpacks each artifact into a folder of its own. */
@@ -100,8 +120,13 @@ export async function readBundles(parent: string): Promise<{ folders: Map<Bundle
   for (const name of names.filter((each) => path.basename(each) === BUNDLE_FILE).sort()) {
     const file = path.join(parent, name);
     const json = await readJson(file);
-    if (isBundle(json)) folders.set(json, path.dirname(file));
-    else if (isNewer(json, VERSION))
+    if (isBundle(json)) {
+      if (json.result && json.files) unpackFiles(json.result, path.dirname(file), json.files);
+      // Each try's artifact may hold the whole folder, with the bundles of the tries before it.
+      const twin = [...folders.keys()].find(({ id, startedAt }) => id === json.id && startedAt === json.startedAt);
+      if (twin && !twin.result) folders.delete(twin);
+      if (!twin?.result) folders.set(json, path.dirname(file));
+    } else if (isNewer(json, VERSION))
       problems.push(`${name} is from a newer Kiln. Merge with the version that the shards used.`);
     else problems.push(`${name} is cut off or damaged. Remove it, and run that shard again.`);
   }

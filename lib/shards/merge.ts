@@ -1,5 +1,6 @@
 import { claimFor } from '../burn-in/claim.js';
 import { FailurePile } from '../burn-in/failure-pile.js';
+import { isCondemned } from '../races/gate.js';
 import {
   type BurnInResult,
   type BurnInTest,
@@ -7,104 +8,57 @@ import {
   toBurnInResult,
   type Verdict,
 } from '../results/burn-in-result.js';
-import type { Judged } from '../results/judged.js';
-import { isRaceSearch, type RaceResult, toRaceResult } from '../results/race-result.js';
+import { isRun, type Judged } from '../results/judged.js';
+import { isRaceSearch, RACE_VERDICTS, type RaceResult, type RaceTest, toRaceResult } from '../results/race-result.js';
 import type { Circumstances } from '../results/result.js';
-import { fromSuiteTests, type SuiteResult, type SuiteTest, worstOutcome } from '../results/suite-result.js';
 import { failureRate } from '../statistics/binomial.js';
 import { addCounts } from '../statistics/counts.js';
 import type { Bundle } from './bundle.js';
+import { type Coverage, groupsOf } from './coverage.js';
+import { mergeRuns, partsByTest } from './merge-runs.js';
 
-const KIND_WORDS = { run: 'run', 'burn-in': 'burn-in', races: 'search for races' };
-
-/** The latest try of each shard, in order, and everything that keeps them from being one whole run. */
-export function checkCoverage(all: Bundle[]): { bundles: Bundle[]; problems: string[] } {
-  const byAge = all.toSorted((a, b) => (a.startedAt < b.startedAt ? -1 : 1));
-  const latest = [
-    ...new Map(
-      byAge.map((bundle) => [`${bundle.kind} ${bundle.shard.current}/${bundle.shard.total}`, bundle]),
-    ).values(),
-  ];
-  const identity = ({ kind, shard, commit, result }: Bundle): string =>
-    JSON.stringify([kind, shard.total, commit, result?.shard?.plan]);
-  const support = (bundle: Bundle): number =>
-    bundle.result?.shard?.plan ? latest.filter((other) => identity(other) === identity(bundle)).length : 0;
-  // The odd ones out are named, so the plan that most shards have is taken as the right one.
-  const [reference] = latest.toReversed().sort((a, b) => support(b) - support(a));
-  if (!reference)
-    return { bundles: [], problems: ['There is no shard bundle here. Give the folder that `shardOut` named.'] };
-
-  const problems: string[] = [];
-  const bundles = latest
-    .sort((a, b) => a.shard.current - b.shard.current)
-    .filter((bundle) => {
-      const problem = problemWith(bundle, reference);
-      if (problem) problems.push(`Shard ${bundle.shard.current}/${bundle.shard.total} ${problem}`);
-      return !problem;
-    });
-  const { total } = reference.shard;
-  const present = new Set(
-    latest
-      .filter(({ kind, shard }) => kind === reference.kind && shard.total === total)
-      .map(({ shard }) => shard.current),
-  );
-  for (let current = 1; current <= total; current++) {
-    if (!present.has(current))
-      problems.push(`Shard ${current}/${total} is missing. Run it, and put its bundle with the others.`);
-  }
-  return { bundles, problems };
+/** The bundles are all of one kind. */
+export function mergeResults(coverage: Coverage, circumstances: Circumstances): Judged {
+  const having = <Made extends Judged>(is: (result: Judged) => result is Made): Delivered<Made>[] =>
+    coverage.bundles.flatMap((bundle) =>
+      bundle.result && is(bundle.result) ? [{ bundle, result: bundle.result }] : [],
+    );
+  // A try that was run again says nothing any more, but for the failures that it saw.
+  const standing = <Test, Made extends { tests: Test[] }>(
+    all: Delivered<Made>[],
+    isFailing: (test: Test) => boolean,
+  ): Delivered<Made>[] =>
+    all.map(({ bundle, result }) => ({
+      bundle,
+      result: coverage.replaced.has(bundle)
+        ? { ...result, stoppedBy: undefined, tests: result.tests.filter(isFailing) }
+        : result,
+    }));
+  const burnIns = standing(having(isBurnIn), ({ failures }: BurnInTest) => failures > 0);
+  if (burnIns.length > 0) return mergeBurnIns(burnIns, circumstances);
+  const searches = standing(having(isRaceSearch), isCondemned);
+  if (searches.length > 0) return mergeRaceSearches(searches, circumstances);
+  return mergeRuns(having(isRun), coverage, circumstances);
 }
 
-function problemWith({ kind, shard, commit, result }: Bundle, reference: Bundle): string | undefined {
-  if (kind !== reference.kind || shard.total !== reference.shard.total)
-    return `is from another plan: a ${KIND_WORDS[kind]}, beside a ${KIND_WORDS[reference.kind]} on ${reference.shard.total} shards. Remove its bundle.`;
-  if (!result) return 'was cut off before it had a result. Run it again.';
-  if (result.status === 'interrupted' || result.status === 'timedOut')
-    return `was cut off (${result.status}). Run it again.`;
-  if (commit !== reference.commit)
-    return `is from commit ${commit ?? '(none)'}, and the others from ${reference.commit ?? '(none)'}. Run it again.`;
-  if (!result.shard?.plan && result.status === 'inconclusive')
-    return 'ran out of time before it knew its tests. Run it again with a larger budget.';
-  // One that failed before it had a plan says why in its errors.
-  const plan = result.shard?.plan;
-  const differs = plan === undefined ? result.errors.length === 0 : plan !== reference.result?.shard?.plan;
-  return differs
-    ? 'is from another plan: its tests, flags or kiln.timings.json differ from those of the others. Run it again.'
-    : undefined;
-}
-
-/** They are all of one kind. */
-export function mergeResults(results: Judged[], circumstances: Circumstances): Judged {
-  if (results.some(isBurnIn)) return mergeBurnIns(results.filter(isBurnIn), circumstances);
-  if (results.some(isRaceSearch)) return mergeRaceSearches(results.filter(isRaceSearch), circumstances);
-  const runs = results.flatMap((result) => (isBurnIn(result) || isRaceSearch(result) ? [] : [result]));
-  return mergeRuns(runs, circumstances);
-}
-
-/** Setup tests run on every shard, and the worst outcome stands. */
-export function mergeRuns(results: SuiteResult[], circumstances: Circumstances): SuiteResult {
-  const tests = gather(results.flatMap(({ tests }) => tests)).map(
-    ([first, ...rest]): SuiteTest => ({
-      ...first,
-      outcome: worstOutcome([first, ...rest].map(({ outcome }) => outcome)),
-      attempts: [first, ...rest].flatMap(({ attempts }) => attempts),
-    }),
-  );
-  return fromSuiteTests(
-    tests,
-    results.some(({ ok }) => !ok),
-    circumstances,
-  );
+interface Delivered<Made> {
+  bundle: Bundle;
+  result: Made;
 }
 
 /** Each shard did a part of every test's runs, so the evidence adds up. */
-export function mergeBurnIns(results: BurnInResult[], circumstances: Circumstances): BurnInResult {
-  const claim = results[0]?.claim ?? claimFor({});
-  const tests = gather(results.flatMap(({ tests }) => tests)).map((parts): BurnInTest => {
+function mergeBurnIns(delivered: Delivered<BurnInResult>[], circumstances: Circumstances): BurnInResult {
+  const results = delivered.map(({ result }) => result);
+  // The summary's claim has to hold for every test.
+  const claim =
+    results.map((result) => result.claim).sort((a, b) => a.confidence - b.confidence || a.runs - b.runs)[0] ??
+    claimFor({});
+  const tests = partsByTest(delivered).map((all): BurnInTest => {
+    const parts = all.map(({ test }) => test);
     const sum = (of: (test: BurnInTest) => number): number => parts.reduce((total, test) => total + of(test), 0);
     const [runs, failures] = [sum((test) => test.runs), sum((test) => test.failures)];
     return {
-      ...(parts.find((test) => test.races?.length) ?? parts.find((test) => test.failures > 0) ?? parts[0]),
+      ...(parts.find((test) => test.races?.length) ?? parts.find((test) => test.failures > 0) ?? all[0].test),
       ...searchOf(parts),
       verdict:
         failures === 0 ? cleanVerdict(parts.map(({ verdict }) => verdict)) : failures === runs ? 'broken' : 'flaky',
@@ -130,15 +84,21 @@ export function mergeBurnIns(results: BurnInResult[], circumstances: Circumstanc
 }
 
 /** Each shard searched its own tests. */
-function mergeRaceSearches(results: RaceResult[], circumstances: Circumstances): RaceResult {
+function mergeRaceSearches(delivered: Delivered<RaceResult>[], circumstances: Circumstances): RaceResult {
+  const results = delivered.map(({ result }) => result);
   const stoppedBy = results.find((result) => result.stoppedBy)?.stoppedBy;
-  const tests = results.flatMap((result) => result.tests);
-  return toRaceResult(tests, { marginMs: results[0]?.marginMs ?? 0, stoppedBy }, circumstances);
+  const rank = ({ test }: { test: RaceTest }): number => RACE_VERDICTS.indexOf(test.verdict);
+  const tests = partsByTest(delivered).map((parts) => parts.sort((a, b) => rank(a) - rank(b))[0].test);
+  return toRaceResult(
+    tests,
+    { marginMs: Math.min(...results.map(({ marginMs }) => marginMs)), stoppedBy },
+    circumstances,
+  );
 }
 
 /** One shard alone looked for a test's races. */
 function searchOf(parts: BurnInTest[]): Pick<BurnInTest, 'races' | 'raceSearch' | 'reproduce'> {
-  const { races, raceSearch } = parts.find((test) => test.raceSearch) ?? {};
+  const { races, raceSearch } = parts.find((test) => test.races?.length) ?? parts.find((test) => test.raceSearch) ?? {};
   const reproduce = races?.find(({ older }) => !older)?.reproduce ?? parts.find((test) => test.reproduce)?.reproduce;
   return raceSearch ? { races, raceSearch, ...(reproduce && { reproduce }) } : {};
 }
@@ -153,12 +113,9 @@ function mergeConditions(parts: BurnInTest[]): BurnInTest['conditions'] {
     Object.entries(conditions ?? { plain: { runs, failures } }),
   );
   return Object.fromEntries(
-    gather(all.map(([id, counts]) => ({ id, ...counts }))).map((same) => [same[0].id, addCounts(...same)]),
+    groupsOf(all, ([condition]) => condition).map((same) => [
+      same[0][0],
+      addCounts(...same.map(([, counts]) => counts)),
+    ]),
   );
-}
-
-function gather<Part extends { id: string }>(parts: Part[]): [Part, ...Part[]][] {
-  const byId = new Map<string, [Part, ...Part[]]>();
-  for (const part of parts) if (!byId.get(part.id)?.push(part)) byId.set(part.id, [part]);
-  return [...byId.values()];
 }

@@ -27,7 +27,10 @@ export type Report =
   | { type: 'error'; error: RunError; round?: number }
   | { type: 'notice'; message: string }
   | { type: 'end'; status: PlaywrightStatus }
-  | { type: 'plan'; plan: string }
+  /** `ids` are those of this shard's tests. */
+  | { type: 'plan'; plan: string; ids: string[] }
+  /** For a bundle: where Playwright notes its last run, and its own ids of each test. */
+  | { type: 'lastRun'; folder: string; ids: Record<string, string[]> }
   | { type: 'groups'; groups: Group[] }
   | { type: 'fixture'; sample: FixtureSample }
   /** From a worker, just before an attempt ends: the stress that took hold, and what its pages did. */
@@ -84,6 +87,8 @@ export interface Start extends Briefing {
   args: string[];
   /** Whether a config's quarantine projects are wanted. Without them, every test is in its own project. */
   twins: boolean;
+  /** Its result goes into a shard bundle. */
+  isBundled?: boolean;
   /** Leave serial groups as the filters cut them. */
   exactly?: boolean;
   /** Left out, no test counts as quarantined. */

@@ -4,10 +4,13 @@ import { contentsOfBurnIn, contentsOfRaces, contentsOfSuite, HISTORY_VERSION } f
 import { addRecords } from '../../lib/history/store.js';
 import { messageOf } from '../../lib/kiln-error.js';
 import { isBurnIn } from '../../lib/results/burn-in-result.js';
-import type { Judged } from '../../lib/results/judged.js';
+import { isRun, type Judged } from '../../lib/results/judged.js';
 import { isRaceSearch } from '../../lib/results/race-result.js';
+import type { SuiteTest } from '../../lib/results/suite-result.js';
 import { BLOB_FILE, type Bundle, readBundles } from '../../lib/shards/bundle.js';
-import { checkCoverage, mergeResults } from '../../lib/shards/merge.js';
+import { checkCoverage, groupsOf, namer } from '../../lib/shards/coverage.js';
+import { mergeResults } from '../../lib/shards/merge.js';
+import { sideBySide } from '../../lib/shards/merge-runs.js';
 import { digest } from '../../lib/text/digest.js';
 import { Journal } from '../journal.js';
 import { checkOptions } from '../options/check-options.js';
@@ -16,9 +19,10 @@ import { MERGE_RULES } from '../options/rules.js';
 import { mergeBlobs } from '../playwright/reports/blob-report.js';
 import { findConfigFile, findWorkspace } from '../playwright/start/workspace.js';
 import { writeReportFiles } from '../report/report-files.js';
+import { writeLastRun } from './write-last-run.js';
 
 /**
- * Makes one result of the bundles in a folder. A shard that is missing, cut off or from another plan is an error.
+ * Makes one result of the bundles in a folder. One that cannot be accounted for is an error, and so is a missing shard.
  * @throws {KilnError} For a bad option, or a missing config or Playwright.
  */
 export async function mergeShards(options: MergeOptions): Promise<Judged> {
@@ -26,18 +30,22 @@ export async function mergeShards(options: MergeOptions): Promise<Judged> {
   const { cwd, configDir } = findConfigFile(options);
   const journal = new Journal({ onEvent: options.onEvent });
   const { folders, problems: unreadable } = await readBundles(path.resolve(cwd, options.dir));
-  const { bundles, problems } = checkCoverage([...folders.keys()]);
+  const coverage = checkCoverage([...folders.keys()]);
+  const { problems } = coverage;
+  const bundles = coverage.bundles.filter((bundle) => !coverage.replaced.has(bundle));
+  const nameOf = namer([...folders.keys()]);
   for (const message of [...unreadable, ...problems]) journal.addError({ message });
-  for (const { shard, result } of bundles) {
-    for (const error of result?.errors ?? [])
-      journal.addError({ ...error, message: `Shard ${shard.current}/${shard.total}: ${error.message}` });
-    for (const notice of result?.notices ?? []) journal.addNotice(notice);
+  for (const notice of coverage.notices) journal.addNotice(notice);
+  for (const bundle of bundles) {
+    for (const error of bundle.result?.errors ?? [])
+      journal.addError({ ...error, message: `${nameOf(bundle)}: ${error.message}` });
+    for (const notice of bundle.result?.notices ?? []) journal.addNotice(notice);
   }
 
   const results = bundles.flatMap(({ result }) => result ?? []);
   const merge = (errors: { message: string }[], notices: string[]): Judged => {
     const circumstances = { errors, notices, durationMs: Math.max(0, ...results.map(({ durationMs }) => durationMs)) };
-    const merged = mergeResults(results, circumstances);
+    const merged = mergeResults(coverage, circumstances);
     const changedSince = results[0]?.changedSince;
     return { ...merged, ...(changedSince && { changedSince }) };
   };
@@ -49,16 +57,21 @@ export async function mergeShards(options: MergeOptions): Promise<Judged> {
   const lacking = bundles.filter(
     (bundle) => wantsReports && bundle.kind === 'run' && bundle.result?.tests.length && !isFile(blobOf(bundle)),
   );
-  for (const { shard } of lacking)
-    journal.addError({ message: `Shard ${shard.current}/${shard.total} has no ${BLOB_FILE}. Copy its whole bundle.` });
+  for (const bundle of lacking)
+    journal.addError({ message: `${nameOf(bundle)} has no ${BLOB_FILE}. Copy its whole bundle.` });
   if (wantsReports && lacking.length === 0 && blobs.length > 0) {
     const onOutput = (text: string): void => journal.emit({ type: 'output', stream: 'stdout', text });
     await mergeBlobs(blobs, findWorkspace(options), { reporter: options.reporter || undefined, onOutput }).catch(
       (error: unknown) => journal.addError({ message: messageOf(error) }),
     );
   }
-  if (!journal.hasErrors && options.history !== false) {
-    await record(merge([], []), bundles, configDir, options).catch((error: unknown) =>
+  const whole = journal.hasErrors ? undefined : merge([], []);
+  if (whole && isRun(whole))
+    await writeLastRun(whole, coverage.bundles, configDir).catch((error: unknown) =>
+      journal.addNotice(`--last-failed will not know of this run: ${messageOf(error)}`),
+    );
+  if (whole && options.history !== false) {
+    await record(whole, coverage.bundles, configDir, options).catch((error: unknown) =>
       journal.addNotice(`This run is not in the history: ${messageOf(error)}`),
     );
   }
@@ -66,16 +79,19 @@ export async function mergeShards(options: MergeOptions): Promise<Judged> {
   return writeReportFiles(merge(errors, notices), options, cwd);
 }
 
-/** The id comes from the bundles', so merging them twice records one run. */
+/** The id and the time are the first bundle's, so a merge after a rerun takes the place of the one before it. */
 async function record(result: Judged, bundles: Bundle[], configDir: string, { history }: MergeOptions): Promise<void> {
   const contents = isBurnIn(result)
     ? contentsOfBurnIn(result.tests, process.env)
     : isRaceSearch(result)
       ? contentsOfRaces(result.tests, process.env)
-      : contentsOfSuite(result.tests, process.env);
+      : contentsOfSuite(
+          groupsOf(result.tests, ({ id }) => id).map(([first, ...rest]) => asOne(first, rest)),
+          process.env,
+        );
   const [first] = bundles;
   if (!first || contents.files.length === 0) return;
-  const id = digest(bundles.map((bundle) => bundle.id).join());
+  const id = digest(first.id);
   const dirty = bundles.every((bundle) => bundle.dirty === false)
     ? false
     : bundles.find((bundle) => bundle.dirty)?.dirty;
@@ -85,4 +101,10 @@ async function record(result: Judged, bundles: Bundle[], configDir: string, { hi
     [{ version: HISTORY_VERSION, id, startedAt, commit, branch, dirty, ...contents }],
     typeof history === 'object' ? history.keepRuns : undefined,
   );
+}
+
+/** A history knows a test by its id alone. One that fails on one platform and passes on another is no flake. */
+function asOne(first: SuiteTest, rest: SuiteTest[]): SuiteTest {
+  const { outcome } = sideBySide(first, rest);
+  return [first, ...rest].find((test) => test.outcome === outcome) ?? first;
 }

@@ -3,7 +3,7 @@ import type { FixtureSample } from '../../lib/fixtures/sample.js';
 import { contentsOfRun } from '../../lib/history/record.js';
 import { type SuiteResult, toSuiteResult } from '../../lib/results/suite-result.js';
 import { refOf } from '../../lib/results/test-ref.js';
-import { BLOB_FILE } from '../../lib/shards/bundle.js';
+import { BLOB_FILE, type Ending } from '../../lib/shards/bundle.js';
 import { planHash } from '../../lib/shards/shard.js';
 import { ifNothingChanged } from '../changes/nothing-changed.js';
 import { deliver } from '../deliver.js';
@@ -13,7 +13,7 @@ import { checkOptions } from '../options/check-options.js';
 import type { RunOptions } from '../options/options.js';
 import { RUN_RULES } from '../options/rules.js';
 import { OutageWatch } from '../outage-watch.js';
-import type { Report } from '../playwright/messages.js';
+import type { Report, ReportOf } from '../playwright/messages.js';
 import { DEFAULT_QUARANTINE_RETRIES } from '../playwright/select/twins.js';
 import { playwrightArguments } from '../playwright/start/arguments.js';
 import { type Launch, PlaywrightProcess } from '../playwright/start/playwright-process.js';
@@ -55,23 +55,43 @@ export async function runSuiteWith(
   return deliver('run', options, { workspace, selection }, async (bundleFolder) => {
     const idle = await ifNothingChanged(options, selection);
     if (idle) return { result: toSuiteResult([], false, idle), plan: planHash([]) };
-    let plan = selection.sharding ? undefined : planHash([]);
+    let planned: ReportOf<'plan'> | undefined;
+    let lastRun: ReportOf<'lastRun'> | undefined;
     const onReport = (report: Report): void => {
-      if (report.type === 'plan') plan = report.plan;
+      if (report.type === 'plan') planned = report;
+      if (report.type === 'lastRun') lastRun = report;
       if (report.type === 'fixture') onSample?.(report.sample);
     };
     const result = await withRunBag(options, (bag) =>
       run(options, { ...withBlob(launch, bundleFolder), profile: onSample !== undefined, onReport }, bag),
     );
-    return { result, plan };
+    return { result, plan: selection.sharding ? planned?.plan : planHash([]), ...endingOf(result, planned, lastRun) };
   });
+}
+
+function endingOf({ tests }: SuiteResult, planned?: ReportOf<'plan'>, lastRun?: ReportOf<'lastRun'>): Ending {
+  const ran = new Set(tests.map(({ id }) => id));
+  const failed = tests.filter(({ outcome }) => outcome === 'failed' || outcome === 'didNotRun');
+  return {
+    // With no last run to go by, `--last-failed` runs everything.
+    ...(planned?.ids.length && planned.ids.every((id) => ran.has(id)) ? { partial: false } : {}),
+    lastRun: lastRun && {
+      folder: lastRun.folder,
+      ids: Object.fromEntries(failed.map(({ id }) => [id, lastRun.ids[id] ?? []])),
+    },
+  };
 }
 
 /** A bundle holds Playwright's blob report too, from which the merge makes the user's own reports. */
 function withBlob(launch: Omit<Launch, 'onReport'>, bundleFolder: string | undefined): Omit<Launch, 'onReport'> {
   if (!bundleFolder) return launch;
   const env = { ...launch.workspace.env, PLAYWRIGHT_BLOB_OUTPUT_FILE: path.join(bundleFolder, BLOB_FILE) };
-  return { ...launch, args: [...launch.args, '--add-reporter=blob'], workspace: { ...launch.workspace, env } };
+  return {
+    ...launch,
+    isBundled: true,
+    args: [...launch.args, '--add-reporter=blob'],
+    workspace: { ...launch.workspace, env },
+  };
 }
 
 async function run(options: RunOptions, launch: Launch, bag: PackedRunBag): Promise<SuiteResult> {

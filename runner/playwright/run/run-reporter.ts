@@ -1,7 +1,8 @@
 import type { FullConfig, FullResult, Suite, TestCase, TestError, TestResult } from '@playwright/test/reporter';
+import { relativePath } from '../../../lib/files/paths.js';
 import type { ListedTest } from '../../../lib/results/suite-result.js';
 import { dependencyNames, neededBy } from '../dependencies.js';
-import { describeAttempt, describeError, describeTest } from '../describe.js';
+import { configDirIn, describeAttempt, describeError, describeTest } from '../describe.js';
 import { explain } from '../explain.js';
 import { setRetries } from '../internals.js';
 import type { Start } from '../messages.js';
@@ -76,11 +77,16 @@ export class RunReporter implements EarlyReporter {
   onBegin(suite: Suite): void {
     this.windDown.watch(suite);
     const tests = new Map<string, ListedTest & { repeats: number }>();
+    const ids: Record<string, string[]> = {};
     for (const test of suite.allTests()) {
       const listed = this.list(test);
       if (this.start.role === 'plain' && !listed.dependency) setRetries(test, 0);
       tests.set(listed.id, { ...listed, repeats: (tests.get(listed.id)?.repeats ?? 0) + 1 });
+      if (this.start.isBundled) ids[listed.id] = [...(ids[listed.id] ?? []), test.id];
     }
+    const folder = (this.selectedProjects(suite)[0]?.project() ?? this.config.projects[0])?.outputDir;
+    if (this.start.isBundled && folder)
+      report({ type: 'lastRun', folder: relativePath(configDirIn(this.config), folder), ids });
     report({ type: 'begin', tests: [...tests.values()] });
   }
 

@@ -45,7 +45,7 @@ export class Narrowing {
     run.testRun.skipSharding();
     for (const test of projects.flatMap((project) => project.allTests()))
       if (!ids.has(describeTest(test, run.config).id)) run.testRun.exclude(test);
-    report({ type: 'plan', plan });
+    report({ type: 'plan', plan, ids: [...ids] });
   }
 
   list(test: TestCase, { config }: Pick<Preprocess, 'config'>, dependency = false): ListedTest {

@@ -81,6 +81,22 @@ describe('three shards in three checkouts', () => {
   });
 });
 
+test('a matrix adds up, a rerun of what failed is a retry, and the merge is the last run', async () => {
+  const project = makeProject({
+    'playwright.config.ts': config(`fullyParallel: true, projects: [{ name: 'desktop' }, { name: 'mobile' }]`),
+    'a.spec.ts': `
+      test('once', ({}, { project }) => expect(project.name === 'desktop' && count('once') === 1).toBe(false));
+      test('bug', ({}, { project }) => expect(project.name).toBe('desktop'));`,
+  });
+  const merge = () => api.mergeShards({ cwd: project.cwd, dir: 'shards', reporter: false });
+  for (const name of ['desktop', 'mobile'])
+    for (const shard of ['1/2', '2/2']) await project.run({ project: name, shard, shardOut: 'shards' });
+  expect(await merge()).toMatchObject({ exitCode: 1, counts: { passed: 2, failed: 2 } });
+  expect((await project.run({ lastFailed: true, shardOut: 'shards' })).tests).toHaveLength(2);
+  expect(await merge()).toMatchObject({ exitCode: 1, counts: { passed: 2, flaky: 1, failed: 1 } });
+  expect(await api.findFlaky({ cwd: project.cwd })).toMatchObject({ runs: 1 });
+});
+
 test('an empty shard passes, and bad timings are refused', async () => {
   const project = makeProject({ 'a.spec.ts': `test('a', () => {});` });
   expect(await project.run({ shard: '2/2' })).toMatchObject({ ok: true, tests: [] });
@@ -90,14 +106,16 @@ test('an empty shard passes, and bad timings are refused', async () => {
 
 test('the shards of a burn-in divide the repeats of one test, and their evidence adds up', async () => {
   const project = makeProject({
-    'a.spec.ts': `test('a', ({}, { repeatEachIndex }) => { note('indexes', repeatEachIndex); expect(repeatEachIndex).not.toBe(1); });`,
+    'a.spec.ts': `test('a', ({}, { repeatEachIndex }) => { note('indexes', repeatEachIndex); expect(repeatEachIndex).not.toBe(1); });
+      test.afterEach(({}, info) => info.attach('shot', { path: __filename }));`,
   });
   await Promise.all(['1/2', '2/2'].map((shard) => project.burn({ shard, shardOut: 'shards', repeatEach: 3 })));
   expect(project.notes('indexes').sort()).toEqual([0, 1, 2]);
-  expect(await api.mergeShards({ cwd: project.cwd, dir: 'shards' })).toMatchObject({
-    exitCode: 1,
-    tests: [{ verdict: 'flaky', runs: 3, failures: 1 }],
-  });
+  rmSync(path.join(project.cwd, '.kiln'), { recursive: true });
+  const merged = await api.mergeShards({ cwd: project.cwd, dir: 'shards' });
+  expect(merged).toMatchObject({ exitCode: 1, tests: [{ verdict: 'flaky', runs: 3, failures: 1 }] });
+  const shot = merged.tests[0].failureGroups[0].attempt.attachments.find(({ name }) => name === 'shot');
+  expect(readFileSync(shot.path, 'utf8')).toBe(project.read('a.spec.ts'));
 });
 
 test('the script in docs/ci.md works', async () => {
