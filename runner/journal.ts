@@ -12,6 +12,7 @@ export class Journal {
   readonly #startedAt = performance.now();
   readonly #errors = new Map<string, RunError>();
   readonly #notices = new Set<string>();
+  readonly #doubts = new Set<string>();
   readonly #stop = new AbortController();
   readonly #force = new AbortController();
   readonly #cleanUps = new Set<() => void>();
@@ -69,6 +70,11 @@ export class Journal {
     this.emit({ type: 'notice', message });
   }
 
+  /** A reason why the call cannot pass, though nothing is known to be wrong. */
+  addDoubt(message: string): void {
+    this.#doubts.add(message);
+  }
+
   /** An error after which there is no point in going on. */
   fail(error: RunError): void {
     this.addError(error);
@@ -116,7 +122,8 @@ export class Journal {
     this.#onEvent = undefined;
     for (const cleanUp of this.#cleanUps) cleanUp();
     const durationMs = Math.round(this.elapsedMs);
-    return { durationMs, errors: [...this.#errors.values()], notices: [...this.#notices], cutShort: this.#cutShort };
+    const [notices, doubts] = [[...this.#notices], [...this.#doubts]];
+    return { durationMs, errors: [...this.#errors.values()], notices, doubts, cutShort: this.#cutShort };
   }
 }
 

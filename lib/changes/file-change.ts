@@ -13,8 +13,23 @@ export interface FileChange {
   isNew: boolean;
   /** Deleted, or moved away. */
   isGone?: boolean;
+  /** Absolute. */
+  movedFrom?: string;
   /** See `findEdits`. */
   edits: Span[][];
+}
+
+/** All that differs from the merge base. */
+export interface Changes {
+  /** The ref, as a person would name it. */
+  since: string;
+  /** The merge base's commit. */
+  base: string;
+  /** The top of the repository. */
+  root: string;
+  /** Files and folders in it that git does not follow. */
+  ignored: string[];
+  files: FileChange[];
 }
 
 /** Why `changed` selected a test. */

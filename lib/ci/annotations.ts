@@ -9,7 +9,9 @@ const MAX_MESSAGE = 2000;
 /** Workflow commands for GitHub Actions. `pathOf` turns a test's `file` into a path from the repository's root. */
 export function toAnnotations(result: Judged, pathOf: (file: string) => string): string[] {
   const levels: Record<'error' | 'warning', string[]> = {
-    error: result.errors.map(({ message }) => command('error', { title: 'Kiln' }, message)),
+    error: [...result.errors.map(({ message }) => message), ...(result.doubts ?? [])].map((message) =>
+      command('error', { title: 'Kiln' }, message),
+    ),
     warning: [],
   };
   for (const { test, kind, text, errors, reproduce, race } of needingAttention(findingsOf(result))) {

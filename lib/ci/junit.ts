@@ -18,7 +18,9 @@ export function toJunit(result: Judged): string {
   // A run that is not green must never read as green, whatever its tests did.
   const unexplained =
     !result.ok && result.errors.length === 0 && !findings.some(({ kind }) => kind === 'failure' || kind === 'unproved');
-  const errors = unexplained ? [{ message: `The run ended with status ${result.status}.` }] : result.errors;
+  const errors = unexplained
+    ? [{ message: [`The run ended with status ${result.status}.`, ...(result.doubts ?? [])].join(' ') }]
+    : result.errors;
   const own = errors.map(({ message }, index): Finding => {
     const title = `Error ${index + 1}`;
     return {

@@ -13,3 +13,8 @@ export function isFile(file: string): boolean {
     return false;
   }
 }
+
+/** Whether `file` is `folder`, or lies in it. Both are absolute. */
+export function isInside(folder: string, file: string): boolean {
+  return file === folder || file.startsWith(folder.endsWith(path.sep) ? folder : folder + path.sep);
+}

@@ -28,7 +28,7 @@ export function suiteSummary(result: SuiteResult, terminal: Terminal): string {
     ];
   };
   const failures = (test: SuiteTest): ReturnType<typeof failureOf>[] => test.attempts.filter(isFailure).map(failureOf);
-  const cutShort = result.status !== 'failed' && result.status !== 'passed';
+  const cutShort = !['failed', 'passed', 'inconclusive'].includes(result.status);
   return joinBlocks([
     ...runErrorBlocks(result, terminal),
     section('failed', colors.red(colors.bold('Failed')), (test) =>
@@ -101,5 +101,5 @@ export function listSummary(result: ListResult, terminal: Terminal): string {
     return note ? `${testName(test)} ${terminal.colors.dim(note)}` : testName(test);
   });
   const total = `${plural(tests.length, 'test')} in ${plural(new Set(tests.map((test) => test.file)).size, 'file')}.`;
-  return joinBlocks([...runErrorBlocks(result, terminal), lines, result.ok ? [total] : []]);
+  return joinBlocks([...runErrorBlocks(result, terminal), lines, result.ok || result.doubts ? [total] : []]);
 }

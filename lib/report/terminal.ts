@@ -29,12 +29,13 @@ export function errorLines({ message, location }: TestError, { colors }: Termina
 }
 
 /** Errors of the run are shown whole: they say what to do. */
-export function runErrorBlocks({ errors }: Result<unknown>, { colors }: Terminal): string[][] {
-  return errors.map(({ message, location }) => {
+export function runErrorBlocks({ errors, doubts = [] }: Result<unknown>, { colors }: Terminal): string[][] {
+  const blocks = errors.map(({ message, location }) => {
     const [first = '', ...rest] = message.split(/\r?\n/).map(oneLine);
     const place = location ? [colors.dim(oneLine(`at ${location.file}:${location.line}`))] : [];
     return [`${colors.red(colors.bold('Error:'))} ${first}`, ...indent([...rest, ...place])];
   });
+  return [...blocks, ...doubts.map((doubt) => [colors.yellow(oneLine(doubt))])];
 }
 
 export function indent(lines: string[], by = 2): string[] {

@@ -29,6 +29,8 @@ export interface Result<Test> {
   errors: RunError[];
   /** Things worth one line to a person, such as the browser that Kiln picked. */
   notices: string[];
+  /** Why tests may be missing from the selection. With any, a call is at best `inconclusive`. They are notices too. */
+  doubts?: string[];
   /** Under `changed`: the ref that was compared with. */
   changedSince?: string;
   /** For one shard of several. `plan` is the same on all that belong together. */
@@ -40,13 +42,15 @@ export interface Circumstances {
   durationMs: number;
   errors: RunError[];
   notices: string[];
+  doubts?: string[];
   cutShort?: 'interrupted' | 'timedOut';
 }
 
 /** `statusOfTests` stands only if nothing happened to the run as a whole. */
 export function toResult<Test>(tests: Test[], statusOfTests: Status, circumstances: Circumstances): Result<Test> {
-  const { durationMs, errors, notices, cutShort } = circumstances;
-  const status = cutShort ?? (errors.length > 0 ? 'error' : statusOfTests);
+  const { durationMs, errors, notices, doubts = [], cutShort } = circumstances;
+  const isDoubtful = statusOfTests === 'passed' && doubts.length > 0;
+  const status = cutShort ?? (errors.length > 0 ? 'error' : isDoubtful ? 'inconclusive' : statusOfTests);
   return {
     schemaVersion: 1,
     status,
@@ -55,7 +59,8 @@ export function toResult<Test>(tests: Test[], statusOfTests: Status, circumstanc
     durationMs,
     tests,
     errors,
-    notices,
+    notices: [...new Set([...notices, ...doubts])],
+    ...(doubts.length > 0 && { doubts }),
   };
 }
 

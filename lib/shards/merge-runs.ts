@@ -43,7 +43,7 @@ export function mergeRuns(
   // `failOnFlakyTests` or a reporter can fail a shard in which no test failed.
   const failedItself = ({ bundle, result }: (typeof results)[number]): boolean =>
     !replaced.has(bundle) &&
-    !result.ok &&
+    result.status === 'failed' &&
     fromSuiteTests(result.tests, false, { durationMs: 0, errors: [], notices: [] }).ok;
   return fromSuiteTests(tests, results.some(failedItself), circumstances);
 }

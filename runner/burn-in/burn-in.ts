@@ -81,7 +81,7 @@ export async function burnInWith(
       ]),
       ...listed.map(({ id, changed }) => `${id} ${changed?.direct}`),
     ];
-    return { result, plan: listed.length > 0 || result.ok ? planHash(facts) : undefined };
+    return { result, plan: listed.length > 0 || result.ok || result.doubts ? planHash(facts) : undefined };
   });
   return { result, listed };
 }

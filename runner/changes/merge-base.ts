@@ -22,8 +22,9 @@ export async function findMergeBase(
   env: Environment,
 ): Promise<{ base: string; name: string }> {
   const target = ref ?? TARGET_VARIABLES.map((variable) => env[variable]).find(Boolean);
+  const own = env.CI_DEFAULT_BRANCH ? [`origin/${env.CI_DEFAULT_BRANCH}`, env.CI_DEFAULT_BRANCH] : undefined;
   const candidates =
-    target === undefined ? DEFAULT_BRANCHES : ref ? [ref, `origin/${ref}`] : [`origin/${target}`, target];
+    target === undefined ? (own ?? DEFAULT_BRANCHES) : ref ? [ref, `origin/${ref}`] : [`origin/${target}`, target];
   const isShallow = (await git('rev-parse', '--is-shallow-repository'))?.trim() === 'true';
   const deepen = `Run \`git fetch --unshallow\`, or check out with \`fetch-depth: 0\` on GitHub or \`GIT_DEPTH: 0\` on GitLab.`;
 
@@ -38,9 +39,10 @@ export async function findMergeBase(
         : `HEAD and ${name} share no commit. Give another ref to \`changed\`.`,
     );
   }
+  const usual = env.CI_DEFAULT_BRANCH || 'main';
   if (target === undefined)
     throw gitError(
-      `There is no default branch to compare with. Give \`changed\` a ref, or run \`git fetch origin main:refs/remotes/origin/main\`.`,
+      `There is no default branch to compare with. Give \`changed\` a ref, or run \`git fetch origin ${usual}:refs/remotes/origin/${usual}\`.`,
     );
   const branch = target.replace(/^origin\//, '');
   const fetch = `git fetch ${isShallow ? '--unshallow ' : ''}origin ${branch}:refs/remotes/origin/${branch}`;

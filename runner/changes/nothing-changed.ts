@@ -16,8 +16,10 @@ export async function ifNothingChanged(options: ListOptions, selection: Selectio
   const quiet = { cwd, config, env, files, project, grep, grepInvert, noDeps, playwrightArgs, signal, forceSignal };
   const listed = changes.files.length > 0 ? await listWith(quiet, { twins: true, selection: { changes } }) : undefined;
   // A suite that loads only after its global set-up fails to list, and gets the real run.
-  if (listed && (!listed.ok || listed.tests.length > 0)) return undefined;
+  if (listed && ((!listed.ok && listed.status !== 'inconclusive') || listed.tests.length > 0)) return undefined;
   const journal = new Journal(options);
-  for (const notice of listed?.notices ?? []) journal.addNotice(notice);
+  for (const notice of listed?.notices ?? [])
+    if (listed?.doubts?.includes(notice)) journal.addDoubt(notice);
+    else journal.addNotice(notice);
   return journal.close();
 }

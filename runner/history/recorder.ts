@@ -11,12 +11,16 @@ export class Recorder {
   readonly #configDir: string;
   readonly #startedAt = new Date().toISOString();
   readonly #keepRuns: number | undefined;
+  #refusal: string | undefined;
   readonly #revision: Promise<Revision> | undefined;
 
   constructor(configDir: string, env: Environment, history: ExecutionOptions['history'] = true) {
     this.#configDir = configDir;
     this.#keepRuns = typeof history === 'object' ? history.keepRuns : undefined;
-    this.#revision = history ? readRevision(configDir, env) : undefined;
+    const onRefusal = (said: string): void => {
+      this.#refusal = `This run is in the history without its commit, because git says: ${said}`;
+    };
+    this.#revision = history ? readRevision(configDir, env, onRefusal) : undefined;
   }
 
   /** Resolves to a notice if it could not. The tests' results stand either way. */
@@ -30,7 +34,7 @@ export class Recorder {
         [{ version: HISTORY_VERSION, id, startedAt: this.#startedAt, ...revision, ...contents }],
         this.#keepRuns,
       );
-      return undefined;
+      return this.#refusal;
     } catch (error) {
       return `This run is not in the history: ${messageOf(error)}`;
     }

@@ -14,12 +14,17 @@ const BRANCH_VARIABLES = [
 ];
 
 /** What running tests leaves behind. It does not make a tree dirty, even where git is not told to ignore it. */
-const BY_PRODUCT = /^\? (.*\/)?(test-results|playwright-report|blob-report|node_modules)\/?$/;
+const BY_PRODUCT = /^\? (.*\/)?(test-results|playwright-report|blob-report|node_modules|\.kiln)\/?$/;
 
-/** Empty outside a repository, and without git. */
-export async function readRevision(cwd: string, env: Environment): Promise<Revision> {
+/** Empty outside a repository, and without git. If git refuses the repository, `onRefusal` hears why. */
+export async function readRevision(
+  cwd: string,
+  env: Environment,
+  onRefusal?: (said: string) => void,
+): Promise<Revision> {
   const git = gitIn(cwd, env, GIT_TIMEOUT_MS);
   const status = await git('status', '--porcelain=v2', '--branch', '--untracked-files=normal', '-z');
+  if (!status && git.refusal) onRefusal?.(git.refusal);
   if (!status) return {};
   const lines = status.split('\0').filter(Boolean);
   // `(initial)` and `(detached)` stand for none.

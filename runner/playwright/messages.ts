@@ -1,6 +1,6 @@
 // What Kiln and the processes it starts say to each other, over Node's IPC channel.
 import type { Unit } from '../../lib/burn-in/plan.js';
-import type { FileChange } from '../../lib/changes/file-change.js';
+import type { Changes } from '../../lib/changes/file-change.js';
 import type { FixtureSample } from '../../lib/fixtures/sample.js';
 import type { QuarantineEntry } from '../../lib/quarantine/list.js';
 import type { Trace } from '../../lib/races/trace.js';
@@ -26,6 +26,8 @@ export type Report =
   /** From a lane, `round` is the last that its worker had begun. */
   | { type: 'error'; error: RunError; round?: number }
   | { type: 'notice'; message: string }
+  /** Why the selection may lack tests, so that passing it is not enough. */
+  | { type: 'doubt'; message: string }
   | { type: 'end'; status: PlaywrightStatus }
   /** `ids` are those of this shard's tests. */
   | { type: 'plan'; plan: string; ids: string[] }
@@ -93,7 +95,7 @@ export interface Start extends Briefing {
   exactly?: boolean;
   /** Left out, no test counts as quarantined. */
   quarantine?: QuarantineSettings;
-  changes?: { since: string; files: FileChange[]; mayFindNone: boolean };
+  changes?: Changes & { mayFindNone: boolean };
   /** With no shard, the groups that shards would be made of are reported. */
   sharding?: { shard?: Shard; timings: Timings };
 }

@@ -61,6 +61,7 @@ export function answer(
     tests,
     errors,
     notices,
+    ...(call.doubts && { doubts: call.doubts }),
     dryRun,
   };
 }

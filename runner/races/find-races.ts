@@ -116,5 +116,8 @@ async function search(
   if (problem) journal.addNotice(problem);
   const result = toRaceResult(tests, { marginMs, stoppedBy: limits.stoppedBy }, journal.close());
   const ids = units.flatMap((unit) => unit.tests.map(({ id }) => id));
-  return { result, plan: ids.length > 0 || result.ok ? planHash([`margin ${marginMs}`, ...ids]) : undefined };
+  return {
+    result,
+    plan: ids.length > 0 || result.ok || result.doubts ? planHash([`margin ${marginMs}`, ...ids]) : undefined,
+  };
 }

@@ -44,7 +44,13 @@ export async function mergeShards(options: MergeOptions): Promise<Judged> {
 
   const results = bundles.flatMap(({ result }) => result ?? []);
   const merge = (errors: { message: string }[], notices: string[]): Judged => {
-    const circumstances = { errors, notices, durationMs: Math.max(0, ...results.map(({ durationMs }) => durationMs)) };
+    const doubts = [...new Set(results.flatMap((result) => result.doubts ?? []))];
+    const circumstances = {
+      errors,
+      notices,
+      doubts,
+      durationMs: Math.max(0, ...results.map(({ durationMs }) => durationMs)),
+    };
     const merged = mergeResults(coverage, circumstances);
     const changedSince = results[0]?.changedSince;
     return { ...merged, ...(changedSince && { changedSince }) };

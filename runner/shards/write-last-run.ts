@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { isInside } from '../../lib/files/paths.js';
 import type { SuiteResult } from '../../lib/results/suite-result.js';
 import type { Bundle } from '../../lib/shards/bundle.js';
 import { writeText } from '../report/report-files.js';
@@ -13,6 +14,6 @@ export async function writeLastRun(result: SuiteResult, bundles: Bundle[], confi
   for (const folder of new Set(bundles.flatMap(({ lastRun }) => lastRun?.folder ?? []))) {
     const file = path.resolve(configDir, folder, '.last-run.json');
     // The folder's name comes from another machine.
-    if (file.startsWith(configDir + path.sep)) await writeText(file, text);
+    if (isInside(configDir, file)) await writeText(file, text);
   }
 }

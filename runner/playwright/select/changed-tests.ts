@@ -1,84 +1,62 @@
-import { readFileSync } from 'node:fs';
-import type { Suite, TestCase } from '@playwright/test/reporter';
-import type { FileChange, Reason } from '../../../lib/changes/file-change.js';
-import { importFollower } from '../../../lib/changes/imports.js';
-import { type DeclaredTest, selectChanged } from '../../../lib/changes/select.js';
-import { isSourceFile } from '../../../lib/changes/syntax.js';
-import { isFile, relativePath } from '../../../lib/files/paths.js';
+import path from 'node:path';
+import type { FullConfig, Suite, TestCase } from '@playwright/test/reporter';
+import type { Changes, Reason } from '../../../lib/changes/file-change.js';
+import type { TestRef } from '../../../lib/results/test-ref.js';
 import { keepDependencies } from '../dependencies.js';
 import { configDirIn, describeTest, specFileOf } from '../describe.js';
-import { ancestorsOf, type Internals, type PrivateTest, privateConfigOf } from '../internals.js';
+import { ancestorsOf, fieldOf, type Internals } from '../internals.js';
 import { report } from '../uplink.js';
+import { ChangedSpecs } from './changed-specs.js';
 import type { Preprocess } from './quarantine.js';
 
-const FIRST_WITH_IMPORT_GRAPH = 66;
+const SHOWN_FILES = 5;
 
-/** Leaves only the tests that the changes bear on, and returns why, by test id. */
+/**
+ * Leaves only the tests that the changes bear on, and returns why, by test id. Where it cannot tell, it reports a doubt.
+ * `readsOf` is from `watchReads`.
+ */
 export async function keepChanged(
   run: Preprocess,
   projects: Suite[],
-  files: FileChange[],
+  changes: Changes,
   internals: Internals | undefined,
+  readsOf: Map<string, Set<string>>,
 ): Promise<Map<string, Reason>> {
   const { config, testRun } = run;
-  const privateConfig = privateConfigOf(config);
-  const importsOf = internals?.cc?.dependenciesForTestFile;
-  if (!internals || !importsOf || !privateConfig)
-    throw new Error(
-      'This Playwright does not tell Kiln what a spec imports, which `changed` needs. Upgrade playwright-kiln.',
-    );
-  const changes = new Map(files.map((change) => [change.file, change]));
-  const show = (file: string): string => relativePath(configDirIn(config), file);
-
-  const read = (file: string): string => (isSourceFile(file) && isFile(file) ? readFileSync(file, 'utf8') : '');
-  const ownModules = Object.keys(require.cache).filter((file) => !/[\\/]node_modules[\\/]/.test(file));
-  const { globalSetups, globalTeardowns } = privateConfig;
-  const global = importFollower(
-    [...changes.keys(), ...ownModules],
-    read,
-  )([config.configFile ?? '', ...globalSetups, ...globalTeardowns]);
-  for (const file of global.filter((each) => changes.has(each))) {
-    const message = `${show(file)} changed. It may affect any test, so none was selected for it. To be sure, run the whole suite.`;
+  const specs = new ChangedSpecs(run, changes, internals, readsOf);
+  const global = specs.globalChanges();
+  for (const file of global) {
+    const message = `${specs.show(file)} changed. It may affect any test, so it selects only those that are new to the suite. To be sure, run the whole suite.`;
     report({ type: 'notice', message });
   }
   const editedDependencies = run.suite.suites
     .filter((project) => !projects.includes(project))
     .filter((project) => {
-      const edited = [...new Set(project.allTests().map(specFileOf))].filter((file) => changes.has(file));
+      const edited = [...new Set(project.allTests().map(specFileOf))].filter((file) => specs.isEdited(file));
       for (const file of edited) {
-        const message = `${show(file)} changed. Other projects depend on it, so it runs once, and none of their tests was selected for it. To burn it in, name it alone.`;
+        const message = `${specs.show(file)} changed. Other projects depend on it, so it runs once, and none of their tests was selected for it. To burn it in, name it alone.`;
         report({ type: 'notice', message });
       }
       return edited.length > 0;
     });
 
+  const tests = projects.flatMap((project) => project.allTests());
+  const wasThere = global.length > 0 ? await atBase(changes, config) : undefined;
   const reasons = new Map<string, Reason>();
-  const byFile = new Map<string, Map<string, Reason>>();
-  const tests: PrivateTest[] = projects.flatMap((project) => project.allTests());
-  // An older Playwright lists what an ES module imports only under the first spec to load it, which may be any spec.
-  const specs = [...new Set(run.suite.allTests().map(specFileOf))];
-  const known = [...changes.keys(), ...specs.flatMap((spec) => [...importsOf(spec)])];
-  const follow =
-    Number(config.version.split('.')[1]) < FIRST_WITH_IMPORT_GRAPH
-      ? importFollower([...new Set(known)], read)
-      : (imports: string[]): string[] => imports;
+  doubtFocus(tests, specs);
   for (const test of tests) {
-    const file = specFileOf(test);
-    let selected = byFile.get(file);
-    if (!selected) {
-      const loaded = test._requireFile ?? file;
-      const declared = (await internals.testLoader.loadTestFile(loaded, privateConfig)).allTests().map(declare);
-      selected = new Map(
-        [...selectChanged({ file, tests: declared, imports: follow([...importsOf(loaded)]) }, changes, show)].map(
-          ([{ key }, reason]) => [key, reason],
-        ),
-      );
-      byFile.set(file, selected);
-    }
-    const reason = selected.get(declare(test).key);
-    if (reason) reasons.set(describeTest(test, config).id, reason);
+    const described = describeTest(test, config);
+    const own = await specs.reasonFor(test);
+    const reason =
+      own?.direct || (wasThere?.(described) ?? true) ? own : { direct: true, reason: 'it is new to the suite' };
+    if (reason) reasons.set(described.id, reason);
     else testRun.exclude(test);
   }
+  const unknown = [...specs.incomparable].map(specs.show);
+  if (unknown.length > 0)
+    doubt(
+      `git does not track ${unknown.slice(0, SHOWN_FILES).join(', ')}${unknown.length > SHOWN_FILES ? ` and ${unknown.length - SHOWN_FILES} more` : ''}, so there is nothing to compare with. Commit such specs, or name those to check and leave out --changed.`,
+    );
   keepDependencies(
     run.suite,
     projects,
@@ -88,13 +66,32 @@ export async function keepChanged(
   return reasons;
 }
 
-/** `key` is the same for a test as it was loaded and as it is in each project. */
-function declare(test: TestCase): DeclaredTest & { key: string } {
-  const chain = [test, ...ancestorsOf(test).filter(({ type }) => type === 'describe')];
-  return {
-    key: JSON.stringify(chain.map(({ title }) => title)),
-    places: chain.flatMap(({ location }) =>
-      location ? [{ file: location.file, point: [location.line, location.column] }] : [],
-    ),
+/** Whether a test was in the suite at the merge base. Nothing if that cannot be found out. */
+async function atBase(changes: Changes, config: FullConfig): Promise<((test: TestRef) => boolean) | undefined> {
+  const { listBase }: typeof import('../../changes/list-base.js') = require('../../changes/list-base.js');
+  const listed = await listBase(changes, config.configFile ?? '');
+  if (typeof listed === 'string') {
+    doubt(
+      `the config has changed, and the suite does not load at ${changes.since} (${listed}). Name the tests to check, and leave out --changed.`,
+    );
+    return undefined;
+  }
+  const movedFrom = new Map(changes.files.map(({ file, movedFrom }) => [file, movedFrom]));
+  const keyOf = ({ project, file, titlePath }: TestRef, moves?: typeof movedFrom): string => {
+    const absolute = path.resolve(configDirIn(config), file);
+    return JSON.stringify([project, moves?.get(absolute) ?? absolute, titlePath]);
   };
+  const keys = new Set(listed.map((test) => keyOf(test)));
+  return (test) => keys.has(keyOf(test, movedFrom));
+}
+
+/** Playwright has dropped every other test by now, changed or not. */
+function doubtFocus(tests: TestCase[], { show }: ChangedSpecs): void {
+  const focused = tests.flatMap((test) => [test, ...ancestorsOf(test)]).find((each) => fieldOf(each, '_only'));
+  const { file, line } = focused?.location ?? {};
+  if (file) doubt(`the .only at ${show(file)}:${line} keeps all other tests from running. Remove it.`);
+}
+
+function doubt(why: string): void {
+  report({ type: 'doubt', message: `Kiln cannot tell which tests have changed: ${why}` });
 }

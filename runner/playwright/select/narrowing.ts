@@ -5,6 +5,7 @@ import { describeTest, listTest } from '../describe.js';
 import { loadInternals } from '../internals.js';
 import type { Start } from '../messages.js';
 import { report } from '../uplink.js';
+import { watchReads } from './file-reads.js';
 import { type Preprocess, Quarantine } from './quarantine.js';
 import { completeSerialGroups } from './serial-groups.js';
 
@@ -12,10 +13,13 @@ import { completeSerialGroups } from './serial-groups.js';
 export class Narrowing {
   readonly quarantine = new Quarantine();
   readonly #start: Start;
+  readonly #readsOf: Map<string, Set<string>>;
   #reasons: Map<string, Reason> | undefined;
 
   constructor(start: Start) {
     this.#start = start;
+    // This is made before Playwright loads the config and the specs.
+    this.#readsOf = watchReads(start.changes?.files.map(({ file }) => file) ?? []);
   }
 
   /** `projects` are the selected ones, without their setup and teardown. */
@@ -27,7 +31,7 @@ export class Narrowing {
       if (projects.length === 0 && !changes.mayFindNone) throw new Error('No tests found');
       // Loaded here, like the planner below, because a plain run should not wait for either.
       const { keepChanged }: typeof import('./changed-tests.js') = require('./changed-tests.js');
-      this.#reasons = await keepChanged(run, projects, changes.files, internals);
+      this.#reasons = await keepChanged(run, projects, changes, internals, this.#readsOf);
     }
     if (internals && !exactly) await completeSerialGroups(projects, run.config, internals, args);
     if (quarantine) this.quarantine.route(run, quarantine, role === 'run' || role === 'list');

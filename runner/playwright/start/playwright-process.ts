@@ -43,6 +43,7 @@ export class PlaywrightProcess {
       if (this.#descendants.hears(report)) return;
       if (report.type === 'error') journal.addError(report.error);
       else if (report.type === 'notice') journal.addNotice(report.message);
+      else if (report.type === 'doubt') journal.addDoubt(report.message);
       else if (report.type === 'end') this.#status = report.status;
       else onReport(report);
     });

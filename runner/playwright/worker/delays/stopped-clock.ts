@@ -1,7 +1,9 @@
 // Keeps the time that Kiln adds out of Playwright's timeouts. Private ground: the origin of Playwright's own clock, and
 // the names of the functions that set its timeouts.
+
 import { createRequire } from 'node:module';
 import type { TestInfo } from '@playwright/test';
+import { callSites } from '../../call-sites.js';
 import { fieldOf } from '../../internals.js';
 
 const TICK_MS = 10;
@@ -94,12 +96,8 @@ function renewDeadline(info: TestInfo): void {
 
 /** The function of Playwright's that is setting a timeout, if that is who called `setTimeout`. */
 function timeoutSetter(): string | undefined {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  Object.assign(Error, { stackTraceLimit: 5, prepareStackTrace: (_: Error, sites: NodeJS.CallSite[]) => sites });
-  const { stack }: { stack?: unknown } = new Error();
-  Object.assign(Error, { prepareStackTrace, stackTraceLimit });
   // After this function and the proxy's come the caller, and perhaps a promise's executor and constructor before it.
-  const callers: NodeJS.CallSite[] = Array.isArray(stack) ? stack.slice(2) : [];
+  const callers = callSites(5).slice(2);
   const [caller, , outer] = callers;
   const site = callers[1]?.getFunctionName() === 'Promise' ? outer : caller;
   if (!site || !PLAYWRIGHT_FILE.test(site.getFileName() ?? '')) return undefined;

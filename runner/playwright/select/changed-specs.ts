@@ -1,0 +1,148 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import type { FullProject, TestCase } from '@playwright/test/reporter';
+import { readGenerated } from '../../../lib/changes/features.js';
+import type { Changes, FileChange, Reason } from '../../../lib/changes/file-change.js';
+import { importFollower } from '../../../lib/changes/imports.js';
+import { type DeclaredTest, selectChanged } from '../../../lib/changes/select.js';
+import { isSourceFile } from '../../../lib/changes/syntax.js';
+import { isFile, isInside, relativePath } from '../../../lib/files/paths.js';
+import { configDirIn, specFileOf } from '../describe.js';
+import { ancestorsOf, type Internals, type PrivateConfig, type PrivateTest, privateConfigOf } from '../internals.js';
+import type { Preprocess } from './quarantine.js';
+
+const FIRST_WITH_IMPORT_GRAPH = 66;
+const DEFINES_STEPS = /\bcreateBdd\b|\b(Given|When|Then|Step|Before|After)(All|Scenario|Worker)?\s*\(/;
+
+type Declared = DeclaredTest & { key: string };
+
+/** What the changes mean for each spec of a loaded suite. */
+export class ChangedSpecs {
+  /** The specs met so far that git knows nothing of. */
+  readonly incomparable = new Set<string>();
+  readonly #run: Preprocess;
+  readonly #changes: Changes;
+  readonly #byFile: Map<string, FileChange>;
+  readonly #readsOf: Map<string, Set<string>>;
+  readonly #config: PrivateConfig;
+  readonly #loader: Internals['testLoader'];
+  readonly #importsOf: (file: string) => string[];
+  readonly #selected = new Map<string, Map<string, Reason>>();
+
+  constructor(run: Preprocess, changes: Changes, internals: Internals | undefined, readsOf: Map<string, Set<string>>) {
+    const config = privateConfigOf(run.config);
+    const importsOf = internals?.cc?.dependenciesForTestFile;
+    if (!internals || !importsOf || !config)
+      throw new Error(
+        'This Playwright does not tell Kiln what a spec imports, which `changed` needs. Upgrade playwright-kiln.',
+      );
+    this.#run = run;
+    this.#changes = changes;
+    this.#byFile = new Map(changes.files.map((change) => [change.file, change]));
+    this.#readsOf = readsOf;
+    this.#config = config;
+    this.#loader = internals.testLoader;
+    // An older Playwright lists what an ES module imports only under the first spec to load it, which may be any spec.
+    const specs = [...new Set(run.suite.allTests().map(specFileOf))];
+    const known = [...this.#byFile.keys(), ...specs.flatMap((spec) => [...importsOf(spec)])];
+    const isOlder = Number(run.config.version.split('.')[1]) < FIRST_WITH_IMPORT_GRAPH;
+    const follow = isOlder ? importFollower([...new Set(known)], read) : (imports: string[]): string[] => imports;
+    this.#importsOf = (file) => follow([...importsOf(file)]);
+  }
+
+  readonly show = (file: string): string => relativePath(configDirIn(this.#run.config), file);
+
+  isEdited(file: string): boolean {
+    return this.#byFile.has(file);
+  }
+
+  /** Those of the config, of global set-up and teardown, and of what they import or read. */
+  globalChanges(): string[] {
+    const ownModules = Object.keys(require.cache).filter((file) => !/[\\/]node_modules[\\/]/.test(file));
+    const { globalSetups, globalTeardowns } = this.#config;
+    const entries = [this.#run.config.configFile ?? '', ...globalSetups, ...globalTeardowns];
+    const modules = importFollower([...this.#byFile.keys(), ...ownModules], read)(entries);
+    return [...new Set([...modules.filter((file) => this.isEdited(file)), ...this.#readBy(modules)])];
+  }
+
+  async reasonFor(test: PrivateTest): Promise<Reason | undefined> {
+    const file = specFileOf(test);
+    const { movedFrom } = this.#byFile.get(file) ?? {};
+    if (movedFrom && !wouldCollect(test.parent.project(), movedFrom))
+      return { direct: true, reason: `its file is new to the suite, moved from ${this.show(movedFrom)}` };
+    const selected = this.#selected.get(file) ?? (await this.#select(file, test._requireFile ?? file));
+    this.#selected.set(file, selected);
+    return selected.get(declare(test).key);
+  }
+
+  async #select(file: string, loaded: string): Promise<Map<string, Reason>> {
+    const tests = (await this.#loader.loadTestFile(loaded, this.#config)).allTests().map(declare);
+    const imports = this.#importsOf(loaded);
+    const [data] = this.#readBy([loaded, ...imports]);
+    const { root, ignored, files } = this.#changes;
+    const isTracked = isInside(root, file) && !ignored.some((place) => isInside(place, file));
+    const selected = isTracked
+      ? selectChanged({ file, tests, imports }, this.#byFile, this.show)
+      : this.#selectGenerated(file, tests, imports);
+    if (!selected && files.length > 0) this.incomparable.add(file);
+    const byData = data && { direct: true, reason: `its file reads ${this.show(data)}, which has changed` };
+    return new Map(
+      tests.flatMap((test) => {
+        const own = selected?.get(test);
+        const reason = own?.direct ? own : (byData ?? own);
+        return reason ? [[test.key, reason]] : [];
+      }),
+    );
+  }
+
+  /** playwright-bdd writes a spec for each feature file. Nothing for a spec of any other origin. */
+  #selectGenerated(spec: string, tests: Declared[], imports: string[]): Map<Declared, Reason> | undefined {
+    const generated = readGenerated(read(spec));
+    const file = generated && path.resolve(configDirIn(this.#run.config), generated.feature.replaceAll('\\', '/'));
+    if (!generated || !file || !isFile(file)) return undefined;
+    const scenarios = tests.map((test): DeclaredTest & { test: Declared } => {
+      const line = generated.lines.get(test.places[0]?.point[0] ?? 0) ?? 0;
+      return { test, places: [{ file, point: [line, 1] }] };
+    });
+    // Steps are loaded in workers, where Kiln cannot see which scenario uses which.
+    const steps = [...this.#byFile.keys()].filter((each) => {
+      const isStepFile = (text: string): boolean => DEFINES_STEPS.test(text) && !/\btest(\.describe)?\(/.test(text);
+      return isStepFile(read(each));
+    });
+    const selected = selectChanged(
+      { file, tests: scenarios, imports: [...imports, ...steps] },
+      this.#byFile,
+      this.show,
+    );
+    return new Map([...selected].map(([{ test }, reason]) => [test, reason]));
+  }
+
+  #readBy(modules: string[]): string[] {
+    return modules.flatMap((module) => [...(this.#readsOf.get(module) ?? [])]);
+  }
+}
+
+function read(file: string): string {
+  return isSourceFile(file) && isFile(file) ? readFileSync(file, 'utf8') : '';
+}
+
+/** Whether this project would take a file at this path for a spec. If Playwright does not say, it would not. */
+function wouldCollect(project: FullProject | undefined, file: string): boolean {
+  const { createFileMatcher }: { createFileMatcher?(patterns: unknown): (file: string) => boolean } = createRequire(
+    createRequire(process.argv[1] ?? __filename).resolve('playwright/package.json'),
+  )('./lib/util.js');
+  if (!project || !createFileMatcher || !isSourceFile(file) || !isInside(project.testDir, file)) return false;
+  return createFileMatcher(project.testMatch)(file) && !createFileMatcher(project.testIgnore)(file);
+}
+
+/** `key` is the same for a test as it was loaded and as it is in each project. */
+function declare(test: TestCase): Declared {
+  const chain = [test, ...ancestorsOf(test).filter(({ type }) => type === 'describe')];
+  return {
+    key: JSON.stringify(chain.map(({ title }) => title)),
+    places: chain.flatMap(({ location }) =>
+      location ? [{ file: location.file, point: [location.line, location.column] }] : [],
+    ),
+  };
+}

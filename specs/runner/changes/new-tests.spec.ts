@@ -1,0 +1,98 @@
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { api, commitAll, config, git, makeFolder, makeProject } from '../../support/project.js';
+import { seeded } from '../../support/records.js';
+
+const specOf = (title) => `import { test } from '@playwright/test';\ntest('${title}', () => {});\n`;
+const titlesOf = ({ tests }) => tests.map(({ title }) => title).sort();
+const FROM_ROWS = `import { test } from '@playwright/test'; import fs from 'node:fs';
+  for (const row of fs.readFileSync(__dirname + '/rows.csv', 'utf8').split(',')) test('row ' + row, () => {});`;
+
+const SEEDS = process.env.KILN_SPECS === 'all' ? 25 : 2;
+test.each(Array.from({ length: SEEDS }, (_, n) => n + 1))('history %i: every new test is selected', async (seed) => {
+  const project = makeProject({
+    'playwright.config.ts': config(`testDir: 'tests', testIgnore: '**/later/**'`),
+    'tests/kept.spec.ts': specOf('kept'),
+    'tests/edited.spec.ts': specOf('edited'),
+    'tests/leaves.spec.ts': specOf('leaves'),
+    'tests/off.spec.ts.off': specOf('off'),
+    'tests/misnamed.ts': specOf('misnamed'),
+    'tests/later/later.spec.ts': specOf('later'),
+    'drafts/draft.spec.ts': specOf('draft'),
+    'tests/rows.spec.ts': FROM_ROWS,
+    'tests/rows.csv': 'a',
+  });
+  await commitAll(project.cwd);
+  const before = titlesOf(await project.list());
+  const edits = [
+    () => project.git('mv', 'tests/off.spec.ts.off', 'tests/off.spec.ts'),
+    () => project.git('mv', 'tests/misnamed.ts', 'tests/named.spec.ts'),
+    () => project.git('mv', 'drafts/draft.spec.ts', 'tests/draft.spec.ts'),
+    () => project.git('mv', 'tests/leaves.spec.ts', 'drafts-leaves.spec.ts'),
+    () => project.write('tests/edited.spec.ts', specOf('retitled')),
+    () => project.write('tests/rows.csv', 'a,b'),
+    () => project.write('playwright.config.ts', config(`testDir: 'tests'`)),
+  ];
+  const random = seeded(seed);
+  // The first two seeds make every edit between them, the config's apart from most.
+  for (const [at, edit] of edits.entries()) if (seed <= 2 ? at < 6 === (seed === 1) : random() < 0.5) await edit();
+  const added = titlesOf(await project.list()).filter((title) => !before.includes(title));
+  const selected = await project.list({ changed: 'main' });
+  expect(selected.exitCode).toBe(0);
+  expect(titlesOf(selected).filter((title) => title !== 'row a')).toEqual(added);
+  expect((await project.git('status', '--porcelain')).stdout).not.toMatch(/^\?\?/m);
+});
+
+test('a spec in a submodule is compared too, from a hook of a linked worktree as well', async () => {
+  const inner = makeProject({ 'old.spec.ts': `test('old', () => {});` }, { linkPlaywright: false });
+  await commitAll(inner.cwd);
+  const project = makeProject({ 'app/playwright.config.ts': config(), 'app/own.spec.ts': specOf('own') });
+  await commitAll(project.cwd);
+  const local = ['-c', 'protocol.file.allow=always'];
+  await project.git(...local, 'submodule', 'add', inner.cwd, 'app/shared');
+  await project.git('commit', '-m', 'Add the submodule');
+  const tree = path.join(project.cwd, 'linked');
+  await project.git('worktree', 'add', tree, '-b', 'work');
+  await git(tree, ...local, 'submodule', 'update', '--init');
+  project.write('linked/app/shared/new.spec.ts', specOf('new'));
+  await git(path.join(tree, 'app/shared'), 'add', '.');
+  await git(path.join(tree, 'app/shared'), 'commit', '-m', 'Add a spec');
+  const env = { GIT_DIR: path.join(project.cwd, '.git/worktrees/linked') };
+  expect(titlesOf(await api.listTests({ cwd: path.join(tree, 'app'), changed: 'main', env }))).toEqual(['new']);
+});
+
+test('where it cannot know, it says why and exits 3', async () => {
+  const project = makeProject({
+    'playwright.config.ts': config(`testDir: '.'`),
+    '.gitignore': 'made',
+    'a.spec.ts': `test('a', () => {});`,
+  });
+  await commitAll(project.cwd);
+  project.write('made/b.spec.ts', specOf('b'));
+  project.write('source.txt', 'b');
+  expect(await project.kiln(['burn-in', '--changed=main'])).toMatchObject({
+    exitCode: 3,
+    stdout: expect.stringContaining('git does not track made/b.spec.ts'),
+  });
+  project.write('a.spec.ts', `test.only('a', () => {});`);
+  expect(await project.run({ changed: 'main' })).toMatchObject({
+    exitCode: 3,
+    doubts: [expect.stringContaining('.only at a.spec.ts:1')],
+  });
+});
+
+test("git's refusal is passed on, and GitLab's default branch is used", async () => {
+  const project = makeProject({ 'a.spec.ts': `test('a', () => {});` });
+  await commitAll(project.cwd);
+  const env = {
+    GIT_TEST_ASSUME_DIFFERENT_OWNER: '1',
+    GIT_CONFIG_GLOBAL: path.join(makeFolder(), 'none'),
+    GIT_CONFIG_NOSYSTEM: '1',
+  };
+  await expect(project.list({ changed: true, env })).rejects.toThrow('safe.directory');
+  expect((await project.run({ env })).notices).toEqual([expect.stringContaining('safe.directory')]);
+  await project.git('branch', 'trunk');
+  expect(await project.run({ changed: true, env: { CI_DEFAULT_BRANCH: 'trunk' } })).toMatchObject({
+    changedSince: 'trunk',
+  });
+});
