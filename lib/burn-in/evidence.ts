@@ -9,7 +9,7 @@ import type { Position } from './position.js';
 /** A failure in a reused worker, which reuse may have caused. */
 export interface Suspect {
   position: Position;
-  /** The test that failed there. */
+  /** The test that failed there, or whose failure led there. */
   testId: string;
   /** What to run, round by round, to get there again. */
   rounds: Unit[][];
@@ -20,7 +20,9 @@ export interface Suspect {
 export interface Origin {
   fresh: boolean;
   replay: boolean;
-  /** For a failure that is not fresh: the suspect that it is, or that it followed in its unit. */
+  /** It began after a failure of the same test had ended. */
+  isAfterFailure: boolean;
+  /** For a failure that is not fresh. */
   suspect?: Suspect;
 }
 
@@ -32,6 +34,10 @@ export interface Tally {
   freshFailures: number;
   /** Failures that wait for a replay, and are in none of the other figures. */
   open: number;
+  /** Failures that are in neither `failures` nor `open`: those of carried state, and those of replays. */
+  discounted: number;
+  /** It has passed again after a failure. */
+  hasRecovered: boolean;
   skips: number;
   /** How often a failed hook or serial predecessor kept it from running. */
   blocked: number;
@@ -47,18 +53,22 @@ export class Evidence {
   readonly #replayFailures: { suspect?: Suspect; pile: FailurePile }[] = [];
   readonly #log: { entry: 'fresh' | 'warm' | FailurePile; condition: Condition | 'plain' }[] = [];
   #timed = 0;
+  #failed = 0;
+  #hasRecovered = false;
   spentMs = 0;
 
   constructor(testId: string) {
     this.#testId = testId;
   }
 
-  record(attempt: Attempt, { fresh, replay, suspect }: Origin): void {
+  record(attempt: Attempt, { fresh, replay, suspect, isAfterFailure }: Origin): void {
     const mark = markOf(attempt);
     const condition = CONDITIONS.find((each) => each === attempt.stress?.condition) ?? 'plain';
     if (mark === 'pass' || mark === 'fail') this.#timed++;
     this.spentMs += attempt.durationMs;
+    this.#hasRecovered ||= mark === 'pass' && isAfterFailure && this.hasFailed;
     if (mark === 'fail') {
+      this.#failed++;
       const pile = this.#pileFor(replay, suspect);
       pile.add(attempt);
       this.#log.push({ entry: pile, condition });
@@ -68,32 +78,39 @@ export class Evidence {
     }
   }
 
+  get hasFailed(): boolean {
+    return this.#failed > 0;
+  }
+
   get meanDurationMs(): number | undefined {
     return this.#timed > 0 ? this.spentMs / this.#timed : undefined;
   }
 
   get carriesState(): boolean {
-    return [...this.#warmFailures.keys()].some(
-      ({ testId, position }) => testId === this.#testId && position.finding === 'state',
-    );
+    return this.#suspects().some(({ testId, position }) => testId === this.#testId && position.finding === 'state');
   }
 
   /** The suspects that this test's verdict hangs on. None once it has a failure that counts. */
   get openSuspects(): Suspect[] {
-    if (this.#warmFailures.size === 0 || this.#counted().length > 0) return [];
-    return [...this.#warmFailures.keys()].filter((suspect) => suspect.position.finding === 'open');
+    if (!this.hasFailed || this.#counted().length > 0) return [];
+    return this.#suspects().filter((suspect) => suspect.position.finding === 'open');
   }
 
   /** `freshOnly` drops the warm runs, except failures that were proved to be flakes. */
   tally(freshOnly: boolean): Tally {
     const warm = freshOnly ? { pass: 0, skip: 0, didNotRun: 0 } : this.#warm;
     const failures = sum(this.#counted());
+    const { openSuspects } = this;
+    // A suspect that only a replay has met counts once.
+    const open = openSuspects.reduce((total, suspect) => total + (this.#warmFailures.get(suspect)?.count ?? 1), 0);
     return {
       runs: this.#fresh.pass + warm.pass + failures,
       failures,
       freshRuns: this.#fresh.pass + this.#freshFailures.count,
       freshFailures: this.#freshFailures.count,
-      open: sum(this.openSuspects.flatMap((suspect) => this.#warmFailures.get(suspect) ?? [])),
+      open,
+      discounted: this.#failed - failures - open,
+      hasRecovered: this.#hasRecovered,
       skips: this.#fresh.skip + warm.skip,
       blocked: this.#fresh.didNotRun + warm.didNotRun,
     };
@@ -115,6 +132,14 @@ export class Evidence {
 
   failureGroups(): FailureGroup[] {
     return FailurePile.groupsOf(this.#counted());
+  }
+
+  /** A replay can fail at a point that no run has, and that needs settling too. */
+  #suspects(): Suspect[] {
+    if (!this.hasFailed) return [];
+    return [
+      ...new Set([...this.#warmFailures.keys(), ...this.#replayFailures.flatMap(({ suspect }) => suspect ?? [])]),
+    ];
   }
 
   #pileFor(replay: boolean, suspect: Suspect | undefined): FailurePile {

@@ -1,4 +1,4 @@
-import { type Attempt, isFailure, markOf } from '../results/attempt.js';
+import { type Attempt, markOf } from '../results/attempt.js';
 import type { BurnInTest, Claim } from '../results/burn-in-result.js';
 import { type Division, partOf } from './claim.js';
 import type { Origin, Suspect } from './evidence.js';
@@ -19,9 +19,10 @@ interface OpenBatch {
   /** For each round, the tests that have not reported. */
   awaited: Set<Member>[];
   workers: Map<number, { firstRound: number; position: Position }>;
-  /** The first failure of the batch in a reused worker. */
+  /** The latest failure of the batch in a reused worker, or after one. */
   suspect?: Suspect;
-  failed: boolean;
+  /** The tests that had failed, here or elsewhere, before their next attempt in this batch began. */
+  hasSeenFail: Set<Member>;
 }
 
 /** The whole state of a burn-in: a fold over its batches and their attempts, with no clock and no process. */
@@ -72,7 +73,8 @@ export class Ledger {
     const awaited = accounts.map((round) => new Set(replay ? [] : round.flatMap((account) => account.members)));
     for (const [round, members] of awaited.entries()) for (const member of members) promise(member, round, 1);
     const batch = { lane, rounds, replay };
-    this.#open.set(batch, { order, awaited, workers: new Map(), failed: false });
+    const failed = accounts[0]?.flatMap(({ members }) => members.filter(({ evidence }) => evidence.hasFailed));
+    this.#open.set(batch, { order, awaited, workers: new Map(), hasSeenFail: new Set(failed) });
     return batch;
   }
 
@@ -80,19 +82,19 @@ export class Ledger {
     const open = this.#open.get(batch);
     const known = this.#byTestId.get(testId);
     if (!open || !known || attempt.status === 'interrupted') return;
-    // What follows a replay's failure says nothing about the suspect.
-    if (batch.replay && open.failed) return;
     this.#pace.attempts++;
     this.#pace.ms += attempt.durationMs;
     if (open.awaited[round]?.delete(known.member)) promise(known.member, round, -1);
-    known.member.evidence.record(attempt, { replay: batch.replay, ...this.#place(open, round, testId, attempt) });
-    open.failed ||= isFailure(attempt);
+    const { evidence } = known.member;
+    const isAfterFailure = open.hasSeenFail.has(known.member);
+    evidence.record(attempt, { replay: batch.replay, isAfterFailure, ...this.#place(open, round, testId, attempt) });
+    if (evidence.hasFailed) open.hasSeenFail.add(known.member);
   }
 
   /** For an attempt that plain Playwright ran, in no batch. */
   recordFresh(testId: string, attempt: Attempt): void {
     if (attempt.status !== 'interrupted')
-      this.#byTestId.get(testId)?.member.evidence.record(attempt, { fresh: true, replay: false });
+      this.#byTestId.get(testId)?.member.evidence.record(attempt, { fresh: true, replay: false, isAfterFailure: true });
   }
 
   trustsReuse(batch: Batch): boolean {
@@ -122,13 +124,17 @@ export class Ledger {
   }
 
   // Freshness is observed, never assumed: it comes from which worker ran what.
-  #place(open: OpenBatch, round: number, testId: string, attempt: Attempt): Omit<Origin, 'replay'> {
-    // The rest of a unit runs in a new worker after a failure, but owes its state to the failure, and shares its fate.
+  #place(open: OpenBatch, round: number, testId: string, attempt: Attempt): Pick<Origin, 'fresh' | 'suspect'> {
+    // The rest of a unit runs in a new worker after a failure, and may fail for want of what the old one had.
     const { suspect: earlier } = open;
-    if (earlier && this.#byTestId.get(earlier.testId)?.account === this.#byTestId.get(testId)?.account) {
-      return { fresh: false, suspect: earlier };
-    }
-    const worker = open.workers.get(attempt.workerIndex) ?? { firstRound: round, position: this.#start };
+    const cause =
+      earlier && this.#byTestId.get(earlier.testId)?.account === this.#byTestId.get(testId)?.account
+        ? earlier
+        : undefined;
+    const start = cause
+      ? { firstRound: -1, position: cause.position.afterFailure }
+      : { firstRound: round, position: this.#start };
+    const worker = open.workers.get(attempt.workerIndex) ?? start;
     const position = worker.position.after(testId);
     if (attempt.workerIndex >= 0) open.workers.set(attempt.workerIndex, { ...worker, position });
     if (worker.firstRound === round) return { fresh: true };
@@ -140,7 +146,7 @@ export class Ledger {
     if (!attempt.stress) position.failures++;
     open.suspect = this.#suspects.get(position) ?? {
       position,
-      testId,
+      testId: cause?.testId ?? testId,
       rounds: open.order.rounds.slice(0, round + 1),
       replays: 0,
     };

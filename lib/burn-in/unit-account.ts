@@ -2,10 +2,10 @@ import type { BurnInTest, Claim } from '../results/burn-in-result.js';
 import type { ListedTest } from '../results/suite-result.js';
 import { refOf } from '../results/test-ref.js';
 import type { Shard } from '../shards/shard.js';
-import { failureRate } from '../statistics/binomial.js';
 import { Evidence, type Suspect, type Tally } from './evidence.js';
 import type { Unit } from './plan.js';
-import { isCondemned, turnsNeeded, verdictOf } from './verdict.js';
+import { ratesOf } from './rates.js';
+import { isCondemned, isUsedUp, turnsNeeded, verdictOf } from './verdict.js';
 
 /** What attempts have taken so far, across the burn-in. It is the guess for a test that has not run yet. */
 export interface Pace {
@@ -132,7 +132,9 @@ export class UnitAccount {
         freshRuns,
         freshFailures,
         unexplainedFailures: tally.open,
-        failureRate: failureRate(failures, runs, this.claim.confidence),
+        ...(tally.discounted > 0 && { discountedFailures: tally.discounted }),
+        ...(isUsedUp(tally) && { repeatable: false }),
+        ...ratesOf(tally, this.claim),
         carriesState: evidence.carriesState,
         ...evidence.runs(freshOnly),
         meanDurationMs: Math.round(evidence.meanDurationMs ?? 0),

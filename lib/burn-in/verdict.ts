@@ -2,9 +2,12 @@ import type { Claim, Verdict } from '../results/burn-in-result.js';
 import { CLEARLY_BROKEN, freshRunsNeeded } from './claim.js';
 import type { Tally } from './evidence.js';
 
+const FAILURES_WHEN_USED_UP = 4;
+
 /** The verdict that the evidence supports if no more comes. */
 export function verdictOf(tally: Tally, claim: Claim): Verdict {
   const { runs, failures, open, skips, blocked } = tally;
+  if (isUsedUp(tally)) return 'inconclusive';
   if (failures > 0) return failures === runs ? 'broken' : 'flaky';
   if (open > 0) return 'inconclusive';
   if (runs === 0) return skips > 0 && blocked === 0 ? 'skipped' : 'inconclusive';
@@ -19,9 +22,14 @@ export function turnsNeeded(tally: Tally, claim: Claim): number {
   return Math.max(0, Math.min(claim.runs - tally.runs - tally.open, 2 * claim.runs - turnsOf(tally)));
 }
 
-/** Proved flaky or clearly broken. */
-export function isCondemned({ runs, failures }: Tally, claim: Claim): boolean {
-  return failures > 0 && (failures < runs || failures >= Math.min(CLEARLY_BROKEN, claim.runs));
+/** It passed, and since its first failure it never has. That is data which it has used up, and no flake. */
+export function isUsedUp({ runs, failures, hasRecovered }: Pick<Tally, 'runs' | 'failures' | 'hasRecovered'>): boolean {
+  return failures >= FAILURES_WHEN_USED_UP && failures < runs && !hasRecovered;
+}
+
+/** Proved flaky, or failing so steadily that more runs would say nothing. */
+export function isCondemned({ runs, failures, hasRecovered }: Tally, claim: Claim): boolean {
+  return failures > 0 && ((failures < runs && hasRecovered) || failures >= Math.min(CLEARLY_BROKEN, claim.runs));
 }
 
 function neverRuns({ runs, skips, blocked }: Tally, claim: Claim): boolean {

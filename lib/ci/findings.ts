@@ -1,6 +1,6 @@
 // Runs, burn-ins and searches for races, in the one form that every CI format is made from.
 
-import { describeConditions, percent, plural, RACE_VERDICT_WORDS } from '../report/words.js';
+import { describeConditions, percent, plural, RACE_VERDICT_WORDS, USED_UP } from '../report/words.js';
 import { failureOf, isFailure, type TestError } from '../results/attempt.js';
 import { type BurnInTest, isBurnIn } from '../results/burn-in-result.js';
 import type { Judged } from '../results/judged.js';
@@ -60,7 +60,10 @@ function ofBurnIn(test: BurnInTest): Finding {
     skipped: ['skip', 'Skipped'],
     flaky: ['failure', `Flaky: failed ${test.failures} of ${runs}`],
     broken: ['failure', `Broken: failed ${test.failures} of ${runs}`],
-    inconclusive: ['unproved', `Inconclusive after ${runs}`],
+    inconclusive: [
+      'unproved',
+      `Inconclusive after ${runs}${test.repeatable === false ? `. ${USED_UP.slice(0, -1)}` : ''}`,
+    ],
   } as const;
   const [kind, plain] = meanings[test.verdict];
   const text = test.conditions ? `${plain}. ${describeConditions(test.conditions).slice(0, -1)}` : plain;

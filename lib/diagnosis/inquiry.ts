@@ -5,11 +5,14 @@ import type { Lab, Setup, Step } from './lab.js';
 import { narrow } from './narrow.js';
 import { Trials } from './trials.js';
 
-/** The runs of the experiment and of the control at each look, and the p-value above which it is given up. */
+/**
+ * The runs before each look, `E` for the experiment and `C` for the control, and the p-value above which it is given up.
+ * They take turns with no period, so that a failure rate which drifts, jumps or comes in bursts meets both alike.
+ */
 const LOOKS = [
-  { runs: 4, controlRuns: 14, hopeless: 0.3 },
-  { runs: 12, controlRuns: 24, hopeless: 0.15 },
-  { runs: 24, controlRuns: 36, hopeless: 0.05 },
+  { turns: 'ECCECECCECCEC', hopeless: 0.3 },
+  { turns: 'ECEECCECECCEEC', hopeless: 0.15 },
+  { turns: 'CEECECCEECCECEECCECEECCE', hopeless: 0.05 },
 ];
 const MAX_CONFIRMATIONS = 16;
 /** Bonferroni: 5% in all, over every look that a diagnosis can take. */
@@ -103,23 +106,21 @@ export class Inquiry {
     return mayStillHold && (await this.confirm(whole)) ? items : undefined;
   }
 
-  /** New runs only, since those that gave the sign were picked for it. The control gets new runs after each look. */
+  /** New runs only, on both sides: those that gave the sign were picked for it, and the machine may have changed since. */
   async confirm(hypothesis: Hypothesis): Promise<boolean> {
     const { setup, tries, cures } = hypothesis;
     const { trials } = this;
     if (this.experiments.filter(({ phase }) => phase === 'confirmation').length >= MAX_CONFIRMATIONS) return false;
-    const experiment = this.open(hypothesis, 'confirmation');
-    const chance = (): number => chanceOfMoreFailures(oriented(experiment, cures), oriented(trials.control, cures));
-    for (const [look, { runs, controlRuns, hopeless }] of LOOKS.entries()) {
-      await trials.measure(setup, runs - experiment.runs, experiment);
-      const mayGiveUp = (): boolean => (look > 0 || tries === 1) && chance() > hopeless;
-      // More of a control that fails every time is slow, and ten runs of it are enough.
-      const more = cures && look === 0 ? 2 : Math.max(2, controlRuns - trials.control.runs);
-      if (trials.control.runs === 0 || !mayGiveUp()) await trials.measure({}, more, trials.control);
-      const pValue = chance();
-      Object.assign(experiment, { control: { ...trials.control }, pValue, significant: pValue < SIGNIFICANCE });
+    const experiment = Object.assign(this.open(hypothesis, 'confirmation'), { control: addCounts() });
+    for (const [look, { turns, hopeless }] of LOOKS.entries()) {
+      for (const [same] of turns.matchAll(/E+|C+/g)) {
+        if (same.startsWith('E')) await trials.measure(setup, same.length, experiment);
+        else trials.control = addCounts(trials.control, await trials.measure({}, same.length, experiment.control));
+      }
+      const pValue = chanceOfMoreFailures(oriented(experiment, cures), oriented(experiment.control, cures));
+      Object.assign(experiment, { pValue, significant: pValue < SIGNIFICANCE });
       if (experiment.significant) return true;
-      if (mayGiveUp()) return false;
+      if ((look > 0 || tries === 1) && pValue > hopeless) return false;
     }
     this.unsettled = hypothesis;
     return false;
@@ -151,6 +152,6 @@ export class Inquiry {
 }
 
 /** Counts in which `failures` are the effect that is looked for. */
-export function oriented({ runs, failures }: Counts, cures = false): Counts {
+function oriented({ runs, failures }: Counts, cures = false): Counts {
   return { runs, failures: cures ? runs - failures : failures };
 }

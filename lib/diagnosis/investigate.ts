@@ -3,7 +3,7 @@ import type { FoundRace } from '../races/search.js';
 import { percent, plural } from '../report/words.js';
 import type { DiagnosedTest } from '../results/diagnosis-result.js';
 import { refOf, type TestRef } from '../results/test-ref.js';
-import { failureRate } from '../statistics/binomial.js';
+import { failureRate, rateAtAnyStop } from '../statistics/binomial.js';
 import { ADVICE } from './advice.js';
 import { tryAfter, tryAfterItself, tryBeside } from './company.js';
 import { tryCpu, tryEnvironment, tryNetwork } from './conditions.js';
@@ -37,7 +37,7 @@ export async function investigate(
     advice: explanation.needs ? ADVICE.needs : ADVICE[explanation.cause],
     finished,
     control,
-    failureRate: failureRate(control.failures, control.runs, CONFIDENCE),
+    failureRate: (control.failures > 0 ? rateAtAnyStop : failureRate)(control.failures, control.runs, CONFIDENCE),
     experiments: inquiry.experiments,
     failureGroups,
   };

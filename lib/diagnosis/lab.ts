@@ -22,7 +22,7 @@ export interface Setup {
 }
 
 export interface Observation {
-  /** Those of the test that passed or failed, in order. Only the last can be a failure. */
+  /** Those of the test that passed or failed, in order. Only the last can be a failure, unless its copies ran too. */
   attempts: Attempt[];
   /** What its pages requested. */
   requests: string[];

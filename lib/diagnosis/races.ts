@@ -1,8 +1,7 @@
 // The experiments of a search for races, as a part of a diagnosis.
 import { type FoundRace, Search } from '../races/search.js';
 import { describeSuspect, idOf } from '../races/suspect.js';
-import { addCounts, chanceOfMoreFailures } from '../statistics/counts.js';
-import { type Finding, type Hypothesis, type Inquiry, oriented, SIGNIFICANCE } from './inquiry.js';
+import type { Finding, Hypothesis, Inquiry } from './inquiry.js';
 
 export async function tryRaces(inquiry: Inquiry): Promise<Finding | undefined> {
   const { lab, trials } = inquiry;
@@ -18,7 +17,8 @@ export async function tryRaces(inquiry: Inquiry): Promise<Finding | undefined> {
 
   const found: FoundRace[] = [];
   for (const race of search.races.toSorted((a, b) => a.marginMs - b.marginMs)) {
-    if (!(await confirm(inquiry, race))) continue;
+    // The search has its own proof. A diagnosis tries so much else that it asks for more.
+    if (!(await inquiry.confirm(hypothesisOf(race)))) continue;
     found.push(race);
     trials.addFailure(race.failing.attempt);
     const [first = race] = found;
@@ -26,15 +26,6 @@ export async function tryRaces(inquiry: Inquiry): Promise<Finding | undefined> {
     inquiry.finding = { cause: 'race', summary: `It races with ${describeSuspect(first)}.`, setup, found };
   }
   return found.length > 0 ? inquiry.finding : undefined;
-}
-
-/** The search has its own proof. A diagnosis tries so much else that it asks for more. */
-async function confirm(inquiry: Inquiry, race: FoundRace): Promise<boolean> {
-  const control = addCounts(inquiry.trials.control, race.undelayed);
-  const pValue = chanceOfMoreFailures(oriented(race.delayed, race.cures), oriented(control, race.cures));
-  if (pValue >= SIGNIFICANCE) return inquiry.confirm(hypothesisOf(race));
-  Object.assign(inquiry.open(hypothesisOf(race), 'confirmation'), race.delayed, { control, pValue, significant: true });
-  return true;
 }
 
 function hypothesisOf(race: FoundRace): Hypothesis {

@@ -1,6 +1,6 @@
 import type { Result } from '../results/result.js';
 import type { TestRef } from '../results/test-ref.js';
-import { failureRate } from '../statistics/binomial.js';
+import { failureRate, rateAtAnyStop } from '../statistics/binomial.js';
 import type { History, Sighting, TestHistory } from './test-history.js';
 
 export interface FlakyTest extends TestRef {
@@ -16,7 +16,7 @@ export interface FlakyTest extends TestRef {
   mixedCommits: number;
   burnInRuns: number;
   burnInFailures: number;
-  /** Flakes over all runs, with the exact 95% interval. A failure that a change may explain is no flake. */
+  /** Flakes over all runs, with a 95% interval, which is wider if burn-ins that may have stopped early are among them. A failure that a change may explain is no flake. */
   flakeRate: { value: number; low: number; high: number };
   /** On failed attempts that were retried. */
   timeLostMs: number;
@@ -107,7 +107,7 @@ function assess({ test, sightings }: TestHistory, quarantined: boolean): FlakyTe
     mixedCommits: new Set(mixed.map(({ run }) => run.cleanCommit)).size,
     burnInRuns: sum(burnIns, 'attempts'),
     burnInFailures: sum(burnIns, 'failures'),
-    flakeRate: { value: flakes / trials, ...failureRate(flakes, trials, 0.95) },
+    flakeRate: { value: flakes / trials, ...(burnIns.length > 0 ? rateAtAnyStop : failureRate)(flakes, trials, 0.95) },
     timeLostMs: sum(runs, 'lostMs'),
     commonestError: commonest(failing.map(({ error = '' }) => error)),
     lastSeen: new Date(failing.at(-1)?.run.startedAt ?? 0).toISOString(),

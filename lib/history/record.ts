@@ -105,7 +105,7 @@ export function contentsOfSuite(tests: SuiteTest[], env: Environment): Contents 
 export function contentsOfBurnIn(tests: BurnInTest[], env: Environment): Contents {
   const rows = tests.flatMap((test): [TestRef, Row][] => {
     const { verdict, runs, failures, failureGroups } = test;
-    if (runs === 0 || test.unexplainedFailures > 0) return [];
+    if (runs === 0 || test.unexplainedFailures > 0 || test.repeatable === false) return [];
     const result = verdict === 'flaky' ? 'flaky' : verdict === 'broken' ? 'failed' : 'passed';
     const row: Row = [test.id, test.line, test.titlePath, result, runs, failures, test.meanDurationMs * runs];
     if (failureGroups[0]) row.push(0, signatureOf(failureGroups[0].error, env));

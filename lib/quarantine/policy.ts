@@ -1,3 +1,4 @@
+import { claimFor } from '../burn-in/claim.js';
 import { isBroken } from '../history/flaky.js';
 import type { Sighting, TestHistory } from '../history/test-history.js';
 import { percent, plural } from '../report/words.js';
@@ -76,10 +77,10 @@ function evidenceIn(sightings: Sighting[], needed: number): { text: string; weig
   const burnIns = sightings.filter(({ run }) => run.kind === 'burn-in');
   const flaky = burnIns.findLast(({ result }) => result === 'flaky');
   if (!flaky) return undefined;
-  // Burn in, fix, burn in again is how a test is mended. The second has to be as thorough as the first.
+  // Burn in, fix, burn in again is how a test is mended. The second has to earn the default claim.
   const mended = burnIns
     .slice(burnIns.indexOf(flaky))
-    .some(({ result, attempts }) => result === 'passed' && attempts >= flaky.attempts);
+    .some(({ result, attempts }) => result === 'passed' && attempts >= claimFor({}).runs);
   const text = `failed ${flaky.failures} of ${plural(flaky.attempts, 'run')} in a burn-in on ${dayOf(new Date(flaky.run.startedAt))}`;
   return mended ? undefined : { text, weight: flaky.failures / flaky.attempts };
 }

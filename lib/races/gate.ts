@@ -1,9 +1,11 @@
 // How a burn-in uses a search for races: what it still repeats, and what it makes of both.
+
 import type { Unit } from '../burn-in/plan.js';
 import type { BurnInTest } from '../results/burn-in-result.js';
 import type { RaceTest } from '../results/race-result.js';
 import { refOf } from '../results/test-ref.js';
-import { failureRate } from '../statistics/binomial.js';
+import { rateAtAnyStop } from '../statistics/binomial.js';
+import { stripOf } from './judge.js';
 import type { Search } from './search.js';
 
 export interface Searched {
@@ -11,8 +13,9 @@ export interface Searched {
   search?: Search;
 }
 
-export function isCondemned({ verdict, races }: RaceTest): boolean {
-  return verdict === 'flaky' || verdict === 'broken' || races.some(({ older }) => !older);
+/** Repeats could not make it `stable`. */
+export function isCondemned({ verdict, races, repeatable }: RaceTest): boolean {
+  return repeatable === false || verdict === 'flaky' || verdict === 'broken' || races.some(({ older }) => !older);
 }
 
 /** Without the condemned tests, but for those that a later one cannot do without. */
@@ -50,16 +53,17 @@ export function joinVerdicts(
   const reproduce = test.races.find(({ older }) => !older)?.reproduce;
   return {
     ...refOf(test),
-    verdict: test.verdict === 'broken' ? 'broken' : 'flaky',
+    verdict: test.verdict === 'broken' || test.verdict === 'inconclusive' ? test.verdict : 'flaky',
+    ...(test.repeatable === false && { repeatable: false }),
     quarantined: test.quarantined,
     runs: log.length,
     failures: failures.length,
     freshRuns: log.filter(({ fresh }) => fresh).length,
     freshFailures: failures.filter(({ fresh }) => fresh).length,
     unexplainedFailures: 0,
-    failureRate: failureRate(test.undelayed.failures, test.undelayed.runs, confidence),
+    failureRate: rateAtAnyStop(test.undelayed.failures, test.undelayed.runs, confidence),
     carriesState: search?.runs.carriesState ?? false,
-    strip: log.map(({ failed }) => (failed ? 'F' : '.')).join(''),
+    strip: search ? stripOf(search) : '',
     meanDurationMs: Math.round(test.durationMs / Math.max(1, log.length)),
     failureGroups: test.failureGroups,
     ...(reproduce && { reproduce }),

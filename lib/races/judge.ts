@@ -1,5 +1,5 @@
 import { FailurePile } from '../burn-in/failure-pile.js';
-import { plural } from '../report/words.js';
+import { plural, USED_UP } from '../report/words.js';
 import { failureOf } from '../results/attempt.js';
 import type { Race, RaceTest, RaceVerdict } from '../results/race-result.js';
 import type { ListedTest } from '../results/suite-result.js';
@@ -19,6 +19,7 @@ export function judge(test: ListedTest, search?: Search, races: Race[] = []): Ra
     verdict,
     quarantined: test.quarantined,
     summary,
+    ...(summary === USED_UP && { repeatable: false }),
     runs: log.length,
     undelayed: search?.runs.undelayed ?? { runs: 0, failures: 0 },
     races: races.toSorted((a, b) => a.marginMs - b.marginMs),
@@ -35,6 +36,10 @@ export function judge(test: ListedTest, search?: Search, races: Race[] = []): Ra
   };
 }
 
+export function stripOf({ runs }: Search): string {
+  return runs.log.map(({ failed }) => (failed ? 'F' : '.')).join('');
+}
+
 function unsearched({ skipped }: ListedTest): [RaceVerdict, string] {
   return skipped ? ['skipped', 'It is skipped.'] : ['inconclusive', 'It never ran.'];
 }
@@ -44,6 +49,7 @@ function conclude(search: Search): [RaceVerdict, string] {
   const { runs, failures } = search.runs.undelayed;
   const alone = `With no delay it failed ${failures} of ${plural(runs, 'run')}`;
   if (races.length > 0) return ['racy', `It has ${plural(races.length, 'race')}.`];
+  if (/^\.+F{6,}$/.test(stripOf(search))) return ['inconclusive', USED_UP];
   const explains = ending === 'finished' ? ', and no delay explains it' : '';
   if (failures > 0 && failures < runs) return ['flaky', `${alone}${explains}.`];
   if (failures > 0 && ending === 'finished') return ['broken', `${alone}, and no delay cures it.`];

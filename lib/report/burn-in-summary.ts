@@ -12,7 +12,17 @@ import {
   statusWord,
   type Terminal,
 } from './terminal.js';
-import { describeConditions, duration, listCounts, percent, plural, shorten, stressNote, testName } from './words.js';
+import {
+  describeConditions,
+  duration,
+  listCounts,
+  percent,
+  plural,
+  shorten,
+  stressNote,
+  testName,
+  USED_UP,
+} from './words.js';
 
 const SHOWN_TESTS = 40;
 const SHOWN_ERRORS = 3;
@@ -41,7 +51,8 @@ export function burnInSummary(result: BurnInResult, terminal: Terminal): string 
     ...[...bySmallestMargin(having('flaky')), ...having('broken')].map((test) => failingTest(test, result, terminal)),
     section(colors.yellow(colors.bold('Inconclusive')), having('inconclusive')),
     section(colors.green(colors.bold('Stable')), having('stable')),
-    [...burnInConclusion(result, terminal), ...(pointsToRaces(result) ? [colors.dim(RACES_HINT)] : [])],
+    pointsToRaces(result) ? [colors.dim(RACES_HINT)] : [],
+    burnInConclusion(result, terminal),
   ]);
 }
 
@@ -103,6 +114,15 @@ export function failureGroup({ count, error, attempt }: FailureGroup, terminal: 
 
 function cleanTest(test: BurnInTest, result: BurnInResult, terminal: Terminal): string[] {
   if (test.runs === 0) return [`${testName(test)} ${terminal.colors.dim('never ran')}`];
+  if (test.repeatable === false)
+    return [
+      testName(test),
+      ...indent([
+        strip(test.strip, stripWidth(terminal), terminal),
+        ...stateNote(test),
+        ...test.failureGroups.slice(0, 1).flatMap((group) => failureGroup(group, terminal)),
+      ]),
+    ];
   const evidence = `${plural(test.runs, 'run')}, ${test.freshRuns} fresh, below ${percent(test.failureRate.high, 'up')}`;
   const waiting = test.verdict === 'inconclusive' && test.unexplainedFailures > 0;
   return [
@@ -120,16 +140,18 @@ function cleanTest(test: BurnInTest, result: BurnInResult, terminal: Terminal): 
   ];
 }
 
-export function stateNote({
-  carriesState,
-  quarantined,
-  verdict,
-  changed,
-  conditions,
-  raceSearch,
-}: BurnInTest): string[] {
+export function stateNote(test: BurnInTest): string[] {
+  const { carriesState, quarantined, verdict, changed, conditions, raceSearch, discountedFailures = 0 } = test;
   return [
-    ...(raceSearch && raceSearch.verdict !== 'racy' ? [oneLine(raceSearch.summary)] : []),
+    ...(test.repeatable === false ? [USED_UP] : []),
+    ...(discountedFailures > 0 && !carriesState && test.failures === 0
+      ? [
+          `It failed ${plural(discountedFailures, 'time')} in reused workers, always where the state of another test had led.`,
+        ]
+      : []),
+    ...(raceSearch && raceSearch.verdict !== 'racy' && raceSearch.summary !== USED_UP
+      ? [oneLine(raceSearch.summary)]
+      : []),
     ...(conditions ? [describeConditions(conditions)] : []),
     ...(changed
       ? [oneLine(`Selected because ${changed.reason}${changed.direct ? '' : ', so it gets a share of the runs'}.`)]
@@ -171,7 +193,20 @@ function claim(result: BurnInResult): string[] {
   const { exact, maxFlakeRate, confidence } = result.claim;
   const weakest = stable.reduce((high, test) => Math.max(high, test.failureRate.high), 0);
   const bound = exact || weakest > maxFlakeRate ? percent(weakest, 'up') : percent(maxFlakeRate);
-  return [`Stable means no failure seen, and a failure rate below ${bound} at ${percent(confidence)} confidence.`];
+  return [
+    ...freshClaim(stable),
+    `Stable means no failure seen, and a failure rate below ${bound} at ${percent(confidence)} confidence.`,
+  ];
+}
+
+function freshClaim(stable: BurnInTest[]): string[] {
+  const warm = stable.filter(({ runs, freshRuns }) => freshRuns < runs);
+  const weakest = Math.max(0, ...warm.map(({ freshFailureRate }) => freshFailureRate?.high ?? 0));
+  return weakest > 0
+    ? [
+        `For a stable test's first run in a worker, the bound is only ${percent(weakest, 'up')}. With --fresh, every run is one.`,
+      ]
+    : [];
 }
 
 function stripWidth({ columns }: Terminal): number {

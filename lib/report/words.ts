@@ -72,3 +72,6 @@ export const RACE_VERDICT_WORDS: Record<RaceVerdict, string> = {
   skipped: 'Skipped',
   inconclusive: 'Inconclusive',
 };
+
+export const USED_UP =
+  'It passes until it has used something up, and then always fails, so it cannot be repeated. Give each run data of its own, such as a unique name, or clean up after it.';

@@ -27,8 +27,14 @@ export interface BurnInTest extends TestRef {
   freshFailures: number;
   /** Failures in a reused worker that no replay has settled. They are not in `failures`, and rule out `stable`. */
   unexplainedFailures: number;
-  /** An exact binomial interval. For a test that never failed, `high` is the one-sided bound. */
+  /** Other failures that are not in `failures`: those that carried state explains, and those of replays. */
+  discountedFailures?: number;
+  /** For a test that never failed, `high` is a one-sided bound. For one that did, this is an interval. */
   failureRate: { low: number; high: number };
+  /** The same for its first runs in a worker, which is what every run is under plain Playwright. */
+  freshFailureRate?: { low: number; high: number };
+  /** It passed until it had used something up, and failed every run from then on. So it is `inconclusive`. */
+  repeatable?: false;
   /** It fails at the same point in every reused worker, so it was judged in fresh workers alone. */
   carriesState: boolean;
   /** The runs in the order they ended: `.` for a pass, `F` for a failure. */

@@ -24,7 +24,7 @@ export interface Experiment extends Counts {
   cause: Cause;
   /** Screening looks for a sign, and narrowing for its smallest form. Only a confirmation, with new runs, is proof. */
   phase: 'screening' | 'narrowing' | 'confirmation';
-  /** The test alone, as far as it had been run. */
+  /** The test alone, as far as it had been run. For a confirmation, the runs that took turns with it. */
   control: Counts;
   /** Of a confirmation: Fisher's exact test against the control, and whether that names the cause. */
   pValue?: number;
@@ -54,7 +54,7 @@ export interface DiagnosedTest extends TestRef, Explanation {
   advice: string[];
   /** False if the time ended first. */
   finished: boolean;
-  /** The test alone in one worker, and the exact 95% interval of that. */
+  /** The test alone in one worker, and the bound or the interval of that, at 95% confidence. */
   control: Counts;
   failureRate: { low: number; high: number };
   experiments: Experiment[];

@@ -4,14 +4,40 @@ import { firstLine } from './error-signature.js';
 const MISSING_BROWSER =
   /^(?:Error: )?browserType\.\w+: .*?(executable doesn't exist|distribution .* is not found|Host system is missing dependencies)/is;
 
+/** What else a machine may lack, as Playwright or Node says it, each with its fix. */
+const LACKS: [sign: RegExp, error: string][] = [
+  [
+    /Executable doesn't exist at \S*ffmpeg|Video rendering requires ffmpeg/,
+    'Video needs ffmpeg. Run `npx playwright install ffmpeg`, or turn `video` off.',
+  ],
+  [
+    /^browserType\.\w+: .*(headed browser without having a XServer|Missing X server or \$DISPLAY)/s,
+    'A headed browser needs a display. Run headless, or under `xvfb-run`.',
+  ],
+  [
+    /^browserType\.\w+: .*error while loading shared libraries/s,
+    'The browser lacks system libraries. Run `npx playwright install-deps`.',
+  ],
+  [
+    /^(EMFILE|ENFILE): (too many open files|file table overflow)/,
+    'Too many files are open. Lower `workers`, or raise `ulimit -n`.',
+  ],
+  [
+    /^(browserType\.\w+: .*)?spawn (\S+ )?(ENOMEM|EAGAIN)/,
+    'The machine has no room for another process. Lower `workers`.',
+  ],
+];
+
 /** The start of the error that Kiln's browser fallback throws in a worker. */
 export const NO_BROWSER = 'No browser to run tests in.';
 
-/** One error for the run, if this attempt failed for want of a browser. */
+/** One error for the run, if this attempt failed for want of a browser or of what one needs. */
 export function missingBrowser({ errors }: Attempt): string | undefined {
   for (const { message } of errors) {
     const own = message.indexOf(NO_BROWSER);
     if (own >= 0 && own <= 'Error: '.length) return message.slice(own);
+    const [, lack] = LACKS.find(([sign]) => sign.test(message.replace(/^Error: /, ''))) ?? [];
+    if (lack) return lack;
     const [, cause] = MISSING_BROWSER.exec(message) ?? [];
     if (cause?.startsWith('Host')) return 'The browser lacks system libraries. Run `npx playwright install-deps`.';
     if (cause) {

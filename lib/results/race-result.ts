@@ -58,6 +58,8 @@ export interface RaceTest extends TestRef {
   tried: { family: Family; delaysMs: number[] }[];
   /** Those that the test has, and that Kiln could not make late. */
   unreached: { family: Family; reason: string }[];
+  /** As in a burn-in. */
+  repeatable?: false;
   /** What all its runs took. */
   durationMs: number;
   /** The failure of each race, and those with no delay. */

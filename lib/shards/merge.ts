@@ -1,5 +1,6 @@
 import { claimFor } from '../burn-in/claim.js';
 import { FailurePile } from '../burn-in/failure-pile.js';
+import { ratesOf } from '../burn-in/rates.js';
 import { isCondemned } from '../races/gate.js';
 import {
   type BurnInResult,
@@ -11,7 +12,6 @@ import {
 import { isRun, type Judged } from '../results/judged.js';
 import { isRaceSearch, RACE_VERDICTS, type RaceResult, type RaceTest, toRaceResult } from '../results/race-result.js';
 import type { Circumstances } from '../results/result.js';
-import { failureRate } from '../statistics/binomial.js';
 import { addCounts } from '../statistics/counts.js';
 import type { Bundle } from './bundle.js';
 import { type Coverage, groupsOf } from './coverage.js';
@@ -57,17 +57,23 @@ function mergeBurnIns(delivered: Delivered<BurnInResult>[], circumstances: Circu
     const parts = all.map(({ test }) => test);
     const sum = (of: (test: BurnInTest) => number): number => parts.reduce((total, test) => total + of(test), 0);
     const [runs, failures] = [sum((test) => test.runs), sum((test) => test.failures)];
+    const [freshRuns, freshFailures] = [sum((test) => test.freshRuns), sum((test) => test.freshFailures)];
+    const isUsedUp = parts.some((test) => test.repeatable === false) && parts.every((test) => test.verdict !== 'flaky');
+    const failing = isUsedUp ? 'inconclusive' : failures === runs ? 'broken' : 'flaky';
     return {
       ...(parts.find((test) => test.races?.length) ?? parts.find((test) => test.failures > 0) ?? all[0].test),
       ...searchOf(parts),
-      verdict:
-        failures === 0 ? cleanVerdict(parts.map(({ verdict }) => verdict)) : failures === runs ? 'broken' : 'flaky',
+      verdict: failures === 0 ? cleanVerdict(parts.map(({ verdict }) => verdict)) : failing,
       runs,
       failures,
-      freshRuns: sum((test) => test.freshRuns),
-      freshFailures: sum((test) => test.freshFailures),
+      freshRuns,
+      freshFailures,
       unexplainedFailures: sum((test) => test.unexplainedFailures),
-      failureRate: failureRate(failures, runs, claim.confidence),
+      ...(parts.some((test) => test.discountedFailures) && {
+        discountedFailures: sum((test) => test.discountedFailures ?? 0),
+      }),
+      repeatable: isUsedUp ? false : undefined,
+      ...ratesOf({ runs, failures, freshRuns, freshFailures }, claim),
       carriesState: parts.some((test) => test.carriesState),
       strip: parts.map((test) => test.strip).join(''),
       ...(parts.some((test) => test.conditions) && { conditions: mergeConditions(parts) }),

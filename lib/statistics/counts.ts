@@ -17,7 +17,7 @@ export function chanceOfMoreFailures(a: Counts, b: Counts): number {
   return Math.min(1, chance);
 }
 
-function logChoose(n: number, k: number): number {
+export function logChoose(n: number, k: number): number {
   let sum = 0;
   for (let taken = 1; taken <= k; taken++) sum += Math.log((n - k + taken) / taken);
   return sum;

@@ -95,7 +95,7 @@ export class RealLab implements Lab {
         seen.hasPages ||= exposure?.hasPages;
       }
     };
-    const neighbours = this.#startNeighbours(beside);
+    const neighbours = this.#startNeighbours(beside, take);
     try {
       do await this.#runRounds(0, rounds, { take, env, isOver: hasFailed });
       while (!hasFailed() && !neighbours.haveAllRun() && seen.attempts.length > 0);
@@ -109,7 +109,7 @@ export class RealLab implements Lab {
   }
 
   /** Copies of the test fill every other lane. Other tests take one, since their locks may not let them overlap. */
-  #startNeighbours(steps: Step[]): { haveAllRun(): boolean; stop(): Promise<void> } {
+  #startNeighbours(steps: Step[], takeCopy: Take): { haveAllRun(): boolean; stop(): Promise<void> } {
     const isCopy = steps[0]?.index === this.#own.index;
     const lanes =
       steps.length === 0 ? 0 : isCopy ? Math.min(this.workers, this.#own.projectWorkers ?? Infinity) - 1 : 1;
@@ -119,7 +119,11 @@ export class RealLab implements Lab {
     const shifts = new Set<Shift>();
     let isOver = false;
     const keepGoing = async (lane: number): Promise<void> => {
-      const take: Take = (round) => waiting.delete(round);
+      const take: Take = (round, report) => {
+        waiting.delete(round);
+        // Of two copies that collide, either may be the one that fails.
+        if (isCopy && !isOver) takeCopy({ ...round, observed: true }, report);
+      };
       while (!isOver) {
         await this.#runRounds(lane, rounds, { take, isOver: () => isOver, onStart: (shift) => shifts.add(shift) });
         waiting.clear();

@@ -2,7 +2,7 @@ import { type RecordedRace, recordedRaces } from '../../lib/history/record.js';
 import { readRecords } from '../../lib/history/store.js';
 import { lookupIn, type QuarantineEntry, type QuarantineTest, withoutEntries } from '../../lib/quarantine/list.js';
 import { changeQuarantine, readQuarantine } from '../../lib/quarantine/store.js';
-import { percent, plural } from '../../lib/report/words.js';
+import { percent, plural, USED_UP } from '../../lib/report/words.js';
 import type { BurnInResult, BurnInTest } from '../../lib/results/burn-in-result.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import { refOf } from '../../lib/results/test-ref.js';
@@ -88,6 +88,7 @@ function judge(
       });
       const race = test.races?.find(({ older }) => !older);
       if (race) return stays(`Still racy. ${race.summary}`);
+      if (test.repeatable === false) return stays(USED_UP);
       if (test.failures > 0)
         return stays(`Still ${test.verdict}: it failed ${test.failures} of ${plural(test.runs, 'run')}.`);
       if (test.verdict !== 'stable') return stays(`It was ${test.verdict}, after ${plural(test.runs, 'run')}.`);

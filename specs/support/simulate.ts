@@ -11,6 +11,7 @@ export interface Moment {
   workerIndex: number;
   /** The titles that this worker has run before. */
   history: string[];
+  failed?: boolean;
 }
 
 interface Simulation {
@@ -48,8 +49,8 @@ export function simulate(units: Unit[], simulation: Simulation = {}) {
           const durationMs = durationOf(title);
           yield durationMs;
           const moment = { title, repeatEachIndex, ...worker };
-          moments.push(moment);
           const status = fails(moment) ? 'failed' : 'passed';
+          moments.push({ ...moment, failed: status === 'failed' });
           ledger.record(
             batch,
             round,

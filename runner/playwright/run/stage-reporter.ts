@@ -1,3 +1,4 @@
+import { mkdir } from 'node:fs/promises';
 import type { FullConfig, Suite, TestCase, TestError, TestResult } from '@playwright/test/reporter';
 import {
   type Internals,
@@ -27,6 +28,7 @@ export class StageReporter extends RunReporter {
   #unfinishedSetup = new Set<TestCase>();
   #state: 'settingUp' | 'failed' | 'holding' | 'released' = 'settingUp';
   #workersStarted = 0;
+  #ownConfigRead: Promise<void> | undefined;
 
   override stop(nextWorkerIndex = this.#workersStarted): void {
     if (this.#state !== 'holding') {
@@ -49,7 +51,7 @@ export class StageReporter extends RunReporter {
         message: `Playwright is set to shard ${current}/${total}, so only that part of the tests is burned in.`,
       });
     if (!internals || !privateConfig) this.#giveUp();
-    else void reportGlobalTimeout(internals, privateConfig);
+    else this.#ownConfigRead = honourOwnConfig(internals, privateConfig);
     this.tap.hooks.onInit = (params) => {
       params.workerIndex = this.#workersStarted++;
     };
@@ -58,7 +60,7 @@ export class StageReporter extends RunReporter {
   }
 
   override async preprocess(params: Preprocess): Promise<void> {
-    await super.preprocess(params);
+    await Promise.all([super.preprocess(params), this.#ownConfigRead]);
     // With the same dependencies, all selected projects share one phase: after every setup and before every teardown.
     const projects = privateConfigOf(this.config)?.projects ?? [];
     const selected = projects.filter(({ project }) =>
@@ -151,15 +153,19 @@ export class StageReporter extends RunReporter {
   }
 }
 
-/** The stage runs with no global timeout, because Playwright skips teardown when it fires. Kiln keeps the time. */
-async function reportGlobalTimeout(
+/**
+ * The stage runs with no global timeout, because Playwright skips teardown when it fires, so Kiln keeps the time. It also
+ * has an output folder of its own, and tests may count on the config's being there.
+ */
+async function honourOwnConfig(
   { configLoader }: Internals,
   { config, configCLIOverrides }: PrivateConfig,
 ): Promise<void> {
-  const overrides = { ...configCLIOverrides, globalTimeout: undefined };
+  const overrides = { ...configCLIOverrides, globalTimeout: undefined, outputDir: undefined };
   const own = await configLoader.loadConfigFromFile(config.configFile ?? '', overrides, false).catch(() => undefined);
-  if (isPrivateConfig(own) && own.config.globalTimeout > 0)
-    report({ type: 'globalTimeout', ms: own.config.globalTimeout });
+  if (!isPrivateConfig(own)) return;
+  if (own.config.globalTimeout > 0) report({ type: 'globalTimeout', ms: own.config.globalTimeout });
+  await Promise.allSettled(own.config.projects.map(({ outputDir }) => mkdir(outputDir, { recursive: true })));
 }
 
 /** Playwright, too, gives workers nothing if metadata is not JSON. */

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { chanceOfMoreFailures } from '../../../lib/statistics/counts.js';
 import { seeded } from '../../support/records.js';
 import { diagnoseSimulated } from '../../support/simulated-lab.js';
+import { UNSTEADY_RATES } from '../../support/unsteady-rates.js';
 
 const named = (...titles) => titles.map((title) => ({ title }));
 const own = (history) => history.filter((title) => title === 't8').length;
@@ -92,3 +93,19 @@ test("Fisher's test agrees with the lady who tasted tea", () => {
   expect(chanceOfMoreFailures({ runs: 4, failures: 4 }, { runs: 4, failures: 0 })).toBeCloseTo(1 / 70, 10);
   expect(chanceOfMoreFailures({ runs: 4, failures: 3 }, { runs: 4, failures: 1 })).toBeCloseTo(17 / 70, 10);
 });
+
+test.each(Object.keys(UNSTEADY_RATES))(
+  'a test that fails by itself, with %s, is seldom given a cause',
+  async (name) => {
+    let blamed = 0;
+    for (let seed = 1; seed <= 1000; seed++) {
+      const random = seeded(seed);
+      const rate = UNSTEADY_RATES[name](random);
+      let run = 0;
+      const { cause } = await diagnoseSimulated(() => random() < rate(++run));
+      if (!['random', 'broken', 'notReproduced', 'inconclusive'].includes(cause)) blamed++;
+    }
+    console.log(`With ${name}, a cause in ${blamed} of 1000.`);
+    expect(blamed).toBeLessThan(50);
+  },
+);

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { seeded } from '../../support/records.js';
 import { pauses, requests, searchSimulated, timers } from '../../support/simulated-race-lab.js';
+import { UNSTEADY_RATES } from '../../support/unsteady-rates.js';
 
 const [TIMER, OTHER_TIMER] = timers(2);
 
@@ -64,28 +65,14 @@ describe('a race', () => {
 });
 
 describe('no race is invented', () => {
-  const rates = {
-    'a steady rate': () => () => 0.3,
-    'a rate that drifts up': () => (run) => Math.min(0.9, run / 40),
-    'a rate that jumps': (random) => {
-      const at = 2 + random() * 20;
-      return (run) => (run > at ? 0.8 : 0);
-    },
-    bursts: (random) => {
-      let isBad = false;
-      return () => {
-        if (random() < 0.2) isBad = !isBad;
-        return isBad ? 0.95 : 0;
-      };
-    },
-  };
-  test.each(Object.keys(rates))('for a test that fails by itself, with %s', async (name) => {
+  test.each(Object.keys(UNSTEADY_RATES))('for a test that fails by itself, with %s', async (name) => {
     let blamed = 0;
     for (let seed = 1; seed <= 1000; seed++) {
       const random = seeded(seed);
-      const rate = rates[name](random);
+      const rate = UNSTEADY_RATES[name](random);
       if ((await searchSimulated(({ run }) => random() < rate(run))).verdict === 'racy') blamed++;
     }
+    console.log(`With ${name}, a race in ${blamed} of 1000.`);
     expect(blamed).toBeLessThan(10);
   });
 
@@ -113,6 +100,7 @@ describe('no race is invented', () => {
 
 test('the other verdicts', async () => {
   expect((await searchSimulated(() => true)).verdict).toBe('broken');
+  expect(await searchSimulated(({ run }) => run > 1)).toMatchObject({ verdict: 'inconclusive', repeatable: false });
   expect((await searchSimulated(() => 'skip')).verdict).toBe('skipped');
   expect((await searchSimulated(({ hasPredecessors }) => !hasPredecessors)).verdict).toBe('held');
 });
