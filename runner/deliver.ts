@@ -11,23 +11,23 @@ import type { Workspace } from './playwright/start/workspace.js';
 import { writeReportFiles } from './report/report-files.js';
 import { type Selection, shardOf } from './selection.js';
 import { describeShard } from './shards/describe-shard.js';
+import { wantsLastFailed } from './suite/last-failed.js';
 
 /** Makes the call between the two writings of its shard bundle, if it has one, and then writes its reports. */
 export async function deliver<Result extends Judged>(
   kind: Bundle['kind'],
-  options: ExecutionOptions & { lastFailed?: boolean },
+  options: ExecutionOptions,
   { workspace, selection }: { workspace: Workspace; selection: Selection },
   call: (bundleFolder: string | undefined) => Promise<{ result: Result; plan?: string } & Ending>,
 ): Promise<Result> {
   const { cwd, configDir, env } = workspace;
   const shard = shardOf(options, workspace) ?? (options.shardOut ? { current: 1, total: 1 } : undefined);
-  const isLastFailed = options.lastFailed || options.playwrightArgs?.includes('--last-failed');
   const bundle =
     shard && options.shardOut
       ? await startBundle(path.resolve(cwd, options.shardOut), {
           kind,
           shard,
-          ...(isLastFailed && { partial: true }),
+          ...(wantsLastFailed(options) && { partial: true }),
           ...(await describeShard(options, workspace)),
           ...(await readRevision(configDir, env)),
         }).catch((cause: unknown) => {
@@ -44,5 +44,5 @@ export async function deliver<Result extends Judged>(
   await bundle?.finish(result, ending).catch((error: unknown) => {
     result = withError(result, { message: `Could not write the shard bundle: ${messageOf(error)}` });
   });
-  return writeReportFiles(result, options, cwd);
+  return writeReportFiles(result, options, workspace);
 }

@@ -41,6 +41,7 @@ export type {
   RemoveOptions,
   ReportOptions,
   ReproduceOptions,
+  ResolveOptions,
   RunOptions,
   ShardsOptions,
   SuiteOptions,
@@ -50,6 +51,7 @@ export type {
 export { addToQuarantine, removeFromQuarantine } from './quarantine/edit.js';
 export { listQuarantine } from './quarantine/list-quarantine.js';
 export { type ReleaseResult, releaseQuarantine } from './quarantine/release.js';
+export { resolveQuarantine } from './quarantine/resolve.js';
 export type { QuarantineResult } from './quarantine/survey.js';
 export { syncQuarantine } from './quarantine/sync.js';
 export { findRaces } from './races/find-races.js';

@@ -5,7 +5,7 @@ import type { ListOptions } from './options/options.js';
 import type { Start } from './playwright/messages.js';
 import type { Workspace } from './playwright/start/workspace.js';
 
-export type Selection = Pick<Start, 'quarantine' | 'changes' | 'sharding'>;
+export type Selection = Pick<Start, 'quarantine' | 'changes' | 'sharding' | 'only'>;
 
 /** Reads what decides which tests run before Playwright starts, so that a bad file or ref is refused at once. */
 export async function readSelection(options: ListOptions, workspace: Workspace): Promise<Selection> {

@@ -7,8 +7,8 @@ import { isRaceSearch } from '../results/race-result.js';
 import { unicodeEscape } from '../text/escape.js';
 import { type Finding, findingsOf } from './findings.js';
 
-/** JUnit XML as Surefire writes it, with `flakyFailure` and `rerunFailure` for retries. */
-export function toJunit(result: Judged): string {
+/** JUnit XML as Surefire writes it, with `flakyFailure` and `rerunFailure` for retries. GitLab links to `file`. */
+export function toJunit(result: Judged, pathOf = (file: string): string => file): string {
   const findings = findingsOf(result);
   const suites = new Map<string, Finding[]>();
   for (const finding of findings) {
@@ -37,7 +37,7 @@ export function toJunit(result: Judged): string {
     element(
       'testsuite',
       { name, ...totals(cases) },
-      cases.flatMap((each) => testCase(each, name, isBurnIn(result) || isRaceSearch(result))),
+      cases.flatMap((each) => testCase(each, name, isBurnIn(result) || isRaceSearch(result), pathOf)),
     ),
   );
   return `${['<?xml version="1.0" encoding="UTF-8"?>', ...element('testsuites', { name: 'Kiln', ...totals([...findings, ...own]) }, children)].join('\n')}\n`;
@@ -59,6 +59,7 @@ function testCase(
   { test, kind, text, errors, durationMs, race }: Finding,
   classname: string,
   hasVerdict: boolean,
+  pathOf: (file: string) => string,
 ): string[] {
   const rerun = (name: string, error: TestError): string[] =>
     element(name, { message: firstLine(error.message), type: 'failure' }, [
@@ -81,7 +82,12 @@ function testCase(
   };
   return element(
     'testcase',
-    { name: test.titlePath.join(' › '), classname, time: seconds(durationMs) },
+    {
+      name: test.titlePath.join(' › '),
+      classname,
+      ...(test.file && { file: pathOf(test.file) }),
+      time: seconds(durationMs),
+    },
     children[kind],
   );
 }

@@ -72,7 +72,9 @@ export function isBroken(sightings: Sighting[]): boolean {
   const passing = passingCommits(sightings);
   return (
     latest.length > 0 &&
-    latest.every(({ run, attempts, failures }) => failures === attempts && !passing.has(run.cleanCommit))
+    latest.every(
+      ({ run, attempts, failures }) => failures === attempts && !run.hidesPasses && !passing.has(run.cleanCommit),
+    )
   );
 }
 

@@ -43,6 +43,10 @@ export interface HistoryRecord extends Revision {
   fingerprint?: string;
   kind: 'run' | 'burn-in';
   startedAt: string;
+  /** Of an imported report, which may be the merge of others. */
+  endedAt?: string;
+  /** Of an imported report that may list failures alone. It cannot show that a test never passes. */
+  hidesPasses?: true;
   /** `hooksMs` and `workerMs` are the most that one worker spent on the file's `beforeAll` and on worker fixtures. */
   files: { project: string; file: string; hooksMs?: number; workerMs?: number; tests: Row[] }[];
   /** By the id of their test. A search for races is stored as a burn-in. */

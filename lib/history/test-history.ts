@@ -6,6 +6,7 @@ export interface PastRun {
   startedAt: number;
   /** Only when the tree was known to be clean. */
   cleanCommit?: string;
+  hidesPasses?: true;
 }
 
 /** One test in one run or burn-in. */
@@ -58,6 +59,7 @@ export async function collateHistory(
       kind: record.kind,
       startedAt: Date.parse(record.startedAt),
       cleanCommit: record.dirty === false ? record.commit : undefined,
+      hidesPasses: record.hidesPasses,
     };
     if (record.kind === 'run')
       suiteRuns.push({ startedAt: run.startedAt, retryPasses: countRows(record, (row) => row[3] === 'flaky') });
@@ -106,7 +108,7 @@ function isOutage(record: HistoryRecord): boolean {
   const total = record.files.reduce((sum, { tests }) => sum + tests.length, 0);
   const blinks = record.kind === 'run' && total >= SMALLEST_BLINK;
   const failing = countRows(record, (row) => row[3] === 'failed' || (blinks && row[3] === 'flaky'));
-  return total >= SMALLEST_OUTAGE && failing >= total * OUTAGE_SHARE;
+  return !record.hidesPasses && total >= SMALLEST_OUTAGE && failing >= total * OUTAGE_SHARE;
 }
 
 function countRows({ files }: HistoryRecord, matches: (row: Row) => boolean): number {

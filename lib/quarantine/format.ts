@@ -2,7 +2,7 @@ import { keyOf, type TestName } from './list.js';
 import type { QuarantineDocument } from './parse.js';
 import { entrySchema, QUARANTINE_VERSION, releaseSchema } from './schema.js';
 
-const SCHEMA_PATH = './node_modules/playwright-kiln/schema/quarantine.json';
+export const SCHEMA_PATH = './node_modules/playwright-kiln/schema/quarantine.json';
 
 /** The same list always gives the same text: sorted, with one field a line in a fixed order. */
 export function formatQuarantine({ list, schema = SCHEMA_PATH, comments, newline }: QuarantineDocument): string {

@@ -32,7 +32,13 @@ function heirOf(entry: QuarantineEntry, tests: TestRef[]): TestRef | undefined {
     title,
     inFile.map((test) => test.titlePath.join(' ')),
   );
+  const untagged = (titles: string[]): string =>
+    titles
+      .join(' ')
+      .replace(/\s*@\S+/g, '')
+      .trim();
   return (
+    inFile.find((test) => untagged(test.titlePath) === untagged(entry.titlePath)) ??
     inFile.find((test) => test.titlePath.join(' ') === near || test.title === entry.titlePath.at(-1)) ??
     [...inProject, ...tests].find((test) => test.titlePath.join(' ') === title)
   );

@@ -36,7 +36,7 @@ export function parseQuarantine(source: string, file: string): QuarantineDocumen
   if (conflict >= 0)
     throw refusal(
       conflict,
-      'There is an unresolved merge conflict. Keep the entries of both sides, and delete the marker lines.',
+      'There is an unresolved merge conflict. Run `npx kiln quarantine resolve`, which keeps the entries of both sides.',
     );
   const undecodable = text.search(/[\uFFFD\0]/);
   if (undecodable >= 0) throw refusal(undecodable, 'This line is not UTF-8 or UTF-16. Save the file as UTF-8.');
@@ -66,7 +66,11 @@ export function parseQuarantine(source: string, file: string): QuarantineDocumen
     );
   }
   const repeated = repeatedKey(tree);
-  if (repeated) throw refusal(repeated.offset, `"${repeated.value}" is given twice in one object. Keep one.`);
+  if (repeated)
+    throw refusal(
+      repeated.offset,
+      `"${repeated.value}" is given twice in one object. If a merge ran two entries into one, part them. Otherwise keep one.`,
+    );
   const checked = v.safeParse(listSchema, value);
   if (!checked.success) {
     // A misspelt key is also a missing one, and the misspelling is the better news.

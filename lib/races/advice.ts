@@ -19,6 +19,7 @@ interface Line {
 
 const ACTION =
   /\.(click|dblclick|tap|fill|press|pressSequentially|type|insertText|check|uncheck|selectOption|hover|down|up|dragTo|goBack|goForward|reload|setInputFiles)$/;
+const LONG_TIMER_MS = 100;
 const KEYS = /\.(press|pressSequentially|type|insertText|down)$/;
 
 export function adviceFor(given: Case): string[] {
@@ -26,7 +27,12 @@ export function adviceFor(given: Case): string[] {
   if (late.kind === 'insideAction' && !cures) return typeAtOnce(given);
   if (familyOf(late.kind) === 'test' && !cures) return listenFirst(given) ?? holdTheMoment(given);
   const advice = [...waitBeforeActing(given), ...lookUntilItPasses(given)];
-  return advice.length > 0 ? advice : waitBefore(given.failedAt, given, undefined);
+  if (advice.length > 0) return advice;
+  if (late.kind === 'request' || cures) return waitBefore(given.failedAt, given, undefined);
+  return [
+    `With that late, ${nameOf(given.failedAt)} never sees what it expects. If that is a state which passes by itself, hold it with page.route or page.clock until the test has looked. If not, the page itself counts on the order:`,
+    `  ${quote(given.failedAt, given)}`,
+  ];
 }
 
 function quote(at: Line | undefined, { sourceOf }: Case): string {
@@ -86,10 +92,17 @@ function holdTheMoment(given: Case): string[] {
   const during = failing.moments.filter(
     ({ atMs, endMs = atMs }) => pause && endMs >= pause.atMs && endMs <= pause.atMs + pause.lateMs,
   );
-  const request = during.find(({ kind }) => kind === 'request');
+  // Of an answer and a timer that is long enough to be meant, the last is taken to have ended the state.
+  const request = during
+    .filter(
+      ({ kind, detail = '' }) =>
+        kind === 'request' || (kind === 'timer' && Number.parseInt(detail, 10) > LONG_TIMER_MS),
+    )
+    .sort((a, b) => (a.endMs ?? a.atMs) - (b.endMs ?? b.atMs))
+    .at(-1);
   const lead = `${nameOf(failedAt)} needs a state that passes by itself.`;
   const check = `  ${quote(failedAt, given)}`;
-  if (request && !during.some(({ kind }) => kind === 'timer'))
+  if (request?.kind === 'request')
     return [
       `${lead} Hold the answer to ${request.name} until the test has looked:`,
       '+ let answer = () => {};',

@@ -29,10 +29,19 @@ export function retryingFormOf(source: SourceFile, line: number): string | undef
   const read = value.type === 'AwaitExpression' ? value.argument : value;
   const args = matcher.args.map((arg) => source.textOf(arg)).join(', ');
   const own = webFirst(read, matcher.name, args, isNegated, source);
-  const text = source.textOf(read);
+  const text = afresh(read, statement, source);
   const look = /\bawait\b/.test(text) ? `async () => ${text}` : `() => ${text}`;
   const form = own ?? `expect.poll(${look})${isNegated ? '.not' : ''}.${matcher.name}(${args})`;
   return `await ${form}${source.textOf(statement).endsWith(';') ? ';' : ''}`;
+}
+
+/** `seen.title` would never change, where `seen` is what an earlier line read. So that is read again. */
+function afresh(read: Node, statement: Node, source: SourceFile): string {
+  const text = source.textOf(read);
+  const [name = ''] = /^[\w$]+(?=[.?[])/.exec(text) ?? [];
+  const snapshot = source.valueOf(name, statement);
+  if (snapshot?.type !== 'AwaitExpression' || read.type !== 'MemberExpression') return text;
+  return `(${source.textOf(snapshot).replace(/\((.{80,})\)$/, '(…)')})${text.slice(name.length)}`;
 }
 
 function webFirst(

@@ -10,7 +10,9 @@ const FIXED_FLAGS = ['--global-timeout=0', '--max-failures=0', '--update-snapsho
 export function repeatArguments(options: ExecutionOptions, workspace: Workspace, selection: Selection): string[] {
   // A trace of a retry would be a trace of nothing.
   const trace = options.trace === 'on-first-retry' || options.trace === 'on-all-retries' || options.trace;
-  return [...playwrightArguments({ ...options, trace }, workspace, selection), ...FIXED_FLAGS];
+  const args = playwrightArguments({ ...options, trace, lastFailed: false }, workspace, selection);
+  // `selectLastFailed` has dealt with that.
+  return [...args.filter((arg) => arg !== '--last-failed'), ...FIXED_FLAGS];
 }
 
 /** `--last-failed` should go on meaning the user's last run. */

@@ -21,6 +21,7 @@ import { findWorkspace, invocationIn } from '../playwright/start/workspace.js';
 import type { Crew } from '../pool/crew.js';
 import { CANNOT_DELAY } from '../races/paced-lab.js';
 import { readSelection } from '../selection.js';
+import { selectLastFailed } from '../suite/last-failed.js';
 import { type PackedRunBag, withRunBag } from '../with-run-bag.js';
 import { behaviourFlags, repeatArguments, withoutLastRun } from './arguments.js';
 import { Artifacts } from './artifacts.js';
@@ -55,7 +56,10 @@ export async function burnInWith(
 ): Promise<Burned> {
   const workspace = withoutLastRun(findWorkspace(options));
   // Shards of a burn-in divide its runs, so each has all the tests.
-  const { sharding, ...selection } = await readSelection(options, workspace);
+  const { sharding, ...selection } = {
+    ...(await readSelection(options, workspace)),
+    ...(await selectLastFailed(options)),
+  };
   const args = repeatArguments(options, workspace, selection);
   const quarantine = selection.quarantine && { ...selection.quarantine, ...overrides };
   let listed: ListedTest[] = [];

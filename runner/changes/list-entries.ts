@@ -19,7 +19,7 @@ export interface Entries {
 }
 
 const SUBMODULE_MODE = '160000';
-const NOT_SOURCE = ['--exclude=node_modules', '--exclude=test-results'];
+const NOT_SOURCE = ['--exclude=node_modules', '--exclude=test-results', '--exclude=.kiln'];
 
 /** All that differs in this repository and its submodules. With no `base`, every file is new. */
 export async function listEntries(root: string, base: string | undefined, env: Environment): Promise<Entries> {

@@ -14,7 +14,7 @@ export async function ifNothingChanged(options: ListOptions, selection: Selectio
     return undefined;
   const { cwd, config, env, files, project, grep, grepInvert, noDeps, playwrightArgs, signal, forceSignal } = options;
   const quiet = { cwd, config, env, files, project, grep, grepInvert, noDeps, playwrightArgs, signal, forceSignal };
-  const listed = changes.files.length > 0 ? await listWith(quiet, { twins: true, selection: { changes } }) : undefined;
+  const listed = changes.files.length > 0 ? await listWith(quiet, { twins: false, selection: { changes } }) : undefined;
   // A suite that loads only after its global set-up fails to list, and gets the real run.
   if (listed && ((!listed.ok && listed.status !== 'inconclusive') || listed.tests.length > 0)) return undefined;
   const journal = new Journal(options);

@@ -16,10 +16,12 @@ import type { Result } from '../../lib/results/result.js';
 import type { TestRef } from '../../lib/results/test-ref.js';
 import { oneLine } from '../../lib/text/escape.js';
 import * as api from '../index.js';
+import { fromHere } from './from-here.js';
 import { tellGithub } from './github.js';
 
 export interface Answer {
   result: Result<TestRef>;
+  /** Its paths open from the working directory. */
   summary(terminal: Terminal): string;
 }
 
@@ -81,6 +83,7 @@ export const COMMANDS = {
   ),
   'quarantine remove': command('playwright', api.removeFromQuarantine, saying('')),
   'quarantine list': command('playwright', api.listQuarantine, saying('No test is in quarantine.')),
+  'quarantine resolve': command('files', api.resolveQuarantine, saying('Nothing to do.')),
   'quarantine sync': command('playwright', api.syncQuarantine, saying('Nothing to do: no new test meets the policy.')),
   'quarantine release': command('lanes', api.releaseQuarantine, saying('No selected test is in quarantine.')),
 };
@@ -94,7 +97,7 @@ function command<Made extends Result<TestRef>>(
     work,
     call: async (options, json) => {
       const result = await call(options, json);
-      return { result, summary: (terminal) => summarise(result, terminal) };
+      return { result, summary: (terminal) => summarise(fromHere(result, options), terminal) };
     },
   };
 }

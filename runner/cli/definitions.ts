@@ -124,6 +124,12 @@ export const DEFINITIONS: Definition[] = [
   },
   { name: 'quarantine list', description: 'show what is in quarantine, and why', flags: [], examples: ['', '--json'] },
   {
+    name: 'quarantine resolve',
+    description: 'settle a merge conflict in the list, and keep both sides',
+    flags: [flags.addDryRunFlag],
+    examples: [''],
+  },
+  {
     name: 'quarantine sync',
     description: 'quarantine what the history shows to be flaky',
     flags: [flags.addDryRunFlag, flags.addPolicyFlags],

@@ -7,7 +7,9 @@ import type { TestRef } from '../../lib/results/test-ref.js';
 import { toFlag } from '../playwright/start/arguments.js';
 import { COMMANDS, type CommandName } from './commands.js';
 import { Display } from './display.js';
+import { fromHere } from './from-here.js';
 import { catchInterrupts } from './interrupts.js';
+import { sortProjects } from './playwright-habits.js';
 import { terminalOf } from './terminal.js';
 
 export interface Ending {
@@ -16,16 +18,21 @@ export interface Ending {
 }
 
 /** Runs one command. Progress and notices go to stderr, and the answer to stdout. */
-export async function execute(name: CommandName, options: OptionValues, json: boolean): Promise<Ending> {
+export async function execute(name: CommandName, options: OptionValues, args: string[]): Promise<Ending> {
+  const json = args.includes('--json');
   const { work, call } = COMMANDS[name];
   const display = await Display.open(process.stderr, { progress: work === 'lanes' });
   if (name === 'races') display.verb = 'Looking for races in';
   const { release, ...signals } =
     work === 'files' ? { release: undefined } : catchInterrupts((message) => display.say(message));
-  const onEvent = (event: KilnEvent): void =>
-    display.show(event.type === 'notice' ? { ...event, message: asFlags(event.message) } : event);
+  const onEvent = (event: KilnEvent): void => {
+    if (event.type === 'notice') display.show({ ...event, message: asFlags(event.message) });
+    else display.show(event.type === 'progress' || event.type === 'experiment' ? fromHere(event, options) : event);
+  };
   try {
-    const { result, summary } = await call({ ...options, ...signals, onEvent }, json).finally(() => display.close());
+    const { result, summary } = await sortProjects(args, options)
+      .then((sorted) => call({ ...sorted, ...signals, onEvent }, json))
+      .finally(() => display.close());
     const stream = !json && result.status === 'error' && result.tests.length === 0 ? process.stderr : process.stdout;
     stream.write(json ? toJson(result) : summary(terminalOf(stream)));
     return { exitCode: result.exitCode, result };

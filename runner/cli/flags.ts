@@ -71,6 +71,7 @@ function addBehaviourFlags(command: Command): Command {
     .option('-j, --workers <count>', 'a number, or a share of the cores such as 50%', toNumber)
     .option('--timeout <ms>', 'for each test', toNumber)
     .option('--trace [mode]', 'record traces; with no mode, keep those of failures')
+    .option('--last-failed', 'only the tests that failed in the last run')
     .option('--headed', 'show the browser')
     .option('--fully-parallel', 'run the tests of a file in parallel')
     .option('--ignore-snapshots', 'skip screenshot and snapshot expectations');
@@ -82,7 +83,6 @@ export function addRunFlags(command: Command): Command {
     .option('--repeat-each <count>', 'run each test this often', toNumber)
     .option('--max-failures <count>', 'stop after this many failed tests', toNumber)
     .addOption(new Option('-x', 'stop after the first failed test').implies({ maxFailures: 1 }))
-    .option('--last-failed', 'only the tests that failed last time')
     .option('--fail-on-flaky-tests', 'fail if a test passes only on retry')
     .option('--debug', "open Playwright's inspector")
     .option('--reporter <names>', "replace the config's reporters")

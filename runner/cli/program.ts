@@ -3,6 +3,7 @@ import { EXIT_CODES } from '../../lib/results/result.js';
 import { DEFINITIONS } from './definitions.js';
 import type { Ending } from './execute.js';
 import { addCommonFlags } from './flags.js';
+import { equivalentIn } from './playwright-habits.js';
 import { untangle } from './untangle.js';
 
 const HELP = `
@@ -29,20 +30,23 @@ export async function kiln(argv: string[]): Promise<Ending> {
     .description('Run a Playwright suite, and find out which of its tests can be trusted.')
     .version(version, '-v, --version')
     .exitOverride()
+    .configureOutput({ outputError: (text, write) => write(`${explained(text)}\n`) })
     .showHelpAfterError('Add --help to see the commands and flags.')
     .addHelpText('after', HELP);
   let quarantine: Command | undefined;
   for (const { name, description, flags: groups, examples } of DEFINITIONS) {
     const [first = name, second] = name.split(' ');
     if (second)
-      quarantine ??= program.command(first).description('add, remove, list, sync and release quarantined tests');
+      quarantine ??= program
+        .command(first)
+        .description('add, remove, list, sync, resolve and release quarantined tests');
     const command = addCommonFlags(second && quarantine ? quarantine.command(second) : program.command(first));
     for (const addFlags of groups) addFlags(command);
     command
       .description(description)
       .addHelpText('after', `\nExamples:\n${examples.map((args) => `  kiln ${name} ${args}`.trimEnd()).join('\n')}`);
     command.action(async () => {
-      ending = await executor().execute(name, toOptions(command, playwrightArgs), own.includes('--json'));
+      ending = await executor().execute(name, toOptions(command, playwrightArgs), own);
     });
   }
 
@@ -51,11 +55,18 @@ export async function kiln(argv: string[]): Promise<Ending> {
     return ending;
   } catch (error) {
     if (error instanceof CommanderError)
-      return error.exitCode === 0 ? { exitCode: 0 } : executor().refuseUsage(error.message, own.includes('--json'));
+      return error.exitCode === 0
+        ? { exitCode: 0 }
+        : executor().refuseUsage(explained(error.message), own.includes('--json'));
     // Node's own exit code for a crash is 1, which would read as a failed test.
     console.error('Kiln crashed. Please report this:', error);
     return { exitCode: EXIT_CODES.error };
   }
+}
+
+function explained(message: string): string {
+  const equivalent = equivalentIn(message);
+  return equivalent ? `${message.split('\n')[0]}\n${equivalent}` : message.trimEnd();
 }
 
 /** Flags are options under the same names, but for these few. */

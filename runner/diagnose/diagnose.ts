@@ -25,7 +25,7 @@ export async function diagnose(options: DiagnoseOptions): Promise<DiagnosisResul
   const result = await withPremises(shared, work, (tests, circumstances) =>
     toDiagnosisResult(tests, SIGNIFICANCE, circumstances),
   );
-  return writeReportFiles(result, options, findConfigFile(options).cwd);
+  return writeReportFiles(result, options, findConfigFile(options));
 }
 
 async function diagnoseEach(

@@ -10,6 +10,8 @@ import type { LabOptions } from '../options/options.js';
 import { toMilliseconds } from '../options/rules.js';
 import { OutageWatch } from '../outage-watch.js';
 import { findWorkspace, invocationIn } from '../playwright/start/workspace.js';
+import type { Selection } from '../selection.js';
+import { selectLastFailed, wantsLastFailed } from '../suite/last-failed.js';
 import { listWith } from '../suite/list-tests.js';
 import { withRunBag } from '../with-run-bag.js';
 import { Premises } from './premises.js';
@@ -34,15 +36,17 @@ export async function withPremises<Test extends { failureGroups: FailureGroup[] 
 ): Promise<Made> {
   const { files = [], grep, grepInvert, budget, onEvent: _, ...shared } = options;
   const workspace = withoutLastRun(findWorkspace(options));
-  if (files.length === 0 && !grep)
+  if (files.length === 0 && !grep && !wantsLastFailed(options))
     throw new KilnError('INVALID_OPTION', 'Name the test, with a filter such as cart.spec.ts:42 or with `grep`.');
+  const selection = await selectLastFailed(options);
+  if (selection.only?.length === 0) throw new KilnError('NO_MATCH', 'No test failed in the last run.');
   return withRunBag(options, async (bag) => {
     const journal = new Journal(options);
     const deadlineMs = budget === undefined ? Infinity : toMilliseconds(budget);
     if (budget !== undefined) journal.after(deadlineMs, () => journal.stop());
     const done: Test[] = [];
     try {
-      const tests = await select({ ...shared, files, grep, grepInvert }, journal);
+      const tests = await select({ ...shared, files, grep, grepInvert }, selection, journal);
       if (!journal.isStopping) {
         const artifacts = await Artifacts.create(workspace.configDir);
         const project = [...new Set(tests.map((test) => test.project))].filter(Boolean);
@@ -77,8 +81,8 @@ export async function withPremises<Test extends { failureGroups: FailureGroup[] 
   });
 }
 
-async function select(options: LabOptions, journal: Journal): Promise<ListedTest[]> {
-  const listed = await listWith(options, { twins: false, selection: {}, exactly: true });
+async function select(options: LabOptions, selection: Selection, journal: Journal): Promise<ListedTest[]> {
+  const listed = await listWith(options, { twins: false, selection, exactly: true });
   const tests = listed.tests.filter(({ dependency, skipped }) => !dependency && !skipped);
   for (const error of listed.errors) journal.fail(error);
   if (listed.status === 'interrupted') journal.stop('interrupted');

@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import path from 'node:path';
 import { isFile } from '../../lib/files/paths.js';
 import { decodeText } from '../../lib/files/read-text.js';
+import { isPartOf, rowsOf, withoutParts } from '../../lib/history/overlap.js';
 import { contentsOfRun, HISTORY_VERSION, type HistoryRecord } from '../../lib/history/record.js';
 import { addRecords, readRecords } from '../../lib/history/store.js';
 import { Duplicates } from '../../lib/history/test-history.js';
@@ -42,15 +43,29 @@ export async function importReports(options: ImportOptions): Promise<ImportResul
   ).finally(limit.clearQueue);
 
   const seen = new Duplicates();
-  for await (const record of readRecords(configDir, (message) => journal.addNotice(message))) seen.add(record);
+  const related: HistoryRecord[] = [];
+  for await (const stored of readRecords(configDir, (message) => journal.addNotice(message))) {
+    seen.add(stored);
+    if (read.some(({ record }) => isPartOf(record, stored) || isPartOf(stored, record))) related.push(stored);
+  }
   const fresh: HistoryRecord[] = [];
   const reports = read.map(({ file, record }): ImportResult['reports'][number] => {
-    const tests = record.files.reduce((total, each) => total + each.tests.length, 0);
-    if (tests === 0 || seen.has(record)) return { file, state: tests === 0 ? 'empty' : 'known', tests };
+    const tests = rowsOf(record).length;
+    const others = [...related, ...fresh];
+    const rest = withoutParts(
+      record,
+      others.filter((other) => isPartOf(other, record)),
+    );
+    const isKnown = seen.has(record) || rest.files.length === 0 || others.some((other) => isPartOf(record, other));
+    if (tests === 0 || isKnown) return { file, state: tests === 0 ? 'empty' : 'known', tests };
     seen.add(record);
-    fresh.push(record);
-    return { file, state: 'imported', tests };
+    fresh.push(rest);
+    return { file, state: 'imported', tests: rowsOf(rest).length };
   });
+  if (fresh.some(({ hidesPasses }) => hidesPasses))
+    journal.addNotice(
+      'A report has no test that passed, and may have been made with onlyFailures. It calls no test broken, and makes flake rates too high.',
+    );
   const { dryRun = false, keepRuns } = options;
   const pruned = dryRun
     ? 0
@@ -86,10 +101,15 @@ async function toRecord(file: string, configDir: string, options: ImportOptions)
     attempts: record.attempts.filter((attempt) => !missingBrowser(attempt)),
   }));
   const contents = contentsOfRun(records, process.env);
+  // `onlyFailures` can be set in the environment, and then leaves no other sign. A blob has every test.
+  const hasPasses = contents.files.some(({ tests }) => tests.some(([, , , result]) => result === 'passed'));
+  const hidesPasses = !hasPasses && !file.endsWith('.zip');
   return {
     version: HISTORY_VERSION,
     id: contents.fingerprint ?? '',
     startedAt: run.startedAt,
+    endedAt: run.endedAt,
+    ...(hidesPasses && { hidesPasses }),
     ...run.revision,
     ...contents,
   };

@@ -81,6 +81,8 @@ export interface ExecutionOptions extends ListOptions, ReportFiles {
   /** A count, or a share of the CPU cores such as `'50%'`. */
   workers?: number | `${number}%`;
   repeatEach?: number;
+  /** Only the tests that failed in the last run, or in the last merge. */
+  lastFailed?: boolean;
   /** For each test, in milliseconds. */
   timeout?: number;
   /** For the whole call, in milliseconds. */
@@ -101,7 +103,6 @@ export interface ExecutionOptions extends ListOptions, ReportFiles {
 
 export interface RunOptions extends ExecutionOptions {
   retries?: number;
-  lastFailed?: boolean;
   failOnFlakyTests?: boolean;
   /** Open Playwright's inspector. */
   debug?: boolean;
@@ -148,7 +149,15 @@ export interface LabOptions
     Filters,
     Pick<
       ExecutionOptions,
-      'workers' | 'timeout' | 'fullyParallel' | 'headed' | 'ignoreSnapshots' | 'trace' | 'noDeps' | 'context'
+      | 'workers'
+      | 'timeout'
+      | 'fullyParallel'
+      | 'headed'
+      | 'ignoreSnapshots'
+      | 'trace'
+      | 'noDeps'
+      | 'context'
+      | 'lastFailed'
     >,
     Pick<BurnInOptions, 'budget'> {}
 
@@ -197,6 +206,8 @@ export interface ImportOptions extends PlaceOptions, Retention, DryRun {
 }
 
 export interface RemoveOptions extends SuiteOptions, Filters, DryRun {}
+
+export interface ResolveOptions extends PlaceOptions, DryRun {}
 
 export interface AddOptions extends RemoveOptions {
   reason: string;

@@ -25,6 +25,7 @@ import {
   type RemoveOptions,
   type ReportOptions,
   type ReproduceOptions,
+  type ResolveOptions,
   type Retention,
   type RunOptions,
   type ShardsOptions,
@@ -114,6 +115,7 @@ const EXECUTION_RULES: Rules<ExecutionOptions> = {
     `a whole number from 1 to ${MAX_WORKERS}, or a share of the cores such as 50%`,
   ],
   repeatEach: atLeastOne,
+  lastFailed: flag,
   context: [v.union([v.function(), v.looseObject({})]), 'an object, or a function that builds one'],
   history: [
     v.union([v.boolean(), v.strictObject({ keepRuns: v.optional(atLeastOne[0]) })]),
@@ -132,7 +134,6 @@ const EXECUTION_RULES: Rules<ExecutionOptions> = {
 export const RUN_RULES: Rules<RunOptions> = {
   ...EXECUTION_RULES,
   retries: count,
-  lastFailed: flag,
   failOnFlakyTests: flag,
   debug: flag,
   reporter: names,
@@ -185,6 +186,7 @@ const LAB_RULES: Rules<LabOptions> = {
   headed: flag,
   ignoreSnapshots: flag,
   noDeps: flag,
+  lastFailed: flag,
 };
 
 export const DIAGNOSE_RULES: Rules<DiagnoseOptions> = { ...LAB_RULES, html: pathName, margin: BURN_IN_RULES.margin };
@@ -228,6 +230,8 @@ export const IMPORT_RULES: Rules<ImportOptions> = {
 };
 
 export const REMOVE_RULES: Rules<RemoveOptions> = { ...SUITE_RULES, ...FILTER_RULES, dryRun: flag };
+
+export const RESOLVE_RULES: Rules<ResolveOptions> = { ...PLACE_RULES, dryRun: flag };
 
 export const ADD_RULES: Rules<AddOptions> = {
   ...REMOVE_RULES,

@@ -18,7 +18,14 @@ export type PlaywrightStatus = 'passed' | 'failed' | 'timedout' | 'interrupted';
 
 /** From a Playwright run or a lane, to Kiln. */
 export type Report =
-  | { type: 'configured'; workers: number; servers: string[]; baseURLs: string[]; outputDirs: string[] }
+  | {
+      type: 'configured';
+      workers: number;
+      projects: string[];
+      servers: string[];
+      baseURLs: string[];
+      outputDirs: string[];
+    }
   | { type: 'globalTimeout'; ms: number }
   | { type: 'begin'; tests: (ListedTest & { repeats: number })[] }
   | { type: 'attemptBegin'; testId: string; retry: number; repeatEachIndex: number }
@@ -37,6 +44,8 @@ export type Report =
   | { type: 'fixture'; sample: FixtureSample }
   /** From a worker, just before an attempt ends: the stress that took hold, and what its pages did. */
   | ({ type: 'exposure'; stress?: Stress } & Exposure)
+  /** From a lane: Playwright's debug log. */
+  | { type: 'log'; text: string }
   | { type: 'browserKilled' }
   /** The batch has ended through no fault of a test. */
   | { type: 'lost'; reason: string }
@@ -89,6 +98,10 @@ export interface Start extends Briefing {
   args: string[];
   /** Whether a config's quarantine projects are wanted. Without them, every test is in its own project. */
   twins: boolean;
+  /** For the config and the tests to read: what follows a second `--`. */
+  ownArguments?: string[];
+  /** The ids of the only tests that are wanted. */
+  only?: string[];
   /** Its result goes into a shard bundle. */
   isBundled?: boolean;
   /** Leave serial groups as the filters cut them. */

@@ -94,6 +94,7 @@ export class Crew {
     this.#equipment.log.add(report, 'dependencies');
     if (report.type === 'error') this.#journal.addError(report.error);
     if (report.type === 'notice') this.#journal.addNotice(report.message);
+    if (report.type === 'log') this.#journal.emit({ type: 'output', stream: 'stderr', text: report.text });
     if (report.type !== 'unsupported') return;
     this.unsupported.add(report.feature);
     if (report.feature === 'lanes') this.stop();

@@ -1,5 +1,6 @@
 // Quarantine by a person's decision.
 
+import { readText } from '../../lib/files/read-text.js';
 import { KilnError } from '../../lib/kiln-error.js';
 import {
   dayOf,
@@ -24,6 +25,9 @@ import { toPlaywrightPattern, toRegExp } from '../playwright/start/filters.js';
 import { findConfigFile } from '../playwright/start/workspace.js';
 import { namedBy, select } from './select.js';
 import { answer, type QuarantineResult } from './survey.js';
+
+const NEEDS_WRAPPER =
+  'kiln run honours the list. Plain playwright test does only if the config is wrapped in withQuarantine(), from playwright-kiln/config.';
 
 /**
  * Puts the selected tests on the quarantine list, or updates their entries. A filter may also be a title or an id.
@@ -71,7 +75,11 @@ export async function addToQuarantine(options: AddOptions): Promise<QuarantineRe
       changes,
     };
   };
-  return answer((await changeQuarantine(findConfigFile(options).configDir, add, options)).changes, selected, options);
+  const { configDir, configFile } = findConfigFile(options);
+  const { changes } = await changeQuarantine(configDir, add, options);
+  if ((await readText(configFile))?.includes('withQuarantine')) return answer(changes, selected, options);
+  options.onEvent?.({ type: 'notice', message: NEEDS_WRAPPER });
+  return answer(changes, { ...selected, notices: [...selected.notices, NEEDS_WRAPPER] }, options);
 }
 
 /**

@@ -7,6 +7,7 @@ import { checkOptions } from '../options/check-options.js';
 import type { SuiteOptions } from '../options/options.js';
 import { SUITE_RULES } from '../options/rules.js';
 import { findConfigFile } from '../playwright/start/workspace.js';
+import { mayBeOfOtherConfig } from './other-configs.js';
 import { answer, type QuarantineResult, survey } from './survey.js';
 
 export const CAUSE_NOTES = {
@@ -23,11 +24,12 @@ export const CAUSE_NOTES = {
 export async function listQuarantine(options: SuiteOptions = {}): Promise<QuarantineResult> {
   checkOptions(options, SUITE_RULES);
   const suite = await survey(options);
-  const { tests: entries } = await readQuarantine(findConfigFile(options).configDir);
-  return answer(suite.ok ? standings(entries, suite.tests) : [], suite, {});
+  const { configDir, configFile } = findConfigFile(options);
+  const { tests: entries } = await readQuarantine(configDir);
+  return answer(suite.ok ? standings(entries, suite.tests, configFile) : [], suite, {});
 }
 
-export function standings(entries: QuarantineEntry[], suite: ListedTest[]): QuarantineTest[] {
+export function standings(entries: QuarantineEntry[], suite: ListedTest[], configFile: string): QuarantineTest[] {
   const entriesOf = lookupIn(entries);
   const present = suite.flatMap((test): QuarantineTest[] => {
     const [entry] = entriesOf(test);
@@ -45,5 +47,12 @@ export function standings(entries: QuarantineEntry[], suite: ListedTest[]): Quar
       },
     ];
   });
-  return [...present, ...findOrphans(entries, suite)];
+  const isElsewhere = mayBeOfOtherConfig(configFile, suite);
+  const absent = findOrphans(entries, suite).map(
+    (test): QuarantineTest =>
+      test.entry && isElsewhere(test.entry)
+        ? { ...test, state: 'quarantined', note: 'It belongs to another config in this folder, and stays.' }
+        : test,
+  );
+  return [...present, ...absent];
 }

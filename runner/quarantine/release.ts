@@ -37,7 +37,7 @@ export async function releaseQuarantine(options: ReleaseOptions = {}): Promise<R
     {
       ...burnInOptions,
       project,
-      playwrightArgs: [...playwrightArgs, WHOLE_SUITE],
+      playwrightArgs: [WHOLE_SUITE, ...playwrightArgs],
       quarantine: 'only',
       ...(dryRun && { history: false }),
     },

@@ -33,7 +33,7 @@ export function survey(options: ListOptions): Promise<ListResult> {
       cwd,
       env,
       config,
-      playwrightArgs: [...(playwrightArgs ?? []), WHOLE_SUITE],
+      playwrightArgs: [WHOLE_SUITE, ...(playwrightArgs ?? [])],
       signal,
       forceSignal,
       onEvent,

@@ -15,7 +15,7 @@ import { answer, type QuarantineResult, survey } from './survey.js';
  */
 export async function syncQuarantine(options: SyncOptions = {}): Promise<QuarantineResult> {
   checkOptions(options, SYNC_RULES);
-  const { configDir } = findConfigFile(options);
+  const { configDir, configFile } = findConfigFile(options);
   const warnings: string[] = [];
   const warn = (message: string): void => {
     warnings.push(message);
@@ -32,7 +32,7 @@ export async function syncQuarantine(options: SyncOptions = {}): Promise<Quarant
       policy: options,
       now: new Date(),
     });
-    const needAttention = standings(list.tests, suite.tests).filter(({ state }) => state !== 'quarantined');
+    const needAttention = standings(list.tests, suite.tests, configFile).filter(({ state }) => state !== 'quarantined');
     return {
       list: withEntries(
         list,

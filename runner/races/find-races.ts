@@ -22,6 +22,7 @@ import { marginOf, RACE_RULES } from '../options/rules.js';
 import { OutageWatch } from '../outage-watch.js';
 import { findWorkspace, invocationIn } from '../playwright/start/workspace.js';
 import { readSelection } from '../selection.js';
+import { selectLastFailed } from '../suite/last-failed.js';
 import { type PackedRunBag, withRunBag } from '../with-run-bag.js';
 import { CANNOT_DELAY } from './paced-lab.js';
 import { searchLanes, shareOf } from './search-lanes.js';
@@ -33,7 +34,10 @@ import { searchLanes, shareOf } from './search-lanes.js';
 export async function findRaces(options: RaceOptions = {}): Promise<RaceResult> {
   checkOptions(options, RACE_RULES);
   const workspace = withoutLastRun(findWorkspace(options));
-  const { sharding, ...selection } = await readSelection(options, workspace);
+  const { sharding, ...selection } = {
+    ...(await readSelection(options, workspace)),
+    ...(await selectLastFailed(options)),
+  };
   const args = repeatArguments(options, workspace, selection);
   return deliver('races', options, { workspace, selection }, async () => {
     const idle = await ifNothingChanged(options, selection);

@@ -2,6 +2,7 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { toJunit } from '../../lib/ci/junit.js';
 import { toMarkdown } from '../../lib/ci/markdown.js';
+import { relativePath } from '../../lib/files/paths.js';
 import { type Reportable, sectionsOf, toPage } from '../../lib/html/page.js';
 import { messageOf } from '../../lib/kiln-error.js';
 import { isDiagnosis } from '../../lib/results/diagnosis-result.js';
@@ -13,7 +14,7 @@ import { surroundingsIn } from './surroundings.js';
 export async function writeReportFiles<Result extends Reportable>(
   result: Result,
   { junit, markdown, html }: ReportFiles,
-  cwd: string,
+  { cwd, configDir }: { cwd: string; configDir: string },
 ): Promise<Result> {
   let delivered = result;
   const write = async (name: string | undefined, render: () => string): Promise<void> => {
@@ -27,7 +28,9 @@ export async function writeReportFiles<Result extends Reportable>(
   };
   const shown: Reportable = result;
   if (!isDiagnosis(shown)) {
-    await write(junit, () => toJunit(shown));
+    await write(junit, () =>
+      toJunit(shown, (file) => relativePath(process.env.CI_PROJECT_DIR ?? cwd, path.resolve(configDir, file))),
+    );
     await write(markdown, () => toMarkdown(shown));
   }
   await write(html, () => toPage(sectionsOf(shown, surroundingsIn(cwd)), new Date()));

@@ -82,7 +82,7 @@ export async function mergeShards(options: MergeOptions): Promise<Judged> {
     );
   }
   const { errors, notices } = journal.close();
-  return writeReportFiles(merge(errors, notices), options, cwd);
+  return writeReportFiles(merge(errors, notices), options, { cwd, configDir });
 }
 
 /** The id and the time are the first bundle's, so a merge after a rerun takes the place of the one before it. */

@@ -10,6 +10,7 @@ import { PlaywrightProcess } from '../playwright/start/playwright-process.js';
 import { findWorkspace } from '../playwright/start/workspace.js';
 import { readSelection, type Selection } from '../selection.js';
 import { TestLog } from './test-log.js';
+import { keepsTwins } from './twins-wanted.js';
 
 interface Listing {
   /** With no twins, a `project` selects its quarantined tests too. */
@@ -27,7 +28,7 @@ interface Listing {
  */
 export async function listTests(options: ListOptions = {}): Promise<ListResult> {
   checkOptions(options, LIST_RULES);
-  return listWith(options, { twins: options.quarantine !== 'ignore' });
+  return listWith(options, { twins: options.quarantine !== 'ignore' && keepsTwins(options) });
 }
 
 export async function listWith(options: ListOptions, listing: Listing): Promise<ListResult> {

@@ -21,6 +21,7 @@ import { findWorkspace } from '../playwright/start/workspace.js';
 import { readSelection } from '../selection.js';
 import { type PackedRunBag, withRunBag } from '../with-run-bag.js';
 import { TestLog } from './test-log.js';
+import { keepsTwins } from './twins-wanted.js';
 
 /**
  * Runs a suite with the project's own Playwright, config and reporters. Failing tests never reject: see `ok`.
@@ -48,7 +49,7 @@ export async function runSuiteWith(
     args,
     ...selection,
     quarantine,
-    twins: quarantine !== undefined,
+    twins: quarantine !== undefined && keepsTwins(options),
     print: options.print,
   } as const;
 

@@ -166,6 +166,10 @@ export class BatchReporter implements EarlyReporter {
     if (failed) this.endAfter(round);
   }
 
+  onStdErr(chunk: string | Buffer): void {
+    if (this.#task.handover.env.DEBUG) report({ type: 'log', text: String(chunk) });
+  }
+
   onEnd(): void {
     const rounds = this.#task.rounds.length;
     const neverReused = this.#lastRound === Infinity && rounds > 1 && this.#workerIndexes.size >= rounds;

@@ -56,11 +56,12 @@ const report = v.object({
     projects: v.array(v.object({ name: v.string(), metadata: v.optional(v.record(v.string(), v.unknown())) })),
   }),
   suites: v.array(suite),
-  stats: v.object({ startTime: time }),
+  stats: v.object({ startTime: time, duration: v.optional(v.number(), 0) }),
 });
 
 export interface ReportedRun {
   startedAt: string;
+  endedAt: string;
   revision: Revision;
   records: TestRecord[];
 }
@@ -112,7 +113,10 @@ export function readJsonReport(json: unknown, exists: (file: string) => boolean)
     branch: ci?.branch ?? gitCommit?.branch,
     dirty: ci ? false : undefined,
   };
-  return { startedAt: new Date(stats.startTime).toISOString(), revision, records: [...records.values()] };
+  const [startedAt = '', endedAt = ''] = [0, stats.duration].map((ms) =>
+    new Date(Date.parse(stats.startTime) + ms).toISOString(),
+  );
+  return { startedAt, endedAt, revision, records: [...records.values()] };
 }
 
 /** A report made from blobs names no config. Its folder is the one above `rootDir` from which the most files are found. */

@@ -30,7 +30,7 @@ function becomePlaywright(start: Start): RunReporter {
   process.channel?.unref();
   if (start.runBag) deliverRunBag(start.runBag);
   const args = start.role === 'run' ? withAddedReporter(start.args, file) : [...start.args, `--reporter=${file}`];
-  process.argv = [process.execPath, start.cli, 'test', ...args];
+  process.argv = [process.execPath, start.cli, 'test', ...args, ...(start.ownArguments ?? [])];
   require(start.cli);
   return created;
 }

@@ -1,5 +1,7 @@
+import path from 'node:path';
 import type { FullConfig, FullResult, Suite, TestCase, TestError, TestResult } from '@playwright/test/reporter';
 import { relativePath } from '../../../lib/files/paths.js';
+import { QUARANTINE_FILE } from '../../../lib/quarantine/list.js';
 import type { ListedTest } from '../../../lib/results/suite-result.js';
 import { dependencyNames, neededBy } from '../dependencies.js';
 import { configDirIn, describeAttempt, describeError, describeTest } from '../describe.js';
@@ -57,6 +59,7 @@ export class RunReporter implements EarlyReporter {
     report({
       type: 'configured',
       workers: config.workers,
+      projects: config.projects.map(({ name }) => name),
       servers: serversOf(config),
       baseURLs: baseURLsOf(config),
       outputDirs: config.projects.map(({ outputDir }) => outputDir),
@@ -113,6 +116,9 @@ export class RunReporter implements EarlyReporter {
   onError(error: TestError): void {
     this.#quarantine.onError();
     const explained = explain(describeError(error, this.config));
+    const { globalSetup } = this.#config ?? {};
+    if (explained && globalSetup && this.start.role === 'list' && explained.location)
+      explained.message += `\nKiln only listed the tests, so global set-up (${path.basename(globalSetup)}) did not run. If this spec needs what that makes, make it first, or write the entry in ${QUARANTINE_FILE} by hand.`;
     if (explained) report({ type: 'error', error: explained });
   }
 

@@ -24,8 +24,14 @@ export class Narrowing {
 
   /** `projects` are the selected ones, without their setup and teardown. */
   async apply(run: Preprocess, projects: Suite[]): Promise<void> {
-    const { cli, args, quarantine, changes, sharding, role, exactly } = this.#start;
+    const { cli, args, quarantine, changes, sharding, role, exactly, only } = this.#start;
     const internals = loadInternals(cli);
+    if (only) {
+      const ids = new Set(only);
+      for (const test of projects.flatMap((project) => project.allTests()))
+        if (!ids.has(describeTest(test, run.config).id)) run.testRun.exclude(test);
+      if (ids.size === 0) report({ type: 'notice', message: 'No test failed in the last run.' });
+    }
     if (changes) {
       // Playwright is told to pass with no tests, since nothing may have changed. A filter that finds none is still wrong.
       if (projects.length === 0 && !changes.mayFindNone) throw new Error('No tests found');
@@ -34,6 +40,11 @@ export class Narrowing {
       this.#reasons = await keepChanged(run, projects, changes, internals, this.#readsOf);
     }
     if (internals && !exactly) await completeSerialGroups(projects, run.config, internals, args);
+    if (role === 'run' && internals && quarantine?.entries.length) {
+      const { lostEntries }: typeof import('./lost-entries.js') = require('./lost-entries.js');
+      for (const message of await lostEntries(projects, run.config, quarantine.entries, internals))
+        report({ type: 'notice', message });
+    }
     if (quarantine) this.quarantine.route(run, quarantine, role === 'run' || role === 'list');
     if (role === 'run') await this.quarantine.excuseFirst(internals);
     if (role === 'run') for (const message of this.quarantine.expired) report({ type: 'notice', message });

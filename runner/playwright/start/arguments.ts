@@ -27,8 +27,8 @@ const PLAIN_OPTIONS = [
 /** What follows `playwright test`. Each value is joined to its flag, so none can be taken for a flag itself. */
 export function playwrightArguments(
   options: RunOptions,
-  { cwd, configFile }: Workspace,
-  { changes, sharding }: Pick<Start, 'changes' | 'sharding'>,
+  { cwd, configFile, ownArguments }: Workspace,
+  { changes, sharding, only }: Pick<Start, 'changes' | 'sharding' | 'only'>,
 ): string[] {
   const { files = [], project = [], grep, grepInvert, reporter, trace, playwrightArgs = [] } = options;
   return [
@@ -42,8 +42,11 @@ export function playwrightArguments(
     ...toFlag('trace', trace === true ? 'retain-on-failure' : trace),
     ...PLAIN_OPTIONS.flatMap((option) => toFlag(option, options[option])),
     // An empty quarantine is the goal, and a change may touch no test.
-    ...toFlag('passWithNoTests', options.passWithNoTests || options.quarantine === 'only' || changes !== undefined),
-    ...playwrightArgs,
+    ...toFlag(
+      'passWithNoTests',
+      options.passWithNoTests || options.quarantine === 'only' || changes !== undefined || only?.length === 0,
+    ),
+    ...playwrightArgs.slice(0, playwrightArgs.length - ownArguments.length),
   ];
 }
 

@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import path from 'node:path';
-import { isFile } from '../../../lib/files/paths.js';
+import { isFile, relativePath } from '../../../lib/files/paths.js';
 import { KilnError, messageOf } from '../../../lib/kiln-error.js';
 import { escapeRegExp } from '../../../lib/text/escape.js';
 
@@ -11,6 +11,9 @@ import { escapeRegExp } from '../../../lib/text/escape.js';
 export function toPlaywrightFilter(filter: string, cwd: string): string {
   const [, name = filter, position = ''] = /^(.*?)((?::\d+){0,2})$/s.exec(filter) ?? [];
   const file = [name, name.replaceAll('\\', '/')].map((spelling) => path.resolve(cwd, spelling)).find(isFile);
+  // Another kind of file is no spec, though its path may be a part of one that was generated from it.
+  if (file && !/\.[cm]?[jt]sx?$/.test(file))
+    return escapeRegExp(relativePath(cwd, file).replace(/^(\.\.\/)+/, '')) + position;
   if (file) return exactFiles([file, realpathSync(file)]) + position;
   checkPattern(name, `The filter "${filter}" is not a file in ${cwd}, and`);
   return filter.startsWith('-') ? `(?:)${filter}` : filter;

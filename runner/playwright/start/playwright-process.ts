@@ -53,7 +53,7 @@ export class PlaywrightProcess {
         journal.emit({ type: 'output', stream, text });
       });
     }
-    this.#send({ type: 'start', cli: workspace.cli, ...start });
+    this.#send({ type: 'start', cli: workspace.cli, ownArguments: workspace.ownArguments, ...start });
     this.ended = this.#end(start.role);
   }
 

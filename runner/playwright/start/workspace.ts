@@ -20,6 +20,8 @@ export interface Workspace {
   /** The command-line script of the Playwright that the config itself resolves. */
   cli: string;
   env: Record<string, string>;
+  /** A `--` among the arguments for Playwright, and all after it. They have to stay last. */
+  ownArguments: string[];
 }
 
 export function findConfigFile(options: PlaceOptions): Pick<Workspace, 'cwd' | 'configFile' | 'configDir'> {
@@ -30,7 +32,14 @@ export function findConfigFile(options: PlaceOptions): Pick<Workspace, 'cwd' | '
 
 export function findWorkspace(options: SuiteOptions): Workspace {
   const found = findConfigFile(options);
-  return { ...found, cli: findPlaywright(found.configFile), env: childEnvironment(process.env, options.env) };
+  const { playwrightArgs = [] } = options;
+  const ownArguments = playwrightArgs.includes('--') ? playwrightArgs.slice(playwrightArgs.indexOf('--')) : [];
+  return {
+    ...found,
+    ownArguments,
+    cli: findPlaywright(found.configFile),
+    env: childEnvironment(process.env, options.env),
+  };
 }
 
 /** For commands that a person will type where this call was made. */

@@ -12,6 +12,10 @@ test.each([
   ["expect(await a\n  .getAttribute('x')).toBe('y');", "await expect(a).toHaveAttribute('x', 'y');"],
   ["expect(page.url()).toBe('/a');", "await expect(page).toHaveURL('/a');"],
   ['expect(errors).toHaveLength(1);', 'await expect.poll(() => errors).toHaveLength(1);'],
+  [
+    'const seen = await read();\nexpect(seen.size).toBe(1);',
+    'await expect.poll(async () => (await read()).size).toBe(1);',
+  ],
   ['expect((await read()).size).toBe(1);', 'await expect.poll(async () => (await read()).size).toBe(1);'],
   ["await expect(total).toHaveText('€1');", undefined],
   ['this is not ( code', undefined],
@@ -55,7 +59,9 @@ test('typing is done at once', () => {
 test('a passing state is held by what ends it', () => {
   const lines = ['await save.click();', 'await expect(spinner).toBeVisible();'];
   const adviceWith = (moment) => advise(lines, { kind: 'beforeRead', name: 'a.ts:2' }, [], [moment]).join('\n');
-  expect(adviceWith({ kind: 'timer', name: '/app.js:1:1', atMs: 300, lateMs: 0 })).toContain('page.clock.pauseAt');
+  expect(adviceWith({ kind: 'timer', name: '/app.js:1:1', detail: '300 ms', atMs: 300, lateMs: 0 })).toContain(
+    'page.clock.pauseAt',
+  );
   expect(adviceWith({ kind: 'request', name: "POST /o'clock #2", atMs: 0, endMs: 90, lateMs: 0 })).toContain(
     String.raw`page.route('**/o\'clock*'`,
   );
