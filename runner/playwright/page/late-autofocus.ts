@@ -21,5 +21,7 @@ export function lateAutofocus(kit: PageKit, { gate }: Queues): void {
     state.isUndoing = true;
     target.blur();
     state.isUndoing = false;
+    // Chromium goes on to put the caret in the field, and keys would follow it there.
+    kit.after(0, () => document.activeElement === document.body && getSelection()?.removeAllRanges());
   });
 }
