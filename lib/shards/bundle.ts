@@ -29,6 +29,8 @@ export interface Bundle extends Revision {
   partial?: boolean;
   /** For `--last-failed`: its file's folder, from the config's, and Playwright's ids of the tests that did not pass. */
   lastRun?: { folder: string; ids: Record<string, string[]> };
+  /** Its run has `failOnFlakyTests`, so a pass in a rerun is not enough either. */
+  failsOnFlaky?: boolean;
   /** See `packFiles`. */
   files?: Record<string, string>;
   /** Absent until the shard has ended, which is how one that was killed shows. */
@@ -88,7 +90,7 @@ const schema = v.variant('kind', [
 ]);
 
 /** What is known of a shard only when it has ended, apart from its result. */
-export type Ending = Pick<Bundle, 'partial' | 'lastRun'>;
+export type Ending = Pick<Bundle, 'partial' | 'lastRun' | 'failsOnFlaky'>;
 
 /** Writes the bundle without a result. `finish` adds it. */
 export async function startBundle(

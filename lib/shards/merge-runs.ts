@@ -45,7 +45,10 @@ export function mergeRuns(
     !replaced.has(bundle) &&
     result.status === 'failed' &&
     fromSuiteTests(result.tests, false, { durationMs: 0, errors: [], notices: [] }).ok;
-  return fromSuiteTests(tests, results.some(failedItself), circumstances);
+  const isTooFlaky =
+    bundles.some(({ failsOnFlaky }) => failsOnFlaky) &&
+    tests.some(({ outcome, quarantined }) => outcome === 'flaky' && !quarantined);
+  return fromSuiteTests(tests, isTooFlaky || results.some(failedItself), circumstances);
 }
 
 /** The same test under two configs, or on two platforms, is two tests, and each says which it is. */

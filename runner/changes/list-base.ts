@@ -19,6 +19,7 @@ export async function listBase({ root, base, ignored }: Changes, configFile: str
     await mkdir(inCopy(root));
     const git = gitIn(root, {
       ...process.env,
+      GIT_LFS_SKIP_SMUDGE: '1',
       GIT_WORK_TREE: inCopy(root),
       GIT_INDEX_FILE: path.join(folder, 'index'),
     });

@@ -10,16 +10,21 @@ import { listWith } from '../suite/list-tests.js';
  */
 export async function ifNothingChanged(options: ListOptions, selection: Selection): Promise<Circumstances | undefined> {
   const { changes } = selection;
-  if (!changes || changes.files.some(({ file, isGone }) => !isGone && /\.(spec|test)\.[cm]?[jt]sx?$/.test(file)))
+  if (
+    !changes ||
+    changes.files.some(
+      ({ file, isGone, edits }) => !isGone && edits.length > 0 && /\.(spec|test)\.[cm]?[jt]sx?$/.test(file),
+    )
+  )
     return undefined;
   const { cwd, config, env, files, project, grep, grepInvert, noDeps, playwrightArgs, signal, forceSignal } = options;
   const quiet = { cwd, config, env, files, project, grep, grepInvert, noDeps, playwrightArgs, signal, forceSignal };
-  const listed = changes.files.length > 0 ? await listWith(quiet, { twins: false, selection: { changes } }) : undefined;
+  const listed = await listWith(quiet, { twins: false, selection: { changes } });
   // A suite that loads only after its global set-up fails to list, and gets the real run.
-  if (listed && ((!listed.ok && listed.status !== 'inconclusive') || listed.tests.length > 0)) return undefined;
+  if ((!listed.ok && listed.status !== 'inconclusive') || listed.tests.length > 0) return undefined;
   const journal = new Journal(options);
-  for (const notice of listed?.notices ?? [])
-    if (listed?.doubts?.includes(notice)) journal.addDoubt(notice);
+  for (const notice of listed.notices)
+    if (listed.doubts?.includes(notice)) journal.addDoubt(notice);
     else journal.addNotice(notice);
   return journal.close();
 }

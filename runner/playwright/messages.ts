@@ -38,8 +38,8 @@ export type Report =
   | { type: 'end'; status: PlaywrightStatus }
   /** `ids` are those of this shard's tests. */
   | { type: 'plan'; plan: string; ids: string[] }
-  /** For a bundle: where Playwright notes its last run, and its own ids of each test. */
-  | { type: 'lastRun'; folder: string; ids: Record<string, string[]> }
+  /** For a bundle: where Playwright notes its last run, its own ids of each test, and what fails the run. */
+  | { type: 'lastRun'; folder: string; ids: Record<string, string[]>; failsOnFlaky: boolean }
   | { type: 'groups'; groups: Group[] }
   | { type: 'fixture'; sample: FixtureSample }
   /** From a worker, just before an attempt ends: the stress that took hold, and what its pages did. */

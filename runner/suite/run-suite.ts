@@ -76,6 +76,7 @@ function endingOf({ tests }: SuiteResult, planned?: ReportOf<'plan'>, lastRun?: 
   return {
     // With no last run to go by, `--last-failed` runs everything.
     ...(planned?.ids.length && planned.ids.every((id) => ran.has(id)) ? { partial: false } : {}),
+    ...(lastRun?.failsOnFlaky && { failsOnFlaky: true }),
     lastRun: lastRun && {
       folder: lastRun.folder,
       ids: Object.fromEntries(failed.map(({ id }) => [id, lastRun.ids[id] ?? []])),

@@ -6,7 +6,7 @@ import type { ListedTest } from '../../../lib/results/suite-result.js';
 import { dependencyNames, neededBy } from '../dependencies.js';
 import { configDirIn, describeAttempt, describeError, describeTest } from '../describe.js';
 import { explain } from '../explain.js';
-import { setRetries } from '../internals.js';
+import { fieldOf, setRetries } from '../internals.js';
 import type { Start } from '../messages.js';
 import { announcePresence } from '../presence.js';
 import type { EarlyReporter } from '../reporter.js';
@@ -89,7 +89,12 @@ export class RunReporter implements EarlyReporter {
     }
     const folder = (this.selectedProjects(suite)[0]?.project() ?? this.config.projects[0])?.outputDir;
     if (this.start.isBundled && folder)
-      report({ type: 'lastRun', folder: relativePath(configDirIn(this.config), folder), ids });
+      report({
+        type: 'lastRun',
+        folder: relativePath(configDirIn(this.config), folder),
+        ids,
+        failsOnFlaky: Boolean(fieldOf(this.config, 'failOnFlakyTests')),
+      });
     report({ type: 'begin', tests: [...tests.values()] });
   }
 

@@ -80,12 +80,12 @@ export class ChangedSpecs {
     const tests = (await this.#loader.loadTestFile(loaded, this.#config)).allTests().map(declare);
     const imports = this.#importsOf(loaded);
     const [data] = this.#readBy([loaded, ...imports]);
-    const { root, ignored, files } = this.#changes;
+    const { root, ignored } = this.#changes;
     const isTracked = isInside(root, file) && !ignored.some((place) => isInside(place, file));
     const selected = isTracked
       ? selectChanged({ file, tests, imports }, this.#byFile, this.show)
       : this.#selectGenerated(file, tests, imports);
-    if (!selected && files.length > 0) this.incomparable.add(file);
+    if (!selected) this.incomparable.add(file);
     const byData = data && { direct: true, reason: `its file reads ${this.show(data)}, which has changed` };
     return new Map(
       tests.flatMap((test) => {

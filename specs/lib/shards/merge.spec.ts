@@ -41,6 +41,7 @@ test('a rerun is a retry', () => {
     expect(tests).toMatchObject([{ outcome: 'flaky', attempts: [{ retry: 0 }, { retry: 1 }] }, { outcome: 'passed' }]);
   }
   expect(merge(bundleOf(0, '1/1', FAILS), bundleOf(1, '1/1', { a: 'skipped' })).exitCode).toBe(1);
+  expect(merge(bundleOf(0, '1/1', FAILS, { failsOnFlaky: true }), bundleOf(1, '1/1', PASSES)).exitCode).toBe(1);
 });
 
 test("another job's pass is none", () => {

@@ -69,7 +69,6 @@ test('where it cannot know, it says why and exits 3', async () => {
   });
   await commitAll(project.cwd);
   project.write('made/b.spec.ts', specOf('b'));
-  project.write('source.txt', 'b');
   expect(await project.kiln(['burn-in', '--changed=main'])).toMatchObject({
     exitCode: 3,
     stdout: expect.stringContaining('git does not track made/b.spec.ts'),
