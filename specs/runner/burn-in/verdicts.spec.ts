@@ -92,7 +92,8 @@ test('broken, blocked, skipped and expected failures, and a missing snapshot tha
     readdirSync(project.cwd)
       .filter((name) => !before.includes(name))
       .sort(),
-  ).toEqual(['.kiln']);
+  ).toEqual(['.kiln', 'test-results']);
+  expect(readdirSync(`${project.cwd}/test-results`)).toEqual([]);
   expect(project.read('.kiln/.gitignore')).toBe('*\n');
 });
 

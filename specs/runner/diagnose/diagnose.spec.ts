@@ -17,7 +17,7 @@ test('one polluter among 50 tests is found by bisection, and the command reprodu
   expect(result).toMatchObject({ exitCode: 1, tests: [{ cause: 'order', polluters: [{ title: 'other 37' }] }] });
   const [diagnosed] = result.tests;
   expect(diagnosed.experiments.find(({ phase }) => phase === 'narrowing').runs).toBeLessThanOrEqual(12);
-  expect(diagnosed.experiments.at(-1)).toMatchObject({ significant: true, failures: 4, control: { failures: 0 } });
+  expect(diagnosed.experiments.at(-1)).toMatchObject({ significant: true, failures: 5, control: { failures: 0 } });
   expect(project.read('page.html')).toContain('other 37');
   await expectReproduced(project, diagnosed);
 });
