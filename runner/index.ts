@@ -4,8 +4,6 @@ export type { FixtureProfile, ProfiledFixture } from '../lib/fixtures/profile.js
 export type { FlakyResult, FlakyTest } from '../lib/history/flaky.js';
 export { KilnError, type KilnErrorCode } from '../lib/kiln-error.js';
 export type { QuarantineEntry, QuarantineTest } from '../lib/quarantine/list.js';
-export type { RaceKind } from '../lib/races/suspect.js';
-export type { Timeline } from '../lib/races/trace.js';
 export type { Attachment, Attempt, AttemptStatus, TestError } from '../lib/results/attempt.js';
 export type { BurnInResult, BurnInTest, Claim, FailureGroup, Verdict } from '../lib/results/burn-in-result.js';
 export type {
@@ -21,6 +19,8 @@ export type { Result, RunError, Status } from '../lib/results/result.js';
 export type { ListedTest, ListResult, Outcome, SuiteResult, SuiteTest } from '../lib/results/suite-result.js';
 export type { TestRef } from '../lib/results/test-ref.js';
 export type { Stress } from '../lib/stress/stress.js';
+export type { RaceKind } from '../lib/stress/suspect.js';
+export type { Timeline } from '../lib/stress/trace.js';
 export { burnIn } from './burn-in/burn-in.js';
 export { diagnose } from './diagnose/diagnose.js';
 export { reproduce } from './diagnose/reproduce.js';

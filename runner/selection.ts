@@ -1,5 +1,5 @@
 import { readQuarantine } from '../lib/quarantine/store.js';
-import { resolveShard, type Shard } from '../lib/shards/shard.js';
+import { resolveShard, type Shard } from '../lib/results/shard.js';
 import { readTimings } from '../lib/shards/timings.js';
 import type { ListOptions } from './options/options.js';
 import type { Start } from './playwright/messages.js';

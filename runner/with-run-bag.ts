@@ -1,7 +1,7 @@
-import { CleanUps } from '../lib/bags/clean-ups.js';
-import { packRunBag } from '../lib/bags/run-bag.js';
 import { KilnError, messageOf } from '../lib/kiln-error.js';
 import { type Result, withError } from '../lib/results/result.js';
+import { CleanUps } from '../lib/testing/bags/clean-ups.js';
+import { packRunBag } from '../lib/testing/bags/run-bag.js';
 import type { ExecutionOptions } from './options/options.js';
 
 export interface PackedRunBag {

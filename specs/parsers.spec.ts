@@ -8,7 +8,7 @@ import { findEdits } from '../lib/changes/edits.js';
 import { decodeText } from '../lib/files/read-text.js';
 import { isHistoryRecord } from '../lib/history/record.js';
 import { parseQuarantine } from '../lib/quarantine/parse.js';
-import { resolveShard } from '../lib/shards/shard.js';
+import { resolveShard } from '../lib/results/shard.js';
 import { formatTimings, readTimings } from '../lib/shards/timings.js';
 import { RequestNames } from '../lib/stress/stress.js';
 import { escapeRegExp } from '../lib/text/escape.js';

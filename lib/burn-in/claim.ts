@@ -1,5 +1,5 @@
 import type { Claim } from '../results/burn-in-result.js';
-import type { Shard } from '../shards/shard.js';
+import type { Shard } from '../results/shard.js';
 import { failureRate, runsNeeded } from '../statistics/binomial.js';
 import type { Unit } from './plan.js';
 

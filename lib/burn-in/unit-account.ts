@@ -1,7 +1,7 @@
 import type { BurnInTest, Claim } from '../results/burn-in-result.js';
+import type { Shard } from '../results/shard.js';
 import type { ListedTest } from '../results/suite-result.js';
 import { refOf } from '../results/test-ref.js';
-import type { Shard } from '../shards/shard.js';
 import { Evidence, type Suspect, type Tally } from './evidence.js';
 import type { Unit } from './plan.js';
 import { ratesOf } from './rates.js';

@@ -31,10 +31,3 @@ export interface Changes {
   ignored: string[];
   files: FileChange[];
 }
-
-/** Why `changed` selected a test. */
-export interface Reason {
-  /** False for a test that is reached only through a file that it imports. */
-  direct: boolean;
-  reason: string;
-}

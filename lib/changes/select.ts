@@ -1,5 +1,6 @@
 import path from 'node:path';
-import type { FileChange, Point, Reason, Span } from './file-change.js';
+import type { Reason } from '../results/test-ref.js';
+import type { FileChange, Point, Span } from './file-change.js';
 
 export interface Place {
   file: string;

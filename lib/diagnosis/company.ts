@@ -1,6 +1,7 @@
 // Experiments with other tests: before the one under study, or beside it.
-import { plural } from '../report/words.js';
+
 import { refOf, type TestRef } from '../results/test-ref.js';
+import { plural } from '../results/words.js';
 import { addCounts } from '../statistics/counts.js';
 import type { Finding, Hypothesis, Inquiry } from './inquiry.js';
 import type { Step } from './lab.js';

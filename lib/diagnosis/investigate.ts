@@ -1,14 +1,15 @@
 import { claimFor } from '../burn-in/claim.js';
+import { OutOfTime } from '../races/lab.js';
 import type { FoundRace } from '../races/search.js';
-import { percent, plural } from '../report/words.js';
 import type { DiagnosedTest } from '../results/diagnosis-result.js';
 import { refOf, type TestRef } from '../results/test-ref.js';
+import { percent, plural } from '../results/words.js';
 import { failureRate, rateAtAnyStop } from '../statistics/binomial.js';
 import { ADVICE } from './advice.js';
 import { tryAfter, tryAfterItself, tryBeside } from './company.js';
 import { tryCpu, tryEnvironment, tryNetwork } from './conditions.js';
 import { type Finding, Inquiry, Spoiled } from './inquiry.js';
-import { type Lab, OutOfTime, type Setup, type Step } from './lab.js';
+import type { Lab, Setup, Step } from './lab.js';
 import { tryRaces } from './races.js';
 import { mayOverlap, surroundings } from './steps.js';
 

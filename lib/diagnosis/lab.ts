@@ -50,6 +50,3 @@ export interface Lab {
   /** Says what is being tried, for a person who is waiting. */
   announce(name: string): void;
 }
-
-/** Ends a diagnosis where it stands. */
-export class OutOfTime extends Error {}

@@ -1,6 +1,6 @@
 // The experiments of a search for races, as a part of a diagnosis.
 import { type FoundRace, Search } from '../races/search.js';
-import { describeSuspect, idOf } from '../races/suspect.js';
+import { describeSuspect, idOf } from '../stress/suspect.js';
 import type { Finding, Hypothesis, Inquiry } from './inquiry.js';
 
 export async function tryRaces(inquiry: Inquiry): Promise<Finding | undefined> {

@@ -1,6 +1,5 @@
 // The stored form of one run or burn-in. Tests are arrays, because a history has millions of them.
 
-import { kindOf, type Suspect } from '../races/suspect.js';
 import { type Attempt, failureOf, isFailure, ranToEnd, type TestError } from '../results/attempt.js';
 import type { BurnInTest } from '../results/burn-in-result.js';
 import { errorSignature } from '../results/error-signature.js';
@@ -8,6 +7,7 @@ import type { Race, RaceTest } from '../results/race-result.js';
 import { outcomeOf, type SuiteTest, type TestRecord } from '../results/suite-result.js';
 import type { TestRef } from '../results/test-ref.js';
 import { addCounts } from '../statistics/counts.js';
+import { kindOf, type Suspect } from '../stress/suspect.js';
 import { digest } from '../text/digest.js';
 import { redact } from '../text/redact.js';
 

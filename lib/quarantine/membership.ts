@@ -1,5 +1,5 @@
-import { testName } from '../report/words.js';
 import type { ListedTest, QuarantineCause } from '../results/suite-result.js';
+import { testName } from '../results/words.js';
 import { oneLine } from '../text/escape.js';
 import { isExpired, lookupIn, QUARANTINE_FILE, type QuarantineEntry } from './list.js';
 

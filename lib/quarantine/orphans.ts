@@ -1,5 +1,5 @@
-import { testName } from '../report/words.js';
 import { type TestRef, testId } from '../results/test-ref.js';
+import { testName } from '../results/words.js';
 import { nearest } from '../text/suggest.js';
 import { lookupIn, type QuarantineEntry, type QuarantineTest } from './list.js';
 

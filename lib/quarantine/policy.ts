@@ -1,9 +1,9 @@
 import { claimFor } from '../burn-in/claim.js';
 import { isBroken } from '../history/flaky.js';
 import type { Sighting, TestHistory } from '../history/test-history.js';
-import { percent, plural } from '../report/words.js';
 import type { ListedTest } from '../results/suite-result.js';
 import { refOf } from '../results/test-ref.js';
+import { percent, plural } from '../results/words.js';
 import { dayOf, lookupIn, nameOf, type Policy, type QuarantineList, type QuarantineTest } from './list.js';
 
 export interface Grounds {

@@ -1,8 +1,9 @@
 // What to write instead. It quotes the user's own lines, and what it cannot know it leaves as `…`.
+
+import { familyOf, idOf, placeIn, type Suspect } from '../stress/suspect.js';
+import { heldIn, isSleep, stepsThatOvertook, type TestStep, type Timeline } from '../stress/trace.js';
 import { retryingFormOf } from './retrying.js';
 import type { SourceFile } from './statement.js';
-import { familyOf, idOf, placeIn, type Suspect } from './suspect.js';
-import { heldIn, isSleep, stepsThatOvertook, type TestStep, type Timeline } from './trace.js';
 
 export interface Case {
   late: Suspect;

@@ -1,4 +1,4 @@
-import { familyOf, placeIn, type Suspect } from './suspect.js';
+import { familyOf, placeIn, type Suspect } from '../stress/suspect.js';
 
 /** Whether the late line or the failing one is in one of these files, which are relative to the config's folder. */
 export function isInChange(late: Suspect, failedAt: { file: string } | undefined, changed: string[]): boolean {

@@ -1,13 +1,13 @@
 import { FailurePile } from '../burn-in/failure-pile.js';
-import { plural, USED_UP } from '../report/words.js';
 import { failureOf } from '../results/attempt.js';
 import type { Race, RaceTest, RaceVerdict } from '../results/race-result.js';
 import type { ListedTest } from '../results/suite-result.js';
 import { refOf } from '../results/test-ref.js';
+import { plural, USED_UP } from '../results/words.js';
+import { FAMILY_WORDS, type Family } from '../stress/suspect.js';
+import { MARGIN_ANNOTATION } from '../stress/trace.js';
 import type { Run } from './lab.js';
 import type { Search } from './search.js';
-import { FAMILY_WORDS, type Family } from './suspect.js';
-import { MARGIN_ANNOTATION } from './trace.js';
 
 /** What a search came to. `races` are its own, as `describeRace` gives them. A test that never started has neither. */
 export function judge(test: ListedTest, search?: Search, races: Race[] = []): RaceTest {

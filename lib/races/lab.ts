@@ -1,7 +1,7 @@
 // What a search for races asks of the world. Processes are behind this, so that it can be tried on a simulation.
 import type { Attempt } from '../results/attempt.js';
 import type { RaceStress } from '../stress/stress.js';
-import type { Trace } from './trace.js';
+import type { Trace } from '../stress/trace.js';
 
 export interface Run {
   attempt: Attempt;
@@ -20,3 +20,6 @@ export interface RaceLab {
   /** From now on, the tests that precede it in its file run first. False if there are none, or they do already. */
   addPredecessors(): boolean;
 }
+
+/** Ends a search or a diagnosis where it stands. */
+export class OutOfTime extends Error {}

@@ -4,8 +4,8 @@ import { failureOf, isFailure, markOf, ranToEnd } from '../results/attempt.js';
 import { errorSignature } from '../results/error-signature.js';
 import type { Counts } from '../statistics/counts.js';
 import type { RaceStress } from '../stress/stress.js';
+import { touches } from '../stress/suspect.js';
 import type { RaceLab, Run } from './lab.js';
-import { touches } from './suspect.js';
 
 const MAX_TRIES_TO_RUN = 3;
 

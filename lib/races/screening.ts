@@ -1,6 +1,6 @@
 // Which delays to try on a test, a whole family at a time.
-import { FAMILIES, type Family, familyOf, idOf } from './suspect.js';
-import { heldIn, isSleep, type Moment, stepsThatOvertook, suspectsIn, type Timeline } from './trace.js';
+import { FAMILIES, type Family, familyOf, idOf } from '../stress/suspect.js';
+import { heldIn, isSleep, type Moment, stepsThatOvertook, suspectsIn, type Timeline } from '../stress/trace.js';
 
 /** Shorter delays that are only worth a try stop here, counting the first run, which has none. */
 const USUAL_RUNS = 12;

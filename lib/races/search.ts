@@ -1,13 +1,13 @@
-import { OutOfTime } from '../diagnosis/lab.js';
 import { failureOf } from '../results/attempt.js';
+import { FAMILIES, FAMILY_NAMES, type Family, idOf, type Suspect } from '../stress/suspect.js';
+import { heldIn, suspectsIn, type Timeline } from '../stress/trace.js';
 import { findCulprit } from './culprit.js';
 import type { RaceLab, Run } from './lab.js';
+import { OutOfTime } from './lab.js';
 import { findMargin, parseMargin } from './margin.js';
 import { type Proof, prove } from './proof.js';
 import { failed, NeverRuns, Runs } from './runs.js';
 import { type Screen, Screening } from './screening.js';
-import { FAMILIES, FAMILY_NAMES, type Family, idOf, type Suspect } from './suspect.js';
-import { heldIn, suspectsIn, type Timeline } from './trace.js';
 
 /** Even for a test with nothing to delay, so that one which fails half the time seldom passes for sound. */
 const MIN_RUNS = 4;

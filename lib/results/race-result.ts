@@ -1,6 +1,6 @@
-import type { Family, RaceKind } from '../races/suspect.js';
-import type { Timeline } from '../races/trace.js';
 import type { Counts } from '../statistics/counts.js';
+import type { Family, RaceKind } from '../stress/suspect.js';
+import type { Timeline } from '../stress/trace.js';
 import type { BurnInResult, FailureGroup } from './burn-in-result.js';
 import { type Circumstances, type Result, toResult } from './result.js';
 import type { TestRef } from './test-ref.js';

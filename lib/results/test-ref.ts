@@ -1,5 +1,11 @@
-import type { Reason } from '../changes/file-change.js';
 import { digest } from '../text/digest.js';
+
+/** Why `changed` selected a test. */
+export interface Reason {
+  /** False for a test that is reached only through a file that it imports. */
+  direct: boolean;
+  reason: string;
+}
 
 /** One test in one project. */
 export interface TestRef {

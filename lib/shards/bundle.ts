@@ -8,8 +8,8 @@ import writeFileAtomic from 'write-file-atomic';
 import { isNewer, readJson } from '../files/read-json.js';
 import type { Revision } from '../history/record.js';
 import type { Judged } from '../results/judged.js';
+import { isShard, type Shard } from '../results/shard.js';
 import { packFiles, unpackFiles } from './bundle-files.js';
-import { isShard, type Shard } from './shard.js';
 
 const VERSION = 1;
 const BUNDLE_FILE = 'bundle.json';

@@ -1,6 +1,6 @@
 // What a busy machine does to a page. All that is random here comes from the seed, so a failure can be replayed.
 import { createHash } from 'node:crypto';
-import { numbered } from '../races/suspect.js';
+import { numbered } from './suspect.js';
 
 export const CONDITIONS = ['network', 'cpu'] as const;
 export type Condition = (typeof CONDITIONS)[number];

@@ -1,9 +1,9 @@
 import path from 'node:path';
 import type { Unit } from '../../lib/burn-in/plan.js';
 import { failureOf, isFailure } from '../../lib/results/attempt.js';
+import type { Shard } from '../../lib/results/shard.js';
 import type { ListedTest, TestRecord } from '../../lib/results/suite-result.js';
 import { outcomeOf } from '../../lib/results/suite-result.js';
-import type { Shard } from '../../lib/shards/shard.js';
 import type { StressPlan } from '../../lib/stress/stress.js';
 import type { Journal } from '../journal.js';
 import type { Report, ReportOf } from '../playwright/messages.js';

@@ -1,19 +1,19 @@
 // Each command is one function of the API and one summary.
 
 import type { OptionValues } from 'commander';
-import { burnInSummary } from '../../lib/report/burn-in-summary.js';
-import { diagnosisSummary, reproductionSummary } from '../../lib/report/diagnosis-summary.js';
-import { fixtureSummary } from '../../lib/report/fixture-summary.js';
-import { flakySummary } from '../../lib/report/flaky-summary.js';
-import { quarantineSummary } from '../../lib/report/quarantine-summary.js';
-import { raceSummary } from '../../lib/report/race-summary.js';
-import { listSummary, suiteSummary } from '../../lib/report/suite-summary.js';
-import { joinBlocks, runErrorBlocks, type Terminal } from '../../lib/report/terminal.js';
-import { duration, plural } from '../../lib/report/words.js';
+import { burnInSummary } from '../../lib/output/terminal/burn-in-summary.js';
+import { diagnosisSummary, reproductionSummary } from '../../lib/output/terminal/diagnosis-summary.js';
+import { fixtureSummary } from '../../lib/output/terminal/fixture-summary.js';
+import { flakySummary } from '../../lib/output/terminal/flaky-summary.js';
+import { quarantineSummary } from '../../lib/output/terminal/quarantine-summary.js';
+import { raceSummary } from '../../lib/output/terminal/race-summary.js';
+import { listSummary, suiteSummary } from '../../lib/output/terminal/suite-summary.js';
+import { joinBlocks, runErrorBlocks, type Terminal } from '../../lib/output/terminal/terminal.js';
 import { isBurnIn } from '../../lib/results/burn-in-result.js';
 import { isRaceSearch } from '../../lib/results/race-result.js';
 import type { Result } from '../../lib/results/result.js';
 import type { TestRef } from '../../lib/results/test-ref.js';
+import { duration, plural } from '../../lib/results/words.js';
 import { oneLine } from '../../lib/text/escape.js';
 import * as api from '../index.js';
 import { fromHere } from './from-here.js';

@@ -1,6 +1,6 @@
-import type { Terminal } from '../../lib/report/terminal.js';
-import { duration, plural, testName } from '../../lib/report/words.js';
+import type { Terminal } from '../../lib/output/terminal/terminal.js';
 import type { KilnEvent, Progress } from '../../lib/results/events.js';
+import { duration, plural, testName } from '../../lib/results/words.js';
 import { oneLine } from '../../lib/text/escape.js';
 import { isLive, terminalOf } from './terminal.js';
 

@@ -1,6 +1,6 @@
 import type { OptionValues } from 'commander';
 import { KilnError } from '../../lib/kiln-error.js';
-import { runErrorBlocks } from '../../lib/report/terminal.js';
+import { runErrorBlocks } from '../../lib/output/terminal/terminal.js';
 import type { KilnEvent } from '../../lib/results/events.js';
 import { type Result, toResult } from '../../lib/results/result.js';
 import type { TestRef } from '../../lib/results/test-ref.js';

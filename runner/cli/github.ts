@@ -1,9 +1,9 @@
 import { appendFile } from 'node:fs/promises';
 import path from 'node:path';
-import { toAnnotations } from '../../lib/ci/annotations.js';
-import { toMarkdown } from '../../lib/ci/markdown.js';
 import { relativePath } from '../../lib/files/paths.js';
 import { messageOf } from '../../lib/kiln-error.js';
+import { toAnnotations } from '../../lib/output/ci/annotations.js';
+import { toMarkdown } from '../../lib/output/ci/markdown.js';
 import type { Judged } from '../../lib/results/judged.js';
 import type { ExecutionOptions } from '../options/options.js';
 import { findConfigFile } from '../playwright/start/workspace.js';

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import picocolors from 'picocolors';
-import type { Terminal } from '../../lib/report/terminal.js';
+import type { Terminal } from '../../lib/output/terminal/terminal.js';
 
 export function terminalOf(stream: NodeJS.WriteStream): Terminal {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;

@@ -1,5 +1,6 @@
-import { OutOfTime, type Step } from '../../lib/diagnosis/lab.js';
+import type { Step } from '../../lib/diagnosis/lab.js';
 import { stepsOf } from '../../lib/diagnosis/steps.js';
+import { OutOfTime } from '../../lib/races/lab.js';
 import type { Artifacts } from '../burn-in/artifacts.js';
 import { Stage, type StageSetting } from '../burn-in/stage.js';
 import { Crew } from '../pool/crew.js';

@@ -1,11 +1,12 @@
-import { type Lab, type Observation, OutOfTime, type Setup, type Step } from '../../lib/diagnosis/lab.js';
+import type { Lab, Observation, Setup, Step } from '../../lib/diagnosis/lab.js';
 import { toRounds } from '../../lib/diagnosis/steps.js';
 import type { RaceLab } from '../../lib/races/lab.js';
+import { OutOfTime } from '../../lib/races/lab.js';
 import { DEFAULT_MARGIN_MS } from '../../lib/races/margin.js';
-import { idOf } from '../../lib/races/suspect.js';
 import { isFailure, markOf } from '../../lib/results/attempt.js';
 import type { TestRef } from '../../lib/results/test-ref.js';
 import type { Stress } from '../../lib/stress/stress.js';
+import { idOf } from '../../lib/stress/suspect.js';
 import type { ReportOf } from '../playwright/messages.js';
 import type { Shift } from '../pool/crew.js';
 import { PacedLab } from '../races/paced-lab.js';

@@ -8,9 +8,9 @@ import { contentsOfRun, HISTORY_VERSION, type HistoryRecord } from '../../lib/hi
 import { addRecords, readRecords } from '../../lib/history/store.js';
 import { Duplicates } from '../../lib/history/test-history.js';
 import { KilnError, messageOf } from '../../lib/kiln-error.js';
-import { plural } from '../../lib/report/words.js';
 import { missingBrowser } from '../../lib/results/outage.js';
 import { type Result, toResult } from '../../lib/results/result.js';
+import { plural } from '../../lib/results/words.js';
 import { Journal } from '../journal.js';
 import { checkOptions } from '../options/check-options.js';
 import type { ImportOptions } from '../options/options.js';

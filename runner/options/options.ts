@@ -1,8 +1,8 @@
-import type { Defer } from '../../lib/bags/clean-ups.js';
 import type { Policy } from '../../lib/quarantine/list.js';
 import type { KilnEvent } from '../../lib/results/events.js';
-import type { Shard } from '../../lib/shards/shard.js';
+import type { Shard } from '../../lib/results/shard.js';
 import type { Condition } from '../../lib/stress/stress.js';
+import type { Defer } from '../../lib/testing/bags/clean-ups.js';
 
 export const TRACE_MODES = [
   'on',

@@ -4,9 +4,9 @@ import parseDuration from 'parse-duration';
 import * as v from 'valibot';
 import { isRealDay } from '../../lib/quarantine/schema.js';
 import { DEFAULT_MARGIN_MS, MAX_MARGIN_MS, parseMargin } from '../../lib/races/margin.js';
-import { kindOf, RACE_KINDS } from '../../lib/races/suspect.js';
-import { isShard, MAX_SHARDS } from '../../lib/shards/shard.js';
+import { isShard, MAX_SHARDS } from '../../lib/results/shard.js';
 import { CONDITIONS } from '../../lib/stress/stress.js';
+import { kindOf, RACE_KINDS } from '../../lib/stress/suspect.js';
 import {
   type AddOptions,
   type BurnInOptions,

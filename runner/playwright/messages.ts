@@ -3,14 +3,14 @@ import type { Unit } from '../../lib/burn-in/plan.js';
 import type { Changes } from '../../lib/changes/file-change.js';
 import type { FixtureSample } from '../../lib/fixtures/sample.js';
 import type { QuarantineEntry } from '../../lib/quarantine/list.js';
-import type { Trace } from '../../lib/races/trace.js';
 import type { Attempt } from '../../lib/results/attempt.js';
 import type { RunError } from '../../lib/results/result.js';
+import type { Shard } from '../../lib/results/shard.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import type { Group } from '../../lib/shards/price.js';
-import type { Shard } from '../../lib/shards/shard.js';
 import type { Timings } from '../../lib/shards/timings.js';
 import type { Stress } from '../../lib/stress/stress.js';
+import type { Trace } from '../../lib/stress/trace.js';
 
 export type Environment = Record<string, string | undefined>;
 

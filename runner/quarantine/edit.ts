@@ -15,9 +15,9 @@ import {
 } from '../../lib/quarantine/list.js';
 import { refOfEntry } from '../../lib/quarantine/orphans.js';
 import { changeQuarantine } from '../../lib/quarantine/store.js';
-import { testName } from '../../lib/report/words.js';
 import type { TestRef } from '../../lib/results/test-ref.js';
 import { refOf } from '../../lib/results/test-ref.js';
+import { testName } from '../../lib/results/words.js';
 import { checkOptions } from '../options/check-options.js';
 import type { AddOptions, RemoveOptions } from '../options/options.js';
 import { ADD_RULES, REMOVE_RULES } from '../options/rules.js';

@@ -3,10 +3,10 @@ import { readText } from '../../lib/files/read-text.js';
 import { describeRace } from '../../lib/races/describe-race.js';
 import type { FoundRace } from '../../lib/races/search.js';
 import type { SourceFile } from '../../lib/races/statement.js';
-import { idOf, placeIn } from '../../lib/races/suspect.js';
 import { failureOf } from '../../lib/results/attempt.js';
 import type { Race } from '../../lib/results/race-result.js';
 import type { RaceStress } from '../../lib/stress/stress.js';
+import { idOf, placeIn } from '../../lib/stress/suspect.js';
 
 /** Reads the files that the races point to, so that advice can quote them. */
 export async function explainRaces(

@@ -1,5 +1,6 @@
-import { OutOfTime, type Step } from '../../lib/diagnosis/lab.js';
+import type { Step } from '../../lib/diagnosis/lab.js';
 import type { RaceLab, Run } from '../../lib/races/lab.js';
+import { OutOfTime } from '../../lib/races/lab.js';
 import { isFailure, markOf } from '../../lib/results/attempt.js';
 import type { RaceStress } from '../../lib/stress/stress.js';
 import type { Artifacts } from '../burn-in/artifacts.js';

@@ -1,10 +1,10 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import path from 'node:path';
-import { toJunit } from '../../lib/ci/junit.js';
-import { toMarkdown } from '../../lib/ci/markdown.js';
 import { relativePath } from '../../lib/files/paths.js';
-import { type Reportable, sectionsOf, toPage } from '../../lib/html/page.js';
 import { messageOf } from '../../lib/kiln-error.js';
+import { toJunit } from '../../lib/output/ci/junit.js';
+import { toMarkdown } from '../../lib/output/ci/markdown.js';
+import { type Reportable, sectionsOf, toPage } from '../../lib/output/html/page.js';
 import { isDiagnosis } from '../../lib/results/diagnosis-result.js';
 import { withError } from '../../lib/results/result.js';
 import type { ReportFiles } from '../options/options.js';

@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
-import type { Surroundings } from '../../lib/html/parts.js';
+import type { Surroundings } from '../../lib/output/html/parts.js';
 
 /** Beyond this, a page is slow to open and to keep as an artifact. */
 const MAX_IMAGE_BYTES = 20_000_000;

@@ -1,6 +1,6 @@
 import { KilnError } from '../../lib/kiln-error.js';
-import { duration, plural } from '../../lib/report/words.js';
 import type { ListResult } from '../../lib/results/suite-result.js';
+import { duration, plural } from '../../lib/results/words.js';
 import { planShards } from '../../lib/shards/plan.js';
 import { type Group, predictMs, priceGroups } from '../../lib/shards/price.js';
 import { readTimings, TIMINGS_FILE } from '../../lib/shards/timings.js';

@@ -1,10 +1,10 @@
 import path from 'node:path';
 import type { FixtureSample } from '../../lib/fixtures/sample.js';
 import { contentsOfRun } from '../../lib/history/record.js';
+import { planHash } from '../../lib/results/shard.js';
 import { type SuiteResult, toSuiteResult } from '../../lib/results/suite-result.js';
 import { refOf } from '../../lib/results/test-ref.js';
 import { BLOB_FILE, type Ending } from '../../lib/shards/bundle.js';
-import { planHash } from '../../lib/shards/shard.js';
 import { ifNothingChanged } from '../changes/nothing-changed.js';
 import { deliver } from '../deliver.js';
 import { historyOf, Recorder } from '../history/recorder.js';

@@ -1,7 +1,7 @@
 // Diagnoses a test whose behaviour is a function, in a suite of tests named t0, t1 and so on.
 import { investigate } from '../../lib/diagnosis/investigate.js';
-import { OutOfTime } from '../../lib/diagnosis/lab.js';
 import { stepsOf } from '../../lib/diagnosis/steps.js';
+import { OutOfTime } from '../../lib/races/lab.js';
 import { attemptOf, unitOf } from './records.js';
 
 export interface Circumstances {

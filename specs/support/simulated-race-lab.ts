@@ -1,8 +1,9 @@
 // Searches a test whose behaviour is a function of what is late.
-import { OutOfTime } from '../../lib/diagnosis/lab.js';
+
 import { judge } from '../../lib/races/judge.js';
+import { OutOfTime } from '../../lib/races/lab.js';
 import { Search } from '../../lib/races/search.js';
-import { idOf, isAmong, kindOf } from '../../lib/races/suspect.js';
+import { idOf, isAmong, kindOf } from '../../lib/stress/suspect.js';
 import { attemptOf, testOf } from './records.js';
 
 /** The ids of this many steps' pauses, requests or timers. */

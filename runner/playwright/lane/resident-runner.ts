@@ -1,6 +1,6 @@
-import { deliverRunBag } from '../../../lib/bags/run-bag.js';
 import { endGroup } from '../../../lib/processes/kill.js';
 import type { Stress } from '../../../lib/stress/stress.js';
+import { deliverRunBag } from '../../../lib/testing/bags/run-bag.js';
 import { type Internals, isPrivateConfig, loadInternals, type PrivateConfig } from '../internals.js';
 import type { LaneTask } from '../messages.js';
 import { announcePresence } from '../presence.js';

@@ -1,7 +1,7 @@
 /// <reference lib="dom" />
 // This folder runs inside the user's pages. `page-script.ts` sends each function there as text, so they import types alone.
 
-import type { RaceKind, Suspect } from '../../../lib/races/suspect.js';
+import type { RaceKind, Suspect } from '../../../lib/stress/suspect.js';
 import type { Line } from './line.js';
 import type { RenderingGate } from './rendering-gate.js';
 

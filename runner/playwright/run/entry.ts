@@ -1,7 +1,7 @@
 // The script of every Playwright run that Kiln starts. It opens the channel and then becomes `playwright test`. The
 // arguments come over the channel too, where they have no length limit and no other user can read them.
 import path from 'node:path';
-import { deliverRunBag } from '../../../lib/bags/run-bag.js';
+import { deliverRunBag } from '../../../lib/testing/bags/run-bag.js';
 import { explainEarly } from '../explain.js';
 import type { Start } from '../messages.js';
 import { useReporter } from '../reporter.js';

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { FullConfig, Suite, TestCase } from '@playwright/test/reporter';
-import type { Changes, Reason } from '../../../lib/changes/file-change.js';
-import type { TestRef } from '../../../lib/results/test-ref.js';
+import type { Changes } from '../../../lib/changes/file-change.js';
+import type { Reason, TestRef } from '../../../lib/results/test-ref.js';
 import { keepDependencies } from '../dependencies.js';
 import { configDirIn, describeTest, specFileOf } from '../describe.js';
 import { ancestorsOf, fieldOf, type Internals } from '../internals.js';

@@ -1,7 +1,7 @@
 import type { FullConfig, Suite } from '@playwright/test/reporter';
 import { QUARANTINE_FILE, type QuarantineEntry } from '../../../lib/quarantine/list.js';
 import { findOrphans } from '../../../lib/quarantine/orphans.js';
-import { testName } from '../../../lib/report/words.js';
+import { testName } from '../../../lib/results/words.js';
 import { describeTest } from '../describe.js';
 import { type Internals, type PrivateTest, privateConfigOf } from '../internals.js';
 

@@ -1,6 +1,6 @@
 import type { Suite, TestCase } from '@playwright/test/reporter';
-import type { Reason } from '../../../lib/changes/file-change.js';
 import type { ListedTest } from '../../../lib/results/suite-result.js';
+import type { Reason } from '../../../lib/results/test-ref.js';
 import { describeTest, listTest } from '../describe.js';
 import { loadInternals } from '../internals.js';
 import type { Start } from '../messages.js';

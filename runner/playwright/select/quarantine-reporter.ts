@@ -1,7 +1,7 @@
 import type { FullResult, Reporter, TestCase, TestResult } from '@playwright/test/reporter';
 import { messageOf } from '../../../lib/kiln-error.js';
 import { readQuarantine } from '../../../lib/quarantine/store.js';
-import { plural } from '../../../lib/report/words.js';
+import { plural } from '../../../lib/results/words.js';
 import { configDirIn } from '../describe.js';
 import { loadInternals } from '../internals.js';
 import { presence } from '../presence.js';

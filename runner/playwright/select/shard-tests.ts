@@ -1,9 +1,9 @@
 import type { Suite, TestCase } from '@playwright/test/reporter';
+import type { Shard } from '../../../lib/results/shard.js';
+import { planHash } from '../../../lib/results/shard.js';
 import type { ListedTest } from '../../../lib/results/suite-result.js';
 import { planShards } from '../../../lib/shards/plan.js';
 import { type Group, priceGroups } from '../../../lib/shards/price.js';
-import type { Shard } from '../../../lib/shards/shard.js';
-import { planHash } from '../../../lib/shards/shard.js';
 import type { Timings } from '../../../lib/shards/timings.js';
 import { needsOf } from '../dependencies.js';
 import { ownerOf } from '../units.js';

@@ -24,7 +24,7 @@ interface Pool {
   autoFixtures(): Registration[];
 }
 
-const KILN_LIB = /[\\/]dist[\\/]lib[\\/](test|bags[\\/]with-\w+)\.js$/;
+const KILN_LIB = /[\\/]dist[\\/]lib[\\/]testing[\\/](test|bags[\\/]with-\w+)\.js$/;
 
 /** `from` is a file of the user's Playwright. If that is built differently, nothing is reported. */
 export function probeFixtures(from: string): void {

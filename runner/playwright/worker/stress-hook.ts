@@ -2,8 +2,8 @@
 // it hears of contexts from Playwright's instrumentation. An attempt counts as stressed only if this says so.
 
 import type { BrowserContext, Page, Route, TestInfo } from '@playwright/test';
-import { touches } from '../../../lib/races/suspect.js';
 import type { Stress } from '../../../lib/stress/stress.js';
+import { touches } from '../../../lib/stress/suspect.js';
 import { fieldOf, playwrightCoreOf } from '../internals.js';
 import type { GroupParams } from '../tap/worker-messages.js';
 import { report } from '../uplink.js';

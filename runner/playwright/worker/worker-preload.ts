@@ -13,7 +13,7 @@ if (position > 0) process.execArgv.splice(position - 1, 2);
 
 // Every worker pays for what this file loads.
 const onDemand = {
-  runBag: (): typeof import('../../../lib/bags/run-bag.js') => require('../../../lib/bags/run-bag.js'),
+  runBag: (): typeof import('../../../lib/testing/bags/run-bag.js') => require('../../../lib/testing/bags/run-bag.js'),
   probe: (): typeof import('./fixture-probe.js') => require('./fixture-probe.js'),
   stress: (): typeof import('./stress-hook.js') => require('./stress-hook.js'),
 };

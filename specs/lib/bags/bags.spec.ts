@@ -1,6 +1,6 @@
 import { lazy, openBag, perWorker, uniqueEmail, uniqueId } from 'playwright-kiln/test';
 import { expect, test } from 'vitest';
-import { packRunBag } from '../../../lib/bags/run-bag.js';
+import { packRunBag } from '../../../lib/testing/bags/run-bag.js';
 
 test('a bag is the plain object its builder made, and `await using` cleans up in reverse', async () => {
   const log = [];

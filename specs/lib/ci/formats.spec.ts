@@ -1,11 +1,11 @@
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import picocolors from 'picocolors';
 import { describe, expect, test } from 'vitest';
-import { toAnnotations } from '../../../lib/ci/annotations.js';
-import { toJunit } from '../../../lib/ci/junit.js';
-import { toMarkdown } from '../../../lib/ci/markdown.js';
-import { burnInSummary } from '../../../lib/report/burn-in-summary.js';
-import { suiteSummary } from '../../../lib/report/suite-summary.js';
+import { toAnnotations } from '../../../lib/output/ci/annotations.js';
+import { toJunit } from '../../../lib/output/ci/junit.js';
+import { toMarkdown } from '../../../lib/output/ci/markdown.js';
+import { burnInSummary } from '../../../lib/output/terminal/burn-in-summary.js';
+import { suiteSummary } from '../../../lib/output/terminal/suite-summary.js';
 import { toBurnInResult } from '../../../lib/results/burn-in-result.js';
 import { toSuiteResult } from '../../../lib/results/suite-result.js';
 import { makeProject } from '../../support/project.js';

@@ -4,7 +4,7 @@ import { json } from 'node:stream/consumers';
 import { request } from '@playwright/test';
 import { buildSchema, GraphQLError, graphql, parse } from 'graphql';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { graphqlClient } from '../../../lib/kit/graphql.js';
+import { graphqlClient } from '../../../lib/testing/kit/graphql.js';
 
 const schema = buildSchema(
   'type Query { echo(text: String!): String, me: String, secret: String } type Mutation { signIn: String }',

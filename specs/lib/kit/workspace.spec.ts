@@ -3,8 +3,8 @@ import { connect } from 'node:net';
 import path from 'node:path';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
-import { startCommand } from '../../../lib/kit/command.js';
-import { applyEdits } from '../../../lib/kit/edit.js';
+import { startCommand } from '../../../lib/testing/kit/command.js';
+import { applyEdits } from '../../../lib/testing/kit/edit.js';
 import { errorsOf, makeFolder, makeProject, root } from '../../support/project.js';
 
 const node = (script, options = {}) => startCommand(execa, [process.execPath, '-e', script], options);

@@ -1,9 +1,9 @@
 import picocolors from 'picocolors';
 import { expect, test } from 'vitest';
 import { claimFor } from '../../../lib/burn-in/claim.js';
-import { burnInSummary, strip } from '../../../lib/report/burn-in-summary.js';
-import { duration, percent } from '../../../lib/report/words.js';
+import { burnInSummary, strip } from '../../../lib/output/terminal/burn-in-summary.js';
 import { toBurnInResult } from '../../../lib/results/burn-in-result.js';
+import { duration, percent } from '../../../lib/results/words.js';
 import { unitOf } from '../../support/records.js';
 import { simulate } from '../../support/simulate.js';
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { resolveShard } from '../../../lib/results/shard.js';
 import { planShards } from '../../../lib/shards/plan.js';
 import { priceGroups } from '../../../lib/shards/price.js';
-import { resolveShard } from '../../../lib/shards/shard.js';
 import { NO_TIMINGS } from '../../../lib/shards/timings.js';
 import { pickShard } from '../../../runner/playwright/select/shard-tests.js';
 import { testOf } from '../../support/records.js';

@@ -1,6 +1,6 @@
 import type { Request } from '@playwright/test';
-import { AWAITED_DOCUMENT, type Moment } from '../../../../lib/races/trace.js';
 import { RequestNames } from '../../../../lib/stress/stress.js';
+import { AWAITED_DOCUMENT, type Moment } from '../../../../lib/stress/trace.js';
 import type { Call } from './calls.js';
 import type { WatchedAttempt } from './watched-attempt.js';
 

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { relativePath } from '../../../../lib/files/paths.js';
-import { numbered, type RaceKind } from '../../../../lib/races/suspect.js';
-import type { TestStep } from '../../../../lib/races/trace.js';
+import { numbered, type RaceKind } from '../../../../lib/stress/suspect.js';
+import type { TestStep } from '../../../../lib/stress/trace.js';
 import { fieldOf } from '../../internals.js';
 import type { Call } from './calls.js';
 import type { WatchedAttempt } from './watched-attempt.js';

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { TestInfo } from '@playwright/test';
-import { isAmong, type Suspect } from '../../../../lib/races/suspect.js';
-import { MARGIN_ANNOTATION, type Moment, type TestStep, type Trace } from '../../../../lib/races/trace.js';
 import type { RaceStress } from '../../../../lib/stress/stress.js';
+import { isAmong, type Suspect } from '../../../../lib/stress/suspect.js';
+import { MARGIN_ANNOTATION, type Moment, type TestStep, type Trace } from '../../../../lib/stress/trace.js';
 import type { StoppedClock } from './stopped-clock.js';
 
 const MAX_RECORDS = 3000;

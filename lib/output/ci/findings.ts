@@ -1,0 +1,103 @@
+// Runs, burn-ins and searches for races, in the one form that every CI format is made from.
+
+import { failureOf, isFailure, type TestError } from '../../results/attempt.js';
+import { type BurnInTest, isBurnIn } from '../../results/burn-in-result.js';
+import type { Judged } from '../../results/judged.js';
+import { bySmallestMargin, isRaceSearch, type Race, type RaceTest } from '../../results/race-result.js';
+import type { Outcome, SuiteTest } from '../../results/suite-result.js';
+import type { TestRef } from '../../results/test-ref.js';
+import { describeConditions, percent, plural, RACE_VERDICT_WORDS, USED_UP } from '../../results/words.js';
+
+export interface Finding {
+  test: TestRef;
+  /** `failure` and `unproved` fail the job. `retried`, `excused` and `olderRace` only deserve a look. */
+  kind: 'pass' | 'skip' | 'failure' | 'unproved' | 'retried' | 'excused' | 'olderRace';
+  /** What happened, in a few words. */
+  text: string;
+  errors: TestError[];
+  durationMs: number;
+  reproduce?: string;
+  /** The one with the smallest margin among those that decide `kind`. */
+  race?: Race;
+}
+
+export function findingsOf(result: Judged): Finding[] {
+  if (isRaceSearch(result)) return result.tests.map(ofRaceSearch);
+  return isBurnIn(result) ? result.tests.map(ofBurnIn) : result.tests.map(ofRun);
+}
+
+/** Those that fail the job first. */
+export function needingAttention(findings: Finding[]): Finding[] {
+  const ordered = bySmallestMargin(findings.map((finding) => ({ finding, races: finding.race && [finding.race] })));
+  return (['failure', 'unproved', 'retried', 'excused', 'olderRace'] as const).flatMap((kind) =>
+    ordered.flatMap(({ finding }) => (finding.kind === kind ? [finding] : [])),
+  );
+}
+
+function ofRun(test: SuiteTest): Finding {
+  const meanings: Record<Outcome, [Finding['kind'], string]> = {
+    passed: ['pass', 'Passed'],
+    skipped: ['skip', 'Skipped'],
+    flaky: ['retried', 'Passed only on retry'],
+    failed: test.quarantined ? ['excused', 'Failed in quarantine'] : ['failure', 'Failed'],
+    didNotRun: test.quarantined ? ['excused', 'Did not run, in quarantine'] : ['unproved', 'Did not run'],
+  };
+  const [kind, text] = meanings[test.outcome];
+  const errors = test.attempts.filter(isFailure).map(failureOf);
+  return {
+    test,
+    kind,
+    text,
+    errors,
+    durationMs: test.attempts.reduce((total, { durationMs }) => total + durationMs, 0),
+  };
+}
+
+function ofBurnIn(test: BurnInTest): Finding {
+  const runs = plural(test.runs, 'run');
+  const meanings = {
+    stable: ['pass', `Stable in ${runs}: below ${percent(test.failureRate.high, 'up')}`],
+    skipped: ['skip', 'Skipped'],
+    flaky: ['failure', `Flaky: failed ${test.failures} of ${runs}`],
+    broken: ['failure', `Broken: failed ${test.failures} of ${runs}`],
+    inconclusive: [
+      'unproved',
+      `Inconclusive after ${runs}${test.repeatable === false ? `. ${USED_UP.slice(0, -1)}` : ''}`,
+    ],
+  } as const;
+  const [kind, plain] = meanings[test.verdict];
+  const text = test.conditions ? `${plain}. ${describeConditions(test.conditions).slice(0, -1)}` : plain;
+  const race = test.races?.find(({ older }) => (older ? kind === 'pass' : true));
+  return {
+    test,
+    kind: race?.older ? 'olderRace' : kind,
+    text: race
+      ? `${race.older ? `${text}, with an older race` : 'Flaky, by a race'}. ${race.summary.slice(0, -1)}`
+      : text,
+    race,
+    errors: test.failureGroups.map(({ error }) => error),
+    durationMs: test.meanDurationMs * test.runs,
+    reproduce: test.reproduce ?? race?.reproduce,
+  };
+}
+
+function ofRaceSearch(test: RaceTest): Finding {
+  const kinds = {
+    held: 'pass',
+    skipped: 'skip',
+    racy: 'failure',
+    flaky: 'failure',
+    broken: 'failure',
+    inconclusive: 'unproved',
+  } as const;
+  const [race] = test.races;
+  return {
+    test,
+    kind: kinds[test.verdict],
+    text: `${RACE_VERDICT_WORDS[test.verdict]}. ${(race ?? test).summary.slice(0, -1)}`,
+    errors: test.failureGroups.map(({ error }) => error),
+    durationMs: test.durationMs,
+    reproduce: race?.reproduce,
+    race,
+  };
+}

@@ -1,0 +1,26 @@
+import type { Place, Race } from '../../results/race-result.js';
+import { oneLine } from '../../text/escape.js';
+import type { Terminal } from './terminal.js';
+
+/** One race: what was late, what failed, what to write, and how to see it again. */
+export function raceLines(race: Race, { colors }: Terminal): string[] {
+  const { late, failed, delayed, undelayed } = race;
+  const quoted = (label: string, { file, line, source }: Place): string[] =>
+    source ? [`${colors.dim(oneLine(`${label} ${file}:${line}`))}  ${oneLine(source)}`] : [];
+  const advice = race.advice.map(oneLine).map((line) => {
+    if (line.startsWith('- ')) return `  ${colors.red(line)}`;
+    if (line.startsWith('+ ')) return `  ${colors.green(line)}`;
+    return line.startsWith('  ') ? `  ${line}` : line;
+  });
+  return [
+    `${race.older ? 'An older race, which does not block. ' : ''}${colors.bold(oneLine(race.summary))}`,
+    ...quoted('Late:  ', late),
+    ...quoted('Failed:', failed),
+    colors.dim(oneLine(failed.message).slice(0, 300)),
+    colors.dim(
+      `Failed ${delayed.failures} of ${delayed.runs} runs with a delay of ${race.delayMs} ms, and ${undelayed.failures} of ${undelayed.runs} without.`,
+    ),
+    ...advice,
+    `Reproduce: ${colors.cyan(oneLine(race.reproduce))}`,
+  ];
+}

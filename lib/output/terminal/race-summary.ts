@@ -1,0 +1,55 @@
+import { RACE_VERDICTS, type RaceResult, type RaceTest, type RaceVerdict } from '../../results/race-result.js';
+import { duration, listCounts, plural, RACE_VERDICT_WORDS, testName } from '../../results/words.js';
+import { oneLine } from '../../text/escape.js';
+import { failureGroup, STOP_WORDS } from './burn-in-summary.js';
+import { raceLines } from './race-lines.js';
+import { firstOf, indent, joinBlocks, nothingChanged, runErrorBlocks, statusWord, type Terminal } from './terminal.js';
+
+const SHOWN_TESTS = 40;
+
+/** Races first, by their margins, then the rest. */
+export function raceSummary(result: RaceResult, terminal: Terminal): string {
+  const { colors } = terminal;
+  if (result.status === 'error' && result.tests.every(({ runs }) => runs === 0))
+    return joinBlocks(runErrorBlocks(result, terminal));
+  const having = (verdict: RaceVerdict): RaceTest[] => result.tests.filter((test) => test.verdict === verdict);
+  const section = (heading: string, tests: RaceTest[]): string[] =>
+    tests.length === 0
+      ? []
+      : [
+          `${colors.bold(heading)} (${tests.length})`,
+          ...firstOf(tests, SHOWN_TESTS, (test) => indent([testName(test), ...indent(details(test, terminal))])),
+        ];
+  return joinBlocks([
+    ...runErrorBlocks(result, terminal),
+    ...[...having('racy'), ...having('flaky'), ...having('broken')].map((test) => [
+      `${colors[test.verdict === 'broken' ? 'red' : 'yellow'](colors.bold(RACE_VERDICT_WORDS[test.verdict]))} ${colors.bold(testName(test))}`,
+      ...indent(details(test, terminal)),
+    ]),
+    section(colors.yellow('Inconclusive'), having('inconclusive')),
+    section(colors.green('Held'), having('held')),
+    raceConclusion(result, terminal),
+  ]);
+}
+
+export function raceConclusion(result: RaceResult, terminal: Terminal): string[] {
+  const counts = listCounts(RACE_VERDICTS.map((verdict) => [result.counts[verdict], verdict]));
+  const runs = result.tests.reduce((total, test) => total + test.runs, 0);
+  return (
+    nothingChanged(result) ?? [
+      `${statusWord(result, terminal)}: ${counts || 'no tests'}. ${plural(runs, 'run')} with delays of up to ${result.marginMs} ms, in ${duration(result.durationMs)}.`,
+      ...(result.stoppedBy ? [STOP_WORDS[result.stoppedBy]] : []),
+    ]
+  );
+}
+
+function details(test: RaceTest, terminal: Terminal): string[] {
+  const { races, summary, runs, failureGroups, changed } = test;
+  const why = changed ? [oneLine(`Selected because ${changed.reason}.`)] : [];
+  if (races.length > 0) return [...races.flatMap((race) => ['', ...raceLines(race, terminal)]).slice(1), ...why];
+  return [
+    `${oneLine(summary)}${runs > 0 ? ` ${terminal.colors.dim(`${plural(runs, 'run')}.`)}` : ''}`,
+    ...why,
+    ...failureGroups.slice(0, 1).flatMap((group) => failureGroup(group, terminal)),
+  ];
+}
