@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { chromium } from '@playwright/test';
 import { execaNode } from 'execa';
 import getPort from 'get-port';
-import { findSystemBrowser, hasOwnChromium } from '../runner/playwright/start/find-browser.js';
+import { findSystemBrowser, hasOwnChromium } from '../runner/playwright/private/find-browser.js';
 
 const require = createRequire(import.meta.url);
 const root = fileURLToPath(new URL('..', import.meta.url));

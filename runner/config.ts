@@ -1,8 +1,9 @@
 // `playwright-kiln/config`
-import path from 'node:path';
+
 import type { PlaywrightTestConfig, ReporterDescription } from '@playwright/test';
 import { KilnError } from '../lib/kiln-error.js';
 import { presence } from './playwright/presence.js';
+import { insistOnReporter } from './playwright/private/reporter.js';
 import { DEFAULT_QUARANTINE_RETRIES, withTwins } from './playwright/select/twins.js';
 
 export interface WithQuarantineOptions {
@@ -29,9 +30,7 @@ export function withQuarantine<Config extends PlaywrightTestConfig>(
   if (kiln?.twins === false) return config;
 
   const reporter = require.resolve('./playwright/select/quarantine-reporter.js');
-  // `--reporter` replaces the config's reporters, but not the one that this variable names.
-  const isRunner = !path.basename(process.argv[1] ?? '').endsWith('ProcessEntry.js');
-  if (isRunner && !kiln) process.env.PW_TEST_REPORTER ??= reporter;
+  if (!kiln) insistOnReporter(reporter);
   const own = config.reporter ?? (process.env.CI ? 'dot' : 'list');
   // First, so that a reporter which fails the run for reasons of its own has the last word.
   const reporters: ReporterDescription[] = [

@@ -21,43 +21,41 @@ export type { TestRef } from '../lib/results/test-ref.js';
 export type { Stress } from '../lib/stress/stress.js';
 export type { RaceKind } from '../lib/stress/suspect.js';
 export type { Timeline } from '../lib/stress/trace.js';
-export { burnIn } from './burn-in/burn-in.js';
-export { diagnose } from './diagnose/diagnose.js';
-export { reproduce } from './diagnose/reproduce.js';
-export { type ProfileResult, profileFixtures } from './fixtures/profile-fixtures.js';
-export { findFlaky } from './history/find-flaky.js';
-export { type ImportResult, importReports } from './history/import-reports.js';
+export { burnIn } from './commands/burn-in/burn-in.js';
+export type { BurnInOptions } from './commands/burn-in/options.js';
+export { diagnose } from './commands/diagnose/diagnose.js';
+export type { DiagnoseOptions } from './commands/diagnose/options.js';
+export type { ProfileOptions } from './commands/fixtures/options.js';
+export { type ProfileResult, profileFixtures } from './commands/fixtures/profile-fixtures.js';
+export { findFlaky } from './commands/flaky/find-flaky.js';
+export { type ImportResult, importReports } from './commands/import/import-reports.js';
+export type { ImportOptions } from './commands/import/options.js';
+export { listTests } from './commands/list/list-tests.js';
+export { mergeShards } from './commands/merge/merge-shards.js';
+export type { MergeOptions } from './commands/merge/options.js';
+export { addToQuarantine, removeFromQuarantine } from './commands/quarantine/edit.js';
+export { listQuarantine } from './commands/quarantine/list-quarantine.js';
 export type {
   AddOptions,
-  BurnInOptions,
-  DiagnoseOptions,
-  ImportOptions,
-  ListOptions,
-  MergeOptions,
-  PlaceOptions,
-  ProfileOptions,
-  RaceOptions,
   ReleaseOptions,
   RemoveOptions,
-  ReportOptions,
-  ReproduceOptions,
   ResolveOptions,
-  RunOptions,
-  ShardsOptions,
-  SuiteOptions,
   SyncOptions,
-  TimingsOptions,
-} from './options/options.js';
-export { addToQuarantine, removeFromQuarantine } from './quarantine/edit.js';
-export { listQuarantine } from './quarantine/list-quarantine.js';
-export { type ReleaseResult, releaseQuarantine } from './quarantine/release.js';
-export { resolveQuarantine } from './quarantine/resolve.js';
-export type { QuarantineResult } from './quarantine/survey.js';
-export { syncQuarantine } from './quarantine/sync.js';
-export { findRaces } from './races/find-races.js';
-export { type ReportResult, writeReport } from './report/write-report.js';
-export { chooseShards, type ShardsResult } from './shards/choose-shards.js';
-export { mergeShards } from './shards/merge-shards.js';
-export { type TimingsResult, writeTimings } from './shards/write-timings.js';
-export { listTests } from './suite/list-tests.js';
-export { runSuite } from './suite/run-suite.js';
+} from './commands/quarantine/options.js';
+export { type ReleaseResult, releaseQuarantine } from './commands/quarantine/release.js';
+export { resolveQuarantine } from './commands/quarantine/resolve.js';
+export type { QuarantineResult } from './commands/quarantine/survey.js';
+export { syncQuarantine } from './commands/quarantine/sync.js';
+export { findRaces } from './commands/races/find-races.js';
+export type { RaceOptions } from './commands/races/options.js';
+export type { ReportOptions } from './commands/report/options.js';
+export { type ReportResult, writeReport } from './commands/report/write-report.js';
+export type { ReproduceOptions } from './commands/reproduce/options.js';
+export { reproduce } from './commands/reproduce/reproduce.js';
+export type { RunOptions } from './commands/run/options.js';
+export { runSuite } from './commands/run/run-suite.js';
+export { chooseShards, type ShardsResult } from './commands/shards/choose-shards.js';
+export type { ShardsOptions } from './commands/shards/options.js';
+export type { TimingsOptions } from './commands/timings/options.js';
+export { type TimingsResult, writeTimings } from './commands/timings/write-timings.js';
+export type { ListOptions, PlaceOptions, SuiteOptions } from './options/suite-options.js';

@@ -4,12 +4,13 @@ import type { FullConfig, Reporter, Suite, TestCase, TestResult } from '@playwri
 import { contentsOfRun } from '../lib/history/record.js';
 import { missingBrowser } from '../lib/results/outage.js';
 import type { TestRecord } from '../lib/results/suite-result.js';
-import { Recorder } from './history/recorder.js';
 import { checkOptions } from './options/check-options.js';
-import type { Retention } from './options/options.js';
-import { RETENTION_RULES } from './options/rules.js';
+import type { Retention } from './options/command-options.js';
+import { atLeastOne } from './options/kinds.js';
 import { configDirIn, describeAttempt, describeTest, listTest } from './playwright/describe.js';
 import { presence } from './playwright/presence.js';
+import { runsTests } from './playwright/private/reporter.js';
+import { Recorder } from './steps/recorder.js';
 
 /**
  * Records a plain `npx playwright test` in Kiln's history. It does nothing in a run that Kiln started.
@@ -21,11 +22,11 @@ class HistoryReporter implements Reporter {
   readonly #isActive: boolean;
   #run: { config: FullConfig; recorder: Recorder } | undefined;
 
-  constructor({ keepRuns, _mode }: Retention & { _mode?: string } = {}) {
-    this.#retention = { keepRuns };
-    checkOptions(this.#retention, RETENTION_RULES);
+  constructor(options: Retention = {}) {
+    this.#retention = { keepRuns: options.keepRuns };
+    checkOptions(this.#retention, { keepRuns: atLeastOne });
     // `merge-reports` replays runs that have been recorded already, and `--list` runs nothing.
-    this.#isActive = !presence() && _mode !== 'merge' && _mode !== 'list';
+    this.#isActive = !presence() && runsTests(options);
   }
 
   printsToStdio(): boolean {
@@ -56,8 +57,8 @@ class HistoryReporter implements Reporter {
   }
 
   async onEnd(): Promise<void> {
-    const problem = await this.#run?.recorder.save(contentsOfRun([...this.#records.values()], process.env));
-    if (problem) process.stderr.write(`${problem}\n`);
+    const warn = (message: string): unknown => process.stderr.write(`${message}\n`);
+    await this.#run?.recorder.save(contentsOfRun([...this.#records.values()], process.env), warn);
   }
 }
 

@@ -36,9 +36,9 @@ function changedAt(name) {
 
 /** @returns {boolean} */
 function hasBrowser() {
-  /** @type {typeof import('../runner/playwright/start/find-browser.js')} */
+  /** @type {typeof import('../runner/playwright/private/find-browser.js')} */
   const { findSystemBrowser, hasOwnChromium } = require(
-    path.join(root, 'dist/runner/playwright/start/find-browser.js'),
+    path.join(root, 'dist/runner/playwright/private/find-browser.js'),
   );
   if (findSystemBrowser({ headless: true })) return true;
   /** @type {typeof import('@playwright/test')} */

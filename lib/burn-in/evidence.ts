@@ -123,7 +123,8 @@ export class Evidence {
     let strip = '';
     for (const { entry, condition } of this.#log) {
       const failed = entry instanceof FailurePile;
-      if (failed ? !counted.has(entry) : entry === 'warm' && freshOnly) continue;
+      const isDropped = failed ? !counted.has(entry) : entry === 'warm' && freshOnly;
+      if (isDropped) continue;
       strip += failed ? 'F' : '.';
       conditions[condition] = addCounts(conditions[condition], { runs: 1, failures: Number(failed) });
     }
@@ -157,11 +158,12 @@ export class Evidence {
   #counted(): FailurePile[] {
     const found = (finding: Position['finding']): FailurePile[] =>
       [...this.#warmFailures].filter(([suspect]) => suspect.position.finding === finding).map(([, pile]) => pile);
-    const proved = [...(this.#freshFailures.count > 0 ? [this.#freshFailures] : []), ...found('flake')];
+    const proved = [this.#freshFailures, ...found('flake')].filter(({ count }) => count > 0);
     // A test that is known to fail by itself gets no benefit of the doubt.
     if (proved.length > 0) return [...proved, ...found('open')];
     // A replay's passes are not runs, so its failures would inflate the rate. One counts, lest it be the only sign.
-    const inReplay = this.#replayFailures.find(({ suspect }) => !suspect || suspect.position.finding === 'flake');
+    const isNotState = (suspect?: Suspect): boolean => !suspect || suspect.position.finding === 'flake';
+    const inReplay = this.#replayFailures.find(({ suspect }) => isNotState(suspect));
     return inReplay ? [inReplay.pile] : [];
   }
 }

@@ -50,7 +50,8 @@ function nextRuns(ledger: Ledger, limits: Limits): Order | undefined {
   const direct = all.filter(({ account }) => !isIndirect(account.unit));
   const candidates = direct.some(({ account }) => canStart(account.unit, running)) ? direct : all;
   // An exclusive test whose turn it is waits for the lanes to drain. Filling them would starve it.
-  if (candidates[0] && isExclusive(candidates[0].account.unit) && running.length > 0) return undefined;
+  const mustDrain = candidates[0] && isExclusive(candidates[0].account.unit) && running.length > 0;
+  if (mustDrain) return undefined;
   const lead = candidates.find(({ account }) => canStart(account.unit, running));
   if (!lead) return undefined;
 
@@ -67,26 +68,31 @@ function nextRuns(ledger: Ledger, limits: Limits): Order | undefined {
  */
 function choose(lead: Candidate, candidates: Candidate[], limits: Limits, roomMs: number): Chosen[] {
   const { lanes, remainingMs } = limits;
-  const hands = workersFor(lead.account.unit, lanes);
-  const hand = candidates.filter(
-    ({ account, index }) => index % hands === lead.index % hands && canShareBatch(lead.account.unit, account.unit),
-  );
+  const workers = workersFor(lead.account.unit, lanes);
+  const hasLeadsWorker = ({ account, index }: Candidate): boolean =>
+    index % workers === lead.index % workers && canShareBatch(lead.account.unit, account.unit);
   // Half of a fair share at a time, so that what quick tests leave over goes to the slow ones.
   const sliceMs = remainingMs === undefined ? Infinity : (remainingMs * lanes) / candidates.length / 2;
-  const spread = Math.ceil(hands / Math.min(hands, candidates.length));
-  const due = hand
-    .filter(({ rank }) => rank <= lead.rank + sliceMs)
-    .map((candidate) => ({ ...candidate, rounds: limits.fresh ? 1 : roundsFor(candidate, spread, sliceMs) }));
-  if (hands === 1) {
-    const most = Math.ceil(LONGEST_BATCH_MS / due.reduce((total, { account }) => total + account.turnMs, 0));
-    return due.map((each) => ({ ...each, rounds: Math.min(each.rounds, most) }));
-  }
+  const isDue = ({ rank }: Candidate): boolean => rank <= lead.rank + sliceMs;
+  const lanesForEach = Math.ceil(workers / Math.min(workers, candidates.length));
+  const due = candidates
+    .filter((candidate) => hasLeadsWorker(candidate) && isDue(candidate))
+    .map((candidate) => ({ ...candidate, rounds: limits.fresh ? 1 : roundsFor(candidate, lanesForEach, sliceMs) }));
+  return workers === 1 ? withFewerRounds(due) : asManyAsFit(due, roomMs);
+}
+
+function withFewerRounds(due: Chosen[]): Chosen[] {
+  const most = Math.ceil(LONGEST_BATCH_MS / due.reduce((total, { account }) => total + account.turnMs, 0));
+  return due.map((each) => ({ ...each, rounds: Math.min(each.rounds, most) }));
+}
+
+function asManyAsFit(due: Chosen[], roomMs: number): Chosen[] {
   let usedMs = 0;
-  return due.filter(({ account, rounds }) => {
-    const fits = usedMs < roomMs;
+  for (const [at, { account, rounds }] of due.entries()) {
+    if (usedMs >= roomMs) return due.slice(0, at);
     usedMs += rounds * account.turnMs;
-    return fits;
-  });
+  }
+  return due;
 }
 
 /** Breadth first, so that a frequent flake anywhere shows early. Under a budget, by time, so that it is shared fairly. */
@@ -107,8 +113,8 @@ function batchMs(ledger: Ledger, lanes: number): number {
 
 /** Spreads a unit's turns evenly over enough workers to give it its fresh runs, and each of `lanes` a part. */
 function roundsFor({ account, wanted }: Candidate, lanes: number, sliceMs: number): number {
-  if (account.freshOnly) return 1;
-  if (sliceMs !== Infinity && !account.isTimed) return 1;
+  const isOfUnknownCost = sliceMs !== Infinity && !account.isTimed;
+  if (account.freshOnly || isOfUnknownCost) return 1;
   const workers = Math.ceil(freshRunsNeeded(account.claim.runs) / lanes) * lanes;
   const workersLeft = Math.max(workers - account.freshStarted, Math.ceil(wanted / MAX_ROUNDS));
   return Math.min(Math.ceil(wanted / workersLeft), Math.max(1, Math.floor(sliceMs / account.turnMs)));

@@ -54,13 +54,13 @@ export async function tryAfterItself(inquiry: Inquiry, runs: number): Promise<Fi
     tries: 1,
   };
   // The runs so far were on a stage that it had spoiled.
-  const earlier = trials.control;
-  Object.assign(trials, { spoiledBy: 'anything', control: addCounts() });
+  const earlier = inquiry.control;
+  [trials.spoiledBy, inquiry.control] = ['anything', addCounts()];
   if (await inquiry.confirm(hypothesis)) {
     const summary = `It fails ${name}, until set-up runs again.`;
     return { cause: 'order', summary, setup: hypothesis.setup, polluters: refsOf([own]).slice(-1) };
   }
-  Object.assign(trials, { spoiledBy: 'nothing', control: addCounts(earlier, trials.control) });
+  [trials.spoiledBy, inquiry.control] = ['nothing', addCounts(earlier, inquiry.control)];
   return undefined;
 }
 

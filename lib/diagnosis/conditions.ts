@@ -1,5 +1,3 @@
-// Experiments on the test by itself: its network, its CPU and its environment.
-import type { Experiment } from '../results/diagnosis-result.js';
 import { describeStress, MAX_CPU_RATE, type Stress } from '../stress/stress.js';
 import type { Finding, Hypothesis, Inquiry } from './inquiry.js';
 
@@ -24,12 +22,12 @@ export async function tryNetwork(inquiry: Inquiry): Promise<Finding | undefined>
     tries: 1,
   });
   /** The first that fails the test more than chance would. */
-  const firstThatShows = async (stresses: Stress[], into: Experiment): Promise<number> => {
+  const firstThatShows = async (stresses: Stress[]): Promise<number> => {
     for (let from = 0; from < stresses.length; ) {
-      const offset = await trials.firstFailure(stresses.slice(from), into);
+      const { failedAt: offset } = inquiry.record(await trials.firstFailure(stresses.slice(from)));
       const stress = offset < 0 ? undefined : stresses[from + offset];
       if (!stress) break;
-      if (await inquiry.shows(under(stress), into)) return from + offset;
+      if (await inquiry.shows(under(stress))) return from + offset;
       from += offset + 1;
     }
     return -1;
@@ -37,25 +35,16 @@ export async function tryNetwork(inquiry: Inquiry): Promise<Finding | undefined>
 
   const sets = separating([...trials.requests]);
   if (sets.length === 0) return undefined;
-  const screening = inquiry.open(
-    { name: `with requests delayed by ${LONG_DELAY_MS} ms`, cause: 'network' },
-    'screening',
-  );
-  const suspects =
-    sets[
-      await firstThatShows(
-        sets.map((set) => delay(set)),
-        screening,
-      )
-    ];
+  inquiry.open({ name: `with requests delayed by ${LONG_DELAY_MS} ms`, cause: 'network' }, 'screening');
+  const suspects = sets[await firstThatShows(sets.map((set) => delay(set)))];
   if (!suspects) return undefined;
   await inquiry.checkStage();
   const requests = await inquiry.pinDown(suspects, (part) => under(delay(part)));
   if (!requests) return undefined;
 
   // To delay a request, Kiln has to intercept it, and that alone turns off the browser's cache.
-  const sham = inquiry.open({ name: 'with requests intercepted and not delayed', cause: 'network' }, 'screening');
-  if (await inquiry.shows(under(delay(requests, 0)), sham)) {
+  inquiry.open({ name: 'with requests intercepted and not delayed', cause: 'network' }, 'screening');
+  if (await inquiry.shows(under(delay(requests, 0)))) {
     for (const experiment of inquiry.experiments) experiment.significant &&= false;
     trials.forgetDelayedFailures();
     return undefined;
@@ -69,11 +58,8 @@ export async function tryNetwork(inquiry: Inquiry): Promise<Finding | undefined>
     leastDelayMs,
   });
   inquiry.finding = explain(LONG_DELAY_MS);
-  const ladder = inquiry.open({ name: 'with ever longer delays', cause: 'network' }, 'narrowing');
-  const rung = await firstThatShows(
-    DELAYS_MS.map((ms) => delay(requests, ms)),
-    ladder,
-  );
+  inquiry.open({ name: 'with ever longer delays', cause: 'network' }, 'narrowing');
+  const rung = await firstThatShows(DELAYS_MS.map((ms) => delay(requests, ms)));
   return explain(DELAYS_MS[rung] ?? LONG_DELAY_MS);
 }
 

@@ -1,8 +1,10 @@
+import { OutOfTime } from '../races/lab.js';
 import type { FoundRace } from '../races/search.js';
 import type { Cause, Experiment, Explanation } from '../results/diagnosis-result.js';
 import { addCounts, type Counts, chanceOfMoreFailures } from '../statistics/counts.js';
 import type { Lab, Setup, Step } from './lab.js';
 import { narrow } from './narrow.js';
+import type { Measured } from './trials.js';
 import { Trials } from './trials.js';
 
 /**
@@ -14,6 +16,8 @@ const LOOKS = [
   { turns: 'ECEECCECECCEEC', hopeless: 0.15 },
   { turns: 'CEECECCEECCECEECCECEECCE', hopeless: 0.05 },
 ];
+/** A sign only steers, and proves nothing. These are its p-values, and the most runs in a row that it may take. */
+const [CLEAR_SIGN, FAINT_SIGN, LONGEST_SIGN] = [0.05, 0.2, 4];
 const MAX_CONFIRMATIONS = 16;
 /** Bonferroni: 5% in all, over every look that a diagnosis can take. */
 export const SIGNIFICANCE = 0.05 / (MAX_CONFIRMATIONS * LOOKS.length);
@@ -50,6 +54,8 @@ export class Spoiled extends Error {
 /** The statistics of one test's diagnosis: what counts as a sign, and what as proof. */
 export class Inquiry {
   readonly experiments: Experiment[] = [];
+  /** The test's runs alone. */
+  control = addCounts();
   readonly trials: Trials;
   readonly own: Step;
   readonly lab: Lab;
@@ -64,63 +70,83 @@ export class Inquiry {
     this.trials = new Trials(lab);
   }
 
-  /** Starts a line in the record. */
-  open({ name, cause }: Pick<Hypothesis, 'name' | 'cause'>, phase: Experiment['phase']): Experiment {
+  /** Starts a line in the record, to which the runs that follow are added. */
+  open({ name, cause }: Pick<Hypothesis, 'name' | 'cause'>, phase: Experiment['phase']): void {
     this.lab.announce(name);
-    const experiment = { name, cause, phase, ...addCounts(), control: { ...this.trials.control } };
-    this.experiments.push(experiment);
-    return experiment;
+    const control = phase === 'confirmation' ? addCounts() : this.control;
+    this.experiments.push({ name, cause, phase, ...addCounts(), control });
+  }
+
+  /** Adds runs to the open line. @throws {OutOfTime} If they were cut short. */
+  record<Seen extends Measured>(seen: Seen): Seen {
+    this.#amend((line) => addCounts(line, seen));
+    if (seen.isCutShort) throw new OutOfTime();
+    return seen;
+  }
+
+  /** Adds runs to the control. @throws {OutOfTime} If they were cut short. */
+  recordControl<Seen extends Measured>(seen: Seen): Seen {
+    this.control = addCounts(this.control, seen);
+    if (seen.isCutShort) throw new OutOfTime();
+    return seen;
   }
 
   /** A cheap look for a sign. After one, the control says whether it has stayed in the stage. */
   async screen(hypothesis: Hypothesis): Promise<boolean> {
-    if (!(await this.shows(hypothesis, this.open(hypothesis, 'screening')))) return false;
+    this.open(hypothesis, 'screening');
+    if (!(await this.shows(hypothesis))) return false;
     await this.checkStage(hypothesis.cures);
     return true;
   }
 
   /** Whether the effect is there, well enough to steer by. */
-  async shows({ setup, tries, cures }: Hypothesis, into: Counts): Promise<boolean> {
-    const control = oriented(this.trials.control, cures);
+  async shows({ setup, tries, cures }: Hypothesis): Promise<boolean> {
+    const control = oriented(this.control, cures);
     const isClean = control.failures === 0;
-    let seen = oriented(await this.trials.measure(setup, tries, into, { untilFailure: isClean }), cures);
+    let seen = oriented(this.record(await this.trials.measure(setup, tries, { untilFailure: isClean })), cures);
     if (isClean || seen.failures === 0) return seen.failures > 0;
     // The control does it too at times, so it has to happen several times in a row.
-    while (seen.failures === seen.runs && seen.runs < 4 && chanceOfMoreFailures(seen, control) > 0.05) {
-      const more = oriented(await this.trials.measure(setup, 1, into), cures);
+    const isUnbroken = (): boolean => seen.failures === seen.runs;
+    while (isUnbroken() && seen.runs < LONGEST_SIGN && chanceOfMoreFailures(seen, control) > CLEAR_SIGN) {
+      const more = oriented(this.record(await this.trials.measure(setup, 1)), cures);
       if (more.runs === 0) break;
       seen = addCounts(seen, more);
     }
-    return seen.failures === seen.runs || (tries > 1 && chanceOfMoreFailures(seen, control) < 0.2);
+    return isUnbroken() || (tries > 1 && chanceOfMoreFailures(seen, control) < FAINT_SIGN);
   }
 
   /** The fewest of `items` with a confirmed effect, given a sign of one from all of them. */
   async pinDown<Item>(items: Item[], hypothesisOf: (items: Item[]) => Hypothesis): Promise<Item[] | undefined> {
     const whole = hypothesisOf(items);
-    const record =
-      items.length > 1 ? this.open({ ...whole, name: `${whole.name}, in parts` }, 'narrowing') : addCounts();
-    const fewest = await narrow(items, (part) => this.shows(hypothesisOf(part), record));
+    if (items.length > 1) this.open({ ...whole, name: `${whole.name}, in parts` }, 'narrowing');
+    const fewest = await narrow(items, (part) => this.shows(hypothesisOf(part)));
     if (fewest && (await this.confirm(hypothesisOf(fewest)))) return fewest;
+    if (fewest?.length === items.length) return undefined;
     // An effect that comes only now and then can lead the search astray.
-    const mayStillHold = fewest?.length !== items.length && (await this.shows(whole, record));
-    return mayStillHold && (await this.confirm(whole)) ? items : undefined;
+    this.open(whole, 'narrowing');
+    return (await this.shows(whole)) && (await this.confirm(whole)) ? items : undefined;
   }
 
   /** New runs only, on both sides: those that gave the sign were picked for it, and the machine may have changed since. */
   async confirm(hypothesis: Hypothesis): Promise<boolean> {
     const { setup, tries, cures } = hypothesis;
-    const { trials } = this;
     if (this.experiments.filter(({ phase }) => phase === 'confirmation').length >= MAX_CONFIRMATIONS) return false;
-    const experiment = Object.assign(this.open(hypothesis, 'confirmation'), { control: addCounts() });
+    this.open(hypothesis, 'confirmation');
+    let [treated, control] = [addCounts(), addCounts()];
     for (const [look, { turns, hopeless }] of LOOKS.entries()) {
       for (const [same] of turns.matchAll(/E+|C+/g)) {
-        if (same.startsWith('E')) await trials.measure(setup, same.length, experiment);
-        else trials.control = addCounts(trials.control, await trials.measure({}, same.length, experiment.control));
+        if (same.startsWith('E'))
+          treated = addCounts(treated, this.record(await this.trials.measure(setup, same.length)));
+        else control = addCounts(control, this.recordControl(await this.trials.measure({}, same.length)));
+        this.#amend(() => ({ control }));
       }
-      const pValue = chanceOfMoreFailures(oriented(experiment, cures), oriented(experiment.control, cures));
-      Object.assign(experiment, { pValue, significant: pValue < SIGNIFICANCE });
-      if (experiment.significant) return true;
-      if ((look > 0 || tries === 1) && pValue > hopeless) return false;
+      const pValue = chanceOfMoreFailures(oriented(treated, cures), oriented(control, cures));
+      const significant = pValue < SIGNIFICANCE;
+      this.#amend(() => ({ pValue, significant }));
+      if (significant) return true;
+      // An effect that takes several tries to show may be missing from the first look.
+      const mayBeGivenUp = look > 0 || tries === 1;
+      if (mayBeGivenUp && pValue > hopeless) return false;
     }
     this.unsettled = hypothesis;
     return false;
@@ -133,7 +159,7 @@ export class Inquiry {
    */
   async checkStage(cures = false): Promise<void> {
     const { trials } = this;
-    const control = oriented(trials.control, cures);
+    const control = oriented(this.control, cures);
     if (trials.spoiledBy !== 'nothing') return;
     const persists = async (times: number): Promise<boolean> => {
       for (let time = 0; time < times; time++) if ((await trials.failsNow()) === cures) return false;
@@ -148,6 +174,11 @@ export class Inquiry {
     if (await persists(times)) throw new Spoiled();
     if (!others) throw new Spoiled(ownPasses);
     trials.spoiledBy = 'others';
+  }
+
+  #amend(change: (line: Experiment) => Partial<Experiment>): void {
+    const line = this.experiments.pop();
+    if (line) this.experiments.push({ ...line, ...change(line) });
   }
 }
 

@@ -30,7 +30,8 @@ export async function investigate(
     if (!(error instanceof OutOfTime)) throw error;
     finished = false;
   }
-  const { control, failureGroups } = inquiry.trials;
+  const { control } = inquiry;
+  const { failureGroups } = inquiry.trials;
   const { setup, found, ...explanation } = inquiry.finding ?? conclude(inquiry, finished);
   const diagnosed = {
     ...refOf(test),
@@ -51,10 +52,10 @@ async function findCause(inquiry: Inquiry, suite: Step[]): Promise<Finding | und
   const { inFile, before, later, concurrent } = surroundings(suite, own);
   const beyondFile = before.length > inFile.length ? before : [];
   lab.announce('alone');
-  const endedInStreak = await trials.baseline();
-  if (trials.control.runs === 0) return undefined;
+  const { endedInStreak } = inquiry.recordControl(await trials.baseline());
+  if (inquiry.control.runs === 0) return undefined;
   const experiments =
-    trials.control.failures === trials.control.runs
+    inquiry.control.failures === inquiry.control.runs
       ? [
           ...[inFile, beyondFile].map((steps) => () => tryAfter(inquiry, steps, { cures: true })),
           () => tryRaces(inquiry),
@@ -92,15 +93,17 @@ const LASTING_STATE: Finding = {
 /** To the bound of a burn-in, or until it is plain that it fails by itself. */
 async function runOnAlone(inquiry: Inquiry): Promise<undefined> {
   const { trials, lab } = inquiry;
-  if (trials.control.failures > 0) return;
+  if (inquiry.control.failures > 0) return;
   lab.announce('alone');
-  const seen = await trials.measure({}, CLEAN_RUNS - trials.control.runs, trials.control, { untilFailure: true });
+  const seen = inquiry.recordControl(
+    await trials.measure({}, CLEAN_RUNS - inquiry.control.runs, { untilFailure: true }),
+  );
   if (seen.failures > 0) await inquiry.checkStage();
 }
 
 /** When no experiment differed from the control. */
-function conclude({ trials, unsettled }: Inquiry, finished: boolean): Finding {
-  const { runs, failures } = trials.control;
+function conclude({ trials, control, unsettled }: Inquiry, finished: boolean): Finding {
+  const { runs, failures } = control;
   const finding = (cause: Finding['cause'], summary: string): Finding => ({
     cause,
     summary,

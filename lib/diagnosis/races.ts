@@ -6,14 +6,11 @@ import type { Finding, Hypothesis, Inquiry } from './inquiry.js';
 export async function tryRaces(inquiry: Inquiry): Promise<Finding | undefined> {
   const { lab, trials } = inquiry;
   if (!lab.searchRaces || !trials.hasPages) return undefined;
-  const screening = inquiry.open(
-    { name: 'with its steps, requests, timers and frames late', cause: 'race' },
-    'screening',
-  );
+  inquiry.open({ name: 'with its steps, requests, timers and frames late', cause: 'race' }, 'screening');
   const search = await lab.searchRaces((raceLab, marginMs) => new Search(raceLab, { marginMs }).run());
   const { log } = search.runs;
-  Object.assign(screening, { runs: log.length, failures: log.filter(({ failed }) => failed).length });
-  trials.noteOwnRuns(screening);
+  const failures = log.filter(({ failed }) => failed).length;
+  trials.noteOwnRuns(inquiry.record({ runs: log.length, failures, isCutShort: false }));
 
   const found: FoundRace[] = [];
   for (const race of search.races.toSorted((a, b) => a.marginMs - b.marginMs)) {

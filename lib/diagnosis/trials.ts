@@ -1,5 +1,6 @@
 import { CLEARLY_BROKEN, FAILURES_THAT_PROVE_STATE, MAX_ROUNDS } from '../burn-in/claim.js';
 import { FailurePile } from '../burn-in/failure-pile.js';
+import { OutOfTime } from '../races/lab.js';
 import { type Attempt, isFailure } from '../results/attempt.js';
 import type { FailureGroup } from '../results/burn-in-result.js';
 import { addCounts, type Counts } from '../statistics/counts.js';
@@ -12,9 +13,13 @@ const STREAK = 3;
 /** A test that a failing hook or predecessor keeps from running is given up on after this many trials. */
 const MAX_EMPTY_TRIALS = 3;
 
+/** What some trials showed. The time can end at any point, and what was seen until then still counts. */
+export interface Measured extends Counts {
+  isCutShort: boolean;
+}
+
 /** Runs one test in the lab, and keeps worker reuse and a contaminated stage from bending the counts. */
 export class Trials {
-  control: Counts = addCounts();
   readonly requests = new Set<string>();
   readonly suspects = new Set<string>();
   hasPages = false;
@@ -49,64 +54,58 @@ export class Trials {
     this.#count([attempt]);
   }
 
-  /** Runs the test alone, and finds out how far a worker can be reused. Resolves to true if it ended in a streak. */
-  async baseline(): Promise<boolean> {
+  /** Runs the test alone, and finds out how far a worker can be reused. */
+  async baseline(): Promise<Measured & { endedInStreak: boolean }> {
     const lives: Attempt[][] = [];
-    const isDoubtful = (life: Attempt[]): boolean => life.length > this.#safeRounds && hasFailure(life);
-    const counted = (): Attempt[] => lives.flatMap((life) => (isDoubtful(life) ? life.slice(0, -1) : life));
-    /** The length of the shortest life whose failure has to be replayed, since it may be the only sign of a flake. */
-    const doubt = (): number => {
-      const lengths = hasFailure(counted()) ? [] : lives.filter(isDoubtful).map(({ length }) => length);
-      const shortest = Math.min(...lengths);
-      return lengths.length > 0 && lengths.filter((length) => length === shortest).length < FAILURES_THAT_PROVE_STATE
-        ? shortest
-        : 0;
-    };
     let streak = 0;
-    try {
-      while (counted().length < BASELINE_RUNS || doubt() > 0) {
-        if (lives.filter((life) => life.length === 0).length >= MAX_EMPTY_TRIALS) break;
-        const depth = lives.some(isDoubtful) ? this.#safeRounds : MAX_ROUNDS;
-        const rounds = doubt() || Math.min(depth, BASELINE_RUNS - counted().length);
+    const hasNeverPassed = (): boolean => streak === lives.length;
+    const isLongStreak = (): boolean => streak >= (hasNeverPassed() ? CLEARLY_BROKEN : STREAK);
+    const cannotRun = (): boolean => lives.filter((life) => life.length === 0).length >= MAX_EMPTY_TRIALS;
+    const isCutShort = await runsOutOfTime(async () => {
+      for (let rounds = this.#nextLife(lives); rounds > 0; rounds = this.#nextLife(lives)) {
         const { attempts } = await this.#observe({}, Array.from({ length: rounds }));
         lives.push(attempts);
         this.#safeRounds = Math.max(this.#safeRounds, attempts.length - Number(hasFailure(attempts)));
         streak = attempts.length === 1 && hasFailure(attempts) ? streak + 1 : 0;
-        if (streak >= (streak === lives.length ? CLEARLY_BROKEN : STREAK)) return streak < lives.length;
+        if (isLongStreak() || cannotRun()) return;
       }
-      return false;
-    } finally {
-      this.control = this.#count(counted());
-    }
+    });
+    return { ...this.#count(this.#certain(lives)), isCutShort, endedInStreak: isLongStreak() && !hasNeverPassed() };
   }
 
-  /** With `untilFailure` it may stop short. `into` is kept up to date, since the time can end at any point. */
-  async measure(setup: Setup, runs: number, into: Counts, { untilFailure = false } = {}): Promise<Counts> {
+  /** With `untilFailure` it may stop short. */
+  async measure(setup: Setup, runs: number, { untilFailure = false } = {}): Promise<Measured> {
     let seen = addCounts();
-    for (let empty = 0; seen.runs < runs && empty < MAX_EMPTY_TRIALS && !(untilFailure && seen.failures > 0); ) {
-      // Runs that follow the same predecessors, or share a stage that they spoil, would not be independent.
-      const rounds = setup.after || this.spoiledBy === 'anything' ? 1 : Math.min(this.#safeRounds, runs - seen.runs);
-      const { attempts } = await this.#observe(
-        setup,
-        Array.from({ length: rounds }, () => setup.stress),
-      );
-      // A run that the stress did not reach is no evidence of it.
-      const counts = this.#count(attempts.filter((attempt) => !setup.stress || attempt.stress));
-      if (counts.runs === 0) empty++;
-      seen = addCounts(seen, counts);
-      Object.assign(into, addCounts(into, counts));
-    }
-    return seen;
+    // Runs that follow the same predecessors, or share a stage that they spoil, would not be independent.
+    const needsOwnWorker = setup.after !== undefined || this.spoiledBy === 'anything';
+    const hasEnough = (): boolean => seen.runs >= runs || (untilFailure && seen.failures > 0);
+    const isCutShort = await runsOutOfTime(async () => {
+      for (let empty = 0; !hasEnough() && empty < MAX_EMPTY_TRIALS; ) {
+        const length = needsOwnWorker ? 1 : Math.min(this.#safeRounds, runs - seen.runs);
+        const { attempts } = await this.#observe(
+          setup,
+          Array.from({ length }, () => setup.stress),
+        );
+        // A run that the stress did not reach is no evidence of it.
+        const counts = this.#count(attempts.filter((attempt) => !setup.stress || attempt.stress));
+        if (counts.runs === 0) empty++;
+        seen = addCounts(seen, counts);
+      }
+    });
+    return { ...seen, isCutShort };
   }
 
-  /** Tries each once, in as few workers as it can, and resolves to the position of the first that fails, or -1. */
-  async firstFailure(stresses: Stress[], into: Counts): Promise<number> {
-    for (let at = 0; at < stresses.length; at += this.#safeRounds) {
-      const { attempts } = await this.#observe({}, stresses.slice(at, at + this.#safeRounds));
-      Object.assign(into, addCounts(into, this.#count(attempts)));
-      if (hasFailure(attempts)) return at + attempts.length - 1;
-    }
-    return -1;
+  /** Tries each once, in as few workers as it can, until one fails. `failedAt` is its position, or -1. */
+  async firstFailure(stresses: Stress[]): Promise<Measured & { failedAt: number }> {
+    let [seen, failedAt] = [addCounts(), -1];
+    const isCutShort = await runsOutOfTime(async () => {
+      for (let at = 0; at < stresses.length && failedAt < 0; at += this.#safeRounds) {
+        const { attempts } = await this.#observe({}, stresses.slice(at, at + this.#safeRounds));
+        seen = addCounts(seen, this.#count(attempts));
+        if (hasFailure(attempts)) failedAt = at + attempts.length - 1;
+      }
+    });
+    return { ...seen, isCutShort, failedAt };
   }
 
   /** One run alone on the stage as it is, which goes into no count. */
@@ -117,6 +116,26 @@ export class Trials {
   async restage(): Promise<void> {
     await this.#lab.restage();
     this.sinceStaging = { ownPasses: 0, used: false, others: false };
+  }
+
+  /** A failure beyond the rounds that have been seen to be safe, which reuse may have caused. */
+  #endsInDoubt(life: Attempt[]): boolean {
+    return life.length > this.#safeRounds && hasFailure(life);
+  }
+
+  #certain(lives: Attempt[][]): Attempt[] {
+    return lives.flatMap((life) => (this.#endsInDoubt(life) ? life.slice(0, -1) : life));
+  }
+
+  /** How many rounds the baseline's next worker gets, after workers with these attempts. None if it is complete. */
+  #nextLife(lives: Attempt[][]): number {
+    const certain = this.#certain(lives);
+    const doubtful = lives.filter((life) => this.#endsInDoubt(life)).map(({ length }) => length);
+    const shortest = Math.min(...doubtful);
+    const isOnlySignOfFlake = doubtful.length > 0 && !hasFailure(certain);
+    const isProvedState = doubtful.filter((length) => length === shortest).length >= FAILURES_THAT_PROVE_STATE;
+    if (isOnlySignOfFlake && !isProvedState) return shortest;
+    return Math.min(doubtful.length > 0 ? this.#safeRounds : MAX_ROUNDS, BASELINE_RUNS - certain.length);
   }
 
   async #observe(setup: Setup, rounds: (Stress | undefined)[]): Promise<Observation> {
@@ -150,4 +169,14 @@ export class Trials {
 
 function hasFailure(attempts: Attempt[]): boolean {
   return attempts.some(isFailure);
+}
+
+async function runsOutOfTime(work: () => Promise<void>): Promise<boolean> {
+  try {
+    await work();
+    return false;
+  } catch (error) {
+    if (error instanceof OutOfTime) return true;
+    throw error;
+  }
 }

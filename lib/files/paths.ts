@@ -18,3 +18,8 @@ export function isFile(file: string): boolean {
 export function isInside(folder: string, file: string): boolean {
   return file === folder || file.startsWith(folder.endsWith(path.sep) ? folder : folder + path.sep);
 }
+
+/** Whether a file is part of Kiln's own build. */
+export function isKilnFile(file: string): boolean {
+  return file.startsWith(path.resolve(__dirname, '../..') + path.sep);
+}

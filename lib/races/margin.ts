@@ -25,3 +25,8 @@ export function parseMargin(margin: number | string): number | undefined {
   const ms = /^\d+(\.\d+)?\s*(ms|s)?$/.test(text) ? parseDuration(text) : null;
   return ms !== null && ms <= MAX_MARGIN_MS ? Math.round(ms) : undefined;
 }
+
+/** For an option that has been checked. */
+export function marginOf(margin: number | string = DEFAULT_MARGIN_MS): number {
+  return parseMargin(margin) ?? DEFAULT_MARGIN_MS;
+}

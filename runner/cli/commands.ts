@@ -61,7 +61,7 @@ export const COMMANDS = {
   } satisfies Command,
   merge: command(
     'files',
-    async ({ files, ...options }) => tellGithub(await api.mergeShards({ ...options, dir: files }), options),
+    async ({ dir, ...options }) => tellGithub(await api.mergeShards({ ...options, dir }), options),
     (result, terminal) => {
       if (isRaceSearch(result)) return raceSummary(result, terminal);
       return isBurnIn(result) ? burnInSummary(result, terminal) : suiteSummary(result, terminal);

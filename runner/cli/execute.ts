@@ -4,7 +4,7 @@ import { runErrorBlocks } from '../../lib/output/terminal/terminal.js';
 import type { KilnEvent } from '../../lib/results/events.js';
 import { type Result, toResult } from '../../lib/results/result.js';
 import type { TestRef } from '../../lib/results/test-ref.js';
-import { toFlag } from '../playwright/start/arguments.js';
+import { toFlag } from '../../lib/text/to-flag.js';
 import { COMMANDS, type CommandName } from './commands.js';
 import { Display } from './display.js';
 import { fromHere } from './from-here.js';

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { relativePath } from '../../lib/files/paths.js';
 import { escapeRegExp } from '../../lib/text/escape.js';
-import type { PlaceOptions } from '../options/options.js';
+import type { PlaceOptions } from '../options/suite-options.js';
 import { findConfigFile } from '../playwright/start/workspace.js';
 
 /** The fields whose text names lines of the suite. */

@@ -5,7 +5,7 @@ import { messageOf } from '../../lib/kiln-error.js';
 import { toAnnotations } from '../../lib/output/ci/annotations.js';
 import { toMarkdown } from '../../lib/output/ci/markdown.js';
 import type { Judged } from '../../lib/results/judged.js';
-import type { ExecutionOptions } from '../options/options.js';
+import type { ExecutionOptions } from '../options/command-options.js';
 import { findConfigFile } from '../playwright/start/workspace.js';
 
 /** On GitHub Actions, annotates tests and adds a step summary. A shard that will be merged leaves both to the merge. */

@@ -1,5 +1,8 @@
 // What people type because Playwright takes it.
+
 import type { OptionValues } from 'commander';
+import { BURN_IN_OPTIONS } from '../commands/burn-in/options.js';
+import { PLAYWRIGHT_OPTIONS } from '../options/playwright-options.js';
 
 const EQUIVALENTS: Record<string, string> = {
   '--list': 'Use `kiln list`, with the same filters.',
@@ -7,16 +10,9 @@ const EQUIVALENTS: Record<string, string> = {
   '--browser': 'Use --project, or give it to Playwright as `-- --browser=<name>`.',
   '--ui': 'Use `npx playwright test --ui`.',
 };
-const OF_A_RUN = [
-  '--retries',
-  '--reporter',
-  '--output',
-  '--quiet',
-  '--debug',
-  '--update-snapshots',
-  '-u',
-  '--fail-on-flaky-tests',
-];
+const OF_A_RUN = Object.entries(PLAYWRIGHT_OPTIONS)
+  .filter(([name]) => !(name in BURN_IN_OPTIONS))
+  .flatMap(([, { flags }]) => flags.flatMap(({ usage }) => usage.split(/,? /)));
 const PASSED_ON = [
   '--add-reporter',
   '--last-failed-file',
@@ -43,18 +39,8 @@ export async function sortProjects(args: string[], options: OptionValues): Promi
     return end < 0 ? rest : rest.slice(0, end);
   });
   if (following.length === 0) return options;
-  const { listWith }: typeof import('../suite/list-tests.js') = require('../suite/list-tests.js');
-  let names: string[] = [];
-  await listWith(
-    { config: options.config, files: ['^$'], passWithNoTests: true },
-    {
-      twins: true,
-      selection: {},
-      onReport: (report) => {
-        if (report.type === 'configured') names = report.projects.map((name) => name.toLowerCase());
-      },
-    },
-  );
+  const { listProjects }: typeof import('../commands/list/list-tests.js') = require('../commands/list/list-tests.js');
+  const names = (await listProjects(options.config)).map((name) => name.toLowerCase());
   const projects = following.filter((word) => names.includes(word.toLowerCase()));
   const files = options.files.filter((word: string) => !projects.includes(word));
   return { ...options, files, project: [...options.project, ...projects] };

@@ -1,8 +1,8 @@
-import { Command, CommanderError, type OptionValues } from 'commander';
+import { Command, CommanderError } from 'commander';
 import { EXIT_CODES } from '../../lib/results/result.js';
+import { addFlags } from './add-flags.js';
 import { DEFINITIONS } from './definitions.js';
 import type { Ending } from './execute.js';
-import { addCommonFlags } from './flags.js';
 import { equivalentIn } from './playwright-habits.js';
 import { untangle } from './untangle.js';
 
@@ -34,19 +34,23 @@ export async function kiln(argv: string[]): Promise<Ending> {
     .showHelpAfterError('Add --help to see the commands and flags.')
     .addHelpText('after', HELP);
   let quarantine: Command | undefined;
-  for (const { name, description, flags: groups, examples } of DEFINITIONS) {
+  for (const { name, description, options, examples } of DEFINITIONS) {
     const [first = name, second] = name.split(' ');
     if (second)
       quarantine ??= program
         .command(first)
         .description('add, remove, list, sync, resolve and release quarantined tests');
-    const command = addCommonFlags(second && quarantine ? quarantine.command(second) : program.command(first));
-    for (const addFlags of groups) addFlags(command);
+    const command = second && quarantine ? quarantine.command(second) : program.command(first);
+    const readFlags = addFlags(command, options);
     command
       .description(description)
       .addHelpText('after', `\nExamples:\n${examples.map((args) => `  kiln ${name} ${args}`.trimEnd()).join('\n')}`);
     command.action(async () => {
-      ending = await executor().execute(name, toOptions(command, playwrightArgs), own);
+      ending = await executor().execute(
+        name,
+        { ...readFlags(), ...(playwrightArgs.length > 0 && { playwrightArgs }) },
+        own,
+      );
     });
   }
 
@@ -67,16 +71,4 @@ export async function kiln(argv: string[]): Promise<Ending> {
 function explained(message: string): string {
   const equivalent = equivalentIn(message);
   return equivalent ? `${message.split('\n')[0]}\n${equivalent}` : message.trimEnd();
-}
-
-/** Flags are options under the same names, but for these few. */
-function toOptions(command: Command, playwrightArgs: string[]): OptionValues {
-  const { deps, history, keepRuns, x: _, json: __, ...options } = command.opts();
-  return {
-    ...options,
-    files: command.processedArgs[0],
-    noDeps: deps === false || undefined,
-    playwrightArgs: playwrightArgs.length > 0 ? playwrightArgs : undefined,
-    ...(history === undefined ? { keepRuns } : { history: history && { keepRuns } }),
-  };
 }

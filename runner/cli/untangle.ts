@@ -1,18 +1,13 @@
-import { SNAPSHOT_MODES, TRACE_MODES } from '../options/options.js';
-
-const oneOf =
-  (values: readonly string[]) =>
-  (word: string): boolean =>
-    values.includes(word);
+import { DEFINITIONS } from './definitions.js';
 
 /** The flags whose value is optional, and whether the word after one is its value. */
-const TAKES = new Map([
-  ['--changed', (word: string): boolean => !/\.[cm]?[jt]sx?(:\d+){0,2}$|\/$|^\.{1,2}[\\/]/.test(word)],
-  ['--stress', oneOf(['network', 'cpu', 'network,cpu', 'cpu,network'])],
-  ['--trace', oneOf(TRACE_MODES)],
-  ['--update-snapshots', oneOf(SNAPSHOT_MODES)],
-  ['-u', oneOf(SNAPSHOT_MODES)],
-]);
+const TAKES = new Map(
+  DEFINITIONS.flatMap(({ options }) => Object.values(options)).flatMap(({ flags, accepts }) =>
+    flags.flatMap(({ usage, read, isValue = (word: string): boolean => accepts(read(word, undefined)) }) =>
+      usage.endsWith(']') ? (usage.match(/(?<=^| )-[\w-]+/g) ?? []).map((name) => [name, isValue] as const) : [],
+    ),
+  ),
+);
 
 /** In `--trace checkout`, `checkout` is a filter. A flag whose value is optional goes last unless a value follows it. */
 export function untangle(args: string[]): string[] {

@@ -1,5 +1,5 @@
 import type { FullConfig, FullProject, Suite } from '@playwright/test/reporter';
-import type { PrivateSuite } from './internals.js';
+import { setEntries } from './private/suites.js';
 
 /** The projects that one of these names as its setup or teardown. */
 export function neededBy(projects: { dependencies?: string[]; teardown?: string }[]): Set<string> {
@@ -26,10 +26,11 @@ export function needsOf(project: FullProject | undefined, config: FullConfig): s
  * Playwright drops a dependency with the last test that needs it, though it may hold ordinary tests that were selected
  * too. This keeps the `wanted` ones in the run, by putting back an emptied one of `projects` that needs them.
  */
-export function keepDependencies(root: PrivateSuite, projects: Suite[], wanted: string[], config: FullConfig): void {
+export function keepDependencies(root: Suite, projects: Suite[], wanted: string[], config: FullConfig): void {
   const needs = (suite: Suite, name: string): boolean => needsOf(suite.project(), config).includes(name);
   for (const name of wanted) {
     const dependants = projects.filter((suite) => needs(suite, name));
-    if (dependants[0] && !dependants.some((suite) => root.suites.includes(suite))) root._addSuite?.(dependants[0]);
+    if (dependants[0] && !dependants.some((suite) => root.suites.includes(suite)))
+      setEntries(root, [...root.suites, dependants[0]]);
   }
 }

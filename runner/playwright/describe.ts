@@ -13,7 +13,7 @@ import { relativePath } from '../../lib/files/paths.js';
 import type { Attachment, Attempt, TestError } from '../../lib/results/attempt.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import { type TestRef, testId } from '../../lib/results/test-ref.js';
-import { ancestorsOf, serialGroupOf } from './internals.js';
+import { ancestorsOf, serialGroupOf } from './private/suites.js';
 import { ownerOfTwin } from './select/twins.js';
 import { setUpTime } from './set-up-time.js';
 

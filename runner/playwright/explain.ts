@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
+import { isKilnFile } from '../../lib/files/paths.js';
 import type { TestError } from '../../lib/results/attempt.js';
 import type { RunError } from '../../lib/results/result.js';
 
@@ -28,7 +29,8 @@ export function explainEarly(thrown: unknown): RunError {
   if (/^(Project\(s\) .* not found|No projects matched)/.test(message)) return { message };
   const frames = (thrown.stack ?? '').split('\n').filter((line) => /^\s+at /.test(line));
   const own = frames.find(
-    (frame) => /:\d+:\d+/.test(frame) && !/node_modules|node:/.test(frame) && !frame.includes(__dirname),
+    (frame) =>
+      /:\d+:\d+/.test(frame) && !/node_modules|node:/.test(frame) && !isKilnFile(frame.replace(/^\s+at (.*? \()?/, '')),
   );
   return { message: `Playwright could not start: ${message.split('\nRequire stack:')[0]}${own ? `\n${own}` : ''}` };
 }

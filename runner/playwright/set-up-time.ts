@@ -1,13 +1,13 @@
-import type { TestCase, TestResult, TestStep } from '@playwright/test/reporter';
+import type { Suite, TestCase, TestResult, TestStep } from '@playwright/test/reporter';
 import type { Attempt } from '../../lib/results/attempt.js';
-import { ancestorsOf, type PrivateSuite } from './internals.js';
+import { ancestorsOf, hooksOf } from './private/suites.js';
 
 /** Less than this between the steps and the test's own time is only the cost of measuring. */
 const NOISE_MS = 50;
 
 /** The steps of an attempt in which these suites' hooks of these types ran. */
-export function hookSteps(steps: TestStep[], suites: PrivateSuite[], types: string[]): TestStep[] {
-  const hooks = suites.flatMap((suite) => suite._hooks ?? []).filter(({ type }) => types.includes(type));
+export function hookSteps(steps: TestStep[], suites: Suite[], types: string[]): TestStep[] {
+  const hooks = suites.flatMap(hooksOf).filter(({ type }) => types.includes(type));
   const isHook = ({ category, location }: TestStep): boolean =>
     category === 'hook' &&
     hooks.some(

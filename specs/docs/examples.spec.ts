@@ -10,8 +10,8 @@ import { expect, onTestFinished, test } from 'vitest';
 import { isHistoryRecord } from '../../lib/history/record.js';
 import { parseQuarantine } from '../../lib/quarantine/parse.js';
 import { readTimings } from '../../lib/shards/timings.js';
+import { addFlags } from '../../runner/cli/add-flags.js';
 import { DEFINITIONS } from '../../runner/cli/definitions.js';
-import { addCommonFlags } from '../../runner/cli/flags.js';
 import { untangle } from '../../runner/cli/untangle.js';
 import { makeFolder, root } from '../support/project.js';
 
@@ -57,8 +57,9 @@ test('the commands, and those in --help, have only flags that exist', () => {
     ...DEFINITIONS.flatMap(({ name, examples }) => examples.map((args) => `${name} ${args}`.replace(/ -- .*/, ''))),
   ];
   for (const line of lines) {
-    const { flags } = DEFINITIONS.find(({ name }) => `${line} `.startsWith(`${name} `));
-    const command = flags.reduce((built, add) => add(built), addCommonFlags(new Command()));
+    const { options } = DEFINITIONS.find(({ name }) => `${line} `.startsWith(`${name} `));
+    const command = new Command();
+    addFlags(command, options);
     expect(command.parseOptions(untangle(parseArgsStringToArgv(line))).unknown, line).toEqual([]);
   }
 });

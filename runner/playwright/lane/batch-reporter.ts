@@ -1,33 +1,22 @@
-import type { FullConfig, Suite, TestCase, TestError, TestResult } from '@playwright/test/reporter';
+import type { FullConfig, FullProject, Suite, TestCase, TestError, TestResult } from '@playwright/test/reporter';
 import { type Attempt, isFailure } from '../../../lib/results/attempt.js';
 import type { Stress } from '../../../lib/stress/stress.js';
+import type { LaneTask } from '../channels/lane-channel.js';
+import { fromLane } from '../channels/lane-channel.js';
+import type { Exposure } from '../channels/worker-channel.js';
 import { describeAttempt, describeError, describeTest } from '../describe.js';
 import { explain } from '../explain.js';
-import {
-  type Internals,
-  type PrivateConfig,
-  type PrivateProject,
-  type PrivateSuite,
-  setRetries,
-  withdraw,
-} from '../internals.js';
-import type { LaneTask, ReportOf } from '../messages.js';
-import type { EarlyReporter } from '../reporter.js';
-import type { TapHooks, WorkerTap } from '../tap/worker-tap.js';
-import { report } from '../uplink.js';
+import { loadSpecFor } from '../private/loader.js';
+import type { EarlyReporter } from '../private/reporter.js';
+import { keepTests, setEntries, setRetries, withdraw } from '../private/suites.js';
+import type { TapHooks, WorkerTap } from '../private/tap/worker-tap.js';
+import { announceRepeat, missedRepeat, shareWorker } from '../private/warm-repeats.js';
 import { Pace } from './pace.js';
-import { announceRepeat, missedRepeat, shareWorker } from './warm-repeats.js';
-
-export interface LoadedProject {
-  internals: Internals;
-  config: PrivateConfig;
-  project: PrivateProject;
-}
 
 /** Swaps a run's tests for one batch's, and relays what they do. */
 export class BatchReporter implements EarlyReporter {
   readonly #task: LaneTask;
-  readonly #loaded: LoadedProject;
+  readonly #config: FullConfig;
   readonly #tap: WorkerTap;
   readonly #rounds = new Map<TestCase, number>();
   /** From Playwright's count of workers, which is this process's own, to the burn-in's. */
@@ -37,12 +26,12 @@ export class BatchReporter implements EarlyReporter {
   /** The index that the current worker started with, and whether the tap has seen it get tests. */
   #worker = { repeatEachIndex: -1, tapped: false };
   #current = { round: 0, workerIndex: -1 };
-  #exposure: ReportOf<'exposure'> | undefined;
+  #exposure: Exposure | undefined;
 
-  constructor(task: LaneTask, loaded: LoadedProject, tap: WorkerTap) {
+  constructor(task: LaneTask, config: FullConfig, tap: WorkerTap) {
     this.#tap = tap;
     this.#task = task;
-    this.#loaded = loaded;
+    this.#config = config;
     this.#pace = new Pace(task);
   }
 
@@ -54,9 +43,8 @@ export class BatchReporter implements EarlyReporter {
     ]);
     return {
       briefing: { runBag: handover.runBag, stressed: stresses !== undefined },
-      onReport: (said) => {
-        if (said.type === 'exposure') this.#exposure = said;
-        else report(said);
+      onExposure: (exposure) => {
+        this.#exposure = exposure;
       },
       onFork: (options) => {
         options.env = { ...options.env, ...Object.fromEntries(projectEnv), ...env };
@@ -99,18 +87,12 @@ export class BatchReporter implements EarlyReporter {
     return true;
   }
 
-  onConfigure(): void {}
-
-  onBegin(): void {}
-
   async preprocess({ suite }: { suite: Suite }): Promise<void> {
-    const projectSuites: PrivateSuite[] = suite.suites;
-    for (const projectSuite of projectSuites) projectSuite._entries = [];
-    const target = projectSuites.find((projectSuite) => projectSuite.project() === this.#loaded.project.project);
+    const fileSuites: Suite[] = [];
     for (const [round, turns] of this.#task.rounds.entries()) {
       for (const part of partsOf(turns)) {
         const fileSuite = await this.#fileSuite(part);
-        target?._addSuite?.(fileSuite);
+        fileSuites.push(fileSuite);
         for (const test of fileSuite.allTests()) {
           setRetries(test, 0);
           shareWorker(test, round);
@@ -119,14 +101,14 @@ export class BatchReporter implements EarlyReporter {
         }
       }
     }
+    for (const project of suite.suites) setEntries(project, project.project() === this.#project ? fileSuites : []);
   }
 
   onTestBegin(test: TestCase, { workerIndex, retry }: TestResult): void {
     const round = this.#rounds.get(test) ?? 0;
     if (round > this.#lastRound) return;
     if (workerIndex >= 0) this.#current = { round, workerIndex };
-    report({
-      type: 'attemptBegin',
+    fromLane.send('attemptBegin', {
       testId: describeTest(test, this.#config).id,
       retry,
       repeatEachIndex: test.repeatEachIndex,
@@ -138,17 +120,13 @@ export class BatchReporter implements EarlyReporter {
     if (round > this.#lastRound) return;
     const { attempt, killed } = this.#tap.explain(describeAttempt(test, result, this.#config));
     const feature = this.#unsupported(attempt, round);
-    if (feature) {
-      report({ type: 'unsupported', feature });
+    if (feature) fromLane.send('unsupported', feature);
+    else if (killed) fromLane.send('lost', killed);
+    if (feature || killed) {
       this.endAfter(round - 1);
       return;
     }
     const failed = isFailure(attempt);
-    if (killed) {
-      report({ type: 'lost', reason: killed });
-      this.endAfter(round - 1);
-      return;
-    }
     const exposure = this.#exposure;
     const stress = exposure?.stress;
     this.#exposure = undefined;
@@ -156,8 +134,7 @@ export class BatchReporter implements EarlyReporter {
     const local = failed && result.workerIndex < 0 ? this.#current.workerIndex : result.workerIndex;
     const workerIndex = this.#workerIndexes.get(local) ?? -1;
     const parallelIndex = workerIndex < 0 ? -1 : this.#task.parallelIndex;
-    report({
-      type: 'attemptEnd',
+    fromLane.send('attemptEnd', {
       testId: describeTest(test, this.#config).id,
       attempt: { ...attempt, workerIndex, parallelIndex, ...(stress && { stress }) },
       round,
@@ -167,22 +144,22 @@ export class BatchReporter implements EarlyReporter {
   }
 
   onStdErr(chunk: string | Buffer): void {
-    if (this.#task.handover.env.DEBUG) report({ type: 'log', text: String(chunk) });
+    if (this.#task.handover.env.DEBUG) fromLane.send('log', String(chunk));
   }
 
   onEnd(): void {
     const rounds = this.#task.rounds.length;
     const neverReused = this.#lastRound === Infinity && rounds > 1 && this.#workerIndexes.size >= rounds;
-    if (neverReused) report({ type: 'unsupported', feature: 'reuse' });
+    if (neverReused) fromLane.send('unsupported', 'reuse');
   }
 
   onError(error: TestError): void {
     const explained = explain(describeError(error, this.#config));
-    if (explained) report({ type: 'error', error: explained, round: this.#current.round });
+    if (explained) fromLane.send('error', { error: explained, round: this.#current.round });
   }
 
-  get #config(): FullConfig {
-    return this.#loaded.config.config;
+  get #project(): FullProject | undefined {
+    return this.#config.projects[this.#task.projectIndex];
   }
 
   /** An attempt that shows Kiln's hooks did not take hold says nothing about its test. */
@@ -194,17 +171,15 @@ export class BatchReporter implements EarlyReporter {
   }
 
   async #fileSuite({ file, repeatEachIndex, ids }: Part): Promise<Suite> {
-    const { internals, config, project } = this.#loaded;
-    const { suiteUtils, testLoader } = internals;
-    const suite = suiteUtils.bindFileSuiteToProject(project, await testLoader.loadTestFile(file, config));
-    suiteUtils.filterTestsRemoveEmptySuites(suite, (test) => ids.has(test.id));
-    if (suite.allTests().length < ids.size) {
+    const loaded = await loadSpecFor(this.#project, file, this.#config);
+    if (loaded) keepTests(loaded.suite, (test) => ids.has(test.id));
+    if (!loaded || loaded.suite.allTests().length < ids.size) {
       throw new Error(
         `${file} declared other tests when it was loaded again. Keep random values and times out of test titles.`,
       );
     }
-    suiteUtils.applyRepeatEachIndex(project, suite, repeatEachIndex);
-    return suite;
+    loaded.repeat(repeatEachIndex);
+    return loaded.suite;
   }
 }
 

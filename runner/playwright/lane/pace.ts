@@ -1,5 +1,5 @@
 import type { Stress } from '../../../lib/stress/stress.js';
-import type { LaneTask } from '../messages.js';
+import type { LaneTask } from '../channels/lane-channel.js';
 
 /** Which rounds of a batch may start, and under what stress. A paced batch learns both as it goes. */
 export class Pace {

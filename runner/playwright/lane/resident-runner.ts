@@ -1,14 +1,15 @@
+import type { FullConfig } from '@playwright/test/reporter';
 import { endGroup } from '../../../lib/processes/kill.js';
-import type { Stress } from '../../../lib/stress/stress.js';
 import { deliverRunBag } from '../../../lib/testing/bags/run-bag.js';
-import { type Internals, isPrivateConfig, loadInternals, type PrivateConfig } from '../internals.js';
-import type { LaneTask } from '../messages.js';
+import type { LaneTask } from '../channels/lane-channel.js';
+import { fromLane } from '../channels/lane-channel.js';
 import { announcePresence } from '../presence.js';
-import { useReporter } from '../reporter.js';
+import { can } from '../private/capabilities.js';
+import { loadConfig, runWithoutSetUp } from '../private/config.js';
+import { forgetReporter, useReporter } from '../private/reporter.js';
+import { WorkerTap } from '../private/tap/worker-tap.js';
 import { WORKER_GRACE_MS } from '../run/wind-down.js';
 import { exactFiles } from '../start/filters.js';
-import { WorkerTap } from '../tap/worker-tap.js';
-import { report } from '../uplink.js';
 import { BatchReporter } from './batch-reporter.js';
 
 export type BatchEnd = 'done' | 'interrupted';
@@ -18,62 +19,43 @@ export type BatchEnd = 'done' | 'interrupted';
  * this is what makes small batches affordable.
  */
 export class ResidentRunner {
+  batch: BatchReporter | undefined;
   readonly #tap = new WorkerTap();
-  readonly #internals: Internals | undefined;
-  #config: PrivateConfig | undefined;
-  #reporter: BatchReporter | undefined;
+  readonly #isAble = can('lanes');
+  #config: FullConfig | undefined;
   #stopped = false;
 
-  constructor(cli: string) {
-    this.#internals = loadInternals(cli);
-    announcePresence({ twins: false });
-  }
-
   async run(task: LaneTask): Promise<BatchEnd> {
-    const internals = this.#internals;
-    this.#config ??= internals && (await loadConfig(internals, task));
+    if (this.#isAble) this.#config ??= await loadOwnCopy(task);
     const config = this.#config;
     const project = config?.projects[task.projectIndex];
-    if (!internals || !config || !project) report({ type: 'unsupported', feature: 'lanes' });
-    if (!internals || !config || !project || this.#stopped) return 'done';
+    if (!project) fromLane.send('unsupported', 'lanes');
+    if (!config || !project || this.#stopped) return 'done';
 
     // Loading the config may have set again what global set-up had changed, and the stage may be a new one.
     adoptEnv(task);
-    delete process.env.PW_TEST_REPORTER;
-    config.config.metadata = task.handover.metadata;
-    const reporter = new BatchReporter(task, { internals, config, project }, this.#tap);
-    this.#reporter = reporter;
+    forgetReporter();
+    config.metadata = task.handover.metadata;
+    this.batch = new BatchReporter(task, config, this.#tap);
     const workerPids: number[] = [];
-    this.#tap.hooks = { ...reporter.tapHooks, onExit: (pid) => workerPids.push(pid) };
-    config.config.reporter = [[useReporter(reporter)]];
-    config.plugins = [];
+    this.#tap.hooks = { ...this.batch.tapHooks, onExit: (pid) => workerPids.push(pid) };
+    config.reporter = [[useReporter(this.batch)]];
     // Workers still write to the shared output folder. This is the one that the runner wipes.
-    for (const each of config.projects) each.project.outputDir = task.scratchDir;
+    for (const each of config.projects) each.outputDir = task.scratchDir;
     const files = task.rounds.flat().flatMap((turn) => turn.tests.flatMap((test) => [test.file, test.source]));
-    const status = await internals.testRunner.runAllTestsWithConfig(config, {
-      locations: [exactFiles(files)],
-      projectFilter: [project.project.name],
-    });
-    this.#reporter = undefined;
+    const status = await runWithoutSetUp(config, project.name, exactFiles(files));
+    this.batch = undefined;
     // An interrupted test never gets to end what it started.
     if (this.#stopped || status === 'interrupted') workerPids.forEach(endGroup);
     return status === 'interrupted' ? status : 'done';
-  }
-
-  finishRound(): void {
-    this.#reporter?.finishRound();
-  }
-
-  nextRound(stress: Stress | undefined): void {
-    this.#reporter?.nextRound(stress);
   }
 
   /** Interrupts the batch and refuses any other. */
   stop(): void {
     if (this.#stopped) return;
     this.#stopped = true;
-    this.#reporter?.endAfter(-1);
-    if (this.#reporter) process.emit('SIGINT', 'SIGINT');
+    this.batch?.endAfter(-1);
+    if (this.batch) process.emit('SIGINT', 'SIGINT');
     setTimeout(() => {
       for (const worker of this.#tap.workers) worker.process.kill('SIGKILL');
     }, WORKER_GRACE_MS).unref();
@@ -84,30 +66,17 @@ export class ResidentRunner {
  * The user's config, less what the stage has done. Only this process's copy is changed: workers load the file for
  * themselves, so every path resolves as it always did and tests see the config they know.
  */
-async function loadConfig({ configLoader }: Internals, task: LaneTask): Promise<PrivateConfig | undefined> {
+async function loadOwnCopy(task: LaneTask): Promise<FullConfig | undefined> {
   const { handover } = task;
+  announcePresence({ twins: false });
   process.chdir(handover.cwd);
   process.argv = handover.argv;
   if (handover.runBag) deliverRunBag(handover.runBag);
   adoptEnv(task);
-  const overrides = { ...handover.overrides, retries: 0, updateSnapshots: 'none' };
-  const config = await configLoader.loadConfigFromFile(handover.configFile, overrides, true);
-  if (!isPrivateConfig(config)) return undefined;
-  Object.assign(config, {
-    webServers: [],
-    globalSetups: [],
-    globalTeardowns: [],
-    captureGitInfo: { commit: false, diff: false },
-  });
-  Object.assign(config.config, {
-    workers: 1,
-    shard: null,
-    forbidOnly: false,
-    maxFailures: 0,
-    globalTimeout: 0,
-  });
-  for (const { project } of config.projects) project.webServer = [];
-  return config;
+  const config = await loadConfig(handover.configFile, { ...handover.overrides, retries: 0, updateSnapshots: 'none' });
+  return (
+    config && Object.assign(config, { workers: 1, shard: null, forbidOnly: false, maxFailures: 0, globalTimeout: 0 })
+  );
 }
 
 /** By these indexes a config or a spec knows that it is not in the main process, and leaves its run-once code alone. */

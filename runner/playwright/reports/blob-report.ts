@@ -1,12 +1,13 @@
 // The blob format is Playwright's own business, so its `merge-reports` does the reading.
+
 import { execFile } from 'node:child_process';
 import { copyFile, mkdtemp, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { promisify, stripVTControlCharacters } from 'node:util';
+import { fieldOf } from '../../../lib/field-of.js';
 import { firstLine } from '../../../lib/results/error-signature.js';
-import { fieldOf } from '../internals.js';
-import { toFlag } from '../start/arguments.js';
+import { toFlag } from '../../../lib/text/to-flag.js';
 import type { Workspace } from '../start/workspace.js';
 
 export function blobToJson(blob: string, workspace: Workspace): Promise<string> {

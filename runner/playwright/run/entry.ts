@@ -1,38 +1,47 @@
 // The script of every Playwright run that Kiln starts. It opens the channel and then becomes `playwright test`. The
 // arguments come over the channel too, where they have no length limit and no other user can read them.
+
 import path from 'node:path';
 import { deliverRunBag } from '../../../lib/testing/bags/run-bag.js';
+import { reportChildProcesses } from '../channels/child-channel.js';
+import type { RunPlan } from '../channels/run-channel.js';
+import { fromRun, toRun } from '../channels/run-channel.js';
 import { explainEarly } from '../explain.js';
-import type { Start } from '../messages.js';
-import { useReporter } from '../reporter.js';
-import { cacheCode } from '../start/code-cache.js';
-import { onCommand, report, reportChildProcesses } from '../uplink.js';
-import { RunReporter } from './run-reporter.js';
-import { StageReporter } from './stage-reporter.js';
+import { announcePresence } from '../presence.js';
+import { cacheCode } from '../private/code-cache.js';
+import { usePlaywrightOf } from '../private/modules.js';
+import { useReporter } from '../private/reporter.js';
+import { composeRole, ROLES } from './roles.js';
+import type { Part } from './run.js';
+import { Run } from './run.js';
 
-let reporter: RunReporter | undefined;
+let role: ReturnType<Part> | undefined;
 
 reportChildProcesses();
 // With Kiln gone, or the reader of its output, teardown still has to run.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
-onCommand((command) => {
-  if (command.type === 'start') reporter = becomePlaywright(command);
-  if (command.type === 'stop') reporter?.stop(command.nextWorkerIndex);
-});
+process.on('message', (message) =>
+  toRun.receive(message, { start: becomePlaywright, stop: ({ nextWorkerIndex }) => role?.onStop?.(nextWorkerIndex) }),
+);
+process.on('disconnect', () => role?.onStop?.(undefined));
 
-function becomePlaywright(start: Start): RunReporter {
-  cacheCode(start.cli);
-  const created = start.role === 'stage' ? new StageReporter(start) : new RunReporter(start);
+function becomePlaywright(plan: RunPlan): void {
+  usePlaywrightOf(plan.cli);
+  cacheCode();
+  announcePresence({ twins: plan.twins });
+  const run = new Run(plan);
+  role = composeRole(run);
   // Relative, because Playwright splits the flag at commas, and a home folder may have one.
-  const file = path.relative(process.cwd(), useReporter(created));
-  reportEarlyErrors(() => created.isConfigured);
+  const file = path.relative(process.cwd(), useReporter(role));
+  reportEarlyErrors(() => run.knownConfig !== undefined);
   process.channel?.unref();
-  if (start.runBag) deliverRunBag(start.runBag);
-  const args = start.role === 'run' ? withAddedReporter(start.args, file) : [...start.args, `--reporter=${file}`];
-  process.argv = [process.execPath, start.cli, 'test', ...args, ...(start.ownArguments ?? [])];
-  require(start.cli);
-  return created;
+  if (plan.briefing.runBag) deliverRunBag(plan.briefing.runBag);
+  const args = ROLES[plan.role].keepsReporters
+    ? withAddedReporter(plan.args, file)
+    : [...plan.args, `--reporter=${file}`];
+  process.argv = [process.execPath, plan.cli, 'test', ...args, ...plan.ownArguments];
+  require(plan.cli);
 }
 
 /** Playwright keeps only the last `--add-reporter`, so the user's are repeated in Kiln's. */
@@ -51,10 +60,8 @@ function reportEarlyErrors(isConfigured: () => boolean): void {
     if (isConfigured() || values.length !== 1 || !(values[0] instanceof Error)) log(...values);
     else last = values[0];
   };
-  process.on('uncaughtExceptionMonitor', (error) =>
-    report({ type: 'error', error: { message: `Playwright crashed: ${error}` } }),
-  );
+  process.on('uncaughtExceptionMonitor', (error) => fromRun.send('error', { message: `Playwright crashed: ${error}` }));
   process.on('exit', () => {
-    if (!isConfigured() && last !== undefined) report({ type: 'error', error: explainEarly(last) });
+    if (!isConfigured() && last !== undefined) fromRun.send('error', explainEarly(last));
   });
 }

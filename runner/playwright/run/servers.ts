@@ -1,12 +1,10 @@
 import type { FullConfig } from '@playwright/test/reporter';
-import { fieldOf, privateConfigOf } from '../internals.js';
+import { fieldOf } from '../../../lib/field-of.js';
+import { webServersOf } from '../private/config.js';
 
 /** The addresses of the `webServer` entries of the config and its projects. */
 export function serversOf(config: FullConfig): string[] {
-  const addresses = [
-    ...(privateConfigOf(config)?.webServers ?? [config.webServer]),
-    ...config.projects.flatMap((project) => fieldOf(project, 'webServer')),
-  ].map((server) => {
+  const addresses = webServersOf(config).map((server) => {
     const port = fieldOf(server, 'port');
     return fieldOf(server, 'url') ?? (port && `http://localhost:${port}`);
   });

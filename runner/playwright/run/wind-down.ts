@@ -1,7 +1,7 @@
 import type { Suite, TestCase } from '@playwright/test/reporter';
 import type { Attempt } from '../../../lib/results/attempt.js';
-import { type PrivateTest, withdraw } from '../internals.js';
-import { type Worker, WorkerTap } from '../tap/worker-tap.js';
+import { placementOf, withdraw } from '../private/suites.js';
+import { type Worker, WorkerTap } from '../private/tap/worker-tap.js';
 
 /** How long an interrupted test has to run its hooks and fixtures' clean-up. */
 export const WORKER_GRACE_MS = 5000;
@@ -15,7 +15,7 @@ export class WindDown {
   readonly #tap: WorkerTap;
   readonly #withdrawn = new Map<TestCase, TestCase['expectedStatus']>();
   readonly #finished = new Set<TestCase>();
-  readonly #teardownTests = new Set<PrivateTest>();
+  readonly #teardownTests = new Set<TestCase>();
   #tests: TestCase[] = [];
 
   constructor(tap: WorkerTap) {
@@ -33,7 +33,7 @@ export class WindDown {
   start(): void {
     if (this.started) return;
     this.started = true;
-    const teardownProjects = new Set([...this.#teardownTests].map((test) => test._projectId));
+    const teardownProjects = new Set([...this.#teardownTests].map((test) => placementOf(test).projectId));
     const testWorkers = (): Worker[] =>
       [...this.#tap.workers].filter(({ params }) => params && !teardownProjects.has(params.projectId));
     // A worker that spins hears no message.

@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import path from 'node:path';
 import type { FullProject, TestCase } from '@playwright/test/reporter';
 import { readGenerated } from '../../../lib/changes/features.js';
@@ -10,8 +9,11 @@ import { isSourceFile } from '../../../lib/changes/syntax.js';
 import { isFile, isInside, relativePath } from '../../../lib/files/paths.js';
 import type { Reason } from '../../../lib/results/test-ref.js';
 import { configDirIn, specFileOf } from '../describe.js';
-import { ancestorsOf, type Internals, type PrivateConfig, type PrivateTest, privateConfigOf } from '../internals.js';
-import type { Preprocess } from './quarantine.js';
+import { can } from '../private/capabilities.js';
+import { globalHooksOf, overridesOf } from '../private/config.js';
+import { importsOf, loadSpec, matchesProject } from '../private/loader.js';
+import type { Preprocess } from '../private/reporter.js';
+import { ancestorsOf, placementOf } from '../private/suites.js';
 
 const FIRST_WITH_IMPORT_GRAPH = 66;
 const DEFINES_STEPS = /\bcreateBdd\b|\b(Given|When|Then|Step|Before|After)(All|Scenario|Worker)?\s*\(/;
@@ -26,15 +28,11 @@ export class ChangedSpecs {
   readonly #changes: Changes;
   readonly #byFile: Map<string, FileChange>;
   readonly #readsOf: Map<string, Set<string>>;
-  readonly #config: PrivateConfig;
-  readonly #loader: Internals['testLoader'];
   readonly #importsOf: (file: string) => string[];
   readonly #selected = new Map<string, Map<string, Reason>>();
 
-  constructor(run: Preprocess, changes: Changes, internals: Internals | undefined, readsOf: Map<string, Set<string>>) {
-    const config = privateConfigOf(run.config);
-    const importsOf = internals?.cc?.dependenciesForTestFile;
-    if (!internals || !importsOf || !config)
+  constructor(run: Preprocess, changes: Changes, readsOf: Map<string, Set<string>>) {
+    if (!can('imports') || !overridesOf(run.config))
       throw new Error(
         'This Playwright does not tell Kiln what a spec imports, which `changed` needs. Upgrade playwright-kiln.',
       );
@@ -42,14 +40,12 @@ export class ChangedSpecs {
     this.#changes = changes;
     this.#byFile = new Map(changes.files.map((change) => [change.file, change]));
     this.#readsOf = readsOf;
-    this.#config = config;
-    this.#loader = internals.testLoader;
     // An older Playwright lists what an ES module imports only under the first spec to load it, which may be any spec.
     const specs = [...new Set(run.suite.allTests().map(specFileOf))];
-    const known = [...this.#byFile.keys(), ...specs.flatMap((spec) => [...importsOf(spec)])];
+    const known = [...this.#byFile.keys(), ...specs.flatMap(importsOf)];
     const isOlder = Number(run.config.version.split('.')[1]) < FIRST_WITH_IMPORT_GRAPH;
     const follow = isOlder ? importFollower([...new Set(known)], read) : (imports: string[]): string[] => imports;
-    this.#importsOf = (file) => follow([...importsOf(file)]);
+    this.#importsOf = (file) => follow(importsOf(file));
   }
 
   readonly show = (file: string): string => relativePath(configDirIn(this.#run.config), file);
@@ -61,24 +57,23 @@ export class ChangedSpecs {
   /** Those of the config, of global set-up and teardown, and of what they import or read. */
   globalChanges(): string[] {
     const ownModules = Object.keys(require.cache).filter((file) => !/[\\/]node_modules[\\/]/.test(file));
-    const { globalSetups, globalTeardowns } = this.#config;
-    const entries = [this.#run.config.configFile ?? '', ...globalSetups, ...globalTeardowns];
+    const entries = [this.#run.config.configFile ?? '', ...globalHooksOf(this.#run.config)];
     const modules = importFollower([...this.#byFile.keys(), ...ownModules], read)(entries);
     return [...new Set([...modules.filter((file) => this.isEdited(file)), ...this.#readBy(modules)])];
   }
 
-  async reasonFor(test: PrivateTest): Promise<Reason | undefined> {
+  async reasonFor(test: TestCase): Promise<Reason | undefined> {
     const file = specFileOf(test);
     const { movedFrom } = this.#byFile.get(file) ?? {};
     if (movedFrom && !wouldCollect(test.parent.project(), movedFrom))
       return { direct: true, reason: `its file is new to the suite, moved from ${this.show(movedFrom)}` };
-    const selected = this.#selected.get(file) ?? (await this.#select(file, test._requireFile ?? file));
+    const selected = this.#selected.get(file) ?? (await this.#select(file, placementOf(test).file ?? file));
     this.#selected.set(file, selected);
     return selected.get(declare(test).key);
   }
 
   async #select(file: string, loaded: string): Promise<Map<string, Reason>> {
-    const tests = (await this.#loader.loadTestFile(loaded, this.#config)).allTests().map(declare);
+    const tests = (await loadSpec(loaded, this.#run.config))?.allTests().map(declare) ?? [];
     const imports = this.#importsOf(loaded);
     const [data] = this.#readBy([loaded, ...imports]);
     const { root, ignored } = this.#changes;
@@ -128,13 +123,11 @@ function read(file: string): string {
   return isSourceFile(file) && isFile(file) ? readFileSync(file, 'utf8') : '';
 }
 
-/** Whether this project would take a file at this path for a spec. If Playwright does not say, it would not. */
+/** Whether this project would take a file at this path for a spec. */
 function wouldCollect(project: FullProject | undefined, file: string): boolean {
-  const { createFileMatcher }: { createFileMatcher?(patterns: unknown): (file: string) => boolean } = createRequire(
-    createRequire(process.argv[1] ?? __filename).resolve('playwright/package.json'),
-  )('./lib/util.js');
-  if (!project || !createFileMatcher || !isSourceFile(file) || !isInside(project.testDir, file)) return false;
-  return createFileMatcher(project.testMatch)(file) && !createFileMatcher(project.testIgnore)(file);
+  return (
+    project !== undefined && isSourceFile(file) && isInside(project.testDir, file) && matchesProject(project, file)
+  );
 }
 
 /** `key` is the same for a test as it was loaded and as it is in each project. */

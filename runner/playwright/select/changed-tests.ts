@@ -2,12 +2,14 @@ import path from 'node:path';
 import type { FullConfig, Suite, TestCase } from '@playwright/test/reporter';
 import type { Changes } from '../../../lib/changes/file-change.js';
 import type { Reason, TestRef } from '../../../lib/results/test-ref.js';
+import { fromChild } from '../channels/child-channel.js';
+import { fromRun } from '../channels/run-channel.js';
 import { keepDependencies } from '../dependencies.js';
 import { configDirIn, describeTest, specFileOf } from '../describe.js';
-import { ancestorsOf, fieldOf, type Internals } from '../internals.js';
-import { report } from '../uplink.js';
+import type { Preprocess } from '../private/reporter.js';
+import { ancestorsOf, isFocused } from '../private/suites.js';
 import { ChangedSpecs } from './changed-specs.js';
-import type { Preprocess } from './quarantine.js';
+import { listBase } from './list-base.js';
 
 const SHOWN_FILES = 5;
 
@@ -19,15 +21,14 @@ export async function keepChanged(
   run: Preprocess,
   projects: Suite[],
   changes: Changes,
-  internals: Internals | undefined,
   readsOf: Map<string, Set<string>>,
 ): Promise<Map<string, Reason>> {
   const { config, testRun } = run;
-  const specs = new ChangedSpecs(run, changes, internals, readsOf);
+  const specs = new ChangedSpecs(run, changes, readsOf);
   const global = specs.globalChanges();
   for (const file of global) {
     const message = `${specs.show(file)} changed. It may affect any test, so it selects only those that are new to the suite. To be sure, run the whole suite.`;
-    report({ type: 'notice', message });
+    fromChild.send('notice', message);
   }
   const editedDependencies = run.suite.suites
     .filter((project) => !projects.includes(project))
@@ -35,7 +36,7 @@ export async function keepChanged(
       const edited = [...new Set(project.allTests().map(specFileOf))].filter((file) => specs.isEdited(file));
       for (const file of edited) {
         const message = `${specs.show(file)} changed. Other projects depend on it, so it runs once, and none of their tests was selected for it. To burn it in, name it alone.`;
-        report({ type: 'notice', message });
+        fromChild.send('notice', message);
       }
       return edited.length > 0;
     });
@@ -68,7 +69,6 @@ export async function keepChanged(
 
 /** Whether a test was in the suite at the merge base. Nothing if that cannot be found out. */
 async function atBase(changes: Changes, config: FullConfig): Promise<((test: TestRef) => boolean) | undefined> {
-  const { listBase }: typeof import('../../changes/list-base.js') = require('../../changes/list-base.js');
   const listed = await listBase(changes, config.configFile ?? '');
   if (typeof listed === 'string') {
     doubt(
@@ -87,11 +87,11 @@ async function atBase(changes: Changes, config: FullConfig): Promise<((test: Tes
 
 /** Playwright has dropped every other test by now, changed or not. */
 function doubtFocus(tests: TestCase[], { show }: ChangedSpecs): void {
-  const focused = tests.flatMap((test) => [test, ...ancestorsOf(test)]).find((each) => fieldOf(each, '_only'));
+  const focused = tests.flatMap((test) => [test, ...ancestorsOf(test)]).find(isFocused);
   const { file, line } = focused?.location ?? {};
   if (file) doubt(`the .only at ${show(file)}:${line} keeps all other tests from running. Remove it.`);
 }
 
 function doubt(why: string): void {
-  report({ type: 'doubt', message: `Kiln cannot tell which tests have changed: ${why}` });
+  fromRun.send('doubt', `Kiln cannot tell which tests have changed: ${why}`);
 }

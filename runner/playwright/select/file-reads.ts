@@ -2,10 +2,10 @@ import fs from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { callSites } from '../call-sites.js';
+import { isKilnFile } from '../../../lib/files/paths.js';
+import { callSites } from '../../../lib/processes/call-sites.js';
 
 const READERS = ['readFileSync', 'readFile', 'createReadStream', 'openSync', 'existsSync', 'readdirSync', 'readdir'];
-const OWN_FOLDER = path.resolve(__dirname, '../../..') + path.sep;
 
 /**
  * Notes which of the user's modules read any of these files as the suite loads, or list their folders. Such a file can
@@ -45,7 +45,7 @@ function callers(): string[] {
   const own = files
     .slice(0, loader < 0 ? undefined : loader)
     .map((file) => (file.startsWith('file:') ? fileURLToPath(file) : file))
-    .filter((file) => path.isAbsolute(file) && !file.startsWith(OWN_FOLDER) && !/[\\/]node_modules[\\/]/.test(file));
+    .filter((file) => path.isAbsolute(file) && !isKilnFile(file) && !/[\\/]node_modules[\\/]/.test(file));
   // A helper that is called for several specs reads for the one that called it, which is the outermost.
   return own.slice(-1);
 }

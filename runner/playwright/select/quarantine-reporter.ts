@@ -3,9 +3,10 @@ import { messageOf } from '../../../lib/kiln-error.js';
 import { readQuarantine } from '../../../lib/quarantine/store.js';
 import { plural } from '../../../lib/results/words.js';
 import { configDirIn } from '../describe.js';
-import { loadInternals } from '../internals.js';
 import { presence } from '../presence.js';
-import { type Preprocess, Quarantine } from './quarantine.js';
+import type { Preprocess } from '../private/reporter.js';
+import { forgetReporter } from '../private/reporter.js';
+import { Quarantine } from './quarantine.js';
 
 /** This reporter is named twice, in case one of the two ways is overridden. The first to see a run takes it. */
 const taken = new WeakSet<object>();
@@ -15,8 +16,7 @@ export default class QuarantineReporter implements Reporter {
   #quarantine: Quarantine | undefined;
 
   constructor() {
-    // Not for workers, nor for any Playwright that a test starts.
-    if (process.env.PW_TEST_REPORTER === __filename) delete process.env.PW_TEST_REPORTER;
+    forgetReporter(__filename);
   }
 
   printsToStdio(): boolean {
@@ -32,7 +32,7 @@ export default class QuarantineReporter implements Reporter {
     });
     this.#quarantine = new Quarantine();
     this.#quarantine.route(run, { entries: list.tests });
-    await this.#quarantine.excuseFirst(loadInternals(require.main?.filename ?? __filename));
+    await this.#quarantine.excuseFirst();
   }
 
   onError(): void {

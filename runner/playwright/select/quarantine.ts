@@ -4,20 +4,15 @@ import { whoIsQuarantined } from '../../../lib/quarantine/membership.js';
 import { markOf } from '../../../lib/results/attempt.js';
 import { firstLine } from '../../../lib/results/error-signature.js';
 import type { QuarantineCause } from '../../../lib/results/suite-result.js';
+import type { QuarantineSettings } from '../channels/run-channel.js';
 import { keepDependencies, neededBy, needsOf } from '../dependencies.js';
 import { describeTest, listTest } from '../describe.js';
-import { ancestorsOf, fieldOf, type Internals, type PrivateTest, setRetries, workerLimitOf } from '../internals.js';
-import type { QuarantineSettings } from '../messages.js';
+import { beforeReporters } from '../private/before-reporters.js';
+import { failsOnFlakyTests, workerLimitOf } from '../private/config.js';
+import type { Preprocess } from '../private/reporter.js';
+import { addLock, ancestorsOf, hooksOf, ownerOf, setRetries } from '../private/suites.js';
 import { hookSteps } from '../set-up-time.js';
-import { ownerOf } from '../units.js';
-import { beforeReporters } from './before-reporters.js';
 import { ownerOfTwin } from './twins.js';
-
-export interface Preprocess {
-  config: FullConfig;
-  suite: Suite;
-  testRun: { exclude(test: TestCase): void; skipSharding(): void };
-}
 
 /** Quarantine within one Playwright run: sends each test to its side, and keeps that side's failures from counting. */
 export class Quarantine {
@@ -78,9 +73,8 @@ export class Quarantine {
   }
 
   /** After `route`, so that a reporter which fails the run for reasons of its own has the last word. */
-  async excuseFirst(internals: Internals | undefined): Promise<void> {
-    if (this.#run && this.#causes.size > 0)
-      await beforeReporters(this.#run.config, internals, (result) => this.excuse(result));
+  async excuseFirst(): Promise<void> {
+    if (this.#run && this.#causes.size > 0) await beforeReporters(this.#run.config, (result) => this.excuse(result));
   }
 
   onError(): void {
@@ -105,7 +99,7 @@ export class Quarantine {
       return undefined;
     const { config, suite } = this.#run;
     const failsRun = (test: TestCase): boolean =>
-      !test.ok() || (Boolean(fieldOf(config, 'failOnFlakyTests')) && test.outcome() === 'flaky');
+      !test.ok() || (failsOnFlakyTests(config) && test.outcome() === 'flaky');
     const others = suite.allTests().filter((test) => !this.#causes.has(test));
     this.#excused =
       [...this.#causes.keys()].some(failsRun) && !others.some((test) => failsRun(test) || didNotRun(test));
@@ -115,7 +109,7 @@ export class Quarantine {
   /** Playwright files the teardown of a worker, and of a suite, under whichever test came last. */
   #sharedTeardown(test: TestCase, steps: TestStep[]): TestStep[] {
     const shared = ancestorsOf(test).filter(
-      (suite) => suite._hooks?.length && suite.allTests().some((other) => !this.#causes.has(other)),
+      (suite) => hooksOf(suite).length > 0 && suite.allTests().some((other) => !this.#causes.has(other)),
     );
     return [...steps.filter(({ title }) => title === 'Worker Cleanup'), ...hookSteps(steps, shared, ['afterAll'])];
   }
@@ -132,10 +126,10 @@ function shareWorkerLimits(projects: Suite[], config: FullConfig): void {
     const name = ownerOfTwin(twin.project());
     const limit = workerLimitOf(twin.project(), config);
     if (name === undefined || limit === undefined || twin.allTests().length === 0) continue;
-    const tests: PrivateTest[] = projects
+    const tests = projects
       .filter((project) => project === twin || project.title === name)
       .flatMap((project) => project.allTests());
     const slots = new Map([...new Set(tests.map(ownerOf))].map((owner, index) => [owner, index % limit]));
-    for (const test of tests) test._locks = [...(test._locks ?? []), `kiln:${name}:${slots.get(ownerOf(test))}`];
+    for (const test of tests) addLock(test, `kiln:${name}:${slots.get(ownerOf(test))}`);
   }
 }

@@ -6,8 +6,8 @@ import { planShards } from '../../../lib/shards/plan.js';
 import { type Group, priceGroups } from '../../../lib/shards/price.js';
 import type { Timings } from '../../../lib/shards/timings.js';
 import { needsOf } from '../dependencies.js';
-import { ownerOf } from '../units.js';
-import type { Preprocess } from './quarantine.js';
+import type { Preprocess } from '../private/reporter.js';
+import { ownerOf } from '../private/suites.js';
 
 /** Serial groups and files that are not parallel stay whole, and so do the repeats of a test. */
 export function groupsOf({ config }: Preprocess, projects: Suite[], list: (test: TestCase) => ListedTest): Group[] {

@@ -2,32 +2,44 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { stripVTControlCharacters } from 'node:util';
 import { endGroup, endTree } from '../../../lib/processes/kill.js';
-import { Descendants } from '../../descendants.js';
-import type { Journal } from '../../journal.js';
-import { type Command, isReport, type PlaywrightStatus, type Report, type Role, type Start } from '../messages.js';
+import type { Call, Controls } from '../../call/call.js';
+import type { Envelope, Handlers } from '../channels/channel.js';
+import { ignore } from '../channels/channel.js';
+import { Descendants } from '../channels/descendants.js';
+import type { FromRun, RunPlan, ToRun } from '../channels/run-channel.js';
+import { fromRun, toRun } from '../channels/run-channel.js';
+import type { Briefing } from '../channels/worker-channel.js';
+import type { TestLog } from './test-log.js';
 import type { Workspace } from './workspace.js';
 
 /** Something that Playwright started may hold its pipes open for good. */
 const DRAIN_MS = 200;
 
-export interface Launch extends Omit<Start, 'cli'> {
+/** One suite, and which of its tests are meant. */
+export interface SuitePlan extends Pick<RunPlan, 'args' | 'selection' | 'twins'> {
   workspace: Workspace;
-  print?: boolean | 'stderr';
-  onReport(report: Report): void;
+  controls: Controls;
 }
 
-/** One `playwright test`. Its errors, notices and output go to the journal, and the rest to `onReport`. */
+export interface Launch extends SuitePlan, Pick<RunPlan, 'role' | 'isBundled'> {
+  briefing?: Briefing;
+  print?: boolean | 'stderr';
+}
+
+/** One `playwright test`. Its errors, notices and output go to the call, and its tests to the log. */
 export class PlaywrightProcess {
   /** Playwright's own status, if it got as far as giving one. Never rejects. */
-  readonly ended: Promise<PlaywrightStatus | undefined>;
+  readonly ended: Promise<FromRun['end'] | undefined>;
+  /** The latest of each message that is only a fact. */
+  readonly said: Partial<FromRun> = {};
   readonly #child: ChildProcess;
-  readonly #journal: Journal;
+  readonly #call: Call;
   readonly #descendants = new Descendants();
-  #status: PlaywrightStatus | undefined;
   #stderr = '';
 
-  constructor({ workspace, print, onReport, ...start }: Launch, journal: Journal) {
-    this.#journal = journal;
+  constructor(launch: Launch, call: Call, log: TestLog, listeners?: Partial<Handlers<FromRun>>) {
+    const { workspace, print, role, args, selection, twins, isBundled, briefing = {} } = launch;
+    this.#call = call;
     this.#child = fork(require.resolve('../run/entry.js'), {
       cwd: workspace.cwd,
       env: workspace.env,
@@ -37,44 +49,65 @@ export class PlaywrightProcess {
       // On Windows a detached process has no console to print to, and each of its workers would open a window.
       detached: process.platform !== 'win32',
     });
+    const handlers = this.#handlers(log);
     this.#child.on('message', (message) => {
-      if (!isReport(message)) return;
-      const report = message.kilnReport;
-      if (this.#descendants.hears(report)) return;
-      if (report.type === 'error') journal.addError(report.error);
-      else if (report.type === 'notice') journal.addNotice(report.message);
-      else if (report.type === 'doubt') journal.addDoubt(report.message);
-      else if (report.type === 'end') this.#status = report.status;
-      else onReport(report);
+      this.#descendants.receive(message, call.addNotice);
+      fromRun.receive(message, handlers, listeners);
     });
     for (const stream of ['stdout', 'stderr'] as const) {
       this.#child[stream]?.setEncoding('utf8').on('data', (text: string) => {
         if (stream === 'stderr') this.#stderr = (this.#stderr + text).slice(-2000);
-        journal.emit({ type: 'output', stream, text });
+        call.emit({ type: 'output', stream, text });
       });
     }
-    this.#send({ type: 'start', cli: workspace.cli, ownArguments: workspace.ownArguments, ...start });
-    this.ended = this.#end(start.role);
+    const { cli, ownArguments } = workspace;
+    this.#send(toRun.pack('start', { role, cli, args, ownArguments, twins, selection, briefing, isBundled }));
+    this.ended = this.#end();
   }
 
   /** Ends the tests, or releases a stage, and lets Playwright tear down. */
   stop(nextWorkerIndex?: number): void {
-    this.#send({ type: 'stop', nextWorkerIndex });
+    this.#send(toRun.pack('stop', { nextWorkerIndex }));
   }
 
-  #send(kilnCommand: Command): void {
-    if (this.#child.connected) this.#child.send({ kilnCommand }, () => {});
+  #send(message: Envelope<ToRun>): void {
+    if (this.#child.connected) this.#child.send(message, () => {});
   }
 
-  async #end(role: Role): Promise<PlaywrightStatus | undefined> {
+  #handlers(log: TestLog): Handlers<FromRun> {
+    const keep =
+      <Type extends keyof FromRun>(type: Type) =>
+      (content: FromRun[Type]): void => {
+        this.said[type] = content;
+      };
+    return {
+      begin: (tests) => log.begin(tests),
+      attemptBegin: (begun) => log.beginAttempt(begun),
+      attemptEnd: (ended) => log.endAttempt(ended),
+      error: (error) => this.#call.addError(error),
+      doubt: (doubt) => this.#call.addDoubt(doubt),
+      configured: keep('configured'),
+      end: keep('end'),
+      shard: keep('shard'),
+      groups: keep('groups'),
+      lastRun: keep('lastRun'),
+      cannotStage: keep('cannotStage'),
+      // For a listener alone.
+      fixture: ignore,
+      globalTimeout: ignore,
+      staged: ignore,
+    };
+  }
+
+  async #end(): Promise<FromRun['end'] | undefined> {
     const child = this.#child;
     const event = (name: string): Promise<unknown> => new Promise((resolve) => child.once(name, resolve));
     const closed = event('close');
-    const forget = this.#journal.onForce(() => child.pid && endTree(child.pid));
+    const forget = this.#call.onForce(() => child.pid && endTree(child.pid));
     const failure = await Promise.race([event('error'), Promise.all([event('exit'), event('disconnect')])]);
     forget();
 
-    if (child.pid && (!this.#status || this.#journal.isStopping)) {
+    if (child.pid && (!this.said.end || this.#call.isStopping)) {
       endGroup(child.pid);
       this.#descendants.end();
     }
@@ -83,17 +116,15 @@ export class PlaywrightProcess {
     child.stdout?.destroy();
     child.stderr?.destroy();
 
-    // A reporter that throws after the last event shows only in the exit code. A stage's status is its token's.
-    const contradicted = role !== 'stage' && this.#status === 'passed' && child.exitCode !== 0;
-    if (child.exitCode === 130) this.#status ??= 'interrupted';
-    if (
-      (!this.#status || contradicted) &&
-      !this.#journal.isStopping &&
-      (child.signalCode || !this.#journal.hasErrors)
-    ) {
-      this.#journal.addError({ message: this.#describeDeath(failure) });
-    }
-    return this.#status;
+    const call = this.#call;
+    const status = this.said.end ?? (child.exitCode === 130 ? 'interrupted' : undefined);
+    // A reporter that throws after the last event shows only in the exit code.
+    const hasDied = !status || (status === 'passed' && child.exitCode !== 0);
+    if (hasDied && !call.isStopping && (child.signalCode || !call.hasErrors))
+      call.addError({ message: this.#describeDeath(failure) });
+    // A stage that cannot be held interrupts itself.
+    if (status === 'interrupted' && !call.isStopping && !('cannotStage' in this.said)) call.stop('interrupted');
+    return status;
   }
 
   #describeDeath(failure: unknown): string {

@@ -1,10 +1,8 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import type { Invocation } from '../../../lib/burn-in/reproduce.js';
-import { isFile, relativePath } from '../../../lib/files/paths.js';
+import { isFile } from '../../../lib/files/paths.js';
 import { KilnError } from '../../../lib/kiln-error.js';
-import type { PlaceOptions, SuiteOptions } from '../../options/options.js';
 import { childEnvironment } from './environment.js';
 
 const OLDEST_MINOR = 63;
@@ -24,13 +22,21 @@ export interface Workspace {
   ownArguments: string[];
 }
 
-export function findConfigFile(options: PlaceOptions): Pick<Workspace, 'cwd' | 'configFile' | 'configDir'> {
+/** Where a caller says that it is. */
+interface Place {
+  cwd?: string;
+  config?: string;
+  env?: NodeJS.ProcessEnv;
+  playwrightArgs?: string[];
+}
+
+export function findConfigFile(options: Place): Pick<Workspace, 'cwd' | 'configFile' | 'configDir'> {
   const cwd = findFolder(path.resolve(options.cwd ?? '.'));
   const configFile = findConfig(cwd, options.config);
   return { cwd, configFile, configDir: path.dirname(configFile) };
 }
 
-export function findWorkspace(options: SuiteOptions): Workspace {
+export function findWorkspace(options: Place): Workspace {
   const found = findConfigFile(options);
   const { playwrightArgs = [] } = options;
   const ownArguments = playwrightArgs.includes('--') ? playwrightArgs.slice(playwrightArgs.indexOf('--')) : [];
@@ -39,15 +45,6 @@ export function findWorkspace(options: SuiteOptions): Workspace {
     ownArguments,
     cli: findPlaywright(found.configFile),
     env: childEnvironment(process.env, options.env),
-  };
-}
-
-/** For commands that a person will type where this call was made. */
-export function invocationIn({ cwd, configDir }: Workspace, flags: string[]): Invocation {
-  return {
-    pathOf: (file) => relativePath(cwd, path.resolve(configDir, file)),
-    flags,
-    platform: process.platform,
   };
 }
 

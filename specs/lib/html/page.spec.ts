@@ -7,7 +7,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { addRecords } from '../../../lib/history/store.js';
 import { toBurnInResult } from '../../../lib/results/burn-in-result.js';
 import { toDiagnosisResult } from '../../../lib/results/diagnosis-result.js';
-import { findSystemBrowser } from '../../../runner/playwright/start/find-browser.js';
+import { findSystemBrowser } from '../../../runner/playwright/private/find-browser.js';
 import { recordsOf } from '../../support/history.js';
 import { api, config, makeProject } from '../../support/project.js';
 import { unitOf } from '../../support/records.js';

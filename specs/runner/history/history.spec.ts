@@ -100,14 +100,14 @@ test('eight processes record at once, one is killed in mid-write, and no finishe
     'record.json': JSON.stringify(recordsOf({ a: 'R' })[0]),
     'record.cjs': `
       const fs = require('fs');
-      const { Recorder } = require(${JSON.stringify(path.join(root, 'dist/runner/history/recorder.js'))});
+      const { Recorder } = require(${JSON.stringify(path.join(root, 'dist/runner/steps/recorder.js'))});
       const { kind, files } = require('./record.json');
       (async () => {
         for (let run = 0; run < 10; run++) {
           if (process.argv[2] === 'doomed' && run === 5) {
             fs.write = (fd, text) => { fs.writeSync(fd, text.slice(0, 40)); process.kill(process.pid, 'SIGKILL'); };
           }
-          await new Recorder(__dirname, process.env).save({ kind, files });
+          await new Recorder(__dirname, process.env).save({ kind, files }, console.error);
         }
       })();`,
   });

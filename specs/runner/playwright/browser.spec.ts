@@ -3,7 +3,7 @@ import path from 'node:path';
 import { chromium } from '@playwright/test';
 import getPort from 'get-port';
 import { expect, test } from 'vitest';
-import { findSystemBrowser } from '../../../runner/playwright/start/find-browser.js';
+import { findSystemBrowser } from '../../../runner/playwright/private/find-browser.js';
 import { byTitle, config, makeFolder, makeProject } from '../../support/project.js';
 
 const browser =

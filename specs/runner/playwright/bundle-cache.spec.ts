@@ -16,7 +16,7 @@ function cachingProject(bundle) {
         vm.Script = class extends vm.Script {
           constructor(...args) { super(...args); if (this.cachedDataRejected === false) console.log('cached'); }
         };
-        require(${JSON.stringify(path.join(root, 'dist/runner/playwright/start/bundle-cache.js'))}).cacheBundles('cache', { mayWrite: true });
+        require(${JSON.stringify(path.join(root, 'dist/runner/playwright/private/bundle-cache.js'))}).cacheBundles('cache', { mayWrite: true });
         require('./${BUNDLE}').say().then(console.log);`,
     },
     { linkPlaywright: false },

@@ -1,0 +1,73 @@
+import { randomBytes } from 'node:crypto';
+import { readdir, rm, stat } from 'node:fs/promises';
+import path from 'node:path';
+import type { LimitFunction } from 'p-limit' with { 'resolution-mode': 'import' };
+import { markInUse } from '../../lib/files/in-use.js';
+import { makeKilnFolder } from '../../lib/files/kiln-folder.js';
+import type { Attempt } from '../../lib/results/attempt.js';
+
+const KEEP_MS = 7 * 24 * 60 * 60 * 1000;
+const FILE_OPERATIONS = 8;
+
+/** The output folder of one burn-in, which the stage and all lanes share. In the end it holds failures alone. */
+export class Artifacts {
+  readonly folder: string;
+  readonly #unmark: () => Promise<void>;
+  readonly #limit: LimitFunction;
+  readonly #removals = new Set<Promise<unknown>>();
+
+  static async create(configDir: string): Promise<Artifacts> {
+    const [parent, { default: pLimit }] = await Promise.all([
+      makeKilnFolder(configDir, 'artifacts'),
+      import('p-limit'),
+    ]);
+    const name = `${new Date().toISOString().slice(0, 19).replace(/[:T]/g, '-')}-${randomBytes(3).toString('hex')}`;
+    const folder = path.join(parent, name);
+    return new Artifacts(folder, pLimit(FILE_OPERATIONS), await markInUse(folder));
+  }
+
+  private constructor(folder: string, limit: LimitFunction, unmark: () => Promise<void>) {
+    this.#unmark = unmark;
+    this.folder = folder;
+    this.#limit = limit;
+  }
+
+  /** At once, since traces of thousands of passes would fill a disk before the end. */
+  discard(attempt: Attempt): void {
+    for (const entry of this.#entriesOf(attempt)) this.#remove(path.join(this.folder, entry));
+  }
+
+  /** Removes all but these attempts' files, and what burn-ins of more than a week ago have left. */
+  async keepOnly(attempts: Attempt[]): Promise<void> {
+    const kept = new Set(attempts.flatMap((attempt) => this.#entriesOf(attempt)));
+    if (kept.size === 0) this.#remove(this.folder);
+    else for (const entry of await entriesIn(this.folder)) if (!kept.has(path.basename(entry))) this.#remove(entry);
+    for (const other of await entriesIn(path.dirname(this.folder))) {
+      const stats = await stat(other).catch(() => undefined);
+      if (stats && Date.now() - stats.mtimeMs > KEEP_MS) this.#remove(other);
+    }
+    await Promise.all(this.#removals);
+    await this.#unmark();
+  }
+
+  /** Playwright gives each attempt a folder of its own, directly inside the output folder. */
+  #entriesOf({ attachments }: Attempt): string[] {
+    const inside = attachments.flatMap((attachment) =>
+      attachment.path?.startsWith(this.folder + path.sep) ? [attachment.path] : [],
+    );
+    return [...new Set(inside.flatMap((file) => path.relative(this.folder, file).split(path.sep).slice(0, 1)))];
+  }
+
+  // A file that cannot be removed is no reason to fail a burn-in.
+  #remove(target: string): void {
+    const removal = this.#limit(() => rm(target, { recursive: true, force: true, maxRetries: 2 }))
+      .catch(() => {})
+      .finally(() => this.#removals.delete(removal));
+    this.#removals.add(removal);
+  }
+}
+
+async function entriesIn(folder: string): Promise<string[]> {
+  const names = await readdir(folder).catch(() => []);
+  return names.map((name) => path.join(folder, name));
+}

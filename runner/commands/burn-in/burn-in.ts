@@ -1,0 +1,97 @@
+import type { Unit } from '../../../lib/burn-in/plan.js';
+import { reproduceCommand } from '../../../lib/burn-in/reproduce.js';
+import { contentsOfBurnIn } from '../../../lib/history/record.js';
+import { type BurnInResult, type BurnInTest, toBurnInResult } from '../../../lib/results/burn-in-result.js';
+import { planHash } from '../../../lib/results/shard.js';
+import type { ListedTest } from '../../../lib/results/suite-result.js';
+import { Call } from '../../call/call.js';
+import { CANNOT_DELAY } from '../../lanes/races/paced-lab.js';
+import { Testbed } from '../../lanes/testbed.js';
+import { checkOptions } from '../../options/check-options.js';
+import { ifNothingChanged } from '../../steps/changes/nothing-changed.js';
+import type { Done } from '../../steps/deliver.js';
+import { deliver, openBundle } from '../../steps/deliver.js';
+import { Recorder } from '../../steps/recorder.js';
+import { type PackedRunBag, withRunBag } from '../../steps/with-run-bag.js';
+import { Collector } from './collector.js';
+import { feedLanes } from './feed-lanes.js';
+import { burnInPlaywright } from './in-playwright.js';
+import type { BurnInOptions } from './options.js';
+import { BURN_IN_OPTIONS } from './options.js';
+import type { BurnInPlan } from './plan-burn-in.js';
+import { planBurnIn } from './plan-burn-in.js';
+import { RaceGate } from './race-gate.js';
+
+/**
+ * Runs each selected test many times, with no retries, and says which can be trusted. Flaky tests never reject: see `ok`.
+ * @throws {KilnError} For a bad option or quarantine list, or a missing config or Playwright.
+ */
+export async function burnIn(options: BurnInOptions = {}): Promise<BurnInResult> {
+  checkOptions(options, BURN_IN_OPTIONS);
+  return (await executeBurnIn(await planBurnIn(options))).result;
+}
+
+type Burned = Done<BurnInResult> & { listed?: ListedTest[] };
+
+export async function executeBurnIn(plan: BurnInPlan): Promise<Burned> {
+  const bundle = await openBundle('burn-in', plan);
+  const idle = await ifNothingChanged(plan, (circumstances) =>
+    toBurnInResult([], { claim: plan.claim }, circumstances),
+  );
+  const { listed, ...done }: Burned = idle ?? (await withRunBag(plan, (bag) => burn(plan, bag)));
+  return { result: await deliver(done, plan, bundle), listed };
+}
+
+async function burn(plan: BurnInPlan, bag: PackedRunBag): Promise<Burned> {
+  const { claim, stress, workspace } = plan;
+  const call = new Call(plan.controls);
+  const testbed = await Testbed.open(plan, bag.packed, call, 'burn-in');
+  if (!testbed) return { result: toBurnInResult([], { claim }, call.close()) };
+
+  const recorder = new Recorder(workspace.configDir, workspace.env, plan.history);
+  const tests = withCommands(await gatherVerdicts(plan, testbed), testbed.units, plan);
+  const wasStressed = tests.some(({ conditions, races }) => conditions ?? races?.length);
+  if (stress && !wasStressed && tests.some(({ runs }) => runs > 1))
+    call.addNotice('No run was stressed. Stress works on pages, and Kiln reached none.');
+  await testbed.keepFailures(tests);
+  if (!testbed.outages.found)
+    await recorder.save(contentsOfBurnIn(tests, { ...workspace.env, ...bag.secrets }), call.addNotice);
+
+  const raceMarginMs = plan.races ? plan.marginMs : undefined;
+  const result = toBurnInResult(
+    tests,
+    { claim, stoppedBy: testbed.limits.stoppedBy, stress, raceMarginMs },
+    call.close(),
+  );
+  const listed = testbed.units.flatMap((unit) => unit.tests);
+  const facts = [
+    JSON.stringify([claim, plan.indirectShare, stress?.conditions, ...(plan.races ? [raceMarginMs] : [])]),
+    ...listed.map(({ id, changed }) => `${id} ${changed?.direct}`),
+  ];
+  return { result, listed, planHash: listed.length > 0 || result.ok || result.doubts ? planHash(facts) : undefined };
+}
+
+/** Races first, where they are asked for, and then the repeats of what is left. */
+async function gatherVerdicts(plan: BurnInPlan, testbed: Testbed): Promise<BurnInTest[]> {
+  const collector = new Collector(plan, testbed);
+  const gate = new RaceGate(plan, testbed);
+  await testbed.use(async () => {
+    const executor = await testbed.setUp();
+    collector.expect(testbed.units);
+    if (!executor) return;
+    collector.begin(executor.size);
+    if (gate.isNeeded) collector.startRepeats(await gate.search(executor));
+    await feedLanes(collector, executor);
+    collector.finish();
+  });
+  if (!testbed.hasLanes && (plan.races || gate.isNeeded)) testbed.call.fail({ message: CANNOT_DELAY });
+  else if (!testbed.hasLanes) await burnInPlaywright(collector);
+  return gate.join(collector.ledger.results());
+}
+
+function withCommands(tests: BurnInTest[], units: Unit[], { invocation, evidenceFlags }: BurnInPlan): BurnInTest[] {
+  const whole = { ...invocation, flags: [...invocation.flags, ...evidenceFlags] };
+  return tests.map((test) =>
+    test.failures > 0 && !test.reproduce ? { ...test, reproduce: reproduceCommand(test, units, whole) } : test,
+  );
+}

@@ -1,0 +1,52 @@
+import { randomInt } from 'node:crypto';
+import { claimFor } from '../../../lib/burn-in/claim.js';
+import type { RecordedRace } from '../../../lib/history/record.js';
+import { marginOf } from '../../../lib/races/margin.js';
+import type { Claim } from '../../../lib/results/burn-in-result.js';
+import type { StressPlan } from '../../../lib/stress/stress.js';
+import { CONDITIONS } from '../../../lib/stress/stress.js';
+import { toFlag, toFlags } from '../../../lib/text/to-flag.js';
+import type { TestbedPlan } from '../../lanes/testbed.js';
+import { invalid } from '../../options/check-options.js';
+import { MAX_RUNS } from '../../options/kinds.js';
+import type { ExecutionPlan } from '../../steps/plan-execution.js';
+import { planExecution } from '../../steps/plan-execution.js';
+import { planTestbed } from '../../steps/plan-testbed.js';
+import type { BurnInOptions } from './options.js';
+
+export interface BurnInPlan extends TestbedPlan, ExecutionPlan {
+  claim: Claim;
+  indirectShare?: number;
+  fresh: boolean;
+  stress?: StressPlan;
+  /** Whether every test is searched for races first, with delays of up to `marginMs`. */
+  races: boolean;
+  marginMs: number;
+  /** By test. These are replayed first. */
+  racesOnRecord?: Map<string, RecordedRace[]>;
+  /** What a command that repeats a failure needs beyond `invocation`. */
+  evidenceFlags: string[];
+}
+
+/** @throws {KilnError} For options that do not go together, and as `planSuite` does. */
+export async function planBurnIn(options: BurnInOptions): Promise<BurnInPlan> {
+  const { indirectShare, fresh = false, races = false, margin, stress: wanted, seed = randomInt(1_000_000) } = options;
+  if (options.repeatEach !== undefined && options.maxFlakeRate !== undefined)
+    throw invalid('`repeatEach` and `maxFlakeRate` both set the number of runs. Give only one.');
+  if (options.seed !== undefined && !wanted) throw invalid('`seed` is that of `stress`. Give both.');
+  if (margin !== undefined && !races) throw invalid('`margin` is that of `races`. Give both.');
+  const claim = claimFor(options);
+  if (claim.runs > MAX_RUNS)
+    throw invalid(`That claim takes ${claim.runs} runs a test, and the limit is ${MAX_RUNS}. Raise \`maxFlakeRate\`.`);
+
+  const stress = wanted
+    ? { conditions: CONDITIONS.filter((each) => wanted === true || wanted.includes(each)), seed }
+    : undefined;
+  const evidenceFlags = [
+    ...toFlags(['repeatEach', 'maxFlakeRate', 'confidence', 'fresh'], options),
+    ...toFlag('stress', stress?.conditions.join()),
+    ...toFlag('seed', stress?.seed),
+  ];
+  const plan = await planExecution(options, await planTestbed(options));
+  return { ...plan, claim, indirectShare, fresh, stress, races, marginMs: marginOf(margin), evidenceFlags };
+}

@@ -1,0 +1,69 @@
+import type { Unit } from '../../../lib/burn-in/plan.js';
+import { relativePath } from '../../../lib/files/paths.js';
+import { isCondemned, joinVerdicts, type Searched, unitsToRepeat } from '../../../lib/races/gate.js';
+import { isInChange } from '../../../lib/races/in-change.js';
+import type { SearchPlan } from '../../../lib/races/search.js';
+import type { BurnInTest } from '../../../lib/results/burn-in-result.js';
+import type { ListedTest } from '../../../lib/results/suite-result.js';
+import { familyOf } from '../../../lib/stress/suspect.js';
+import type { Executor } from '../../lanes/executor.js';
+import { searchLanes } from '../../lanes/races/search-lanes.js';
+import type { Testbed } from '../../lanes/testbed.js';
+import type { BurnInPlan } from './plan-burn-in.js';
+
+/** The repeats have the indexes below this many times their number. */
+const INDEX_ROOM = 20;
+
+/** The search for races that comes before a burn-in's repeats: for every test, or for those with a race on record. */
+export class RaceGate {
+  readonly #plan: BurnInPlan;
+  readonly #testbed: Testbed;
+  #searched = new Map<string, Searched>();
+
+  constructor(plan: BurnInPlan, testbed: Testbed) {
+    this.#plan = plan;
+    this.#testbed = testbed;
+  }
+
+  /** Whether any selected test cannot be `stable` without a search. */
+  get isNeeded(): boolean {
+    return this.#testbed.units.some(({ tests }) => tests.some((test) => this.#planOf(test)));
+  }
+
+  /** Resolves to the units that are still to be repeated, and how many tests it has condemned. */
+  async search(executor: Executor): Promise<{ units: Unit[]; condemned: number }> {
+    this.#searched = await searchLanes(this.#testbed, executor, {
+      planOf: (test) => this.#planOf(test),
+      shard: this.#plan.shard,
+      firstIndex: INDEX_ROOM * this.#plan.claim.runs,
+    });
+    if (this.#testbed.outages.found) this.#searched.clear();
+    const condemned = [...this.#searched.values()].filter(({ test }) => isCondemned(test)).length;
+    return { units: unitsToRepeat(this.#testbed.units, this.#searched), condemned };
+  }
+
+  /** The verdicts of the repeats, with those of the search. */
+  join(repeated: BurnInTest[]): BurnInTest[] {
+    const byId = new Map(repeated.map((test) => [test.id, test]));
+    const { confidence } = this.#plan.claim;
+    return this.#testbed.units
+      .flatMap(({ tests }) => tests)
+      .flatMap(({ id }) => {
+        const searched = this.#searched.get(id);
+        return searched ? joinVerdicts(byId.get(id), searched, confidence) : (byId.get(id) ?? []);
+      });
+  }
+
+  #planOf(test: ListedTest): SearchPlan | undefined {
+    const { selection, workspace, racesOnRecord, races } = this.#plan;
+    const recorded = racesOnRecord?.get(test.id) ?? [];
+    // A fix moves lines, so what is replayed is the family of a race, at no less than its delay.
+    const recordedMs = Math.max(0, ...recorded.map(({ delayMs }) => delayMs));
+    const marginMs = Math.max(this.#plan.marginMs, recordedMs);
+    const families = [...new Set(recorded.map(({ kind }) => familyOf(kind)))];
+    if (!races) return recorded.length > 0 ? { marginMs, families } : undefined;
+    if (test.changed?.direct !== false) return { marginMs };
+    const changed = (selection.changes?.files ?? []).map(({ file }) => relativePath(workspace.configDir, file));
+    return { marginMs, excuses: (late, failedAt) => !isInChange(late, failedAt, changed) };
+  }
+}

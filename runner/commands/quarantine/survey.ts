@@ -1,0 +1,44 @@
+// What the quarantine commands share: a look at the suite, and the shape of their answer.
+
+import type { QuarantineTest } from '../../../lib/quarantine/list.js';
+import type { Result } from '../../../lib/results/result.js';
+import type { ListResult } from '../../../lib/results/suite-result.js';
+import type { ListOptions } from '../../options/suite-options.js';
+import { listSuite } from '../../playwright/start/list-suite.js';
+import { planSuite } from '../../steps/plan-suite.js';
+
+/** Outranks a `shard` in the config. */
+export const WHOLE_SUITE = '--shard=1/1';
+
+export interface QuarantineResult extends Result<QuarantineTest> {
+  dryRun: boolean;
+}
+
+/** The selected tests under their own projects, those that run only on request among them. */
+export async function survey({ project = '*', playwrightArgs = [], ...options }: ListOptions): Promise<ListResult> {
+  const whole = { ...options, project, playwrightArgs: [WHOLE_SUITE, ...playwrightArgs], passWithNoTests: true };
+  return (await listSuite({ ...(await planSuite(whole)), twins: false })).result;
+}
+
+/** A command's answer, in the circumstances of the call that it made. */
+export function answer(
+  tests: QuarantineTest[],
+  call: Result<unknown>,
+  { dryRun = false }: { dryRun?: boolean },
+): QuarantineResult {
+  // Flaky tests that stay where they are do not fail a command.
+  const ending = call.status === 'failed' ? ({ status: 'passed', ok: true, exitCode: 0 } as const) : call;
+  const { durationMs, errors, notices } = call;
+  return {
+    schemaVersion: 1,
+    status: ending.status,
+    ok: ending.ok,
+    exitCode: ending.exitCode,
+    durationMs,
+    tests,
+    errors,
+    notices,
+    ...(call.doubts && { doubts: call.doubts }),
+    dryRun,
+  };
+}

@@ -1,0 +1,14 @@
+import * as v from 'valibot';
+import { EXECUTION_OPTIONS } from '../../options/command-options.js';
+import { kind } from '../../options/kinds.js';
+import type { OptionsOf } from '../../options/option.js';
+import { PLAYWRIGHT_OPTIONS } from '../../options/playwright-options.js';
+
+export const RUN_OPTIONS = {
+  ...EXECUTION_OPTIONS,
+  ...PLAYWRIGHT_OPTIONS,
+  /** Let Playwright and its reporters print: `true` as they usually do, `'stderr'` all to stderr. Default: `output` events. */
+  print: kind(v.union([v.boolean(), v.literal('stderr')]), "true, false or 'stderr'"),
+};
+
+export interface RunOptions extends OptionsOf<typeof RUN_OPTIONS> {}

@@ -1,0 +1,148 @@
+import type { Unit } from '../../lib/burn-in/plan.js';
+import type { Invocation } from '../../lib/burn-in/reproduce.js';
+import { KilnError, messageOf } from '../../lib/kiln-error.js';
+import type { Attempt } from '../../lib/results/attempt.js';
+import { isFailure } from '../../lib/results/attempt.js';
+import type { FailureGroup } from '../../lib/results/burn-in-result.js';
+import type { ListedTest } from '../../lib/results/suite-result.js';
+import { Artifacts } from '../call/artifacts.js';
+import type { Call } from '../call/call.js';
+import type { LimitPlan } from '../call/limits.js';
+import { Limits } from '../call/limits.js';
+import { OutageWatch } from '../call/outage-watch.js';
+import type { Briefing } from '../playwright/channels/worker-channel.js';
+import type { Launch, SuitePlan } from '../playwright/start/playwright-process.js';
+import type { TestLog } from '../playwright/start/test-log.js';
+import { Executor } from './executor.js';
+import { LanePool } from './lane-pool.js';
+import { reportDependencies } from './report-dependencies.js';
+import { Stage } from './stage.js';
+
+export interface TestbedPlan extends SuitePlan {
+  /** How many lanes, if that is known without the config. */
+  lanes?: number;
+  /** The user's positional filters. */
+  filters: string[];
+  limits: LimitPlan;
+  /** For commands that repeat a failure. */
+  invocation: Invocation;
+}
+
+/** Where a burn-in, a search for races or a diagnosis runs tests: a stage, which can be set up again, and its lanes. */
+export class Testbed {
+  readonly plan: TestbedPlan;
+  readonly call: Call;
+  readonly outages: OutageWatch;
+  readonly limits: Limits;
+  /** The selected tests. Until the stage holds, each is a unit of its own. */
+  units: Unit[] = [];
+  /** False once this Playwright has turned out not to allow them. */
+  hasLanes = true;
+  readonly #artifacts: Artifacts;
+  readonly #briefing: Briefing;
+  readonly #work: string;
+  readonly #setupFailures: Attempt[] = [];
+  #stage: Stage | undefined;
+  #pool: LanePool | undefined;
+  #executor: Executor | undefined;
+
+  /** Nothing if the call cannot go on. `work` is what messages call it. */
+  static async open(
+    plan: TestbedPlan,
+    runBag: string | undefined,
+    call: Call,
+    work: string,
+  ): Promise<Testbed | undefined> {
+    const artifacts = await Artifacts.create(plan.workspace.configDir).catch((error: unknown) =>
+      call.fail({ message: `Kiln needs to write to .kiln/ beside the config, and cannot: ${messageOf(error)}` }),
+    );
+    if (artifacts && call.isStopping) await artifacts.keepOnly([]);
+    return artifacts && !call.isStopping ? new Testbed(plan, { runBag }, call, artifacts, work) : undefined;
+  }
+
+  private constructor(plan: TestbedPlan, briefing: Briefing, call: Call, artifacts: Artifacts, work: string) {
+    this.plan = plan;
+    this.call = call;
+    this.outages = new OutageWatch(call);
+    this.limits = new Limits(plan.limits, call, work);
+    this.#artifacts = artifacts;
+    this.#briefing = briefing;
+    this.#work = work;
+    call.onStop(() => this.#executor?.stop());
+    call.onForce(() => this.#pool?.close());
+  }
+
+  /** Does some work, and then tears down whatever it has set up. */
+  async use(work: () => Promise<void>): Promise<void> {
+    try {
+      await work();
+    } catch (error) {
+      if (error instanceof KilnError) throw error;
+      this.call.fail({ message: `The ${this.#work} broke off: ${messageOf(error)}` });
+    } finally {
+      if (this.#executor && !this.#executor.lacks.has('lanes')) this.limits.finish();
+      await Promise.all([this.#pool?.close(), this.#tearDown()]);
+    }
+  }
+
+  /** Tears down any stage, and sets up a new one. Nothing if no test can run on it. */
+  async setUp(): Promise<Executor | undefined> {
+    const { plan, call } = this;
+    await this.#tearDown();
+    if (call.isStopping || call.hasErrors || !this.hasLanes) return undefined;
+    const stage = new Stage(this.launch('stage', 1), call, this.outages, {
+      begin: (tests) => this.expect(tests),
+      globalTimeout: (ms) => plan.limits.globalTimeoutMs ?? this.limits.limitTo(ms),
+    });
+    this.#stage = stage;
+    // Lanes take as long to load as the stage does, so they start as soon as their number is known.
+    const size = plan.lanes ?? (await stage.workers);
+    if (size !== undefined) this.#pool ??= await LanePool.open(size, plan.workspace);
+    const staged = await stage.staged;
+    if (!this.#pool || !staged) return this.#tearDown();
+    this.units = staged.units;
+    this.outages.arm();
+    const { lacks = [] } = stage.playwright.said.configured ?? {};
+    const held = { ...staged, lacks, log: stage.log, outputDir: this.#artifacts.folder };
+    this.#executor = new Executor(call, this.#pool, held);
+    return this.#executor;
+  }
+
+  launch(role: Launch['role'], repeats: number): Launch {
+    const args = [...this.plan.args, `--output=${this.#artifacts.folder}`, `--repeat-each=${repeats}`];
+    return { ...this.plan, role, args, briefing: this.#briefing };
+  }
+
+  /** So that a call which never gets to its lanes still names its tests. */
+  expect(tests: ListedTest[]): void {
+    const selected = tests.filter((test) => !test.dependency);
+    this.units = selected.map((test) => ({ tests: [test], projectIndex: 0, workerKey: '', locks: [] }));
+  }
+
+  /** Whether an attempt says anything of its test. It does not if it met an outage, or failed after the order to stop. */
+  async admits(attempt: Attempt, { staged } = { staged: true }): Promise<boolean> {
+    if (!isFailure(attempt)) this.#artifacts.discard(attempt);
+    else if (this.call.isStopping) return false;
+    return !(await this.outages.check(attempt, { staged }));
+  }
+
+  reportDependencies({ records }: TestLog): void {
+    this.#setupFailures.push(...reportDependencies(records, this.plan.filters, this.call, this.outages));
+  }
+
+  /** Removes all artifacts but those of these tests' failures, and of set-up's. */
+  keepFailures(tests: { failureGroups: FailureGroup[] }[]): Promise<void> {
+    const failures = tests.flatMap(({ failureGroups }) => failureGroups.map(({ attempt }) => attempt));
+    return this.#artifacts.keepOnly([...failures, ...this.#setupFailures]);
+  }
+
+  async #tearDown(): Promise<undefined> {
+    const [stage, executor] = [this.#stage, this.#executor];
+    [this.#stage, this.#executor] = [undefined, undefined];
+    if (!stage) return;
+    await stage.release(executor?.nextWorkerIndex);
+    const cannotStage = 'cannotStage' in stage.playwright.said;
+    if (cannotStage || executor?.lacks.has('lanes')) this.hasLanes = false;
+    if (!cannotStage) this.reportDependencies(stage.log);
+  }
+}

@@ -1,0 +1,30 @@
+// What any process of Kiln's tells its parent, be it a run, a lane or a worker.
+
+import { ChildProcess } from 'node:child_process';
+import { subscribe } from 'node:diagnostics_channel';
+import { fieldOf } from '../../../lib/field-of.js';
+import { Channel } from './channel.js';
+
+export interface FromChild {
+  notice: string;
+  process: { pid: number; alive: boolean; ofWorker?: boolean };
+  /** A folder of a worker's browser, which is left behind if the worker is killed. */
+  temporary: string;
+}
+
+export const fromChild = new Channel<FromChild>('child');
+
+/** Tells the parent of every process that this one starts, so that it can end them if this one is killed. */
+export function reportChildProcesses(onStart?: (child: ChildProcess) => void): void {
+  subscribe('child_process', (message) => {
+    const child = fieldOf(message, 'process');
+    if (!(child instanceof ChildProcess)) return;
+    child.once('spawn', () => {
+      const { pid } = child;
+      if (pid === undefined) return;
+      fromChild.send('process', { pid, alive: true });
+      child.once('exit', () => fromChild.send('process', { pid, alive: false }));
+      onStart?.(child);
+    });
+  });
+}

@@ -1,0 +1,42 @@
+// Between a run or a lane and its Playwright workers.
+
+import type { FixtureSample } from '../../../lib/fixtures/sample.js';
+import type { Stress } from '../../../lib/stress/stress.js';
+import type { Trace } from '../../../lib/stress/trace.js';
+import { Channel } from './channel.js';
+
+export interface ToWorker {
+  /** Before Playwright's first message. */
+  briefing: Briefing;
+}
+
+export interface FromWorker {
+  /** Just before an attempt ends. */
+  exposure: Exposure;
+  /** When its timeout is due, if it has one. */
+  deadline: { inMs?: number; timeoutMs?: number };
+  browserKilled: null;
+  fixture: FixtureSample;
+}
+
+export const toWorker = new Channel<ToWorker>('to worker');
+export const fromWorker = new Channel<FromWorker>('from worker');
+
+export interface Briefing {
+  /** Packed. */
+  runBag?: string;
+  profile?: boolean;
+  /** Its groups may come with a stress. */
+  stressed?: boolean;
+}
+
+/** What the pages of an attempt did. */
+export interface Exposure {
+  /** The one that took hold. */
+  stress?: Stress;
+  hasPages: boolean;
+  /** Their names. */
+  requests: string[];
+  /** Under a race stress. */
+  trace?: Trace;
+}

@@ -1,0 +1,85 @@
+// Loads the parts of the user's Playwright that it does not promise. Each may be missing: see `capabilities.ts`.
+
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import type { BrowserType, TestInfo } from '@playwright/test';
+import type { Suite } from '@playwright/test/reporter';
+import { fieldOf } from '../../../lib/field-of.js';
+
+let anchor: string | undefined;
+
+/** For a process that Playwright did not start. `cli` is a file of the user's Playwright. */
+export function usePlaywrightOf(cli: string): void {
+  anchor = cli;
+}
+
+/** The folder of the `playwright` package, which `@playwright/test` wraps. */
+export function playwrightFolder(): string {
+  const from = anchor ?? require.main?.filename ?? process.argv[1] ?? __filename;
+  return path.dirname(createRequire(from).resolve('playwright/package.json'));
+}
+
+export function playwrightCore(): { chromium: BrowserType } {
+  return createRequire(playwrightFolder() + path.sep)('playwright-core');
+}
+
+let testApi: { info(): TestInfo } | undefined;
+
+/** In a worker: of the attempt that is running, if one is. */
+export function currentTestInfo(): TestInfo | undefined {
+  try {
+    testApi ??= createRequire(playwrightFolder() + path.sep)('./test.js').test;
+    return testApi?.info();
+  } catch {
+    return undefined;
+  }
+}
+
+/** A file under `lib/` of `playwright` or `playwright-core`, whether or not the package exports it. */
+export function loadPrivate(file: string, name = 'playwright'): unknown {
+  try {
+    const load = createRequire(playwrightFolder() + path.sep);
+    return load(path.join(load.resolve(`${name}/package.json`), '../lib', file));
+  } catch {
+    return undefined;
+  }
+}
+
+interface Modules {
+  cc: { dependenciesForTestFile(file: string): Set<string> };
+  transform: { requireOrImport(file: string): Promise<unknown> };
+  util: { createFileMatcher(patterns: unknown): (file: string) => boolean };
+  configLoader: { loadConfigFromFile(file: string, overrides: object, ignoreDependencies: boolean): Promise<unknown> };
+  testLoader: { loadTestFile(file: string, config: object): Promise<Suite> };
+  suiteUtils: {
+    bindFileSuiteToProject(project: object, suite: Suite): Suite;
+    applyRepeatEachIndex(project: object, suite: Suite, index: number): void;
+  };
+  testRunner: {
+    runAllTestsWithConfig(config: object, options: { locations: string[]; projectFilter: string[] }): Promise<string>;
+  };
+}
+
+const common = (name: string) => (): unknown => fieldOf(loadPrivate('common/index.js'), name);
+
+/** Where each is, and the functions that it must have. */
+const MODULES: { [Name in keyof Modules]: [find: () => unknown, ...functions: (keyof Modules[Name])[]] } = {
+  cc: [common('cc'), 'dependenciesForTestFile'],
+  transform: [common('transform'), 'requireOrImport'],
+  util: [() => loadPrivate('util.js'), 'createFileMatcher'],
+  configLoader: [common('configLoader'), 'loadConfigFromFile'],
+  testLoader: [common('testLoader'), 'loadTestFile'],
+  suiteUtils: [common('suiteUtils'), 'bindFileSuiteToProject', 'applyRepeatEachIndex'],
+  testRunner: [() => fieldOf(loadPrivate('runner/index.js'), 'testRunner'), 'runAllTestsWithConfig'],
+};
+
+const cache: Partial<Modules> = {};
+
+export function moduleOf<Name extends keyof Modules>(name: Name): Modules[Name] | undefined {
+  const [find, ...functions] = MODULES[name];
+  const isWhole = (found: unknown): found is Modules[Name] =>
+    functions.every((each) => typeof fieldOf(found, each) === 'function');
+  const found = cache[name] ?? find();
+  if (isWhole(found)) cache[name] = found;
+  return cache[name];
+}

@@ -1,0 +1,62 @@
+// Stands between a test and Playwright's server. It stands in for the method by which the client sends every call.
+
+import path from 'node:path';
+import { fieldOf } from '../../../../../lib/field-of.js';
+import { isKilnFile } from '../../../../../lib/files/paths.js';
+import { playwrightCore } from '../../modules.js';
+
+export interface ServerCall {
+  /** The client's object, such as a frame or a route. */
+  target: unknown;
+  /** Such as `Frame.click`. */
+  method: string;
+  params: unknown;
+  /** The function that the user called and the user's stack, innermost first, for the first call that it makes. */
+  origin?: { apiName: string; stack: { file: string; line: number }[] };
+  send(change?: { params?: object; extraMs?: number }): Promise<unknown>;
+  /** Sends a call of Kiln's own, past the tap. */
+  sendOwn(target: unknown, method: string, params: object): Promise<unknown>;
+}
+
+export function connectionPrototype(): object | undefined {
+  const connections: object = Object.getPrototypeOf(Object(fieldOf(playwrightCore(), '_connection')));
+  return typeof fieldOf(connections, 'sendMessageToServer') === 'function' ? connections : undefined;
+}
+
+/** False if this Playwright is built differently. */
+export function tapCalls(around: (call: ServerCall) => Promise<unknown>): boolean {
+  const connections = connectionPrototype();
+  if (!connections) return false;
+  const send = fieldOf(connections, 'sendMessageToServer');
+  function tapped(this: unknown, target: unknown, method: string, params: unknown, options: object): Promise<unknown> {
+    const forward = (...args: unknown[]): Promise<unknown> => Reflect.apply(Object(send), this, args);
+    const timeout = Number(fieldOf(options, 'timeout'));
+    return around({
+      target,
+      method: `${fieldOf(target, '_type')}.${method}`,
+      params,
+      origin: originOf(options),
+      send: ({ params: changed = params, extraMs } = {}) =>
+        forward(target, method, changed, extraMs && timeout ? { ...options, timeout: timeout + extraMs } : options),
+      sendOwn: (...args) => forward(...args, { internal: true, timeout: 0 }),
+    });
+  }
+  return Reflect.set(connections, 'sendMessageToServer', tapped);
+}
+
+/** Keeps what Kiln asks of a page out of the test's steps and traces. */
+export async function unseen<Value>(owner: object, work: () => Promise<Value>): Promise<Value> {
+  const wrap = fieldOf(owner, '_wrapApiCall');
+  return typeof wrap === 'function' ? wrap.call(owner, work, { internal: true }) : work();
+}
+
+function originOf(options: object): ServerCall['origin'] {
+  const frames = fieldOf(options, 'frames');
+  if (fieldOf(options, 'internal') || !Array.isArray(frames)) return undefined;
+  const isUsers = (file: string): boolean =>
+    path.isAbsolute(file) && !isKilnFile(file) && !file.split(path.sep).includes('node_modules');
+  const stack = frames
+    .map((frame) => ({ file: String(fieldOf(frame, 'file')), line: Number(fieldOf(frame, 'line')) }))
+    .filter(({ file }) => isUsers(file));
+  return stack.length > 0 ? { apiName: String(fieldOf(options, 'apiName') ?? ''), stack } : undefined;
+}

@@ -1,0 +1,71 @@
+import type { BrowserContext } from '@playwright/test';
+import { fieldOf } from '../../../../../lib/field-of.js';
+import type { Sighting } from '../../../page/page-kit.js';
+import { pageScript } from '../../../page/page-script.js';
+import { type ServerCall, unseen } from './calls.js';
+import type { WatchedAttempt } from './watched-attempt.js';
+
+const BINDING = '__kilnSaw';
+/** Playwright lets the browser draw before or during these, so whatever was due in a frame has happened. */
+const NEEDS_FRAME =
+  /\.(click|dblclick|tap|hover|check|uncheck|dragAndDrop|drop|scrollIntoViewIfNeeded|waitForElementState|screenshot|expectScreenshot|mouseMove|mouseWheel)$/;
+
+/** The worker's end of the script that makes things late inside pages, in every frame and popup of a context. */
+export class LatePages {
+  #attempt: WatchedAttempt | undefined;
+  /** The script that each context's new documents get last. */
+  readonly #scripts = new WeakMap<BrowserContext, string>();
+  /** Calls that are waiting for a frame, with the times they began. */
+  readonly #drawing = new Map<ServerCall, number>();
+  #heldFrames = new AbortController();
+
+  begin(attempt: WatchedAttempt | undefined): void {
+    this.#attempt = attempt;
+  }
+
+  /** Gives a context's pages the plan of the current attempt. */
+  async align(context: BrowserContext): Promise<void> {
+    const stress = this.#attempt?.stress;
+    const before = this.#scripts.get(context);
+    if (!before && (!stress || stress.barePages)) return;
+    const script = pageScript(BINDING, { delayMs: stress?.delayMs ?? 0, late: stress?.late ?? [] });
+    this.#scripts.set(context, script);
+    const frames = context.pages().flatMap((page) => page.frames());
+    const hear = (_: unknown, text: string, hasFakeClock: boolean): Promise<void> => this.#hear(text, hasFakeClock);
+    await Promise.all([
+      before ?? unseen(context, () => context.exposeBinding(BINDING, hear)),
+      before === script || unseen(context, () => context.addInitScript(script)),
+      ...frames.map((frame) => unseen(frame, () => frame.evaluate(script)).catch(() => {})),
+    ]);
+  }
+
+  during(call: ServerCall, sent: Promise<unknown>): Promise<unknown> {
+    if (call.method.startsWith('BrowserContext.clock') && this.#attempt) this.#noteFakeClock(this.#attempt);
+    const looksAtViewport = fieldOf(call.params, 'expression') === 'to.be.in.viewport';
+    if (!looksAtViewport && !NEEDS_FRAME.test(call.method)) return sent;
+    this.#drawing.set(call, Date.now());
+    this.#heldFrames.abort();
+    this.#heldFrames = new AbortController();
+    return sent.finally(() => this.#drawing.delete(call));
+  }
+
+  async #hear(text: string, hasFakeClock: boolean): Promise<void> {
+    const attempt = this.#attempt;
+    if (!attempt) return;
+    if (hasFakeClock) this.#noteFakeClock(attempt);
+    const sightings: Sighting[] = JSON.parse(text);
+    const holds = sightings.map(({ kind, name, detail, at, lateMs, pressedAt }) => {
+      const moment = attempt.note({ kind, name }, detail, at);
+      if (lateMs === 0) return undefined;
+      if (pressedAt === undefined) return attempt.hold(moment);
+      // A click needs no frame once the pointer is down, so what it causes can be late.
+      const isNeeded = [...this.#drawing.values()].some((beganAt) => pressedAt < beganAt);
+      return isNeeded ? undefined : attempt.hold(moment, this.#heldFrames.signal);
+    });
+    await Promise.all(holds);
+  }
+
+  #noteFakeClock({ unreached }: WatchedAttempt): void {
+    unreached.timers = '`page.clock` controls the timers and frames';
+  }
+}

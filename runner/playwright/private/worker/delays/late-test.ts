@@ -1,0 +1,116 @@
+import path from 'node:path';
+import { fieldOf } from '../../../../../lib/field-of.js';
+import { relativePath } from '../../../../../lib/files/paths.js';
+import { numbered, type RaceKind } from '../../../../../lib/stress/suspect.js';
+import type { TestStep } from '../../../../../lib/stress/trace.js';
+import type { ServerCall } from './calls.js';
+import type { WatchedAttempt } from './watched-attempt.js';
+
+const STEP =
+  /^(Frame|ElementHandle|JSHandle)\.(?!dispose|__)|^Page\.(keyboard|mouse|touchscreen|go|reload|setViewportSize|emulateMedia|screenshot|expectScreenshot|consoleMessages|pageErrors|requests)/;
+const READ =
+  /\.(expect|is[A-Z]|inner|inputValue|textContent|getAttribute|content$|title|query|eval|aria|boundingBox|screenshot|waitForSelector|waitForFunction|consoleMessages|pageErrors|requests)/;
+const TYPING = /\.(type|keyboardType)$/;
+/** A line that runs more often than this is a loop that polls. */
+const MAX_OCCURRENCES = 200;
+
+/** Notes the steps of a test, and pauses it around them as a busy worker would. Calls still go out in their order. */
+export class LateTest {
+  readonly #attempt: WatchedAttempt;
+  readonly #counts = new Map<string, number>();
+  /** Waits for an event, by their ids. */
+  readonly #waits = new Map<unknown, TestStep>();
+  /** `locator.evaluate` and its like first look their element up, and then act on it. */
+  readonly #lookedUp = new WeakMap<object, TestStep>();
+  /** While it is there, no call goes out. */
+  #gate: Promise<void> | undefined;
+  /** The gap between two steps gets one pause, though it has two names. */
+  #hasJustPaused = false;
+
+  constructor(attempt: WatchedAttempt) {
+    this.#attempt = attempt;
+  }
+
+  /** `send` is how the call goes out. */
+  async around(call: ServerCall, send: ServerCall['send']): Promise<unknown> {
+    if (call.method.endsWith('.__waitInfo__')) {
+      this.#onWait(call);
+      return send();
+    }
+    const isStep = STEP.test(call.method);
+    const begun = isStep ? this.#begin(call) : undefined;
+    const step = begun ?? (isStep ? this.#lookedUp.get(Object(call.target)) : undefined);
+    if (begun && READ.test(call.method)) this.#closeGate(this.#pause('beforeRead', begun, !this.#hasJustPaused));
+    if (this.#gate) await this.#gate;
+    if (!step) return send();
+
+    this.#hasJustPaused = false;
+    if (begun) begun.atMs = this.#attempt.timeOf();
+    const result = await (TYPING.test(call.method) ? this.#type(call, step, send) : send()).finally(() => {
+      step.endMs = this.#attempt.timeOf();
+    });
+    this.#lookedUp.delete(Object(call.target));
+    const element = call.method === 'Frame.waitForSelector' && fieldOf(result, 'element', '_object');
+    if (element && !/waitFor/.test(step.call)) this.#lookedUp.set(element, step);
+    else await this.#pause('afterAction', step);
+    return result;
+  }
+
+  #begin({ origin, method }: ServerCall): TestStep | undefined {
+    const { file: specFile, config } = this.#attempt.info;
+    const folder = config.configFile ? path.dirname(config.configFile) : config.rootDir;
+    const [place, caller] = [origin?.stack[0], origin?.stack.findLast(({ file }) => file === specFile)].map(
+      (frame) => frame && `${relativePath(folder, frame.file)}:${frame.line}`,
+    );
+    if (!origin || !place) return undefined;
+    const count = (this.#counts.get(place) ?? 0) + 1;
+    this.#counts.set(place, count);
+    if (count > MAX_OCCURRENCES) return undefined;
+    const call = /^Frame\.expect|^Page\.expect/.test(method) ? 'expect' : origin.apiName || method;
+    return this.#attempt.noteStep({
+      name: numbered(place, count),
+      call,
+      ...(caller && caller !== place && { caller }),
+    });
+  }
+
+  /** Such a wait ends inside the worker, so the pause after it falls on the next call. */
+  #onWait(call: ServerCall): void {
+    const [id, phase] = [fieldOf(call.params, 'waitId'), fieldOf(call.params, 'phase')];
+    const step = phase === 'before' ? this.#begin(call) : this.#waits.get(id);
+    if (step) this.#waits.set(id, step);
+    if (!step || phase !== 'after') return;
+    step.endMs = this.#attempt.timeOf();
+    this.#closeGate(this.#pause('afterAction', step, !this.#hasJustPaused));
+  }
+
+  /** One pause is enough to split a text, and a long one must not take minutes. */
+  async #type(call: ServerCall, step: TestStep, send: ServerCall['send']): Promise<unknown> {
+    const keys = [...String(fieldOf(call.params, 'text'))];
+    const suspect = { kind: 'insideAction', name: step.name } as const;
+    if (keys.length < 2) return send();
+    const moment = this.#attempt.note(suspect);
+    const frame = fieldOf(call.target, '_frame') ?? call.target;
+    const page = call.method.startsWith('Page.') ? call.target : fieldOf(frame, '_page');
+    if (!page || !this.#attempt.isLate(suspect)) return send();
+    const result = await send({ params: { ...Object(call.params), text: keys.slice(0, -1).join('') } });
+    await this.#attempt.hold(moment);
+    await call.sendOwn(page, 'keyboardType', { text: keys.at(-1), delay: fieldOf(call.params, 'delay') });
+    return result;
+  }
+
+  #pause(kind: RaceKind, { name }: TestStep, isNeeded = true): Promise<void> | undefined {
+    const moment = this.#attempt.note({ kind, name });
+    if (!isNeeded || this.#gate || !this.#attempt.isLate(moment)) return undefined;
+    return this.#attempt.hold(moment).then(() => {
+      this.#hasJustPaused = true;
+    });
+  }
+
+  #closeGate(pause: Promise<void> | undefined): void {
+    if (!pause) return;
+    this.#gate = pause.then(() => {
+      this.#gate = undefined;
+    });
+  }
+}

@@ -1,0 +1,75 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { TestInfo } from '@playwright/test';
+import type { RaceStress } from '../../../../../lib/stress/stress.js';
+import { isAmong, type Suspect } from '../../../../../lib/stress/suspect.js';
+import { MARGIN_ANNOTATION, type Moment, type TestStep, type Trace } from '../../../../../lib/stress/trace.js';
+import type { StoppedClock } from './stopped-clock.js';
+
+const MAX_RECORDS = 3000;
+/** Past this many delays' worth of time nothing more is held, so that a test which hangs does time out. */
+const MAX_DELAYS = 400;
+
+/** One attempt under a race stress: it notes what happens, and does all the waiting. */
+export class WatchedAttempt {
+  readonly info: TestInfo;
+  readonly stress: RaceStress;
+  readonly steps: TestStep[] = [];
+  readonly unreached: Trace['unreached'] = {};
+  readonly #moments: Moment[] = [];
+  readonly #clock: StoppedClock;
+  readonly #startedAt = Date.now();
+  readonly #limitMs: number;
+  readonly #ended = new AbortController();
+
+  constructor(info: TestInfo, stress: RaceStress, clock: StoppedClock) {
+    this.info = info;
+    this.stress = stress;
+    this.#clock = clock;
+    this.#limitMs = clock.addedMs + MAX_DELAYS * stress.delayMs;
+  }
+
+  /** On the trace's clock, for a time of `Date.now()`. */
+  timeOf(at = Date.now()): number {
+    return at - this.#startedAt;
+  }
+
+  /** For a call whose timeout the clock cannot stop. */
+  get extraMs(): number {
+    return this.#clock.governsCalls || this.stress.late.length === 0 ? 0 : 20 * this.stress.delayMs;
+  }
+
+  isLate(suspect: Suspect): boolean {
+    return this.stress.delayMs > 0 && isAmong(this.stress.late, suspect);
+  }
+
+  noteStep(begun: Omit<TestStep, 'atMs'>): TestStep {
+    const step = { ...begun, atMs: this.timeOf() };
+    if (this.steps.length < MAX_RECORDS) this.steps.push(step);
+    return step;
+  }
+
+  note(suspect: Suspect, detail?: string, at?: number): Moment {
+    const moment = { ...suspect, atMs: this.timeOf(at), lateMs: 0, ...(detail && { detail }) };
+    if (this.#moments.length < MAX_RECORDS) this.#moments.push(moment);
+    return moment;
+  }
+
+  /** Waits out the delay with Playwright's clock stopped, or until `signal` ends it early. */
+  async hold(moment: Moment, signal?: AbortSignal): Promise<void> {
+    const over = this.#ended.signal;
+    if (over.aborted || signal?.aborted || this.#clock.addedMs > this.#limitMs) return;
+    const [start, goOn] = [Date.now(), this.#clock.stop(this.info)];
+    moment.lateMs = this.stress.delayMs;
+    await sleep(moment.lateMs, undefined, { signal: AbortSignal.any(signal ? [over, signal] : [over]) }).catch(() => {
+      moment.lateMs = Date.now() - start;
+    });
+    goOn();
+  }
+
+  end(): Trace {
+    this.#ended.abort();
+    const margin = this.info.annotations.findLast(({ type }) => type === MARGIN_ANNOTATION);
+    const { steps, unreached } = this;
+    return { steps, moments: this.#moments, unreached, ...(margin && { margin: String(margin.description ?? '') }) };
+  }
+}

@@ -1,0 +1,112 @@
+// Puts a worker's attempts under stress, for a burn-in, a search for races, a diagnosis or a reproduction.
+// It hears of contexts from Playwright's instrumentation. An attempt counts as stressed only if this says so.
+
+import type { BrowserContext, Page, Route, TestInfo } from '@playwright/test';
+import { fieldOf } from '../../../../lib/field-of.js';
+import type { Stress } from '../../../../lib/stress/stress.js';
+import { touches } from '../../../../lib/stress/suspect.js';
+import { fromWorker } from '../../channels/worker-channel.js';
+import { playwrightCore } from '../modules.js';
+import type { GroupParams } from '../tap/worker-messages.js';
+import { type ServerCall, tapCalls, unseen } from './delays/calls.js';
+import { LatePages } from './delays/late-pages.js';
+import { StoppedClock } from './delays/stopped-clock.js';
+import { throttle } from './slow-cpu.js';
+import { StressedAttempt } from './stressed-attempt.js';
+import { onAttempt } from './worker-events.js';
+
+export function hookStress(currentGroup: () => GroupParams | undefined): void {
+  const addListener = fieldOf(playwrightCore(), '_instrumentation', 'addListener');
+  const contexts = new StressedContexts();
+  if (typeof addListener !== 'function' || !tapCalls((call) => contexts.around(call))) return;
+  addListener({ runAfterCreateBrowserContext: (context: BrowserContext) => contexts.adopt(context) });
+  let clock: StoppedClock | undefined;
+  onAttempt({
+    begin: (info) => {
+      const stress = stressIn(currentGroup(), info);
+      if (stress?.condition === 'race') clock ??= StoppedClock.create();
+      contexts.begin(new StressedAttempt(info, stress, clock));
+    },
+    end: () => contexts.end(),
+  });
+}
+
+/** A search for races is about the last test of a group. Those before it only lead there. */
+function stressIn(group: GroupParams | undefined, { testId }: TestInfo): Stress | undefined {
+  const stress = group?.stress;
+  return stress?.condition === 'race' && group?.entries.at(-1)?.testId !== testId ? { ...stress, late: [] } : stress;
+}
+
+/** A context from a hook or a worker fixture outlives an attempt, so each is brought in line with every new one. */
+class StressedContexts {
+  #underway: StressedAttempt | undefined;
+  readonly #contexts = new Map<BrowserContext, { routed: boolean }>();
+  readonly #pages = new LatePages();
+  /** The test's first call waits for this, so that it meets no page with the plan of the attempt before. */
+  #aligning: Promise<unknown> | undefined;
+
+  begin(underway: StressedAttempt): void {
+    this.#underway = underway;
+    this.#pages.begin(underway.watched);
+    if (this.#contexts.size === 0) return;
+    const aligned = Promise.all([...this.#contexts.keys()].map((context) => this.#align(context)));
+    // A page with an open dialog answers nothing.
+    const limit = new Promise((resolve) => setTimeout(resolve, 2000).unref());
+    this.#aligning = Promise.race([aligned, limit]).finally(() => {
+      this.#aligning = undefined;
+    });
+  }
+
+  end(): void {
+    if (this.#underway) fromWorker.send('exposure', this.#underway.end());
+    this.#underway = undefined;
+    this.#pages.begin(undefined);
+  }
+
+  async around(call: ServerCall): Promise<unknown> {
+    if (this.#aligning && call.origin) await this.#aligning;
+    const send: ServerCall['send'] = (change) => this.#pages.during(call, call.send(change));
+    return this.#underway ? this.#underway.around(call, send) : call.send();
+  }
+
+  async adopt(context: BrowserContext): Promise<void> {
+    this.#contexts.set(context, { routed: false });
+    context.on('close', () => this.#contexts.delete(context));
+    context.on('page', (page) => void this.#throttle(page));
+    context.on('request', (request) => this.#underway?.onRequest(request));
+    context.on('requestfinished', (request) => this.#underway?.onResponse(request));
+    const { newPage } = context;
+    context.newPage = async (): Promise<Page> => {
+      const page = await newPage.call(context);
+      await this.#throttle(page);
+      return page;
+    };
+    this.#underway?.allowance?.stretchActions(context);
+    await this.#align(context);
+  }
+
+  async #align(context: BrowserContext): Promise<void> {
+    const state = this.#contexts.get(context);
+    const stress = this.#underway?.stress;
+    const routed = stress?.condition === 'race' ? touches(stress.late, 'requests') : stress?.condition === 'network';
+    const changes = state !== undefined && state.routed !== routed;
+    if (state) state.routed = routed;
+    await Promise.allSettled([
+      changes && unseen<unknown>(context, () => (routed ? context.route(/./, passOn) : context.unroute(/./, passOn))),
+      this.#pages.align(context),
+      ...context.pages().map((page) => this.#throttle(page)),
+    ]);
+  }
+
+  async #throttle(page: Page): Promise<void> {
+    const underway = this.#underway;
+    const rate = underway?.stress?.condition === 'cpu' ? underway.stress.rate : 1;
+    if ((await throttle(page, rate)) && underway) underway.applied = true;
+  }
+}
+
+/** It makes every request a routed one. They wait on their way out, whichever route has answered them. */
+async function passOn(route: Route): Promise<void> {
+  // The page may have closed meanwhile.
+  await route.fallback().catch(() => {});
+}

@@ -1,0 +1,48 @@
+// Loaded into a Playwright worker before Playwright itself, so this listener sees each message first.
+
+import type { Briefing } from '../../channels/worker-channel.js';
+import { toWorker } from '../../channels/worker-channel.js';
+import { cacheCode } from '../code-cache.js';
+import { lendBrowser } from '../lend-browser.js';
+import { type GroupParams, groupParamsOf, type WorkerParams, workerParamsOf } from '../tap/worker-messages.js';
+import { reportDeadlines } from './deadlines.js';
+import { watchWorker } from './worker-watch.js';
+
+// `fork` passes execArgv on, and what tests start is none of Kiln's business.
+const position = process.execArgv.indexOf(__filename);
+if (position > 0) process.execArgv.splice(position - 1, 2);
+
+// Every worker pays for what this file loads.
+const onDemand = {
+  runBag: (): typeof import('../../../../lib/testing/bags/run-bag.js') =>
+    require('../../../../lib/testing/bags/run-bag.js'),
+  probe: (): typeof import('./fixture-probe.js') => require('./fixture-probe.js'),
+  stress: (): typeof import('./stress-hook.js') => require('./stress-hook.js'),
+};
+
+let params: WorkerParams | undefined;
+let group: GroupParams | undefined;
+let briefing: Briefing = {};
+
+cacheCode({ isWorker: true });
+watchWorker();
+reportDeadlines();
+
+process.on('message', (message) => {
+  toWorker.receive(message, {
+    briefing: (said) => {
+      briefing = said;
+      if (said.runBag) onDemand.runBag().deliverRunBag(said.runBag);
+      if (said.profile) onDemand.probe().probeFixtures();
+    },
+  });
+  const initial = workerParamsOf(message);
+  if (initial) {
+    // The worker keeps this very object, and reads the repeat index from it for each group and each test.
+    params = initial;
+    lendBrowser();
+    if (briefing.stressed) onDemand.stress().hookStress(() => group);
+  }
+  group = groupParamsOf(message) ?? group;
+  if (params && group?.repeatEachIndex !== undefined) params.repeatEachIndex = group.repeatEachIndex;
+});

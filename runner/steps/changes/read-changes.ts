@@ -1,0 +1,59 @@
+import { readFile, realpath } from 'node:fs/promises';
+import { contentKey, findEdits } from '../../../lib/changes/edits.js';
+import { featureEdits } from '../../../lib/changes/features.js';
+import type { Changes, FileChange } from '../../../lib/changes/file-change.js';
+import { isSourceFile } from '../../../lib/changes/syntax.js';
+import { gitIn } from '../../../lib/processes/git.js';
+import type { Workspace } from '../../playwright/start/workspace.js';
+import { type Entry, listEntries } from './list-entries.js';
+import { findMergeBase, gitError } from './merge-base.js';
+
+const FILES_AT_ONCE = 8;
+/** A larger file is generated, and counts as changed throughout. */
+const MAX_PARSED_CHARACTERS = 2_000_000;
+
+/** Everything that differs from the merge base: committed, staged, unstaged or untracked. */
+export async function readChanges(ref: string | true, { configDir, env }: Workspace): Promise<Changes> {
+  const git = gitIn(configDir, env);
+  const top = await git('rev-parse', '--show-toplevel');
+  if (!top)
+    throw gitError(
+      git.refusal
+        ? `\`changed\` needs git, which says: ${git.refusal}`
+        : `\`changed\` needs git and a repository, and ${configDir} is in none. Run \`git init\`, and commit the tests as they were.`,
+    );
+  const root = await realpath(top.replace(/\r?\n$/, ''));
+  const { base, name } = await findMergeBase(git, ref === true ? undefined : ref, env);
+  const { entries, ignored } = await listEntries(root, base, env);
+  const limit = (await import('p-limit')).default(FILES_AT_ONCE);
+
+  // Git finds renames only among files that it tracks. One that was moved and not yet added is found here.
+  const vanished = await Promise.all(
+    entries.flatMap((entry) => {
+      const { file, was, readBase } = entry;
+      if (file || !was || !isSourceFile(was)) return [];
+      return limit(async (): Promise<[string, Entry]> => [contentKey((await readBase()) ?? '', was), entry]);
+    }),
+  );
+  const byContent = new Map(vanished);
+
+  const describe = async (file: string, entry: Entry): Promise<FileChange> => {
+    const isFeature = file.endsWith('.feature');
+    const text = isSourceFile(file) || isFeature ? await readFile(file, 'utf8').catch(() => undefined) : undefined;
+    if (text === undefined || text.length > MAX_PARSED_CHARACTERS) return { file, isNew: !entry.was, edits: [[]] };
+    const after = text.replace(/^\uFEFF/, '');
+    const origin = entry.was || byContent.size === 0 ? entry : (byContent.get(contentKey(after, file)) ?? entry);
+    const before = await origin.readBase();
+    const edits = isFeature
+      ? featureEdits(origin.was === file ? before : undefined, after)
+      : findEdits(before, after, file);
+    return { file, isNew: !origin.was, edits, ...(origin.was && origin.was !== file && { movedFrom: origin.was }) };
+  };
+  const files = await Promise.all(entries.flatMap((entry) => (entry.file ? limit(describe, entry.file, entry) : [])));
+  // Something may still import them.
+  const gone = entries.flatMap(({ file, was }) =>
+    was && was !== file ? [{ file: was, isNew: false, isGone: true, edits: [[]] }] : [],
+  );
+  const differing = files.filter(({ edits, movedFrom }) => edits.length > 0 || movedFrom);
+  return { since: name, base, root, ignored, files: [...gone, ...differing] };
+}

@@ -1,0 +1,55 @@
+import { readQuarantine } from '../../lib/quarantine/store.js';
+import { resolveShard, type Shard } from '../../lib/results/shard.js';
+import { readTimings } from '../../lib/shards/timings.js';
+import type { ListOptions } from '../options/suite-options.js';
+import type { Selection } from '../playwright/channels/run-channel.js';
+import type { SuitePlan } from '../playwright/start/playwright-process.js';
+import type { Workspace } from '../playwright/start/workspace.js';
+import { findWorkspace } from '../playwright/start/workspace.js';
+import type { ArgumentOptions } from './playwright-arguments.js';
+import { playwrightArguments } from './playwright-arguments.js';
+
+/**
+ * Resolves checked options into what Playwright is started with. `given` stands in for their selection.
+ * @throws {KilnError} For a bad filter, file or ref, or a missing config or Playwright.
+ */
+export async function planSuite(options: ArgumentOptions, given?: Selection): Promise<SuitePlan> {
+  const { onEvent, signal, forceSignal, project = [] } = options;
+  const workspace = findWorkspace(options);
+  const selection = given ?? (await readSelection(options, workspace));
+  // A project that is named alone would lose its quarantined tests to a twin that is not selected, so it gets none.
+  const names = [project].flat();
+  const selectsTwins = names.every((name) => name.endsWith('*')) || names.some((name) => /quarantine/i.test(name));
+  return {
+    workspace,
+    selection,
+    args: playwrightArguments(options, workspace, selection),
+    twins: selectsTwins && options.quarantine !== 'ignore',
+    controls: { onEvent, signal, forceSignal },
+  };
+}
+
+/** Reads what decides which tests run before Playwright starts, so that a bad file or ref is refused at once. */
+export async function readSelection(options: ListOptions, workspace: Workspace): Promise<Selection> {
+  const { quarantine = 'include', changed, passWithNoTests = false } = options;
+  const { configDir } = workspace;
+  const selection: Selection = {};
+  const shard = shardOf(options, workspace);
+  if (shard) selection.sharding = { shard, timings: await readTimings(configDir) };
+  if (quarantine !== 'ignore') {
+    selection.quarantine = {
+      entries: (await readQuarantine(configDir)).tests,
+      ...(quarantine !== 'include' && { side: quarantine }),
+    };
+  }
+  if (changed) {
+    // It brings a parser, which no other call should have to load.
+    const { readChanges }: typeof import('./changes/read-changes.js') = require('./changes/read-changes.js');
+    selection.changes = { ...(await readChanges(changed, workspace)), mayFindNone: passWithNoTests };
+  }
+  return selection;
+}
+
+export function shardOf({ shard }: ListOptions, { env }: Workspace): Shard | undefined {
+  return shard === undefined ? undefined : resolveShard(shard, env);
+}

@@ -1,0 +1,48 @@
+import path from 'node:path';
+import { relativePath } from '../../lib/files/paths.js';
+import { toFlags } from '../../lib/text/to-flag.js';
+import { toMilliseconds } from '../../lib/text/to-milliseconds.js';
+import type { TestbedPlan } from '../lanes/testbed.js';
+import type { ExecutionOptions, LabOptions } from '../options/command-options.js';
+import { BEHAVIOUR_OPTIONS } from '../options/playwright-options.js';
+import type { Selection } from '../playwright/channels/run-channel.js';
+import { findWorkspace } from '../playwright/start/workspace.js';
+import { selectLastFailed } from './last-failed.js';
+import { planSuite, readSelection } from './plan-suite.js';
+
+/** Kiln keeps the time and counts the failures, and changes nothing in the suite. */
+const FIXED_FLAGS = ['--global-timeout=0', '--max-failures=0', '--update-snapshots=none'];
+
+/** For a call that repeats tests. `given` stands in for the options' selection. */
+export async function planTestbed(options: ExecutionOptions & LabOptions, given?: Selection): Promise<TestbedPlan> {
+  const { files = [], workers, budget, globalTimeout, maxFailures } = options;
+  // Shards of such a call divide its work, so each has all the tests.
+  const { sharding: _, ...selection } = given ?? {
+    ...(await readSelection(options, findWorkspace(options))),
+    ...(await selectLastFailed(options)),
+  };
+  // A trace of a retry would be a trace of nothing.
+  const trace = options.trace === 'on-first-retry' || options.trace === 'on-all-retries' || options.trace;
+  const { workspace, args, controls } = await planSuite({ ...options, trace }, selection);
+  // `--last-failed` should go on meaning the user's last run.
+  const { PLAYWRIGHT_LAST_RUN_OUTPUT_FILE: _lastRun, ...env } = workspace.env;
+  return {
+    workspace: { ...workspace, env },
+    args: [...args.filter((arg) => arg !== '--last-failed'), ...FIXED_FLAGS],
+    selection,
+    twins: false,
+    controls,
+    lanes: typeof workers === 'number' ? workers : undefined,
+    filters: files,
+    limits: {
+      budgetMs: budget === undefined ? undefined : toMilliseconds(budget),
+      globalTimeoutMs: globalTimeout,
+      maxFailures,
+    },
+    invocation: {
+      pathOf: (file) => relativePath(workspace.cwd, path.resolve(workspace.configDir, file)),
+      flags: toFlags(['config', ...Object.keys(BEHAVIOUR_OPTIONS), 'noDeps'], options),
+      platform: process.platform,
+    },
+  };
+}

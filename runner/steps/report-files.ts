@@ -1,0 +1,43 @@
+import { mkdir, writeFile } from 'node:fs/promises';
+import path from 'node:path';
+import { relativePath } from '../../lib/files/paths.js';
+import { messageOf } from '../../lib/kiln-error.js';
+import { toJunit } from '../../lib/output/ci/junit.js';
+import { toMarkdown } from '../../lib/output/ci/markdown.js';
+import { type Reportable, sectionsOf, toPage } from '../../lib/output/html/page.js';
+import { isDiagnosis } from '../../lib/results/diagnosis-result.js';
+import { withError } from '../../lib/results/result.js';
+import type { OutputOptions } from '../options/command-options.js';
+import { surroundingsIn } from './surroundings.js';
+
+/** Writes those that were asked for. One that cannot be written is an error of the result, which is kept. */
+export async function writeReportFiles<Result extends Reportable>(
+  result: Result,
+  { junit, markdown, html }: OutputOptions,
+  { cwd, configDir }: { cwd: string; configDir: string },
+): Promise<Result> {
+  let delivered = result;
+  const write = async (name: string | undefined, render: () => string): Promise<void> => {
+    if (!name) return;
+    const file = path.resolve(cwd, name);
+    try {
+      await writeText(file, render());
+    } catch (error) {
+      delivered = withError(delivered, { message: `Could not write ${file}: ${messageOf(error)}` });
+    }
+  };
+  const shown: Reportable = result;
+  if (!isDiagnosis(shown)) {
+    await write(junit, () =>
+      toJunit(shown, (file) => relativePath(process.env.CI_PROJECT_DIR ?? cwd, path.resolve(configDir, file))),
+    );
+    await write(markdown, () => toMarkdown(shown));
+  }
+  await write(html, () => toPage(sectionsOf(shown, surroundingsIn(cwd)), new Date()));
+  return delivered;
+}
+
+export async function writeText(file: string, text: string): Promise<void> {
+  await mkdir(path.dirname(file), { recursive: true });
+  await writeFile(file, text);
+}

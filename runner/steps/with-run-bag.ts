@@ -1,0 +1,38 @@
+import { KilnError, messageOf } from '../../lib/kiln-error.js';
+import { type Result, withError } from '../../lib/results/result.js';
+import { CleanUps } from '../../lib/testing/bags/clean-ups.js';
+import { packRunBag } from '../../lib/testing/bags/run-bag.js';
+import type { Controls } from '../call/call.js';
+import type { Context } from '../options/command-options.js';
+
+export interface PackedRunBag {
+  packed?: string;
+  /** Its strings, as variables with names that `redact` takes for secrets. */
+  secrets: Record<string, string>;
+}
+
+/** Builds the run bag, does the work, and cleans up after it. */
+export async function withRunBag<Made extends { result: Result<unknown> }>(
+  { context, controls }: { context?: Context; controls: Controls },
+  work: (bag: PackedRunBag) => Promise<Made>,
+): Promise<Made> {
+  if (context === undefined || controls.signal?.aborted) return work({ secrets: {} });
+  const cleanUps = new CleanUps();
+  const { packed, strings } = await cleanUps
+    .guard(async (defer) => packRunBag(typeof context === 'function' ? await context(defer) : context))
+    .catch((cause: unknown) => {
+      throw cause instanceof KilnError
+        ? cause
+        : new KilnError('CONTEXT_FAILED', `Building the run bag failed: ${messageOf(cause)}`, { cause });
+    });
+  const made = await cleanUps.guard(() =>
+    work({ packed, secrets: Object.fromEntries(strings.map((text, index) => [`SECRET_${index}`, text])) }),
+  );
+  return cleanUps.run().then(
+    () => made,
+    (error: unknown) => ({
+      ...made,
+      result: withError(made.result, { message: `Cleaning up the run bag failed: ${messageOf(error)}` }),
+    }),
+  );
+}
