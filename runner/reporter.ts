@@ -2,15 +2,15 @@
 
 import type { FullConfig, Reporter, Suite, TestCase, TestResult } from '@playwright/test/reporter';
 import { contentsOfRun } from '../lib/history/record.js';
+import type { Retention } from '../lib/history/store.js';
 import { missingBrowser } from '../lib/results/outage.js';
 import type { TestRecord } from '../lib/results/suite-result.js';
+import { Recorder } from './call/recorder.js';
 import { checkOptions } from './options/check-options.js';
-import type { Retention } from './options/command-options.js';
 import { atLeastOne } from './options/kinds.js';
 import { configDirIn, describeAttempt, describeTest, listTest } from './playwright/describe.js';
 import { presence } from './playwright/presence.js';
 import { runsTests } from './playwright/private/reporter.js';
-import { Recorder } from './steps/recorder.js';
 
 /**
  * Records a plain `npx playwright test` in Kiln's history. It does nothing in a run that Kiln started.
@@ -35,18 +35,9 @@ class HistoryReporter implements Reporter {
 
   onBegin(config: FullConfig, suite: Suite): void {
     if (!this.#isActive) return;
-    this.#run = {
-      config,
-      recorder: new Recorder(configDirIn(config), process.env, this.#retention),
-    };
-    for (const test of suite.allTests()) {
-      const listed = listTest(test, config);
-      this.#records.set(listed.id, {
-        test: listed,
-        repeats: (this.#records.get(listed.id)?.repeats ?? 0) + 1,
-        attempts: [],
-      });
-    }
+    this.#run = { config, recorder: new Recorder(configDirIn(config), process.env, this.#retention) };
+    for (const test of suite.allTests().map((each) => listTest(each, config)))
+      this.#records.set(test.id, { test, repeats: (this.#records.get(test.id)?.repeats ?? 0) + 1, attempts: [] });
   }
 
   onTestEnd(test: TestCase, result: TestResult): void {

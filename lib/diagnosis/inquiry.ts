@@ -4,8 +4,7 @@ import type { Cause, Experiment, Explanation } from '../results/diagnosis-result
 import { addCounts, type Counts, chanceOfMoreFailures } from '../statistics/counts.js';
 import type { Lab, Setup, Step } from './lab.js';
 import { narrow } from './narrow.js';
-import type { Measured } from './trials.js';
-import { Trials } from './trials.js';
+import { type Measured, Trials } from './trials.js';
 
 /**
  * The runs before each look, `E` for the experiment and `C` for the control, and the p-value above which it is given up.

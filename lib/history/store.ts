@@ -1,5 +1,10 @@
 // One file a record, written whole and never changed. That needs no lock, and histories combine by copying.
 
+export interface Retention {
+  /** How many runs the history holds. The oldest make way. Default: 500. */
+  keepRuns?: number;
+}
+
 import { readdir, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
 import writeFileAtomic from 'write-file-atomic';

@@ -14,6 +14,7 @@ export class OutageWatch {
   /** A call that met an outage is kept out of the history. */
   found = false;
   anyPassed = false;
+  settled: Promise<unknown> = Promise.resolve();
   readonly #call: Call;
   #servers: string[] = [];
   #baseURLs: string[] = [];
@@ -57,6 +58,11 @@ export class OutageWatch {
     this.found ||= message !== undefined;
     if (message) this.#call.fail({ message });
     return message !== undefined;
+  }
+
+  /** For a caller that cannot wait for `check`. */
+  checkLater(attempt: Attempt): void {
+    this.settled = Promise.all([this.settled, this.check(attempt, { staged: false })]);
   }
 
   #lack(attempt: Attempt): string | undefined {

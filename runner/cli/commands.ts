@@ -78,7 +78,7 @@ export const COMMANDS = {
   import: command('files', (options) => api.importReports({ files: [], ...options }), importSummary),
   'quarantine add': command(
     'playwright',
-    ({ reason, ...options }) => api.addToQuarantine({ reason, ...options }),
+    (given) => api.addToQuarantine({ ...given, reason: given.reason }),
     saying(''),
   ),
   'quarantine remove': command('playwright', api.removeFromQuarantine, saying('')),

@@ -4,8 +4,7 @@ import { fieldOf } from '../../lib/field-of.js';
 import { messageOf } from '../../lib/kiln-error.js';
 import type { Envelope, Handlers } from '../playwright/channels/channel.js';
 import { Descendants } from '../playwright/channels/descendants.js';
-import type { FromLane, LaneTask, ToLane } from '../playwright/channels/lane-channel.js';
-import { fromLane, toLane } from '../playwright/channels/lane-channel.js';
+import { type FromLane, fromLane, type LaneTask, type ToLane, toLane } from '../playwright/channels/lane-channel.js';
 import type { Workspace } from '../playwright/start/workspace.js';
 
 export interface LaneRun {

@@ -1,7 +1,6 @@
 import type { Lab, Observation, Setup, Step } from '../../lib/diagnosis/lab.js';
 import { toRounds } from '../../lib/diagnosis/steps.js';
-import type { RaceLab } from '../../lib/races/lab.js';
-import { OutOfTime } from '../../lib/races/lab.js';
+import { OutOfTime, type RaceLab } from '../../lib/races/lab.js';
 import { DEFAULT_MARGIN_MS } from '../../lib/races/margin.js';
 import { isFailure, markOf } from '../../lib/results/attempt.js';
 import type { TestRef } from '../../lib/results/test-ref.js';

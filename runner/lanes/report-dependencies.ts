@@ -1,8 +1,6 @@
 import path from 'node:path';
-import type { Attempt } from '../../lib/results/attempt.js';
-import { failureOf, isFailure } from '../../lib/results/attempt.js';
-import type { TestRecord } from '../../lib/results/suite-result.js';
-import { outcomeOf } from '../../lib/results/suite-result.js';
+import { type Attempt, failureOf, isFailure } from '../../lib/results/attempt.js';
+import { outcomeOf, type TestRecord } from '../../lib/results/suite-result.js';
 import type { Call } from '../call/call.js';
 import type { OutageWatch } from '../call/outage-watch.js';
 

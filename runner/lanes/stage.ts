@@ -1,11 +1,9 @@
 import { isFailure } from '../../lib/results/attempt.js';
 import type { Call } from '../call/call.js';
 import type { OutageWatch } from '../call/outage-watch.js';
-import type { Handlers } from '../playwright/channels/channel.js';
-import { ignore } from '../playwright/channels/channel.js';
+import { type Handlers, ignore } from '../playwright/channels/channel.js';
 import type { FromRun } from '../playwright/channels/run-channel.js';
-import type { Launch } from '../playwright/start/playwright-process.js';
-import { PlaywrightProcess } from '../playwright/start/playwright-process.js';
+import { type Launch, PlaywrightProcess } from '../playwright/start/playwright-process.js';
 import { TestLog } from '../playwright/start/test-log.js';
 
 /** What lanes need of a stage that is set up. */
@@ -19,15 +17,9 @@ export class Stage {
   readonly staged: Promise<FromRun['staged'] | undefined>;
   readonly log: TestLog;
   readonly playwright: PlaywrightProcess;
-  readonly #checks: Promise<unknown>[] = [];
   #isHolding = false;
 
-  constructor(
-    launch: Launch,
-    call: Call,
-    outages: OutageWatch,
-    listeners: Pick<Handlers<FromRun>, 'begin' | 'globalTimeout'>,
-  ) {
+  constructor(launch: Launch, call: Call, outages: OutageWatch, listeners: Partial<Handlers<FromRun>>) {
     let onWorkers: (workers?: number) => void = ignore;
     let onStaged: (staged?: FromRun['staged']) => void = ignore;
     this.workers = new Promise((resolve) => {
@@ -44,10 +36,10 @@ export class Stage {
         onWorkers(configured.workers);
       },
       begin: (tests) => {
-        listeners.begin(tests);
+        listeners.begin?.(tests);
         if (tests.length > 0) outages.arm();
       },
-      attemptEnd: ({ attempt }) => isFailure(attempt) && this.#checks.push(outages.check(attempt, { staged: false })),
+      attemptEnd: ({ attempt }) => isFailure(attempt) && outages.checkLater(attempt),
       staged: (staged) => {
         this.#isHolding = true;
         onStaged(staged);
@@ -69,6 +61,5 @@ export class Stage {
     this.#isHolding = false;
     this.playwright.stop(nextWorkerIndex);
     await this.playwright.ended;
-    await Promise.all(this.#checks);
   }
 }

@@ -1,16 +1,17 @@
 import type { Unit } from '../../lib/burn-in/plan.js';
 import type { Invocation } from '../../lib/burn-in/reproduce.js';
+import type { Contents } from '../../lib/history/record.js';
+import type { Retention } from '../../lib/history/store.js';
 import { KilnError, messageOf } from '../../lib/kiln-error.js';
-import type { Attempt } from '../../lib/results/attempt.js';
-import { isFailure } from '../../lib/results/attempt.js';
+import { type Attempt, isFailure } from '../../lib/results/attempt.js';
 import type { FailureGroup } from '../../lib/results/burn-in-result.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
+import type { PackedRunBag } from '../../lib/testing/bags/run-bag.js';
 import { Artifacts } from '../call/artifacts.js';
 import type { Call } from '../call/call.js';
-import type { LimitPlan } from '../call/limits.js';
-import { Limits } from '../call/limits.js';
+import { type LimitPlan, Limits } from '../call/limits.js';
 import { OutageWatch } from '../call/outage-watch.js';
-import type { Briefing } from '../playwright/channels/worker-channel.js';
+import { Recorder } from '../call/recorder.js';
 import type { Launch, SuitePlan } from '../playwright/start/playwright-process.js';
 import type { TestLog } from '../playwright/start/test-log.js';
 import { Executor } from './executor.js';
@@ -24,9 +25,13 @@ export interface TestbedPlan extends SuitePlan {
   /** The user's positional filters. */
   filters: string[];
   limits: LimitPlan;
+  history?: boolean | Retention;
   /** For commands that repeat a failure. */
   invocation: Invocation;
 }
+
+export type Tried = { failureGroups: FailureGroup[] };
+type ContentsOf<Test> = (tests: Test[], secrets: NodeJS.ProcessEnv) => Contents;
 
 /** Where a burn-in, a search for races or a diagnosis runs tests: a stage, which can be set up again, and its lanes. */
 export class Testbed {
@@ -39,7 +44,8 @@ export class Testbed {
   /** False once this Playwright has turned out not to allow them. */
   hasLanes = true;
   readonly #artifacts: Artifacts;
-  readonly #briefing: Briefing;
+  readonly #recorder: Recorder;
+  readonly #bag: PackedRunBag;
   readonly #work: string;
   readonly #setupFailures: Attempt[] = [];
   #stage: Stage | undefined;
@@ -47,26 +53,22 @@ export class Testbed {
   #executor: Executor | undefined;
 
   /** Nothing if the call cannot go on. `work` is what messages call it. */
-  static async open(
-    plan: TestbedPlan,
-    runBag: string | undefined,
-    call: Call,
-    work: string,
-  ): Promise<Testbed | undefined> {
+  static async open(plan: TestbedPlan, bag: PackedRunBag, call: Call, work: string): Promise<Testbed | undefined> {
+    if (call.isStopping) return undefined;
     const artifacts = await Artifacts.create(plan.workspace.configDir).catch((error: unknown) =>
       call.fail({ message: `Kiln needs to write to .kiln/ beside the config, and cannot: ${messageOf(error)}` }),
     );
-    if (artifacts && call.isStopping) await artifacts.keepOnly([]);
-    return artifacts && !call.isStopping ? new Testbed(plan, { runBag }, call, artifacts, work) : undefined;
+    return artifacts ? new Testbed(plan, bag, call, artifacts, work) : undefined;
   }
 
-  private constructor(plan: TestbedPlan, briefing: Briefing, call: Call, artifacts: Artifacts, work: string) {
+  private constructor(plan: TestbedPlan, bag: PackedRunBag, call: Call, artifacts: Artifacts, work: string) {
     this.plan = plan;
     this.call = call;
     this.outages = new OutageWatch(call);
     this.limits = new Limits(plan.limits, call, work);
+    this.#recorder = new Recorder(plan.workspace.configDir, plan.workspace.env, plan.history ?? false);
     this.#artifacts = artifacts;
-    this.#briefing = briefing;
+    this.#bag = bag;
     this.#work = work;
     call.onStop(() => this.#executor?.stop());
     call.onForce(() => this.#pool?.close());
@@ -110,7 +112,7 @@ export class Testbed {
 
   launch(role: Launch['role'], repeats: number): Launch {
     const args = [...this.plan.args, `--output=${this.#artifacts.folder}`, `--repeat-each=${repeats}`];
-    return { ...this.plan, role, args, briefing: this.#briefing };
+    return { ...this.plan, role, args, briefing: { runBag: this.#bag.packed } };
   }
 
   /** So that a call which never gets to its lanes still names its tests. */
@@ -130,10 +132,12 @@ export class Testbed {
     this.#setupFailures.push(...reportDependencies(records, this.plan.filters, this.call, this.outages));
   }
 
-  /** Removes all artifacts but those of these tests' failures, and of set-up's. */
-  keepFailures(tests: { failureGroups: FailureGroup[] }[]): Promise<void> {
+  /** Keeps the artifacts of failures, and no others. With `contentsOf`, it adds the tests to the history. */
+  async keep<Test extends Tried>(tests: Test[], contentsOf?: ContentsOf<Test>): Promise<void> {
     const failures = tests.flatMap(({ failureGroups }) => failureGroups.map(({ attempt }) => attempt));
-    return this.#artifacts.keepOnly([...failures, ...this.#setupFailures]);
+    await this.#artifacts.keepOnly([...failures, ...this.#setupFailures]);
+    const secrets = { ...this.plan.workspace.env, ...this.#bag.secrets };
+    if (contentsOf && !this.outages.found) await this.#recorder.save(contentsOf(tests, secrets), this.call.addNotice);
   }
 
   async #tearDown(): Promise<undefined> {
@@ -141,6 +145,7 @@ export class Testbed {
     [this.#stage, this.#executor] = [undefined, undefined];
     if (!stage) return;
     await stage.release(executor?.nextWorkerIndex);
+    await this.outages.settled;
     const cannotStage = 'cannotStage' in stage.playwright.said;
     if (cannotStage || executor?.lacks.has('lanes')) this.hasLanes = false;
     if (!cannotStage) this.reportDependencies(stage.log);

@@ -1,17 +1,13 @@
 // Kiln's own options that several commands take.
 
 import * as v from 'valibot';
+import type { Retention } from '../../lib/history/store.js';
 import { MAX_MARGIN_MS, parseMargin } from '../../lib/races/margin.js';
 import type { Defer } from '../../lib/testing/bags/clean-ups.js';
 import { atLeastOne, custom, duration, kind, pathName, secret, toNumber, yesOrNo } from './kinds.js';
 import { type OptionsOf, underHeading } from './option.js';
 import { ATTEMPT_OPTIONS, WHOLE_RUN_OPTIONS } from './playwright-options.js';
 import { FILTER_OPTIONS, LIST_OPTIONS, SUITE_OPTIONS } from './suite-options.js';
-
-export interface Retention {
-  /** How many runs the history holds. The oldest make way. Default: 500. */
-  keepRuns?: number;
-}
 
 export type Context = object | ((defer: Defer) => object | Promise<object>);
 

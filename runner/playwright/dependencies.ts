@@ -6,20 +6,10 @@ export function neededBy(projects: { dependencies?: string[]; teardown?: string 
   return new Set(projects.flatMap(({ dependencies = [], teardown = [] }) => [dependencies, teardown].flat()));
 }
 
-/** The projects that are in this run as another's setup or teardown. `args` is Playwright's command line. */
-export function dependencyNames(root: Suite, args: string[]): Set<string> {
-  return neededBy(args.includes('--no-deps') ? [] : root.suites.flatMap((suite) => suite.project() ?? []));
-}
-
 /** The setup and teardown projects that this one brings, directly or not. */
 export function needsOf(project: FullProject | undefined, config: FullConfig): string[] {
-  return [...neededBy(project ? [project] : [])].flatMap((name) => [
-    name,
-    ...needsOf(
-      config.projects.find((other) => other.name === name),
-      config,
-    ),
-  ]);
+  const named = (name: string): FullProject | undefined => config.projects.find((other) => other.name === name);
+  return [...neededBy(project ? [project] : [])].flatMap((name) => [name, ...needsOf(named(name), config)]);
 }
 
 /**

@@ -4,9 +4,9 @@ import { KilnError, messageOf } from '../../lib/kiln-error.js';
 import type { Judged } from '../../lib/results/judged.js';
 import { withError } from '../../lib/results/result.js';
 import { type Bundle, type Ending, startBundle } from '../../lib/shards/bundle.js';
+import { readRevision } from '../call/revision.js';
 import type { ExecutionPlan } from './plan-execution.js';
 import { writeReportFiles } from './report-files.js';
-import { readRevision } from './revision.js';
 
 type OpenBundle = Awaited<ReturnType<typeof startBundle>>;
 

@@ -1,12 +1,10 @@
 import { KilnError } from '../../lib/kiln-error.js';
-import type { FailureGroup } from '../../lib/results/burn-in-result.js';
 import type { Circumstances, Result } from '../../lib/results/result.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import { toFlag } from '../../lib/text/to-flag.js';
 import { Call } from '../call/call.js';
 import { Experiments } from '../lanes/experiments.js';
-import type { TestbedPlan } from '../lanes/testbed.js';
-import { Testbed } from '../lanes/testbed.js';
+import { Testbed, type TestbedPlan, type Tried } from '../lanes/testbed.js';
 import { invalid } from '../options/check-options.js';
 import type { Context, LabOptions } from '../options/command-options.js';
 import { listSuite } from '../playwright/start/list-suite.js';
@@ -37,7 +35,7 @@ export async function planExperiments(options: LabOptions): Promise<ExperimentPl
 }
 
 /** Does the work on the selected tests. It adds each test's result to `done` as soon as it has it. */
-export async function runExperiments<Test extends { failureGroups: FailureGroup[] }, Made extends Result<Test>>(
+export async function runExperiments<Test extends Tried, Made extends Result<Test>>(
   plan: ExperimentPlan,
   work: (experiments: Experiments, tests: ListedTest[], done: Test[]) => Promise<void>,
   toResult: (tests: Test[], circumstances: Circumstances) => Made,
@@ -48,10 +46,10 @@ export async function runExperiments<Test extends { failureGroups: FailureGroup[
     const tests = await select(plan.subjects, call);
     const projects = [...new Set(tests.map(({ project }) => project))].filter(Boolean);
     const args = [...plan.args, ...projects.flatMap((name) => toFlag('project', name))];
-    const testbed = await Testbed.open({ ...plan, args }, bag.packed, call, 'experiment');
+    const testbed = await Testbed.open({ ...plan, args }, bag, call, 'experiment');
     await testbed
       ?.use(() => work(new Experiments(testbed), tests, done))
-      .finally(() => testbed.keepFailures(done))
+      .finally(() => testbed.keep(done))
       .catch((error: unknown) => {
         call.close();
         throw error;

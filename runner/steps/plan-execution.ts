@@ -1,7 +1,8 @@
 import path from 'node:path';
+import type { Retention } from '../../lib/history/store.js';
 import type { Shard } from '../../lib/results/shard.js';
 import type { Bundle } from '../../lib/shards/bundle.js';
-import type { Context, ExecutionOptions, OutputOptions, Retention } from '../options/command-options.js';
+import type { Context, ExecutionOptions, OutputOptions } from '../options/command-options.js';
 import type { SuitePlan } from '../playwright/start/playwright-process.js';
 import { describeShard } from './describe-shard.js';
 import { wantsLastFailed } from './last-failed.js';

@@ -4,10 +4,8 @@ import { readTimings } from '../../lib/shards/timings.js';
 import type { ListOptions } from '../options/suite-options.js';
 import type { Selection } from '../playwright/channels/run-channel.js';
 import type { SuitePlan } from '../playwright/start/playwright-process.js';
-import type { Workspace } from '../playwright/start/workspace.js';
-import { findWorkspace } from '../playwright/start/workspace.js';
-import type { ArgumentOptions } from './playwright-arguments.js';
-import { playwrightArguments } from './playwright-arguments.js';
+import { findWorkspace, type Workspace } from '../playwright/start/workspace.js';
+import { type ArgumentOptions, playwrightArguments } from './playwright-arguments.js';
 
 /**
  * Resolves checked options into what Playwright is started with. `given` stands in for their selection.

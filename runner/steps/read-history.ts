@@ -1,6 +1,5 @@
 import { readRecords } from '../../lib/history/store.js';
-import type { History } from '../../lib/history/test-history.js';
-import { collateHistory } from '../../lib/history/test-history.js';
+import { collateHistory, type History } from '../../lib/history/test-history.js';
 import { KilnError, messageOf } from '../../lib/kiln-error.js';
 
 export function readHistory(configDir: string, warn: (message: string) => void): Promise<History> {

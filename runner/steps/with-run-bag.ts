@@ -1,15 +1,9 @@
 import { KilnError, messageOf } from '../../lib/kiln-error.js';
 import { type Result, withError } from '../../lib/results/result.js';
 import { CleanUps } from '../../lib/testing/bags/clean-ups.js';
-import { packRunBag } from '../../lib/testing/bags/run-bag.js';
+import { type PackedRunBag, packRunBag } from '../../lib/testing/bags/run-bag.js';
 import type { Controls } from '../call/call.js';
 import type { Context } from '../options/command-options.js';
-
-export interface PackedRunBag {
-  packed?: string;
-  /** Its strings, as variables with names that `redact` takes for secrets. */
-  secrets: Record<string, string>;
-}
 
 /** Builds the run bag, does the work, and cleans up after it. */
 export async function withRunBag<Made extends { result: Result<unknown> }>(

@@ -3,6 +3,12 @@ import { deserialize, serialize } from 'node:v8';
 import { KilnError } from '../../kiln-error.js';
 import type { Defer } from './clean-ups.js';
 
+export interface PackedRunBag {
+  packed?: string;
+  /** Its strings, as variables with names that `redact` takes for secrets. */
+  secrets: Record<string, string>;
+}
+
 /** Global, because the copy of Kiln that delivers it need not be the one that tests import. */
 const KEY = Symbol.for('playwright-kiln.runBag');
 const CROSSES = new Set<unknown>([Date.prototype, RegExp.prototype, Buffer.prototype, Uint8Array.prototype]);

@@ -4,22 +4,19 @@ import { contentsOfBurnIn } from '../../../lib/history/record.js';
 import { type BurnInResult, type BurnInTest, toBurnInResult } from '../../../lib/results/burn-in-result.js';
 import { planHash } from '../../../lib/results/shard.js';
 import type { ListedTest } from '../../../lib/results/suite-result.js';
+import type { PackedRunBag } from '../../../lib/testing/bags/run-bag.js';
 import { Call } from '../../call/call.js';
 import { CANNOT_DELAY } from '../../lanes/races/paced-lab.js';
 import { Testbed } from '../../lanes/testbed.js';
 import { checkOptions } from '../../options/check-options.js';
 import { ifNothingChanged } from '../../steps/changes/nothing-changed.js';
-import type { Done } from '../../steps/deliver.js';
-import { deliver, openBundle } from '../../steps/deliver.js';
-import { Recorder } from '../../steps/recorder.js';
-import { type PackedRunBag, withRunBag } from '../../steps/with-run-bag.js';
+import { type Done, deliver, openBundle } from '../../steps/deliver.js';
+import { withRunBag } from '../../steps/with-run-bag.js';
 import { Collector } from './collector.js';
 import { feedLanes } from './feed-lanes.js';
 import { burnInPlaywright } from './in-playwright.js';
-import type { BurnInOptions } from './options.js';
-import { BURN_IN_OPTIONS } from './options.js';
-import type { BurnInPlan } from './plan-burn-in.js';
-import { planBurnIn } from './plan-burn-in.js';
+import { BURN_IN_OPTIONS, type BurnInOptions } from './options.js';
+import { type BurnInPlan, planBurnIn } from './plan-burn-in.js';
 import { RaceGate } from './race-gate.js';
 
 /**
@@ -43,26 +40,20 @@ export async function executeBurnIn(plan: BurnInPlan): Promise<Burned> {
 }
 
 async function burn(plan: BurnInPlan, bag: PackedRunBag): Promise<Burned> {
-  const { claim, stress, workspace } = plan;
+  const { claim, stress } = plan;
   const call = new Call(plan.controls);
-  const testbed = await Testbed.open(plan, bag.packed, call, 'burn-in');
+  const testbed = await Testbed.open(plan, bag, call, 'burn-in');
   if (!testbed) return { result: toBurnInResult([], { claim }, call.close()) };
 
-  const recorder = new Recorder(workspace.configDir, workspace.env, plan.history);
   const tests = withCommands(await gatherVerdicts(plan, testbed), testbed.units, plan);
   const wasStressed = tests.some(({ conditions, races }) => conditions ?? races?.length);
   if (stress && !wasStressed && tests.some(({ runs }) => runs > 1))
     call.addNotice('No run was stressed. Stress works on pages, and Kiln reached none.');
-  await testbed.keepFailures(tests);
-  if (!testbed.outages.found)
-    await recorder.save(contentsOfBurnIn(tests, { ...workspace.env, ...bag.secrets }), call.addNotice);
+  await testbed.keep(tests, contentsOfBurnIn);
 
   const raceMarginMs = plan.races ? plan.marginMs : undefined;
-  const result = toBurnInResult(
-    tests,
-    { claim, stoppedBy: testbed.limits.stoppedBy, stress, raceMarginMs },
-    call.close(),
-  );
+  const { stoppedBy } = testbed.limits;
+  const result = toBurnInResult(tests, { claim, stoppedBy, stress, raceMarginMs }, call.close());
   const listed = testbed.units.flatMap((unit) => unit.tests);
   const facts = [
     JSON.stringify([claim, plan.indirectShare, stress?.conditions, ...(plan.races ? [raceMarginMs] : [])]),

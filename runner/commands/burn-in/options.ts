@@ -2,8 +2,7 @@ import * as v from 'valibot';
 import { CONDITIONS } from '../../../lib/stress/stress.js';
 import { BUDGET_OPTION, EXECUTION_OPTIONS, MARGIN_OPTION } from '../../options/command-options.js';
 import { atLeastOne, kind, share, whole, yesOrNo } from '../../options/kinds.js';
-import type { OptionsOf } from '../../options/option.js';
-import { underHeading } from '../../options/option.js';
+import { type OptionsOf, underHeading } from '../../options/option.js';
 import { stopAfter } from '../../options/playwright-options.js';
 
 const isBetween = (value: number): boolean => value > 0 && value < 1;

@@ -3,18 +3,16 @@ import { claimFor } from '../../../lib/burn-in/claim.js';
 import type { RecordedRace } from '../../../lib/history/record.js';
 import { marginOf } from '../../../lib/races/margin.js';
 import type { Claim } from '../../../lib/results/burn-in-result.js';
-import type { StressPlan } from '../../../lib/stress/stress.js';
-import { CONDITIONS } from '../../../lib/stress/stress.js';
+import { CONDITIONS, type StressPlan } from '../../../lib/stress/stress.js';
 import { toFlag, toFlags } from '../../../lib/text/to-flag.js';
 import type { TestbedPlan } from '../../lanes/testbed.js';
 import { invalid } from '../../options/check-options.js';
 import { MAX_RUNS } from '../../options/kinds.js';
-import type { ExecutionPlan } from '../../steps/plan-execution.js';
-import { planExecution } from '../../steps/plan-execution.js';
+import { type ExecutionPlan, planExecution } from '../../steps/plan-execution.js';
 import { planTestbed } from '../../steps/plan-testbed.js';
 import type { BurnInOptions } from './options.js';
 
-export interface BurnInPlan extends TestbedPlan, ExecutionPlan {
+export interface BurnInPlan extends Omit<TestbedPlan, 'history'>, ExecutionPlan {
   claim: Claim;
   indirectShare?: number;
   fresh: boolean;

@@ -13,8 +13,7 @@ import { RealLab } from '../../lanes/real-lab.js';
 import { checkOptions } from '../../options/check-options.js';
 import { planExperiments, runExperiments } from '../../steps/experiment.js';
 import { writeReportFiles } from '../../steps/report-files.js';
-import type { DiagnoseOptions } from './options.js';
-import { DIAGNOSE_OPTIONS } from './options.js';
+import { DIAGNOSE_OPTIONS, type DiagnoseOptions } from './options.js';
 
 /**
  * Finds out by experiment why each selected test fails. It may run any other test of the same project.

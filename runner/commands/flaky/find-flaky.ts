@@ -4,8 +4,7 @@ import { readQuarantine } from '../../../lib/quarantine/store.js';
 import { toResult } from '../../../lib/results/result.js';
 import { Call } from '../../call/call.js';
 import { checkOptions } from '../../options/check-options.js';
-import type { PlaceOptions } from '../../options/suite-options.js';
-import { PLACE_OPTIONS } from '../../options/suite-options.js';
+import { PLACE_OPTIONS, type PlaceOptions } from '../../options/suite-options.js';
 import { findConfigFile } from '../../playwright/start/workspace.js';
 import { readHistory } from '../../steps/read-history.js';
 

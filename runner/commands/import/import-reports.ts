@@ -16,8 +16,7 @@ import { checkOptions } from '../../options/check-options.js';
 import { blobToJson } from '../../playwright/reports/blob-report.js';
 import { readJsonReport } from '../../playwright/reports/json-report.js';
 import { findConfigFile, findWorkspace } from '../../playwright/start/workspace.js';
-import type { ImportOptions } from './options.js';
-import { IMPORT_OPTIONS } from './options.js';
+import { IMPORT_OPTIONS, type ImportOptions } from './options.js';
 
 /** A little under the longest string that Node can hold. */
 const MAX_REPORT_BYTES = 500_000_000;

@@ -1,8 +1,7 @@
 import * as v from 'valibot';
 import { DRY_RUN_OPTION, keepRuns } from '../../options/command-options.js';
 import { kind } from '../../options/kinds.js';
-import type { OptionsOf } from '../../options/option.js';
-import { required } from '../../options/option.js';
+import { type OptionsOf, required } from '../../options/option.js';
 import { PLACE_OPTIONS } from '../../options/suite-options.js';
 
 const paths = kind(v.pipe(v.array(v.pipe(v.string(), v.nonEmpty())), v.nonEmpty()), 'one or more paths');

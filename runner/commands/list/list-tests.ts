@@ -1,7 +1,6 @@
 import type { ListResult } from '../../../lib/results/suite-result.js';
 import { checkOptions } from '../../options/check-options.js';
-import type { ListOptions } from '../../options/suite-options.js';
-import { LIST_OPTIONS } from '../../options/suite-options.js';
+import { LIST_OPTIONS, type ListOptions } from '../../options/suite-options.js';
 import { listSuite } from '../../playwright/start/list-suite.js';
 import { planSuite } from '../../steps/plan-suite.js';
 

@@ -17,8 +17,7 @@ import { checkOptions } from '../../options/check-options.js';
 import { mergeBlobs } from '../../playwright/reports/blob-report.js';
 import { findConfigFile, findWorkspace } from '../../playwright/start/workspace.js';
 import { writeReportFiles } from '../../steps/report-files.js';
-import type { MergeOptions } from './options.js';
-import { MERGE_OPTIONS } from './options.js';
+import { MERGE_OPTIONS, type MergeOptions } from './options.js';
 import { writeLastRun } from './write-last-run.js';
 
 /**

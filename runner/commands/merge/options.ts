@@ -1,8 +1,7 @@
 import * as v from 'valibot';
 import { OUTPUT_OPTIONS } from '../../options/command-options.js';
 import { kind, pathName } from '../../options/kinds.js';
-import type { OptionsOf } from '../../options/option.js';
-import { required } from '../../options/option.js';
+import { type OptionsOf, required } from '../../options/option.js';
 import { PLACE_OPTIONS, SUITE_OPTIONS } from '../../options/suite-options.js';
 
 export const MERGE_OPTIONS = {

@@ -15,14 +15,12 @@ import {
 } from '../../../lib/quarantine/list.js';
 import { refOfEntry } from '../../../lib/quarantine/orphans.js';
 import { changeQuarantine } from '../../../lib/quarantine/store.js';
-import type { TestRef } from '../../../lib/results/test-ref.js';
-import { refOf } from '../../../lib/results/test-ref.js';
+import { refOf, type TestRef } from '../../../lib/results/test-ref.js';
 import { testName } from '../../../lib/results/words.js';
 import { checkOptions, invalid } from '../../options/check-options.js';
 import { toPlaywrightPattern, toRegExp } from '../../playwright/start/filters.js';
 import { findConfigFile } from '../../playwright/start/workspace.js';
-import type { AddOptions, RemoveOptions } from './options.js';
-import { ADD_OPTIONS, REMOVE_OPTIONS } from './options.js';
+import { ADD_OPTIONS, type AddOptions, REMOVE_OPTIONS, type RemoveOptions } from './options.js';
 import { namedBy, select } from './select.js';
 import { answer, type QuarantineResult } from './survey.js';
 

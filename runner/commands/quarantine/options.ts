@@ -2,8 +2,7 @@ import * as v from 'valibot';
 import { isRealDay } from '../../../lib/quarantine/schema.js';
 import { DRY_RUN_OPTION } from '../../options/command-options.js';
 import { atLeastOne, kind, share, text } from '../../options/kinds.js';
-import type { OptionsOf } from '../../options/option.js';
-import { required, underHeading } from '../../options/option.js';
+import { type OptionsOf, required, underHeading } from '../../options/option.js';
 import { FILTER_OPTIONS, PLACE_OPTIONS, SUITE_OPTIONS } from '../../options/suite-options.js';
 import { BURN_IN_OPTIONS } from '../burn-in/options.js';
 

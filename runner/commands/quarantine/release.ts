@@ -10,8 +10,7 @@ import { checkOptions } from '../../options/check-options.js';
 import { executeBurnIn } from '../burn-in/burn-in.js';
 import { planBurnIn } from '../burn-in/plan-burn-in.js';
 import { CAUSE_NOTES } from './list-quarantine.js';
-import type { ReleaseOptions } from './options.js';
-import { RELEASE_OPTIONS } from './options.js';
+import { RELEASE_OPTIONS, type ReleaseOptions } from './options.js';
 import { answer, type QuarantineResult, WHOLE_SUITE } from './survey.js';
 
 export interface ReleaseResult extends QuarantineResult {

@@ -4,8 +4,7 @@ import { toResult } from '../../../lib/results/result.js';
 import { Call } from '../../call/call.js';
 import { checkOptions } from '../../options/check-options.js';
 import { findConfigFile } from '../../playwright/start/workspace.js';
-import type { ResolveOptions } from './options.js';
-import { RESOLVE_OPTIONS } from './options.js';
+import { RESOLVE_OPTIONS, type ResolveOptions } from './options.js';
 import { answer, type QuarantineResult } from './survey.js';
 
 /**

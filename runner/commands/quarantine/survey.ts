@@ -1,8 +1,9 @@
 // What the quarantine commands share: a look at the suite, and the shape of their answer.
 
 import type { QuarantineTest } from '../../../lib/quarantine/list.js';
-import type { Result } from '../../../lib/results/result.js';
+import { type Result, toResult, withStatus } from '../../../lib/results/result.js';
 import type { ListResult } from '../../../lib/results/suite-result.js';
+import type { DryRun } from '../../options/command-options.js';
 import type { ListOptions } from '../../options/suite-options.js';
 import { listSuite } from '../../playwright/start/list-suite.js';
 import { planSuite } from '../../steps/plan-suite.js';
@@ -21,24 +22,7 @@ export async function survey({ project = '*', playwrightArgs = [], ...options }:
 }
 
 /** A command's answer, in the circumstances of the call that it made. */
-export function answer(
-  tests: QuarantineTest[],
-  call: Result<unknown>,
-  { dryRun = false }: { dryRun?: boolean },
-): QuarantineResult {
+export function answer(tests: QuarantineTest[], call: Result<unknown>, { dryRun = false }: DryRun): QuarantineResult {
   // Flaky tests that stay where they are do not fail a command.
-  const ending = call.status === 'failed' ? ({ status: 'passed', ok: true, exitCode: 0 } as const) : call;
-  const { durationMs, errors, notices } = call;
-  return {
-    schemaVersion: 1,
-    status: ending.status,
-    ok: ending.ok,
-    exitCode: ending.exitCode,
-    durationMs,
-    tests,
-    errors,
-    notices,
-    ...(call.doubts && { doubts: call.doubts }),
-    dryRun,
-  };
+  return { ...withStatus(toResult(tests, 'passed', call), call.status === 'failed' ? 'passed' : call.status), dryRun };
 }

@@ -1,12 +1,12 @@
 import { type QuarantineList, type QuarantineTest, withEntries } from '../../../lib/quarantine/list.js';
 import { applyPolicy } from '../../../lib/quarantine/policy.js';
 import { changeQuarantine } from '../../../lib/quarantine/store.js';
+import { Call } from '../../call/call.js';
 import { checkOptions } from '../../options/check-options.js';
 import { findConfigFile } from '../../playwright/start/workspace.js';
 import { readHistory } from '../../steps/read-history.js';
 import { standings } from './list-quarantine.js';
-import type { SyncOptions } from './options.js';
-import { SYNC_OPTIONS } from './options.js';
+import { SYNC_OPTIONS, type SyncOptions } from './options.js';
 import { answer, type QuarantineResult, survey } from './survey.js';
 
 /**
@@ -16,12 +16,8 @@ import { answer, type QuarantineResult, survey } from './survey.js';
 export async function syncQuarantine(options: SyncOptions = {}): Promise<QuarantineResult> {
   checkOptions(options, SYNC_OPTIONS);
   const { configDir, configFile } = findConfigFile(options);
-  const warnings: string[] = [];
-  const warn = (message: string): void => {
-    warnings.push(message);
-    options.onEvent?.({ type: 'notice', message });
-  };
-  const history = await readHistory(configDir, warn);
+  const warnings = new Call({ onEvent: (event) => event.type === 'notice' && options.onEvent?.(event) });
+  const history = await readHistory(configDir, warnings.addNotice);
   const suite = await survey(options);
   if (!suite.ok) return answer([], suite, options);
 
@@ -42,5 +38,5 @@ export async function syncQuarantine(options: SyncOptions = {}): Promise<Quarant
     };
   };
   const { tests } = await changeQuarantine(configDir, sync, options);
-  return answer(tests, { ...suite, notices: [...suite.notices, ...warnings] }, options);
+  return answer(tests, { ...suite, notices: [...suite.notices, ...warnings.close().notices] }, options);
 }

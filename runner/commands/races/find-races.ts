@@ -5,22 +5,20 @@ import { marginOf } from '../../../lib/races/margin.js';
 import { type RaceResult, toRaceResult } from '../../../lib/results/race-result.js';
 import { planHash } from '../../../lib/results/shard.js';
 import { refOf } from '../../../lib/results/test-ref.js';
+import type { PackedRunBag } from '../../../lib/testing/bags/run-bag.js';
 import { Call } from '../../call/call.js';
 import { CANNOT_DELAY } from '../../lanes/races/paced-lab.js';
 import { searchLanes, shareOf } from '../../lanes/races/search-lanes.js';
-import type { TestbedPlan } from '../../lanes/testbed.js';
-import { Testbed } from '../../lanes/testbed.js';
+import { Testbed, type TestbedPlan } from '../../lanes/testbed.js';
 import { checkOptions } from '../../options/check-options.js';
 import { ifNothingChanged } from '../../steps/changes/nothing-changed.js';
-import type { Done } from '../../steps/deliver.js';
-import { deliver, openBundle } from '../../steps/deliver.js';
-import type { ExecutionPlan } from '../../steps/plan-execution.js';
-import { planExecution } from '../../steps/plan-execution.js';
+import { type Done, deliver, openBundle } from '../../steps/deliver.js';
+import { type ExecutionPlan, planExecution } from '../../steps/plan-execution.js';
 import { planTestbed } from '../../steps/plan-testbed.js';
-import { Recorder } from '../../steps/recorder.js';
-import { type PackedRunBag, withRunBag } from '../../steps/with-run-bag.js';
-import type { RaceOptions } from './options.js';
-import { RACE_OPTIONS } from './options.js';
+import { withRunBag } from '../../steps/with-run-bag.js';
+import { RACE_OPTIONS, type RaceOptions } from './options.js';
+
+type RacePlan = ExecutionPlan & TestbedPlan & { marginMs: number };
 
 /**
  * Makes things late in each selected test, to find the races that it can lose. Racy tests never reject: see `ok`.
@@ -37,16 +35,12 @@ export async function findRaces(options: RaceOptions = {}): Promise<RaceResult> 
   return deliver(done, plan, bundle);
 }
 
-async function search(
-  plan: ExecutionPlan & TestbedPlan & { marginMs: number },
-  bag: PackedRunBag,
-): Promise<Done<RaceResult>> {
-  const { workspace, marginMs, shard } = plan;
+async function search(plan: RacePlan, bag: PackedRunBag): Promise<Done<RaceResult>> {
+  const { marginMs, shard } = plan;
   const call = new Call(plan.controls);
-  const testbed = await Testbed.open(plan, bag.packed, call, 'search');
+  const testbed = await Testbed.open(plan, bag, call, 'search');
   if (!testbed) return { result: toRaceResult([], { marginMs }, call.close()) };
 
-  const recorder = new Recorder(workspace.configDir, workspace.env, plan.history);
   let searched: Map<string, Searched> | undefined;
   await testbed.use(async () => {
     const executor = await testbed.setUp();
@@ -62,8 +56,7 @@ async function search(
     const found = searched?.get(test.id)?.test;
     return found && !(outages.found && found.undelayed.failures > 0) ? found : judge(test);
   });
-  await testbed.keepFailures(tests);
-  if (!outages.found) await recorder.save(contentsOfRaces(tests, { ...workspace.env, ...bag.secrets }), call.addNotice);
+  await testbed.keep(tests, contentsOfRaces);
   const result = toRaceResult(tests, { marginMs, stoppedBy: limits.stoppedBy }, call.close());
   const ids = units.flatMap((unit) => unit.tests.map(({ id }) => id));
   const isPlanned = ids.length > 0 || result.ok || result.doubts;

@@ -13,8 +13,7 @@ import { findConfigFile } from '../../playwright/start/workspace.js';
 import { writeText } from '../../steps/report-files.js';
 import { surroundingsIn } from '../../steps/surroundings.js';
 import { findFlaky } from '../flaky/find-flaky.js';
-import type { ReportOptions } from './options.js';
-import { REPORT_OPTIONS } from './options.js';
+import { REPORT_OPTIONS, type ReportOptions } from './options.js';
 
 export interface ReportResult extends Result<never> {
   /** Absolute. */

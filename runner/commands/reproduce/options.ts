@@ -1,8 +1,7 @@
 import { kindOf, RACE_KINDS } from '../../../lib/stress/suspect.js';
 import { LAB_OPTIONS } from '../../options/command-options.js';
 import { atLeastOne, list, milliseconds, secret, whole } from '../../options/kinds.js';
-import type { OptionsOf } from '../../options/option.js';
-import { underHeading } from '../../options/option.js';
+import { type OptionsOf, underHeading } from '../../options/option.js';
 
 const testNames = list('an array of tests, each as file:line or an id');
 

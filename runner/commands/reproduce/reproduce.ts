@@ -9,16 +9,15 @@ import type { ReproducedTest, ReproductionResult } from '../../../lib/results/di
 import { toResult } from '../../../lib/results/result.js';
 import type { ListedTest } from '../../../lib/results/suite-result.js';
 import { refOf } from '../../../lib/results/test-ref.js';
-import type { Counts } from '../../../lib/statistics/counts.js';
-import { addCounts } from '../../../lib/statistics/counts.js';
+import { addCounts, type Counts } from '../../../lib/statistics/counts.js';
 import type { Stress } from '../../../lib/stress/stress.js';
 import { kindOf } from '../../../lib/stress/suspect.js';
+import type { Call } from '../../call/call.js';
 import type { Experiments } from '../../lanes/experiments.js';
 import { RealLab } from '../../lanes/real-lab.js';
 import { checkOptions, invalid } from '../../options/check-options.js';
 import { planExperiments, runExperiments } from '../../steps/experiment.js';
-import type { ReproduceOptions } from './options.js';
-import { REPRODUCE_OPTIONS } from './options.js';
+import { REPRODUCE_OPTIONS, type ReproduceOptions } from './options.js';
 
 const DEFAULT_RUNS = 20;
 
@@ -46,7 +45,7 @@ export async function reproduce(options: ReproduceOptions): Promise<Reproduction
         throw invalid("A lock or the project's own workers keep these tests apart, so `beside` cannot be done.");
       const trials = new Trials(lab);
       lab.announce('until it fails');
-      const counts = await untilFailure(trials, setup, repeatEach, call.addNotice);
+      const counts = await untilFailure(trials, setup, repeatEach, call);
       const flaw = counts.runs > 0 && counts.failures === 0 && flawOf(trials, options);
       if (flaw) call.addError({ message: `The experiment did not take place: ${flaw}.` });
       done.push({ ...test, ...counts, failureGroups: trials.failureGroups });
@@ -54,25 +53,17 @@ export async function reproduce(options: ReproduceOptions): Promise<Reproduction
   };
   return runExperiments(await planExperiments(options), work, (tests, circumstances) => {
     const passed = tests.length > 0 && tests.every(({ runs }) => runs >= repeatEach);
-    return toResult(
-      tests,
-      tests.some(({ failures }) => failures > 0) ? 'failed' : passed ? 'passed' : 'inconclusive',
-      circumstances,
-    );
+    const failed = tests.some(({ failures }) => failures > 0);
+    return toResult(tests, failed ? 'failed' : passed ? 'passed' : 'inconclusive', circumstances);
   });
 }
 
-async function untilFailure(
-  trials: Trials,
-  setup: Setup,
-  runs: number,
-  notify: (notice: string) => void,
-): Promise<Counts> {
+async function untilFailure(trials: Trials, setup: Setup, runs: number, call: Call): Promise<Counts> {
   const first = await trials.measure(setup, 1);
   if (first.failures > 0 || first.isCutShort) return addCounts(first);
   const wider = widened(setup.stress, trials);
   if (!wider) return addCounts(first, await trials.measure(setup, runs - first.runs, { untilFailure: true }));
-  notify(wider.notice);
+  call.addNotice(wider.notice);
   return addCounts(await trials.measure({ ...setup, stress: wider.stress }, runs, { untilFailure: true }));
 }
 

@@ -5,23 +5,21 @@ import { planHash } from '../../../lib/results/shard.js';
 import { type SuiteResult, toSuiteResult } from '../../../lib/results/suite-result.js';
 import { refOf } from '../../../lib/results/test-ref.js';
 import { BLOB_FILE, type Ending } from '../../../lib/shards/bundle.js';
+import type { PackedRunBag } from '../../../lib/testing/bags/run-bag.js';
 import { Call } from '../../call/call.js';
 import { OutageWatch } from '../../call/outage-watch.js';
+import { Recorder } from '../../call/recorder.js';
 import { checkOptions } from '../../options/check-options.js';
 import type { FromRun } from '../../playwright/channels/run-channel.js';
 import { DEFAULT_QUARANTINE_RETRIES } from '../../playwright/select/twins.js';
 import { type Launch, PlaywrightProcess } from '../../playwright/start/playwright-process.js';
 import { TestLog } from '../../playwright/start/test-log.js';
 import { ifNothingChanged } from '../../steps/changes/nothing-changed.js';
-import type { Done } from '../../steps/deliver.js';
-import { deliver, openBundle } from '../../steps/deliver.js';
-import type { ExecutionPlan } from '../../steps/plan-execution.js';
-import { planExecution } from '../../steps/plan-execution.js';
+import { type Done, deliver, openBundle } from '../../steps/deliver.js';
+import { type ExecutionPlan, planExecution } from '../../steps/plan-execution.js';
 import { planSuite } from '../../steps/plan-suite.js';
-import { Recorder } from '../../steps/recorder.js';
-import { type PackedRunBag, withRunBag } from '../../steps/with-run-bag.js';
-import type { RunOptions } from './options.js';
-import { RUN_OPTIONS } from './options.js';
+import { withRunBag } from '../../steps/with-run-bag.js';
+import { RUN_OPTIONS, type RunOptions } from './options.js';
 
 /**
  * Runs a suite with the project's own Playwright, config and reporters. Failing tests never reject: see `ok`.
@@ -69,7 +67,6 @@ async function run(plan: PlannedRun, bag: PackedRunBag): Promise<Done<SuiteResul
   const recorder = new Recorder(configDir, env, plan.history);
   const log = new TestLog(call, 'all');
   const outages = new OutageWatch(call);
-  const checks: Promise<unknown>[] = [];
   const briefing = { runBag: bag.packed, profile: plan.onSample !== undefined };
   const playwright: PlaywrightProcess = new PlaywrightProcess({ ...plan, role: 'run', briefing }, call, log, {
     configured: (configured) => outages.configure(configured),
@@ -77,12 +74,12 @@ async function run(plan: PlannedRun, bag: PackedRunBag): Promise<Done<SuiteResul
       if (tests.length > 0) outages.arm();
       call.emit({ type: 'begin', tests: tests.map(refOf), workers: playwright.said.configured?.workers ?? 0 });
     },
-    attemptEnd: ({ attempt }) => checks.push(outages.check(attempt, { staged: false })),
+    attemptEnd: ({ attempt }) => outages.checkLater(attempt),
     fixture: plan.onSample,
   });
   call.onStop(() => playwright.stop());
   const status = await playwright.ended;
-  await Promise.all(checks);
+  await outages.settled;
 
   if (status === 'timedout') call.stop('timedOut');
   const records = log.records.map((record) => ({

@@ -7,8 +7,7 @@ import { toMilliseconds } from '../../../lib/text/to-milliseconds.js';
 import { checkOptions, invalid } from '../../options/check-options.js';
 import { listSuite } from '../../playwright/start/list-suite.js';
 import { planSuite } from '../../steps/plan-suite.js';
-import type { ShardsOptions } from './options.js';
-import { SHARDS_OPTIONS } from './options.js';
+import { SHARDS_OPTIONS, type ShardsOptions } from './options.js';
 
 /** The most jobs that a GitHub Actions matrix may have. */
 const DEFAULT_MAX = 256;

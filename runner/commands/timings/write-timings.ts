@@ -12,8 +12,7 @@ import { formatTimings, TIMINGS_FILE, TimingsBuilder } from '../../../lib/shards
 import { Call } from '../../call/call.js';
 import { checkOptions } from '../../options/check-options.js';
 import { findConfigFile } from '../../playwright/start/workspace.js';
-import type { TimingsOptions } from './options.js';
-import { TIMINGS_OPTIONS } from './options.js';
+import { TIMINGS_OPTIONS, type TimingsOptions } from './options.js';
 
 export interface TimingsResult extends Result<never> {
   /** Absolute. */

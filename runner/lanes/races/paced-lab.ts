@@ -1,6 +1,5 @@
 import type { Step } from '../../../lib/diagnosis/lab.js';
-import type { RaceLab, Run } from '../../../lib/races/lab.js';
-import { OutOfTime } from '../../../lib/races/lab.js';
+import { OutOfTime, type RaceLab, type Run } from '../../../lib/races/lab.js';
 import { isFailure, markOf } from '../../../lib/results/attempt.js';
 import type { RaceStress } from '../../../lib/stress/stress.js';
 import type { FromLane } from '../../playwright/channels/lane-channel.js';

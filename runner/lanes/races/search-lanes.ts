@@ -14,8 +14,7 @@ import { MARGIN_ANNOTATION } from '../../../lib/stress/trace.js';
 import type { Executor } from '../executor.js';
 import type { Testbed } from '../testbed.js';
 import { explainRaces } from './explain-races.js';
-import type { LaneAccess } from './paced-lab.js';
-import { PacedLab } from './paced-lab.js';
+import { type LaneAccess, PacedLab } from './paced-lab.js';
 import { Siblings } from './siblings.js';
 
 const PROGRESS_EVERY_MS = 250;

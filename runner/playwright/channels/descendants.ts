@@ -1,8 +1,7 @@
 import { rmSync } from 'node:fs';
 import { endTree } from '../../../lib/processes/kill.js';
 import type { Handlers } from './channel.js';
-import type { FromChild } from './child-channel.js';
-import { fromChild } from './child-channel.js';
+import { type FromChild, fromChild } from './child-channel.js';
 
 /**
  * What a child of Kiln's has started. Servers, browsers and lane workers lead process groups of their own, so when that

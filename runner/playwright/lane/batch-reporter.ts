@@ -1,8 +1,7 @@
 import type { FullConfig, FullProject, Suite, TestCase, TestError, TestResult } from '@playwright/test/reporter';
 import { type Attempt, isFailure } from '../../../lib/results/attempt.js';
 import type { Stress } from '../../../lib/stress/stress.js';
-import type { LaneTask } from '../channels/lane-channel.js';
-import { fromLane } from '../channels/lane-channel.js';
+import { fromLane, type LaneTask } from '../channels/lane-channel.js';
 import type { Exposure } from '../channels/worker-channel.js';
 import { describeAttempt, describeError, describeTest } from '../describe.js';
 import { explain } from '../explain.js';
@@ -37,10 +36,8 @@ export class BatchReporter implements EarlyReporter {
 
   get tapHooks(): TapHooks {
     const { handover, projectIndex, parallelIndex, workerIndexes, stresses, paced, env } = this.#task;
-    const projectEnv = Object.entries(handover.projectEnv[projectIndex] ?? {}).map(([name, value]) => [
-      name,
-      value ?? undefined,
-    ]);
+    const produced = Object.entries(handover.projectEnv[projectIndex] ?? {});
+    const projectEnv = produced.map(([name, to]) => [name, to ?? undefined]);
     return {
       briefing: { runBag: handover.runBag, stressed: stresses !== undefined },
       onExposure: (exposure) => {
@@ -108,11 +105,8 @@ export class BatchReporter implements EarlyReporter {
     const round = this.#rounds.get(test) ?? 0;
     if (round > this.#lastRound) return;
     if (workerIndex >= 0) this.#current = { round, workerIndex };
-    fromLane.send('attemptBegin', {
-      testId: describeTest(test, this.#config).id,
-      retry,
-      repeatEachIndex: test.repeatEachIndex,
-    });
+    const testId = describeTest(test, this.#config).id;
+    fromLane.send('attemptBegin', { testId, retry, repeatEachIndex: test.repeatEachIndex });
   }
 
   onTestEnd(test: TestCase, result: TestResult): void {

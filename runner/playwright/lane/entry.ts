@@ -1,8 +1,7 @@
 // What each process in the pool runs. It loads Playwright at once, while the stage is still setting up.
 
 import { reportChildProcesses } from '../channels/child-channel.js';
-import type { LaneTask } from '../channels/lane-channel.js';
-import { toLane } from '../channels/lane-channel.js';
+import { type LaneTask, toLane } from '../channels/lane-channel.js';
 import { cacheCode } from '../private/code-cache.js';
 import { usePlaywrightOf } from '../private/modules.js';
 import { type BatchEnd, ResidentRunner } from './resident-runner.js';

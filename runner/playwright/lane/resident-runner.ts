@@ -1,8 +1,7 @@
 import type { FullConfig } from '@playwright/test/reporter';
 import { endGroup } from '../../../lib/processes/kill.js';
 import { deliverRunBag } from '../../../lib/testing/bags/run-bag.js';
-import type { LaneTask } from '../channels/lane-channel.js';
-import { fromLane } from '../channels/lane-channel.js';
+import { fromLane, type LaneTask } from '../channels/lane-channel.js';
 import { announcePresence } from '../presence.js';
 import { can } from '../private/capabilities.js';
 import { loadConfig, runWithoutSetUp } from '../private/config.js';

@@ -81,11 +81,7 @@ export async function loadConfig(file: string, overrides: object): Promise<FullC
 }
 
 /** Runs one project's tests in these files, with none of the config's servers, global set-up or plugins. */
-export async function runWithoutSetUp(
-  config: FullConfig,
-  project: string,
-  location: string,
-): Promise<string | undefined> {
+export async function runWithoutSetUp(config: FullConfig, project: string, location: string): Promise<unknown> {
   const own = privateConfigOf(config);
   if (!own) return undefined;
   const captureGitInfo = { commit: false, diff: false };

@@ -59,18 +59,11 @@ export function showsGrouping(test: PrivateTest): boolean {
 }
 
 /** How the dispatcher places a test. `file` is the one to load, which for a compiled suite is not its source. */
-export function placementOf(test: PrivateTest): {
-  file?: string;
-  projectId?: string;
-  workerKey: string;
-  locks: string[];
-} {
-  return {
-    file: test._requireFile,
-    projectId: test._projectId,
-    workerKey: test._workerHash ?? '',
-    locks: test._locks ?? [],
-  };
+type Placement = { file?: string; projectId?: string; workerKey: string; locks: string[] };
+
+export function placementOf(test: PrivateTest): Placement {
+  const { _requireFile: file, _projectId: projectId, _workerHash: workerKey = '', _locks: locks = [] } = test;
+  return { file, projectId, workerKey, locks };
 }
 
 export function addLock(test: PrivateTest, lock: string): void {
@@ -97,9 +90,7 @@ export function setEntries(suite: PrivateSuite, entries: (Suite | TestCase)[]): 
 
 /** Removes all other tests, and the suites that this empties. */
 export function keepTests(suite: Suite, keep: (test: TestCase) => boolean): boolean {
-  setEntries(
-    suite,
-    suite.entries().filter((entry) => (entry.type === 'test' ? keep(entry) : keepTests(entry, keep))),
-  );
-  return suite.entries().length > 0;
+  const kept = suite.entries().filter((entry) => (entry.type === 'test' ? keep(entry) : keepTests(entry, keep)));
+  setEntries(suite, kept);
+  return kept.length > 0;
 }

@@ -4,16 +4,14 @@
 import path from 'node:path';
 import { deliverRunBag } from '../../../lib/testing/bags/run-bag.js';
 import { reportChildProcesses } from '../channels/child-channel.js';
-import type { RunPlan } from '../channels/run-channel.js';
-import { fromRun, toRun } from '../channels/run-channel.js';
+import { fromRun, type RunPlan, toRun } from '../channels/run-channel.js';
 import { explainEarly } from '../explain.js';
 import { announcePresence } from '../presence.js';
 import { cacheCode } from '../private/code-cache.js';
 import { usePlaywrightOf } from '../private/modules.js';
 import { useReporter } from '../private/reporter.js';
 import { composeRole, ROLES } from './roles.js';
-import type { Part } from './run.js';
-import { Run } from './run.js';
+import { type Part, Run } from './run.js';
 
 let role: ReturnType<Part> | undefined;
 

@@ -2,7 +2,7 @@
 
 import { fromChild } from '../channels/child-channel.js';
 import { fromRun } from '../channels/run-channel.js';
-import { dependencyNames, neededBy } from '../dependencies.js';
+import { neededBy } from '../dependencies.js';
 import type { Preprocess } from '../private/reporter.js';
 import { watchReads } from '../select/file-reads.js';
 import { completeSerialGroups } from '../select/serial-groups.js';
@@ -10,7 +10,8 @@ import type { Part, Run } from './run.js';
 
 export const findDependencies: Part = (run) => ({
   preprocess: ({ suite }) => {
-    run.dependencies = dependencyNames(suite, run.plan.args);
+    const projects = suite.suites.flatMap((each) => each.project() ?? []);
+    run.dependencies = neededBy(run.plan.args.includes('--no-deps') ? [] : projects);
   },
 });
 

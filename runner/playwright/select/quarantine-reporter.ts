@@ -4,8 +4,7 @@ import { readQuarantine } from '../../../lib/quarantine/store.js';
 import { plural } from '../../../lib/results/words.js';
 import { configDirIn } from '../describe.js';
 import { presence } from '../presence.js';
-import type { Preprocess } from '../private/reporter.js';
-import { forgetReporter } from '../private/reporter.js';
+import { forgetReporter, type Preprocess } from '../private/reporter.js';
 import { Quarantine } from './quarantine.js';
 
 /** This reporter is named twice, in case one of the two ways is overridden. The first to see a run takes it. */

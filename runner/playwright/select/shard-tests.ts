@@ -1,6 +1,5 @@
 import type { Suite, TestCase } from '@playwright/test/reporter';
-import type { Shard } from '../../../lib/results/shard.js';
-import { planHash } from '../../../lib/results/shard.js';
+import { planHash, type Shard } from '../../../lib/results/shard.js';
 import type { ListedTest } from '../../../lib/results/suite-result.js';
 import { planShards } from '../../../lib/shards/plan.js';
 import { type Group, priceGroups } from '../../../lib/shards/price.js';

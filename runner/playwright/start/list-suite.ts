@@ -2,8 +2,7 @@ import { toResult } from '../../../lib/results/result.js';
 import type { ListResult } from '../../../lib/results/suite-result.js';
 import { Call } from '../../call/call.js';
 import type { FromRun } from '../channels/run-channel.js';
-import type { Launch, SuitePlan } from './playwright-process.js';
-import { PlaywrightProcess } from './playwright-process.js';
+import { type Launch, PlaywrightProcess, type SuitePlan } from './playwright-process.js';
 import { TestLog } from './test-log.js';
 
 /** Lists a plan's tests. It starts no server and no set-up. */

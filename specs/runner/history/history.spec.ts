@@ -100,7 +100,7 @@ test('eight processes record at once, one is killed in mid-write, and no finishe
     'record.json': JSON.stringify(recordsOf({ a: 'R' })[0]),
     'record.cjs': `
       const fs = require('fs');
-      const { Recorder } = require(${JSON.stringify(path.join(root, 'dist/runner/steps/recorder.js'))});
+      const { Recorder } = require(${JSON.stringify(path.join(root, 'dist/runner/call/recorder.js'))});
       const { kind, files } = require('./record.json');
       (async () => {
         for (let run = 0; run < 10; run++) {

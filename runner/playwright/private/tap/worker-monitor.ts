@@ -3,8 +3,7 @@ import { type Attempt, isFailure } from '../../../../lib/results/attempt.js';
 import { fromChild } from '../../channels/child-channel.js';
 import { Descendants } from '../../channels/descendants.js';
 import { fromRun } from '../../channels/run-channel.js';
-import type { Exposure } from '../../channels/worker-channel.js';
-import { fromWorker } from '../../channels/worker-channel.js';
+import { type Exposure, fromWorker } from '../../channels/worker-channel.js';
 
 /** A test may block past its timeout and still pass, so it gets the timeout again, and no less than this. */
 const LEAST_GRACE_MS = 5000;

@@ -5,8 +5,7 @@ import childProcess, { type ChildProcess, type ForkOptions } from 'node:child_pr
 import path from 'node:path';
 import { fieldOf } from '../../../../lib/field-of.js';
 import type { Attempt } from '../../../../lib/results/attempt.js';
-import type { Briefing, Exposure } from '../../channels/worker-channel.js';
-import { toWorker } from '../../channels/worker-channel.js';
+import { type Briefing, type Exposure, toWorker } from '../../channels/worker-channel.js';
 import { type GroupParams, groupParamsOf, isGroupEnd, type WorkerParams, workerParamsOf } from './worker-messages.js';
 import { WorkerMonitor } from './worker-monitor.js';
 

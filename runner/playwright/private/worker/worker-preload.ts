@@ -1,7 +1,6 @@
 // Loaded into a Playwright worker before Playwright itself, so this listener sees each message first.
 
-import type { Briefing } from '../../channels/worker-channel.js';
-import { toWorker } from '../../channels/worker-channel.js';
+import { type Briefing, toWorker } from '../../channels/worker-channel.js';
 import { cacheCode } from '../code-cache.js';
 import { lendBrowser } from '../lend-browser.js';
 import { type GroupParams, groupParamsOf, type WorkerParams, workerParamsOf } from '../tap/worker-messages.js';

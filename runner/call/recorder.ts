@@ -1,9 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import type { HistoryRecord } from '../../lib/history/record.js';
-import { type Contents, HISTORY_VERSION, type Revision } from '../../lib/history/record.js';
-import { addRecords } from '../../lib/history/store.js';
+import { type Contents, HISTORY_VERSION, type HistoryRecord, type Revision } from '../../lib/history/record.js';
+import { addRecords, type Retention } from '../../lib/history/store.js';
 import { messageOf } from '../../lib/kiln-error.js';
-import type { Retention } from '../options/command-options.js';
 import { readRevision } from './revision.js';
 
 /** Adds one run to the history. Make it as the run starts, which is when it notes the time and asks git. */
