@@ -1,6 +1,6 @@
 import { defineConfig } from 'vitest/config';
 
-const LONG = ['install', 'faults', 'agreement'];
+const LONG = ['install', 'faults', 'agreement', 'released'];
 
 // `npm test` leaves out the long sets, and `--mode` picks one. `--mode compat` is all but the installs.
 export default defineConfig(({ mode }) => ({

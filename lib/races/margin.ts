@@ -1,4 +1,4 @@
-import parseDuration from 'parse-duration';
+import { toMilliseconds } from '../text/to-milliseconds.js';
 
 export const DEFAULT_MARGIN_MS = 500;
 export const MAX_MARGIN_MS = 60_000;
@@ -22,7 +22,7 @@ export async function findMargin(delayMs: number, shows: (ms: number) => Promise
 /** A margin as a person writes it: `200`, `200ms` or `1s`. Nothing for any other. */
 export function parseMargin(margin: number | string): number | undefined {
   const text = String(margin).trim();
-  const ms = /^\d+(\.\d+)?\s*(ms|s)?$/.test(text) ? parseDuration(text) : null;
+  const ms = /^\d+(\.\d+)?\s*(ms|s)?$/.test(text) ? toMilliseconds(/s$/.test(text) ? text : Number(text)) : null;
   return ms !== null && ms <= MAX_MARGIN_MS ? Math.round(ms) : undefined;
 }
 

@@ -17,3 +17,5 @@ export function announcePresence(presence: Presence): void {
 export function presence(): Presence | undefined {
   return Reflect.get(globalThis, KEY);
 }
+
+export { insistOnReporter, runsTests } from './private/reporter-setup.js';

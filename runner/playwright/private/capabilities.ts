@@ -1,10 +1,8 @@
 // All that Kiln needs of Playwright beyond its promises. A run probes the list as it starts, and tells Kiln what it lacks.
 
 import { fieldOf } from '../../../lib/field-of.js';
-import { moduleOf, playwrightCore } from './modules.js';
-import { connectionPrototype } from './worker/delays/calls.js';
+import { isBefore, moduleOf, playwrightCore } from './modules.js';
 import { clockMover } from './worker/delays/stopped-clock.js';
-import { fixturePoolPrototype } from './worker/fixture-probe.js';
 
 const CAPABILITIES = {
   /** Load a spec again. Without it, serial groups stay as the filters cut them. */
@@ -17,6 +15,8 @@ const CAPABILITIES = {
   calls: () => connectionPrototype() && fieldOf(playwrightCore(), '_instrumentation', 'addListener'),
   /** Stop its clock. Without it, `races` is an error. */
   clock: () => clockMover(),
+  /** Keep tests apart with locks. Without them, a project that limits its workers is quarantined in place. */
+  locks: () => !isBefore(63),
   /** See a worker look fixtures up. Without it, `fixtures` is an error. */
   fixtures: () => fixturePoolPrototype(),
 } satisfies Record<string, () => unknown>;

@@ -1,12 +1,14 @@
 // The inner form of Playwright's config.
+
 import type { FullConfig, FullProject } from '@playwright/test/reporter';
 import { fieldOf } from '../../../lib/field-of.js';
-import { moduleOf } from './modules.js';
+import { isBefore, moduleOf } from './modules.js';
 
 export interface PrivateProject {
   id: string;
   project: FullProject & { webServer?: unknown };
   deps: PrivateProject[];
+  teardown?: PrivateProject;
 }
 
 export interface PrivateConfig {
@@ -35,7 +37,7 @@ function isPrivateConfig(value: unknown): value is PrivateConfig {
   );
 }
 
-/** A project's own `workers`. Playwright 1.63 keeps it on the private project alone. */
+/** A project's own `workers`. Up to 1.63, Playwright keeps it on the private project alone. */
 export function workerLimitOf(project: FullProject | undefined, config: FullConfig): number | undefined {
   const own = privateConfigOf(config)?.projects.find((each) => each.project === project);
   const limit = fieldOf(project, 'workers') ?? fieldOf(own, 'workers');
@@ -53,7 +55,10 @@ export function globalHooksOf(config: FullConfig): string[] {
 }
 
 export function failsOnFlakyTests(config: FullConfig): boolean {
-  return Boolean(fieldOf(config, 'failOnFlakyTests'));
+  const own = privateConfigOf(config);
+  return Boolean(
+    fieldOf(config, 'failOnFlakyTests') ?? fieldOf(own, 'failOnFlakyTests') ?? fieldOf(own, 'cliFailOnFlakyTests'),
+  );
 }
 
 /** Playwright's reading of the command line. Nothing if the config has no inner form that Kiln knows. */
@@ -86,6 +91,8 @@ export async function runWithoutSetUp(config: FullConfig, project: string, locat
   if (!own) return undefined;
   const captureGitInfo = { commit: false, diff: false };
   Object.assign(own, { webServers: [], globalSetups: [], globalTeardowns: [], plugins: [], captureGitInfo });
+  // Before 1.60 the selection is in the config, where the filters of an earlier batch would pile up.
+  if (isBefore(60)) Object.assign(own, { cliArgs: [location], cliProjectFilter: [project], loadFileFilters: [] });
   for (const each of own.projects) each.project.webServer = [];
   return moduleOf('testRunner')?.runAllTestsWithConfig(own, { locations: [location], projectFilter: [project] });
 }

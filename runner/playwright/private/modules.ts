@@ -19,6 +19,14 @@ export function playwrightFolder(): string {
   return path.dirname(createRequire(from).resolve('playwright/package.json'));
 }
 
+let minorVersion: number | undefined;
+
+/** Whether this Playwright is older than 1.`minor`. Those versions no longer change, so what they need is known. */
+export function isBefore(minor: number): boolean {
+  minorVersion ??= Number(String(fieldOf(loadPrivate('../package.json'), 'version')).split('.')[1]);
+  return minorVersion < minor;
+}
+
 export function playwrightCore(): { chromium: BrowserType } {
   return createRequire(playwrightFolder() + path.sep)('playwright-core');
 }
@@ -60,17 +68,33 @@ interface Modules {
   };
 }
 
-const common = (name: string) => (): unknown => fieldOf(loadPrivate('common/index.js'), name);
+/** From 1.60 these are parts of one bundle. Before, each is a file. */
+export function commonModule(name: string, file = `common/${name}.js`): unknown {
+  return isBefore(60) ? loadPrivate(file) : fieldOf(loadPrivate('common/index.js'), name);
+}
+
+function findConfigLoader(): unknown {
+  const loader = commonModule('configLoader');
+  return isBefore(53) ? { loadConfigFromFile: fieldOf(loader, 'loadConfigFromFileRestartIfNeeded') } : loader;
+}
+
+function findTestRunner(): unknown {
+  if (!isBefore(60)) return fieldOf(loadPrivate('runner/index.js'), 'testRunner');
+  if (!isBefore(55)) return loadPrivate('runner/testRunner.js');
+  const Runner = fieldOf(loadPrivate('runner/runner.js'), 'Runner');
+  if (typeof Runner !== 'function') return undefined;
+  return { runAllTestsWithConfig: (config: object) => Reflect.construct(Runner, [config]).runAllTests() };
+}
 
 /** Where each is, and the functions that it must have. */
 const MODULES: { [Name in keyof Modules]: [find: () => unknown, ...functions: (keyof Modules[Name])[]] } = {
-  cc: [common('cc'), 'dependenciesForTestFile'],
-  transform: [common('transform'), 'requireOrImport'],
+  cc: [() => commonModule('cc', 'transform/compilationCache.js'), 'dependenciesForTestFile'],
+  transform: [() => commonModule('transform', 'transform/transform.js'), 'requireOrImport'],
   util: [() => loadPrivate('util.js'), 'createFileMatcher'],
-  configLoader: [common('configLoader'), 'loadConfigFromFile'],
-  testLoader: [common('testLoader'), 'loadTestFile'],
-  suiteUtils: [common('suiteUtils'), 'bindFileSuiteToProject', 'applyRepeatEachIndex'],
-  testRunner: [() => fieldOf(loadPrivate('runner/index.js'), 'testRunner'), 'runAllTestsWithConfig'],
+  configLoader: [findConfigLoader, 'loadConfigFromFile'],
+  testLoader: [() => commonModule('testLoader'), 'loadTestFile'],
+  suiteUtils: [() => commonModule('suiteUtils'), 'bindFileSuiteToProject', 'applyRepeatEachIndex'],
+  testRunner: [findTestRunner, 'runAllTestsWithConfig'],
 };
 
 const cache: Partial<Modules> = {};

@@ -1,5 +1,7 @@
 // The private fields of Playwright's tests and suites.
+
 import type { Location, Suite, TestCase } from '@playwright/test/reporter';
+import { isBefore } from './modules.js';
 
 export interface PrivateTest extends TestCase {
   /** Project, worker fixtures and repeat index. A worker is reused for tests with its hash. */
@@ -12,6 +14,8 @@ export interface PrivateTest extends TestCase {
   _retries?: unknown;
   _only?: boolean;
   _grepTitleWithTags?: () => string;
+  /** Its name before 1.54. */
+  _grepTitle?: () => string;
 }
 
 export interface PrivateSuite extends Suite {
@@ -55,7 +59,9 @@ export function ownerOf(test: TestCase): object | undefined {
 /** Without these, lanes could not keep the promises of serial groups and locks. */
 export function showsGrouping(test: PrivateTest): boolean {
   const parent: PrivateSuite = test.parent;
-  return Array.isArray(test._locks) && parent._parallelMode !== undefined && Array.isArray(parent._entries);
+  return (
+    (isBefore(63) || Array.isArray(test._locks)) && parent._parallelMode !== undefined && Array.isArray(parent._entries)
+  );
 }
 
 /** How the dispatcher places a test. `file` is the one to load, which for a compiled suite is not its source. */
@@ -80,7 +86,7 @@ export function isFocused(entry: PrivateTest | PrivateSuite): boolean {
 
 /** The text that `grep` is matched against. */
 export function grepTitleOf(test: PrivateTest): string {
-  return test._grepTitleWithTags?.() ?? '';
+  return test._grepTitleWithTags?.() ?? test._grepTitle?.() ?? '';
 }
 
 export function setEntries(suite: PrivateSuite, entries: (Suite | TestCase)[]): void {
@@ -93,4 +99,12 @@ export function keepTests(suite: Suite, keep: (test: TestCase) => boolean): bool
   const kept = suite.entries().filter((entry) => (entry.type === 'test' ? keep(entry) : keepTests(entry, keep)));
   setEntries(suite, kept);
   return kept.length > 0;
+}
+
+/** Removes a test or suite, and the suites that this empties. */
+export function detach(entry: Suite | TestCase): void {
+  const parent: PrivateSuite | undefined = entry.parent;
+  const at = parent?._entries?.indexOf(entry) ?? -1;
+  if (at >= 0) parent?._entries?.splice(at, 1);
+  if (parent?._entries?.length === 0) detach(parent);
 }

@@ -25,7 +25,7 @@ export const excuseQuarantined: Part = ({ plan, quarantine }) => {
   return {
     preprocess: async () => {
       await quarantine.excuseFirst();
-      for (const line of quarantine.expired) fromChild.send('notice', line);
+      for (const line of quarantine.notices) fromChild.send('notice', line);
     },
     onTestEnd: (test, result) => quarantine.onTestEnd(test, result),
     onError: () => quarantine.onError(),

@@ -7,6 +7,7 @@ import { reportChildProcesses } from '../channels/child-channel.js';
 import { fromRun, type RunPlan, toRun } from '../channels/run-channel.js';
 import { explainEarly } from '../explain.js';
 import { announcePresence } from '../presence.js';
+import { withAddedReporter } from '../private/add-reporters.js';
 import { cacheCode } from '../private/code-cache.js';
 import { usePlaywrightOf } from '../private/modules.js';
 import { useReporter } from '../private/reporter.js';
@@ -40,14 +41,6 @@ function becomePlaywright(plan: RunPlan): void {
     : [...plan.args, `--reporter=${file}`];
   process.argv = [process.execPath, plan.cli, 'test', ...args, ...plan.ownArguments];
   require(plan.cli);
-}
-
-/** Playwright keeps only the last `--add-reporter`, so the user's are repeated in Kiln's. */
-function withAddedReporter(args: string[], file: string): string[] {
-  const own = args.flatMap(
-    (arg, index) => (arg === '--add-reporter' ? args[index + 1] : /^--add-reporter=(.*)/.exec(arg)?.[1]) ?? [],
-  );
-  return [...args, `--add-reporter=${[...own, file].join(',')}`];
 }
 
 /** A config that throws, or an unknown project, reaches no reporter: Playwright logs the error and exits. */

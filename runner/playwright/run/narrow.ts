@@ -3,7 +3,7 @@
 import { fromChild } from '../channels/child-channel.js';
 import { fromRun } from '../channels/run-channel.js';
 import { neededBy } from '../dependencies.js';
-import type { Preprocess } from '../private/reporter.js';
+import type { Preprocess } from '../private/preprocess.js';
 import { watchReads } from '../select/file-reads.js';
 import { completeSerialGroups } from '../select/serial-groups.js';
 import type { Part, Run } from './run.js';

@@ -67,6 +67,7 @@ export function composeRole(run: Run): ReturnType<Part> {
   return {
     // Without this, Playwright adds a reporter of its own to a run in which Kiln's is the only one.
     printsToStdio: () => !keepsReporters,
+    takesShard: run.plan.selection.sharding?.shard !== undefined,
     onConfigure: (config) => each((part) => part.onConfigure?.(config)),
     preprocess: async (loaded) => {
       for (const part of all) await part.preprocess?.(loaded);

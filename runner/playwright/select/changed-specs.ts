@@ -12,7 +12,7 @@ import { configDirIn, specFileOf } from '../describe.js';
 import { can } from '../private/capabilities.js';
 import { globalHooksOf, overridesOf } from '../private/config.js';
 import { importsOf, loadSpec, matchesProject } from '../private/loader.js';
-import type { Preprocess } from '../private/reporter.js';
+import type { Preprocess } from '../private/preprocess.js';
 import { ancestorsOf, placementOf } from '../private/suites.js';
 
 const FIRST_WITH_IMPORT_GRAPH = 66;

@@ -6,7 +6,7 @@ import { fromChild } from '../channels/child-channel.js';
 import { fromRun } from '../channels/run-channel.js';
 import { keepDependencies } from '../dependencies.js';
 import { configDirIn, describeTest, specFileOf } from '../describe.js';
-import type { Preprocess } from '../private/reporter.js';
+import type { Preprocess } from '../private/preprocess.js';
 import { ancestorsOf, isFocused } from '../private/suites.js';
 import { ChangedSpecs } from './changed-specs.js';
 import { listBase } from './list-base.js';

@@ -4,7 +4,8 @@ import { readQuarantine } from '../../../lib/quarantine/store.js';
 import { plural } from '../../../lib/results/words.js';
 import { configDirIn } from '../describe.js';
 import { presence } from '../presence.js';
-import { forgetReporter, type Preprocess } from '../private/reporter.js';
+import { ensurePreprocess, type Preprocess } from '../private/preprocess.js';
+import { forgetReporter } from '../private/reporter-setup.js';
 import { Quarantine } from './quarantine.js';
 
 /** This reporter is named twice, in case one of the two ways is overridden. The first to see a run takes it. */
@@ -16,6 +17,7 @@ export default class QuarantineReporter implements Reporter {
 
   constructor() {
     forgetReporter(__filename);
+    if (!presence()) ensurePreprocess((run) => this.preprocess(run));
   }
 
   printsToStdio(): boolean {
@@ -48,9 +50,9 @@ export default class QuarantineReporter implements Reporter {
 
   /** On stderr, since another reporter may be printing JSON. */
   async onExit(): Promise<void> {
-    const { failures = 0, expired = [], teardownErrors = [] } = this.#quarantine ?? {};
+    const { failures = 0, notices = [], teardownErrors = [] } = this.#quarantine ?? {};
     if (failures > 0)
       process.stderr.write(`${plural(failures, 'quarantined test')} failed, which does not fail the run.\n`);
-    for (const line of [...expired, ...teardownErrors]) process.stderr.write(`${line}\n`);
+    for (const line of [...notices, ...teardownErrors]) process.stderr.write(`${line}\n`);
   }
 }

@@ -1,5 +1,13 @@
 import { stripVTControlCharacters } from 'node:util';
-import type { FullConfig, FullResult, Suite, TestCase, TestResult, TestStep } from '@playwright/test/reporter';
+import type {
+  FullConfig,
+  FullProject,
+  FullResult,
+  Suite,
+  TestCase,
+  TestResult,
+  TestStep,
+} from '@playwright/test/reporter';
 import { whoIsQuarantined } from '../../../lib/quarantine/membership.js';
 import { markOf } from '../../../lib/results/attempt.js';
 import { firstLine } from '../../../lib/results/error-signature.js';
@@ -8,16 +16,20 @@ import type { QuarantineSettings } from '../channels/run-channel.js';
 import { keepDependencies, neededBy, needsOf } from '../dependencies.js';
 import { describeTest, listTest } from '../describe.js';
 import { beforeReporters } from '../private/before-reporters.js';
+import { can } from '../private/capabilities.js';
 import { failsOnFlakyTests, workerLimitOf } from '../private/config.js';
-import type { Preprocess } from '../private/reporter.js';
+import type { Preprocess } from '../private/preprocess.js';
 import { addLock, ancestorsOf, hooksOf, ownerOf, setRetries } from '../private/suites.js';
 import { hookSteps } from '../set-up-time.js';
 import { ownerOfTwin } from './twins.js';
 
+const IN_PLACE =
+  'Before Playwright 1.63, a project that limits its workers keeps its quarantined tests, since a twin would double the limit.';
+
 /** Quarantine within one Playwright run: sends each test to its side, and keeps that side's failures from counting. */
 export class Quarantine {
-  /** A line for each test whose entry has expired. */
-  expired: string[] = [];
+  /** For a person, such as that an entry has expired. */
+  notices: string[] = [];
   readonly teardownErrors = new Set<string>();
   readonly #causes = new Map<TestCase, QuarantineCause>();
   #run: Preprocess | undefined;
@@ -48,8 +60,9 @@ export class Quarantine {
       annotations: test.annotations.map(({ type }) => type),
     }));
     const { causes, expired } = whoIsQuarantined(candidates, entries, new Date());
-    this.expired = expired;
-    const twinned = new Set(config.projects.map(ownerOfTwin));
+    const unused = twinsOverLimit(projects, config);
+    const twinned = new Set(config.projects.map(ownerOfTwin).filter((name) => !unused.has(name)));
+    this.notices = [...expired, ...(unused.size > 0 && causes.size > 0 ? [IN_PLACE] : [])];
     const isQuarantined = (test: TestCase): boolean => causes.has(describeTest(test, config).id);
     const lastOfUnit = new Map(
       withPredecessors ? tests.flatMap((test, index) => (isQuarantined(test) ? [[ownerOf(test), index]] : [])) : [],
@@ -64,7 +77,8 @@ export class Quarantine {
       if (!isAtHome || !isWanted) testRun.exclude(test);
       else if (cause) {
         this.#causes.set(test, cause);
-        if (!inTwin && retries !== undefined && retries > test.retries) setRetries(test, retries);
+        const wanted = unused.get(project)?.retries ?? retries ?? 0;
+        if (!inTwin && wanted > test.retries) setRetries(test, wanted);
       }
     }
     shareWorkerLimits(projects, config);
@@ -118,6 +132,14 @@ export class Quarantine {
 function didNotRun({ results, expectedStatus }: TestCase): boolean {
   const ran = ({ status }: TestResult): boolean => markOf({ status, expectedStatus }) !== 'didNotRun';
   return expectedStatus !== 'skipped' && !results.some(ran);
+}
+
+/** By the name of its project: each twin that would double a limit on workers, where there are no locks to keep it. */
+function twinsOverLimit(projects: Suite[], config: FullConfig): Map<string | undefined, FullProject | undefined> {
+  const hasOwnerBeside = (twin: FullProject | undefined): boolean =>
+    projects.some(({ title }) => title === ownerOfTwin(twin));
+  const twins = can('locks') ? [] : projects.map((suite) => suite.project()).filter(hasOwnerBeside);
+  return new Map(twins.filter((twin) => workerLimitOf(twin, config)).map((twin) => [ownerOfTwin(twin), twin]));
 }
 
 /** A project's `workers` is a promise about all of its tests, and its twin would double it. That many locks keep it. */

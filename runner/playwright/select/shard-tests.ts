@@ -5,7 +5,7 @@ import { planShards } from '../../../lib/shards/plan.js';
 import { type Group, priceGroups } from '../../../lib/shards/price.js';
 import type { Timings } from '../../../lib/shards/timings.js';
 import { needsOf } from '../dependencies.js';
-import type { Preprocess } from '../private/reporter.js';
+import type { Preprocess } from '../private/preprocess.js';
 import { ownerOf } from '../private/suites.js';
 
 /** Serial groups and files that are not parallel stay whole, and so do the repeats of a test. */

@@ -1,11 +1,10 @@
-import { readFileSync, realpathSync, statSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { isFile } from '../../../lib/files/paths.js';
 import { KilnError } from '../../../lib/kiln-error.js';
 import { childEnvironment } from './environment.js';
+import { findPlaywright } from './find-playwright.js';
 
-const OLDEST_MINOR = 63;
 /** In Playwright's order. */
 const CONFIG_NAMES = ['ts', 'js', 'mts', 'mjs', 'cts', 'cjs'].map((extension) => `playwright.config.${extension}`);
 
@@ -67,21 +66,4 @@ function findConfig(cwd: string, config: string | undefined): string {
       ? `There is no playwright.config.ts (or .js, .mts, .mjs, .cts, .cjs) in ${cwd}. Start Kiln in the config's folder, or name the file with \`config\`.`
       : `There is no Playwright config at ${places[0]}. Check \`config\`, which is relative to ${cwd}.`,
   );
-}
-
-function findPlaywright(configFile: string): string {
-  let manifest: string;
-  try {
-    manifest = createRequire(configFile).resolve('@playwright/test/package.json');
-  } catch (cause) {
-    const message = `@playwright/test is not installed for ${configFile}. Run: npm install --save-dev @playwright/test`;
-    throw new KilnError('PLAYWRIGHT_NOT_FOUND', message, { cause });
-  }
-  const version = String(JSON.parse(readFileSync(manifest, 'utf8')).version);
-  const [major = 0, minor = 0] = version.split('.').map(Number);
-  if (major < 1 || (major === 1 && minor < OLDEST_MINOR)) {
-    const message = `Kiln needs @playwright/test 1.${OLDEST_MINOR} or newer, and this project has ${version}. Run: npm install --save-dev @playwright/test@latest`;
-    throw new KilnError('PLAYWRIGHT_TOO_OLD', message);
-  }
-  return path.join(path.dirname(manifest), 'cli.js');
 }

@@ -39,11 +39,11 @@ test('a missing config or Playwright rejects with its own code', async () => {
     message: expect.stringContaining('npm install'),
   });
   const old = makeProject(
-    { 'node_modules/@playwright/test/package.json': '{"version":"1.62.9"}' },
+    { 'node_modules/@playwright/test/package.json': '{"version":"1.50.1"}' },
     { linkPlaywright: false },
   );
   await expect(old.run()).rejects.toMatchObject({
     code: 'PLAYWRIGHT_TOO_OLD',
-    message: expect.stringContaining('1.62.9'),
+    message: expect.stringContaining('1.50.1'),
   });
 });

@@ -44,3 +44,8 @@ function isWorkerParams(value: unknown): value is WorkerParams {
 function isGroupParams(value: unknown): value is GroupParams {
   return typeof fieldOf(value, 'file') === 'string' && Array.isArray(fieldOf(value, 'entries'));
 }
+
+/** Before 1.60, one script starts every kind of process, and in a run that can only be a worker. */
+export function isWorkerScript(file: string): boolean {
+  return /[\\/](workerProcessEntry|playwright[\\/]lib[\\/]common[\\/]process)\.js$/.test(file);
+}

@@ -2,11 +2,17 @@
 // four of the messages on its channel.
 
 import childProcess, { type ChildProcess, type ForkOptions } from 'node:child_process';
-import path from 'node:path';
 import { fieldOf } from '../../../../lib/field-of.js';
 import type { Attempt } from '../../../../lib/results/attempt.js';
 import { type Briefing, type Exposure, toWorker } from '../../channels/worker-channel.js';
-import { type GroupParams, groupParamsOf, isGroupEnd, type WorkerParams, workerParamsOf } from './worker-messages.js';
+import {
+  type GroupParams,
+  groupParamsOf,
+  isGroupEnd,
+  isWorkerScript,
+  type WorkerParams,
+  workerParamsOf,
+} from './worker-messages.js';
 import { WorkerMonitor } from './worker-monitor.js';
 
 export interface Worker {
@@ -43,7 +49,7 @@ export class WorkerTap {
     const { fork } = childProcess;
     const tapped = (script: string | URL, ...rest: unknown[]): ChildProcess => {
       const [options] = rest;
-      const isWorker = path.basename(String(script)) === 'workerProcessEntry.js' && isForkOptions(options);
+      const isWorker = isWorkerScript(String(script)) && isForkOptions(options);
       return isWorker ? this.#fork(fork, script, options) : Reflect.apply(fork, childProcess, [script, ...rest]);
     };
     childProcess.fork = tapped;

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { fieldOf } from '../../../../lib/field-of.js';
 import type { FixtureDefinition, FixtureSample } from '../../../../lib/fixtures/sample.js';
 import { fromWorker } from '../../channels/worker-channel.js';
-import { currentTestInfo, loadPrivate, playwrightFolder } from '../modules.js';
+import { commonModule, currentTestInfo, playwrightFolder } from '../modules.js';
 
 interface Registration {
   name: string;
@@ -27,7 +27,7 @@ export interface Pool {
 const KILN_LIB = /[\\/]dist[\\/]lib[\\/]testing[\\/](test|bags[\\/]with-\w+)\.js$/;
 
 export function fixturePoolPrototype(): Pool | undefined {
-  const pools = fieldOf(loadPrivate('common/index.js'), 'fixtures', 'FixturePool', 'prototype');
+  const pools = fieldOf(commonModule('fixtures'), 'FixturePool', 'prototype');
   return isPool(pools) ? pools : undefined;
 }
 

@@ -1,7 +1,7 @@
 import type { BrowserContext, TestInfo } from '@playwright/test';
 import { fieldOf } from '../../../../lib/field-of.js';
 import type { Stress } from '../../../../lib/stress/stress.js';
-import { loadPrivate, playwrightCore } from '../modules.js';
+import { isBefore, loadPrivate, playwrightCore } from '../modules.js';
 
 const DEFAULT_EXPECT_MS = 5000;
 
@@ -13,6 +13,7 @@ export class TimeAllowance {
   readonly #info: TestInfo;
   readonly #factor: number;
   readonly #projectMs: number;
+  readonly #restoreExpect: () => void;
   readonly #setTimeout: (ms: number) => void;
   /** How long requests may be held during one call. With its timeout doubled, that cannot make it fail. */
   #limitMs: number;
@@ -30,9 +31,9 @@ export class TimeAllowance {
     info.setTimeout = (ms): void => this.#setTimeout(ms * this.#factor);
     info.setTimeout(info.timeout);
 
-    const read = fieldOf(loadPrivate('matchers/expect.js'), 'expectConfig');
-    const expectations: { timeout?: number } = typeof read === 'function' ? read() : {};
+    const expectations = expectationsOf(info);
     const { timeout = DEFAULT_EXPECT_MS } = expectations;
+    this.#restoreExpect = () => Object.assign(expectations, { timeout });
     expectations.timeout = timeout * this.#factor;
     this.#limitMs = timeout || Infinity;
   }
@@ -67,5 +68,13 @@ export class TimeAllowance {
 
   end(): void {
     this.#info.project.timeout = this.#projectMs;
+    this.#restoreExpect();
   }
+}
+
+/** The settings that `expect` reads. */
+function expectationsOf(info: TestInfo): { timeout?: number } {
+  if (isBefore(60)) return Object(fieldOf(info, '_projectInternal', 'expect'));
+  const read = fieldOf(loadPrivate('matchers/expect.js'), 'expectConfig');
+  return typeof read === 'function' ? read() : {};
 }

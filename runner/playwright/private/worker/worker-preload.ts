@@ -1,5 +1,6 @@
 // Loaded into a Playwright worker before Playwright itself, so this listener sees each message first.
 
+import { isMainThread } from 'node:worker_threads';
 import { type Briefing, toWorker } from '../../channels/worker-channel.js';
 import { cacheCode } from '../code-cache.js';
 import { lendBrowser } from '../lend-browser.js';
@@ -23,9 +24,12 @@ let params: WorkerParams | undefined;
 let group: GroupParams | undefined;
 let briefing: Briefing = {};
 
-cacheCode({ isWorker: true });
-watchWorker();
-reportDeadlines();
+// Node also loads this into the thread of a module hook, and into any that a test starts.
+if (isMainThread) {
+  cacheCode({ isWorker: true });
+  watchWorker();
+  reportDeadlines();
+}
 
 process.on('message', (message) => {
   toWorker.receive(message, {

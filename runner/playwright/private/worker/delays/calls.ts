@@ -3,7 +3,7 @@
 import path from 'node:path';
 import { fieldOf } from '../../../../../lib/field-of.js';
 import { isKilnFile } from '../../../../../lib/files/paths.js';
-import { playwrightCore } from '../../modules.js';
+import { isBefore, playwrightCore } from '../../modules.js';
 
 export interface ServerCall {
   /** The client's object, such as a frame or a route. */
@@ -28,17 +28,30 @@ export function tapCalls(around: (call: ServerCall) => Promise<unknown>): boolea
   const connections = connectionPrototype();
   if (!connections) return false;
   const send = fieldOf(connections, 'sendMessageToServer');
-  function tapped(this: unknown, target: unknown, method: string, params: unknown, options: object): Promise<unknown> {
+  function tapped(
+    this: unknown,
+    target: unknown,
+    method: string,
+    params: unknown,
+    ...rest: unknown[]
+  ): Promise<unknown> {
     const forward = (...args: unknown[]): Promise<unknown> => Reflect.apply(Object(send), this, args);
-    const timeout = Number(fieldOf(options, 'timeout'));
+    // Before 1.53, what is known of a call comes as arguments of its own.
+    const [apiName, frames] = rest;
+    const options: object = isBefore(53) ? { apiName, frames } : Object(rest[0]);
+    const asOwn = isBefore(53) ? [undefined, []] : [{ internal: true, timeout: 0 }];
+    // Before 1.61, a wait for an event goes by another name.
+    const isOlderWait = method === 'waitForEventInfo';
     return around({
       target,
-      method: `${fieldOf(target, '_type')}.${method}`,
-      params,
+      method: `${fieldOf(target, '_type')}.${isOlderWait ? '__waitInfo__' : method}`,
+      params: isOlderWait ? fieldOf(params, 'info') : params,
       origin: originOf(options),
-      send: ({ params: changed = params, extraMs } = {}) =>
-        forward(target, method, changed, extraMs && timeout ? { ...options, timeout: timeout + extraMs } : options),
-      sendOwn: (...args) => forward(...args, { internal: true, timeout: 0 }),
+      send: ({ params: changed = params, extraMs = 0 } = {}) =>
+        isBefore(62)
+          ? forward(target, method, withLongerTimeout(changed, extraMs), ...rest)
+          : forward(target, method, changed, withLongerTimeout(options, extraMs)),
+      sendOwn: (...args) => forward(...args, ...asOwn),
     });
   }
   return Reflect.set(connections, 'sendMessageToServer', tapped);
@@ -48,6 +61,12 @@ export function tapCalls(around: (call: ServerCall) => Promise<unknown>): boolea
 export async function unseen<Value>(owner: object, work: () => Promise<Value>): Promise<Value> {
   const wrap = fieldOf(owner, '_wrapApiCall');
   return typeof wrap === 'function' ? wrap.call(owner, work, { internal: true }) : work();
+}
+
+/** A call's timeout is among its options, or before 1.62 among its parameters. */
+function withLongerTimeout(holder: unknown, extraMs: number): unknown {
+  const timeout = Number(fieldOf(holder, 'timeout'));
+  return extraMs && timeout ? { ...Object(holder), timeout: timeout + extraMs } : holder;
 }
 
 function originOf(options: object): ServerCall['origin'] {

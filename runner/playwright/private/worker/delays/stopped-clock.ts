@@ -4,7 +4,7 @@
 import type { TestInfo } from '@playwright/test';
 import { fieldOf } from '../../../../../lib/field-of.js';
 import { callSites } from '../../../../../lib/processes/call-sites.js';
-import { loadPrivate } from '../../modules.js';
+import { isBefore, loadPrivate } from '../../modules.js';
 
 const TICK_MS = 10;
 const RENEW_MS = 1000;
@@ -15,9 +15,23 @@ const PLAYWRIGHT_FILE = /[\\/]playwright(-core)?[\\/]lib[\\/]/;
 
 /** Nothing if this Playwright is built differently. */
 export function clockMover(): ((ms: number) => void) | undefined {
-  const clock = fieldOf(loadPrivate('coreBundle.js', 'playwright-core'), 'iso');
+  const clock = isBefore(60)
+    ? loadPrivate('utils/isomorphic/time.js', 'playwright-core')
+    : fieldOf(loadPrivate('coreBundle.js', 'playwright-core'), 'iso');
+  if (isBefore(52)) return replaceClock(Object(clock));
   const [read, write] = [fieldOf(clock, 'timeOrigin'), fieldOf(clock, 'setTimeOrigin')];
   return typeof read === 'function' && typeof write === 'function' ? (ms) => write(read() + ms) : undefined;
+}
+
+/** 1.51 has no origin to move, but its one function for the time can be replaced. */
+function replaceClock(clock: { monotonicTime?(): number }): ((ms: number) => void) | undefined {
+  const { monotonicTime } = clock;
+  if (!monotonicTime) return undefined;
+  let backMs = 0;
+  return (ms) => {
+    backMs += ms;
+    clock.monotonicTime = () => monotonicTime() - backMs;
+  };
 }
 
 /** While anything is held, Playwright's clock stands still, and so do the timers that count its timeouts down. */
