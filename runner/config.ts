@@ -2,8 +2,7 @@
 
 import type { PlaywrightTestConfig, ReporterDescription } from '@playwright/test';
 import { KilnError } from '../lib/kiln-error.js';
-import { presence } from './playwright/presence.js';
-import { insistOnReporter } from './playwright/presence.js';
+import { insistOnReporter, presence } from './playwright/presence.js';
 import { DEFAULT_QUARANTINE_RETRIES, withTwins } from './playwright/select/twins.js';
 
 export interface WithQuarantineOptions {

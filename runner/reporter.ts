@@ -9,8 +9,7 @@ import { Recorder } from './call/recorder.js';
 import { checkOptions } from './options/check-options.js';
 import { atLeastOne } from './options/kinds.js';
 import { configDirIn, describeAttempt, describeTest, listTest } from './playwright/describe.js';
-import { presence } from './playwright/presence.js';
-import { runsTests } from './playwright/presence.js';
+import { presence, runsTests } from './playwright/presence.js';
 
 /**
  * Records a plain `npx playwright test` in Kiln's history. It does nothing in a run that Kiln started.

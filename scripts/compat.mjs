@@ -12,7 +12,14 @@ import { findNode } from './find-node.mjs';
 const MATRIX = ['1.51', '1.56', '1.60,22', '1.63', 'latest,24'];
 const ALL = ['specs/runner/', 'specs/lib/bags/', 'specs/lib/kit/'];
 /** Those that stand most on Playwright's private parts. */
-const QUICK = ['races/delays', 'changes/changed', 'fixtures/', 'burn-in/lanes', 'quarantine/projects', 'runner/shards/'];
+const QUICK = [
+  'races/delays',
+  'changes/changed',
+  'fixtures/',
+  'burn-in/lanes',
+  'quarantine/projects',
+  'runner/shards/',
+];
 
 const { values, positionals } = parseArgs({
   options: { quick: { type: 'boolean' }, only: { type: 'string', multiple: true } },
@@ -45,9 +52,14 @@ function runIn(cwd, playwright, node) {
   const env = { ...process.env, PATH: `${path.dirname(node)}${path.delimiter}${process.env.PATH}` };
   const passed =
     spawnSync('npm', install, { cwd, stdio: 'inherit', shell: process.platform === 'win32' }).status === 0 &&
-    spawnSync(node, ['node_modules/vitest/vitest.mjs', 'run', '--mode=compat', ...filters], { cwd, env, stdio: 'inherit' }).status === 0;
+    spawnSync(node, ['node_modules/vitest/vitest.mjs', 'run', '--mode=compat', ...filters], {
+      cwd,
+      env,
+      stdio: 'inherit',
+    }).status === 0;
   if (!passed) process.exitCode = 1;
-  const versions = "'Playwright ' + require('@playwright/test/package.json').version + ', Node ' + process.versions.node";
+  const versions =
+    "'Playwright ' + require('@playwright/test/package.json').version + ', Node ' + process.versions.node";
   const found = spawnSync(node, ['--print', versions], { cwd, encoding: 'utf8' }).stdout?.trim();
   return `${found || `Playwright ${playwright}`}: ${passed ? 'passed' : 'FAILED'}`;
 }

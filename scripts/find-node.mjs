@@ -10,13 +10,16 @@ import path from 'node:path';
  */
 export function findNode(wanted) {
   if (!wanted || wanted === process.versions.node.split('.')[0]) return process.execPath;
-  if (!/^\d+$/.test(wanted)) return existsSync(wanted) ? path.resolve(wanted) : refuse(`There is no Node at ${wanted}.`);
+  if (!/^\d+$/.test(wanted))
+    return existsSync(wanted) ? path.resolve(wanted) : refuse(`There is no Node at ${wanted}.`);
   const prefix = path.join(tmpdir(), `kiln-node-${wanted}`);
   const binary = path.join(prefix, process.platform === 'win32' ? 'node.exe' : 'bin/node');
   if (existsSync(binary)) return binary;
   const args = ['create', '--yes', '--quiet', '--prefix', prefix, '--override-channels', '--channel', 'conda-forge'];
   if (spawnSync('micromamba', [...args, `nodejs=${wanted}`], { stdio: 'inherit' }).status === 0) return binary;
-  return refuse(`Node ${wanted} comes from conda-forge. Install micromamba, or give a path, as in --only latest,/path/to/node.`);
+  return refuse(
+    `Node ${wanted} comes from conda-forge. Install micromamba, or give a path, as in --only latest,/path/to/node.`,
+  );
 }
 
 /**

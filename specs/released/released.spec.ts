@@ -65,7 +65,9 @@ async function surfaceOf(checkout: string, project) {
   for (const line of COMMANDS) {
     const args = line.split(' ');
     const name = args.slice(0, args[0] === 'quarantine' ? 2 : 1);
-    surface[`flags of ${name.join(' ')}`] = (await kiln(...name, '--help')).stdout.match(/(?<=^ {2}(-\w, )?)--?[\w-]+/gm);
+    surface[`flags of ${name.join(' ')}`] = (await kiln(...name, '--help')).stdout.match(
+      /(?<=^ {2}(-\w, )?)--?[\w-]+/gm,
+    );
     const { stdout, exitCode } = await kiln(...args, '--json');
     if (line === 'run --retries=1') project.write('result.json', stdout);
     const fields = fieldsOf(JSON.parse(stdout)).filter((field) => !BY_CHANCE.test(field));
@@ -98,7 +100,12 @@ test.runIf(release)('a release is recorded', async () => {
 test('its exports, flags, JSON fields and exit codes are all there', async () => {
   const now = await surfaceOf(root, makeProject(SUITE));
   for (const [name, items] of Object.entries<string>(JSON.parse(readFileSync(surfaceFile, 'utf8'))))
-    expect.soft(items.split('; ').filter((item) => !now[name].includes(item)), name).toEqual([]);
+    expect
+      .soft(
+        items.split('; ').filter((item) => !now[name].includes(item)),
+        name,
+      )
+      .toEqual([]);
 });
 
 test('the files that it stored open whole', async () => {

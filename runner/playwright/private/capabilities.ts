@@ -2,7 +2,9 @@
 
 import { fieldOf } from '../../../lib/field-of.js';
 import { isBefore, moduleOf, playwrightCore } from './modules.js';
+import { connectionPrototype } from './worker/delays/calls.js';
 import { clockMover } from './worker/delays/stopped-clock.js';
+import { fixturePoolPrototype } from './worker/fixture-probe.js';
 
 const CAPABILITIES = {
   /** Load a spec again. Without it, serial groups stay as the filters cut them. */
