@@ -1,4 +1,5 @@
-// Compiles lib/ and runner/ into dist/. npm also runs this when Kiln is packed or installed from git.
+// Compiles lib/ and runner/ into dist/. npm also runs this as `prepack`, and as `postprepare` in an install from git.
+// `prepare` would do for both, but npm warns of it to everyone who installs the tarball.
 
 import { chmodSync, rmSync } from 'node:fs';
 import path from 'node:path';

@@ -2,7 +2,7 @@
 import { cpSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { byTitle, makeProject, modules } from '../support/project.js';
+import { byTitle, isBefore, makeProject, modules } from '../support/project.js';
 
 function upgraded(privateName: string, replacement = `${privateName}2`) {
   const project = makeProject(
@@ -46,4 +46,9 @@ test.each([
     [5, 5],
     [5, 5],
   ]);
+});
+
+test('without a way to choose tests, there is no verdict', async () => {
+  const result = await upgraded(isBefore(62) ? 'load tests' : 'preprocess').run({ grep: 'racy' });
+  expect(result).toMatchObject({ exitCode: 2, errors: [{ message: expect.stringContaining('choose tests') }] });
 });

@@ -1,42 +1,12 @@
 // Kiln as users get it: installed by npm in a project outside the checkout.
-import { cpSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
-import { commitAll, makeFolder, makeProject, modules, root } from '../support/project.js';
+import { env, snapshot, tarball } from '../support/package.js';
+import { makeProject, modules } from '../support/project.js';
 
 const playwright = `@playwright/test@${require(path.join(modules, '@playwright/test/package.json')).version}`;
-// `npm test` exports its own settings, among them the checkout as the place to install into.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(config_(local_)?prefix|package_|lifecycle_)/.test(name)),
-);
-
-/** The working tree as a repository of its own, with no `dist/` and no `node_modules/`. */
-async function snapshot() {
-  const cwd = makeFolder('kiln-source-');
-  const { stdout } = await execa('git', ['ls-files', '-z', '--cached', '--others', '--exclude-standard'], {
-    cwd: root,
-  });
-  const deleted = (await execa('git', ['ls-files', '-z', '--deleted'], { cwd: root })).stdout.split('\0');
-  for (const file of stdout.split('\0').filter((name) => name && !deleted.includes(name)))
-    cpSync(path.join(root, file), path.join(cwd, file));
-  await commitAll(cwd);
-  return cwd;
-}
-
-let packed;
-const tarball = () => {
-  packed ??= pack();
-  return packed;
-};
-
-async function pack() {
-  const cwd = await snapshot();
-  await execa('npm', ['ci', '--prefer-offline', '--ignore-scripts', '--no-audit'], { cwd, env, extendEnv: false });
-  const { stdout } = await execa('npm', ['pack', '--silent'], { cwd, env, extendEnv: false });
-  return path.join(cwd, stdout.trim());
-}
 
 test.each([
   ['tarball', 'module', tarball],

@@ -21,6 +21,10 @@ export const modules = path.join(root, 'node_modules');
 /** The built package, which is what starts real processes. */
 export const api: typeof import('../../runner/index.js') = require('playwright-kiln');
 
+/** Whether the specs run on a Playwright older than 1.`minor`. */
+export const isBefore = (minor: number) =>
+  Number(require(path.join(modules, '@playwright/test/package.json')).version.split('.')[1]) < minor;
+
 const folders: string[] = [];
 afterAll(() => {
   for (const folder of folders) rmSync(folder, { recursive: true, force: true, maxRetries: 5 });

@@ -51,7 +51,21 @@ const keepSerialGroupsWhole: Part = (run) => ({
     run.plan.selection.exactly || completeSerialGroups(run.selectedProjects(suite), config, run.plan.args),
 });
 
-export const NARROWING = [keepOnly, keepChangedTests, keepSerialGroupsWhole];
+/** If the hook were gone, no test would be chosen, quarantined or sharded, and nothing else would say so. */
+const insistOnPreprocess: Part = () => {
+  let wasCalled = false;
+  return {
+    preprocess: () => {
+      wasCalled = true;
+    },
+    onBegin: (root) => {
+      if (wasCalled || root.allTests().length === 0) return;
+      fromRun.send('error', { message: 'This Playwright does not let Kiln choose tests. Upgrade playwright-kiln.' });
+    },
+  };
+};
+
+export const NARROWING = [insistOnPreprocess, keepOnly, keepChangedTests, keepSerialGroupsWhole];
 
 export const takeShard: Part = (run) => ({
   preprocess: (loaded) => {
