@@ -20,6 +20,8 @@ export class LanePool {
   readonly #adopted = new WeakSet<ChildProcess>();
   readonly #descendants = new Set<Descendants>();
   #closed: Promise<void> | undefined;
+  /** What Node said of a module that a lane could not load. */
+  #lastCrash: string | undefined;
 
   static async open(size: number, { cli, env }: Workspace): Promise<LanePool> {
     const { Tinypool } = await import('tinypool');
@@ -32,7 +34,11 @@ export class LanePool {
     this.size = size;
     this.#pool = pool;
     // An idle lane that dies is replaced, and has lost nothing.
-    pool.on('error', () => this.#adoptLanes());
+    pool.on('error', () => {
+      this.#adoptLanes();
+      // One that dies as it starts is not, and tinypool would keep its task waiting for ever.
+      if (pool.threads.length === 0) pool.cancelPendingTasks();
+    });
     this.#adoptLanes();
   }
 
@@ -56,9 +62,11 @@ export class LanePool {
       (error: unknown) => {
         this.#adoptLanes();
         descendants.end();
-        return { interrupted: false, lost: String(fieldOf(error, 'message') ?? messageOf(error)) };
+        return { interrupted: false, lost: this.#lastCrash ?? String(fieldOf(error, 'message') ?? messageOf(error)) };
       },
     );
+    // The pool may have started a lane for this task.
+    this.#adoptLanes();
     return {
       send: (type, content) => void post(toLane.pack(type, content)),
       ended: ended.then((end) => {
@@ -86,6 +94,10 @@ export class LanePool {
     for (const lane of this.#pool.threads.map((thread) => fieldOf(thread, 'process'))) {
       if (!(lane instanceof ChildProcess) || this.#adopted.has(lane)) continue;
       this.#adopted.add(lane);
+      lane.stderr?.on('data', (text) => {
+        const [said] = /Cannot find (module|package) .*/.exec(String(text)) ?? [];
+        if (said) this.#lastCrash = `${said}. Lanes start in ${process.cwd()}, so give NODE_OPTIONS absolute paths`;
+      });
       for (const stream of ['stdout', 'stderr'] as const) {
         lane[stream]?.unpipe().resume();
         process[stream].setMaxListeners(process[stream].getMaxListeners() - 1);

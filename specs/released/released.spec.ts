@@ -59,7 +59,13 @@ async function surfaceOf(checkout: string, project) {
     const types = readFileSync(path.join(checkout, exports[entry].types), 'utf8');
     const listed = [...types.matchAll(/^export (?:type )?\{(.*?)\}|^export (?:declare )?\w+ (\w+)/gms)];
     surface[`types of ${entry}`] = listed.flatMap(([, names, name]) => name ?? names.match(/\w+(?=\s*(,|$))/g) ?? []);
-    surface[`values of ${entry}`] = Object.keys(require(path.join(checkout, exports[entry].default)));
+    surface[`values of ${entry}`] = (
+      await project.node([
+        '--print',
+        'Object.keys(require(process.argv[1])).join()',
+        path.join(checkout, exports[entry].default),
+      ])
+    ).stdout.split(',');
   }
   project.write('report.json', (await project.playwright(['--reporter=json', '--grep=sound'])).stdout);
   for (const line of COMMANDS) {

@@ -57,7 +57,7 @@ export function makeProject(files: Record<string, string>, { linkPlaywright = tr
   if (linkPlaywright) {
     mkdirSync(path.join(cwd, 'node_modules'), { recursive: true });
     symlinkSync(path.join(modules, '@playwright'), path.join(cwd, 'node_modules/@playwright'), 'junction');
-    symlinkSync(root, path.join(cwd, 'node_modules/playwright-kiln'), 'junction');
+    addKiln(path.join(cwd, 'node_modules/playwright-kiln'), files['package.json']?.includes('"module"'));
   }
   const read = (name: string) => readFileSync(path.join(cwd, name), 'utf8');
   const has = (name: string) => existsSync(path.join(cwd, name));
@@ -92,6 +92,14 @@ export function makeProject(files: Record<string, string>, { linkPlaywright = tr
       await expect.poll(() => notes('pids').filter(isAlive), { timeout: 20_000 }).toEqual([]);
     },
   };
+}
+
+/** An old Playwright's ESM loader hangs on CommonJS outside `node_modules`, which is where a link would lead. */
+function addKiln(target: string, isModule = false) {
+  if (!isModule || !isBefore(63)) return symlinkSync(root, target, 'junction');
+  for (const name of ['package.json', 'dist'])
+    cpSync(path.join(root, name), path.join(target, name), { recursive: true });
+  symlinkSync(modules, path.join(target, 'node_modules'), 'junction');
 }
 
 export function git(cwd: string, ...args: string[]) {

@@ -12,8 +12,15 @@ import type { TapHooks, WorkerTap } from '../private/tap/worker-tap.js';
 import { announceRepeat, missedRepeat, shareWorker } from '../private/warm-repeats.js';
 import { Pace } from './pace.js';
 
+const FOLDER_WENT = /^(Error: )?(ENOENT|EPERM|ENOTDIR): .*, (scandir '|open '.*\.gitignore')/;
+
 /** Swaps a run's tests for one batch's, and relays what they do. */
 export class BatchReporter implements EarlyReporter {
+  /**
+   * Playwright walks `testDir` for each batch, while tests on other lanes may remove folders in it. This is the error of
+   * such a walk, which is not relayed.
+   */
+  failedWalk: TestError | undefined;
   readonly #task: LaneTask;
   readonly #config: FullConfig;
   readonly #tap: WorkerTap;
@@ -148,6 +155,11 @@ export class BatchReporter implements EarlyReporter {
   }
 
   onError(error: TestError): void {
+    if (this.#rounds.size === 0 && !error.location && FOLDER_WENT.test(error.message ?? '')) this.failedWalk = error;
+    else this.relayError(error);
+  }
+
+  relayError(error: TestError): void {
     const explained = explain(describeError(error, this.#config));
     if (explained) fromLane.send('error', { error: explained, round: this.#current.round });
   }

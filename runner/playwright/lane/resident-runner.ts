@@ -12,6 +12,8 @@ import { WORKER_GRACE_MS } from '../run/wind-down.js';
 import { exactFiles } from '../start/filters.js';
 import { BatchReporter } from './batch-reporter.js';
 
+const MOST_WALKS = 20;
+
 export type BatchEnd = 'done' | 'interrupted';
 
 /**
@@ -36,14 +38,20 @@ export class ResidentRunner {
     adoptEnv(task);
     forgetReporter();
     config.metadata = task.handover.metadata;
-    this.batch = new BatchReporter(task, config, this.#tap);
+    const batch = new BatchReporter(task, config, this.#tap);
+    this.batch = batch;
     const workerPids: number[] = [];
-    this.#tap.hooks = { ...this.batch.tapHooks, onExit: (pid) => workerPids.push(pid) };
-    config.reporter = [[useReporter(this.batch)]];
+    this.#tap.hooks = { ...batch.tapHooks, onExit: (pid) => workerPids.push(pid) };
+    config.reporter = [[useReporter(batch)]];
     // Workers still write to the shared output folder. This is the one that the runner wipes.
     for (const each of config.projects) each.outputDir = task.scratchDir;
     const files = task.rounds.flat().flatMap((turn) => turn.tests.flatMap((test) => [test.file, test.source]));
-    const status = await runWithoutSetUp(config, project.name, exactFiles(files));
+    let status: unknown;
+    for (let walks = 0; walks === 0 || (batch.failedWalk && walks < MOST_WALKS && !this.#stopped); walks++) {
+      batch.failedWalk = undefined;
+      status = await runWithoutSetUp(config, project.name, exactFiles(files));
+    }
+    if (batch.failedWalk && !this.#stopped) batch.relayError(batch.failedWalk);
     this.batch = undefined;
     // An interrupted test never gets to end what it started.
     if (this.#stopped || status === 'interrupted') workerPids.forEach(endGroup);

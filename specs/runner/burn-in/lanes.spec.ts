@@ -1,6 +1,6 @@
 // Several Playwright processes have to look like one run.
 import { expect, test } from 'vitest';
-import { ALL_STEPS, config, makeFolder, makeProject, stagedFiles } from '../../support/project.js';
+import { ALL_STEPS, config, isBefore, makeFolder, makeProject, stagedFiles } from '../../support/project.js';
 
 test('set-up runs once, what it makes reaches every lane, and indexes mean what they do in one run', async () => {
   const project = makeProject({
@@ -85,7 +85,7 @@ function company(spans: string[]) {
   });
 }
 
-test("locks and a project's own workers hold across lanes", async () => {
+test.skipIf(isBefore(63))("locks and a project's own workers hold across lanes", async () => {
   const project = makeProject({
     'playwright.config.ts': config(`workers: 4, fullyParallel: true, projects: [
       { name: 'locks', testMatch: 'a.spec.ts' }, { name: 'single', testMatch: 'b.spec.ts', workers: 1 }]`),
@@ -99,7 +99,7 @@ test("locks and a project's own workers hold across lanes", async () => {
   }
 });
 
-test("a project's own `workers: 1` leaves the second lane idle", async () => {
+test.skipIf(isBefore(52))("a project's own `workers: 1` leaves the second lane idle", async () => {
   const project = makeProject({
     'playwright.config.ts': config('workers: 2, projects: [{ workers: 1 }]'),
     'a.spec.ts': `test('a', ({}, { parallelIndex }) => note('lanes', parallelIndex));`,
@@ -116,4 +116,30 @@ test('`workers: 1` in the config is one lane, and a test.only outside the select
     { title: 'a', verdict: 'stable' },
   ]);
   expect(project.notes('lanes')).toEqual([0, 0]);
+});
+
+test('a folder that goes while a lane looks for specs is no error', async () => {
+  const project = makeProject({
+    'a.spec.ts': `test('a', () => require('fs').mkdirSync(__dirname + '/scratch', { recursive: true }));`,
+    // As a test on another lane would.
+    'remove.cjs': `
+      const fs = require('fs'), { readdir } = fs;
+      fs.readdir = (folder, ...rest) => {
+        if (String(folder).endsWith('scratch')) {
+          fs.rmdirSync(folder);
+          require('./probe.cjs').note('removed');
+        }
+        readdir(folder, ...rest);
+      };`,
+  });
+  const env = { NODE_OPTIONS: `--require ${JSON.stringify(`${project.cwd}/remove.cjs`)}` };
+  const result = await project.burn({ repeatEach: 3, env });
+  expect(result).toMatchObject({ errors: [], tests: [{ verdict: 'stable', runs: 3 }] });
+  expect(project.notes('removed')).not.toEqual([]);
+});
+
+test('lanes that cannot start are an error, and not a wait for ever', async () => {
+  const project = makeProject({ 'a.spec.ts': `test('a', () => {});`, 'preload.cjs': '' });
+  const result = await project.burn({ env: { NODE_OPTIONS: '--require ./preload.cjs' } });
+  expect(result).toMatchObject({ exitCode: 2, errors: [{ message: expect.stringContaining('./preload.cjs') }] });
 });

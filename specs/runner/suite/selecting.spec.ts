@@ -5,6 +5,8 @@ const project = makeProject({
   'playwright.config.ts': config(
     `projects: [{ name: 'setup', testMatch: '*.setup.ts' }, { name: 'web', dependencies: ['setup'] }]`,
   ),
+  // Or one call could look for specs in a folder that another is removing.
+  '.gitignore': 'test-results',
   'up.setup.ts': `test('up', () => {});`,
   'cart.spec.ts': `
     test('cart', { tag: '@smoke' }, () => {});
@@ -49,6 +51,7 @@ test('a serial group is completed for a run and a burn-in too, and a test has on
     project.run({ ...options, repeatEach: 2 }),
     project.burn({ ...options, repeatEach: 1 }),
   ]);
+  expect(burn.errors).toEqual([]);
   expect([run.counts.passed, burn.counts.stable]).toEqual([4, 4]);
   expect(byTitle(run, 'id')).toEqual(byTitle(list, 'id'));
   expect(byTitle(burn, 'id')).toEqual(byTitle(list, 'id'));
