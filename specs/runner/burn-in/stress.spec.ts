@@ -56,7 +56,7 @@ test('a failure under stress is flaky, with its condition, its seed and a comman
   expect(exitCode).toBe(1);
   expect(stdout).toContain('Failures: 0 of 1 plainly, 1 of 1 under cpu stress.');
   expect(stdout).toContain(`First seen under a CPU ${rate}x slower, seed 7.`);
-  expect(stdout).toMatch(new RegExp(`Timeout: +${50 * (rate + 2)}ms`));
+  expect(stdout).toMatch(new RegExp(`(Timeout:|Timed out) +${50 * (rate + 2)}ms`));
   expect(stdout).toMatch(/Reproduce: .* --stress=cpu --seed=7/);
 });
 

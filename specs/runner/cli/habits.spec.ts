@@ -1,6 +1,6 @@
 // What people type for Playwright.
 import { expect, test } from 'vitest';
-import { api, byTitle, config, makeProject } from '../../support/project.js';
+import { api, byTitle, config, isBefore, makeProject } from '../../support/project.js';
 
 test('what failed last is what is burned in, searched and diagnosed', async () => {
   const project = makeProject({
@@ -16,21 +16,24 @@ test('what failed last is what is burned in, searched and diagnosed', async () =
   expect(byTitle(again, 'runs')).toEqual({ bad: 1 });
 });
 
-test("a suite's own arguments, its output folder and Playwright's log are there in a burn-in too", async () => {
-  const project = makeProject({
-    'a.spec.ts': `test('a', async ({ request }, { config }) => {
+test.skipIf(isBefore(61))(
+  "a suite's own arguments, its output folder and Playwright's log are there in a burn-in too",
+  async () => {
+    const project = makeProject({
+      'a.spec.ts': `test('a', async ({ request }, { config }) => {
       expect(config.argv.at(-1)).toBe('--build-path=out');
       require('node:fs').writeFileSync('test-results/lock', '');
       await request.storageState();
     });`,
-  });
-  const own = ['--', '--', '--build-path=out'];
-  const burned = await project.kiln(['burn-in', '--repeat-each=2', '--json', ...own], { env: { DEBUG: 'pw:api' } });
-  expect(JSON.parse(burned.stdout)).toMatchObject({ ok: true, tests: [{ runs: 2 }] });
-  expect(burned.stderr).toContain('storageState');
-  project.write('a.spec.ts', `test('a', ({}, { config }) => expect(config.argv.at(-1)).toBe('--build-path=out'));`);
-  expect((await project.kiln(['run', ...own])).exitCode).toBe(0);
-});
+    });
+    const own = ['--', '--', '--build-path=out'];
+    const burned = await project.kiln(['burn-in', '--repeat-each=2', '--json', ...own], { env: { DEBUG: 'pw:api' } });
+    expect(JSON.parse(burned.stdout)).toMatchObject({ ok: true, tests: [{ runs: 2 }] });
+    expect(burned.stderr).toContain('storageState');
+    project.write('a.spec.ts', `test('a', ({}, { config }) => expect(config.argv.at(-1)).toBe('--build-path=out'));`);
+    expect((await project.kiln(['run', ...own])).exitCode).toBe(0);
+  },
+);
 
 test('several projects follow one flag, a feature file selects its spec, and paths open from here', async () => {
   const project = makeProject({

@@ -1,7 +1,7 @@
 // The reasoning has its specs in lib/diagnosis. These show that real lanes do what it asks.
 import { parseArgsStringToArgv } from 'string-argv';
 import { expect, test } from 'vitest';
-import { ALL_STEPS, api, config, makeProject, stagedFiles } from '../../support/project.js';
+import { ALL_STEPS, api, config, isBefore, makeProject, stagedFiles } from '../../support/project.js';
 
 async function expectReproduced(project, { reproduce }) {
   const { exitCode, stdout } = await project.kiln(parseArgsStringToArgv(reproduce).slice(2));
@@ -57,7 +57,7 @@ test('each test gets a new stage, and an interruption gives what is known', asyn
   await project.expectNoProcess();
 });
 
-test('an experiment that cannot take place is no pass', async () => {
+test.skipIf(isBefore(52))('an experiment that cannot take place is no pass', async () => {
   const project = makeProject({
     'playwright.config.ts': config('workers: 2, projects: [{ workers: 1 }]'),
     'a.spec.ts': `test('earlier', () => expect(1).toBe(2));\ntest('victim', () => {});`,

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { byTitle, config, makeProject } from '../../support/project.js';
+import { byTitle, config, isBefore, makeProject } from '../../support/project.js';
 
 const wrapped = (settings) =>
   `import { withQuarantine } from 'playwright-kiln/config'; export default withQuarantine({ workers: 1, ${settings} }, { retries: 0 });`;
@@ -70,7 +70,7 @@ test.each([
     'playwright.config.ts': wrapped(settings),
     'a.spec.ts': `
       test('looks right', async ({ page }, info) => {
-        note('paths', ['snapshot', 'screenshot', 'aria'].map((kind) => info.snapshotPath('x.txt', { kind })));
+        note('paths', ['snapshot', 'screenshot', 'aria'].map((kind) => info.snapshotPath('x.txt', ${isBefore(53) ? 'kind' : '{ kind }'})));
         note('in', info.project.name);
         await page.setContent('<h1>Kiln</h1>');
         await expect(page).toHaveScreenshot();
@@ -144,23 +144,26 @@ test.each(Object.entries(FAILS_ANYWAY))('quarantine does not excuse %s', async (
     expect(said.includes('expired after 2020-02-01 (Races)')).toBe(name === 'an expired entry');
 });
 
-test("a project and its twin share the project's worker limit, and a retry pass in the twin is no flake", async () => {
-  const body = `async ({}, { retry, title }) => {
+test.skipIf(isBefore(52))(
+  "a project and its twin share the project's worker limit, and a retry pass in the twin is no flake",
+  async () => {
+    const body = `async ({}, { retry, title }) => {
     note('spans', 1);
     await new Promise((resolve) => setTimeout(resolve, 700));
     note('spans', -1);
     expect(title === 'sound' || retry > 0).toBe(true);
   }`;
-  const project = makeProject({
-    'playwright.config.ts': wrapped(`workers: 2, projects: [{ name: 'web', workers: 1 }]`).replace(
-      'retries: 0',
-      'retries: 1',
-    ),
-    'a.spec.ts': `test('sound', ${body}); test('racy @flaky', ${body});`,
-  });
-  expect((await project.playwright(['--fail-on-flaky-tests'])).exitCode).toBe(0);
-  expect(project.notes('spans')).toEqual([1, -1, 1, -1, 1, -1]);
-});
+    const project = makeProject({
+      'playwright.config.ts': wrapped(`workers: 2, projects: [{ name: 'web', workers: 1 }]`).replace(
+        'retries: 0',
+        'retries: 1',
+      ),
+      'a.spec.ts': `test('sound', ${body}); test('racy @flaky', ${body});`,
+    });
+    expect((await project.playwright(['--fail-on-flaky-tests'])).exitCode).toBe(0);
+    expect(project.notes('spans')).toEqual([1, -1, 1, -1, 1, -1]);
+  },
+);
 
 test('a bad list stops every command with its line, and is left as it was', async () => {
   const text = listOf({ titlePath: ['a'], expiers: '2030-01-01' });

@@ -13,6 +13,7 @@ interface Registration {
   fn: unknown;
   auto: unknown;
   box?: unknown;
+  option?: unknown;
   deps: string[];
   location: { file: string; line: number };
   /** The one it overrides. */
@@ -122,6 +123,7 @@ function define(registration: Registration, playwrightDir: string): FixtureDefin
     value ||
     Boolean(declared.box) ||
     name.startsWith('_') ||
+    (origin === 'playwright' && Boolean(declared.option)) ||
     (origin === 'kiln' && ['context', 'consoleLog'].includes(name));
   const key = JSON.stringify([origin === 'playwright' ? 0 : 1, file, String(line).padStart(6), name, value]);
   return { key, name, scope, origin, hidden: origin !== 'user' && isPlumbing, auto: Boolean(auto), value, file, line };
