@@ -11,6 +11,7 @@ import { helpBenchmark, overheadBenchmark } from './overhead.mjs';
 import { playwrightVersion } from './project.mjs';
 import { pullRequestBenchmark } from './pull-request.mjs';
 import { raceBenchmarks } from './races.mjs';
+import { repairBenchmarks } from './repairs.mjs';
 import { reportBenchmark } from './report.mjs';
 import { leaksBenchmark, scaleBenchmark } from './scale.mjs';
 import { shardsBenchmark } from './shards.mjs';
@@ -24,6 +25,7 @@ const benchmarks: Record<string, Benchmark> = {
   scale: scaleBenchmark,
   leaks: leaksBenchmark,
   ...raceBenchmarks,
+  ...repairBenchmarks,
   diagnosis: diagnosisBenchmark,
   stress: stressBenchmark,
   report: reportBenchmark,

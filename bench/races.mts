@@ -12,7 +12,7 @@ import { REQUEST_CASES } from './race-corpus/request-cases.js';
 import { TEST_CASES } from './race-corpus/test-cases.js';
 
 const folder = new URL('race-corpus/', import.meta.url);
-const CORPUS = Object.fromEntries(
+export const CORPUS = Object.fromEntries(
   readdirSync(folder).map((name) => [name, readFileSync(new URL(name, folder), 'utf8')]),
 );
 const CASES = [...REQUEST_CASES, ...PAGE_CASES, ...TEST_CASES];

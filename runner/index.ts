@@ -14,7 +14,7 @@ export type {
   ReproductionResult,
 } from '../lib/results/diagnosis-result.js';
 export type { KilnEvent, Progress } from '../lib/results/events.js';
-export type { Race, RaceResult, RaceTest, RaceVerdict } from '../lib/results/race-result.js';
+export type { Fix, Race, RaceResult, RaceTest, RaceVerdict, Repair } from '../lib/results/race-result.js';
 export type { Result, RunError, Status } from '../lib/results/result.js';
 export type { ListedTest, ListResult, Outcome, SuiteResult, SuiteTest } from '../lib/results/suite-result.js';
 export type { TestRef } from '../lib/results/test-ref.js';

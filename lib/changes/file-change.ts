@@ -23,8 +23,8 @@ export interface FileChange {
 export interface Changes {
   /** The ref, as a person would name it. */
   since: string;
-  /** The merge base's commit. */
-  base: string;
+  /** The merge base's commit. Edits that are tried in memory have none. */
+  base?: string;
   /** The top of the repository. */
   root: string;
   /** Files and folders in it that git does not follow. */

@@ -1,6 +1,6 @@
 // Source files as trees, without what cannot change how they run: comments, layout and the choice of quotes.
 import { parse } from '@babel/parser';
-import type { Node, Statement } from '@babel/types';
+import type { File, Node, Statement } from '@babel/types';
 
 const IGNORED = new Set([
   'start',
@@ -22,6 +22,11 @@ export function isSourceFile(file: string): boolean {
 
 /** Nothing if it does not parse. */
 export function parseSource(text: string, file: string): Statement[] | undefined {
+  return parseFile(text.replace(/\r\n?/g, '\n'), file)?.program.body;
+}
+
+/** With its comments, and with offsets into the text as it is. Nothing if it does not parse. */
+export function parseFile(text: string, file: string): File | undefined {
   try {
     const plugins = /\.[cm]?ts$/.test(file) ? (['typescript'] as const) : (['typescript', 'jsx'] as const);
     const options = {
@@ -30,10 +35,7 @@ export function parseSource(text: string, file: string): Statement[] | undefined
       allowAwaitOutsideFunction: true,
       attachComment: false,
     } as const;
-    return parse(text.replace(/\r\n?/g, '\n'), {
-      ...options,
-      plugins: [...plugins, 'decorators', 'decoratorAutoAccessors'],
-    }).program.body;
+    return parse(text, { ...options, plugins: [...plugins, 'decorators', 'decoratorAutoAccessors'] });
   } catch {
     return undefined;
   }

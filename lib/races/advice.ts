@@ -18,7 +18,7 @@ interface Line {
   line: number;
 }
 
-const ACTION =
+export const ACTION =
   /\.(click|dblclick|tap|fill|press|pressSequentially|type|insertText|check|uncheck|selectOption|hover|down|up|dragTo|goBack|goForward|reload|setInputFiles)$/;
 const LONG_TIMER_MS = 100;
 const KEYS = /\.(press|pressSequentially|type|insertText|down)$/;

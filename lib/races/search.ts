@@ -18,8 +18,18 @@ const RUNS_TO_SETTLE = 20;
 const OFTEN = 0.25;
 const MAX_EXCUSED = 5;
 
+/** A delay that failed the test before it was edited. */
+export interface Replay {
+  late: string[];
+  delayMs: number;
+  runs: number;
+  isSameRace(run: Run): boolean;
+}
+
 export interface SearchPlan {
   marginMs: number;
+  /** These come first. The search ends if one loses its race again. */
+  replays?: Replay[];
   /** Default: all. */
   families?: Family[];
   /** The search of a family goes on past a race that this accepts. */
@@ -43,6 +53,8 @@ export class Search {
   readonly cumulative = new Set<Family>();
   /** Failures under a delay that neither came back nor came without one. */
   readonly unexplained: Run[] = [];
+  readonly replayed: Run[] = [];
+  lostAgain: Run | undefined;
   ending: 'finished' | 'outOfTime' | 'skipped' | 'blocked' | 'badMargin' = 'outOfTime';
   marginMs: number;
   needsPredecessors = false;
@@ -73,6 +85,8 @@ export class Search {
   async #search(): Promise<Search['ending']> {
     const { runs } = this;
     if (failed(await runs.control())) await this.#lookIntoFailure();
+    for (const replay of this.#plan.replays ?? []) if (!this.lostAgain) await this.#replay(replay);
+    if (this.lostAgain) return 'finished';
     const seen = (runs.passing ?? runs.failing)?.trace;
     const marginMs = seen?.margin === undefined ? this.marginMs : parseMargin(seen.margin);
     if (marginMs === undefined) return 'badMargin';
@@ -93,6 +107,17 @@ export class Search {
     if (this.#failureRate > 0) await this.#baseline();
     if (!isMostlyFailing && this.#failureRate >= OFTEN) await this.#cure();
     return 'finished';
+  }
+
+  async #replay({ late, delayMs, runs, isSameRace }: Replay): Promise<void> {
+    for (let done = 0; done < runs; done++) {
+      const run = await (late.length > 0 ? this.runs.delayed(late, delayMs) : this.runs.control());
+      this.replayed.push(run);
+      if (!failed(run)) continue;
+      this.unexplained.push(run);
+      if (isSameRace(run)) this.lostAgain = run;
+      return;
+    }
   }
 
   async #baseline(runs = BASELINE_RUNS): Promise<void> {

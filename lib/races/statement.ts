@@ -56,13 +56,20 @@ export class SourceFile {
 }
 
 export function methodCallOf(node: Node | undefined): { object: Node; name: string; args: Node[] } | undefined {
-  if (node?.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return undefined;
-  const { object, property } = node.callee;
-  return property.type === 'Identifier' ? { object, name: property.name, args: node.arguments } : undefined;
+  if (node?.type !== 'CallExpression' && node?.type !== 'OptionalCallExpression') return undefined;
+  if (node.callee.type !== 'MemberExpression' && node.callee.type !== 'OptionalMemberExpression') return undefined;
+  const { object, property, computed } = node.callee;
+  return property.type === 'Identifier' && !computed
+    ? { object, name: property.name, args: node.arguments }
+    : undefined;
 }
 
-function descendantsOf(node: Node): Node[] {
-  return [node, ...Object.values(node).flat().filter(isNode).flatMap(descendantsOf)];
+export function descendantsOf(node: Node): Node[] {
+  return [node, ...childrenOf(node).flatMap(descendantsOf)];
+}
+
+export function childrenOf(node: Node): Node[] {
+  return Object.values(node).flat().filter(isNode);
 }
 
 function isNode(value: unknown): value is Node {

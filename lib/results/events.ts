@@ -12,6 +12,8 @@ export type KilnEvent =
   | ({ type: 'progress' } & Progress)
   /** Diagnosis only: what is tried next. */
   | { type: 'experiment'; test: TestRef; name: string }
+  /** With `fix`: what is tried next. */
+  | { type: 'repair'; test: TestRef; name: string }
   /** What Playwright, its reporters and global set-up printed. */
   | { type: 'output'; stream: 'stdout' | 'stderr'; text: string }
   | { type: 'notice'; message: string }

@@ -42,6 +42,26 @@ export interface Race {
   timeline: { passing: Timeline; failing: Timeline };
 }
 
+/** One edit of a file of the suite. `line` is as it was before. */
+export interface Repair {
+  kind: 'retry' | 'listenFirst' | 'await' | 'frame' | 'sleep';
+  file: string;
+  line: number;
+  /** What the line does after it, such as "now looks until it passes". */
+  summary: string;
+}
+
+export interface Fix {
+  /** `application`: the race looks like the application's own. */
+  outcome: 'mended' | 'application' | 'unmended';
+  summary: string;
+  repairs: Repair[];
+  /** For a test that was not mended: what was tried or ruled out, and why. */
+  tried: string[];
+  /** Those that were found before any repair. */
+  races: Race[];
+}
+
 export interface RaceTest extends TestRef {
   verdict: RaceVerdict;
   /** For information: a search excuses no test. */
@@ -62,6 +82,8 @@ export interface RaceTest extends TestRef {
   repeatable?: false;
   /** What all its runs took. */
   durationMs: number;
+  /** With `fix`, for a test that was racy. Once a repair is written, the other fields are those of the mended test. */
+  fix?: Fix;
   /** The failure of each race, and those with no delay. */
   failureGroups: FailureGroup[];
 }
@@ -71,6 +93,8 @@ export interface RaceResult extends Result<RaceTest> {
   /** The longest delay that was tried, but for tests with their own. */
   marginMs: number;
   stoppedBy?: BurnInResult['stoppedBy'];
+  /** With `fix`: the proved repairs as a unified diff, which is empty if there are none. */
+  patch?: string;
 }
 
 /** Racy tests come first, by their smallest margin. */

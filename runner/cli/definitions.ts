@@ -45,7 +45,13 @@ export const DEFINITIONS: Definition[] = [
     name: 'races',
     description: 'make things late on purpose, and name the races that tests lose',
     options: RACE_OPTIONS,
-    examples: ['tests/checkout.spec.ts', 'cart.spec.ts:42 --margin 1s --html races.html', '--margin 100 --budget 10m'],
+    examples: [
+      'tests/checkout.spec.ts',
+      'cart.spec.ts:42 --fix',
+      '--fix --dry-run | git apply',
+      'cart.spec.ts:42 --margin 1s --html races.html',
+      '--margin 100 --budget 10m',
+    ],
   },
   {
     name: 'run',

@@ -24,6 +24,7 @@ export class Display {
   readonly #named = new Set<string>();
   #progress: Progress | undefined;
   #activity = 'Setting up';
+  #mending: string | undefined;
   #midLine = false;
   /** What is done to the tests, as the start of a sentence. */
   verb = 'Burning in';
@@ -55,6 +56,12 @@ export class Display {
       this.#named.add(event.test.id);
       this.#activity = oneLine(`Running it ${event.name}`).slice(0, this.#terminal.columns - 15);
     }
+    if (event.type === 'repair') {
+      if (this.#mending !== event.test.id) this.say(`Mending ${testName(event.test)}`);
+      this.#mending = event.test.id;
+      this.#progress = undefined;
+      this.#activity = oneLine(`Trying ${event.name}`).slice(0, this.#terminal.columns - 15);
+    }
     if (event.type !== 'progress') return;
     this.#progress = event;
     for (const test of event.failing.filter(({ id }) => !this.#named.has(id))) {
@@ -71,7 +78,7 @@ export class Display {
     clearInterval(this.#timer);
     this.#live?.clear();
     this.#live?.done();
-    if (this.#progress) this.say('');
+    if (this.#progress || this.#mending) this.say('');
   }
 
   #write(text: string): void {

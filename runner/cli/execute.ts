@@ -27,7 +27,7 @@ export async function execute(name: CommandName, options: OptionValues, args: st
     work === 'files' ? { release: undefined } : catchInterrupts((message) => display.say(message));
   const onEvent = (event: KilnEvent): void => {
     if (event.type === 'notice') display.show({ ...event, message: asFlags(event.message) });
-    else display.show(event.type === 'progress' || event.type === 'experiment' ? fromHere(event, options) : event);
+    else display.show(['progress', 'experiment', 'repair'].includes(event.type) ? fromHere(event, options) : event);
   };
   try {
     const { result, summary } = await sortProjects(args, options)

@@ -10,7 +10,8 @@ const MANAGERS = {
   pnpm: { tool: ['pnpm@10'], lockFile: 'pnpm-lock.yaml', run: ['exec'] },
   'Yarn PnP': { tool: ['--package=@yarnpkg/cli-dist@4', 'yarn'], lockFile: 'yarn.lock', run: [] },
 };
-const A_PLAYWRIGHT = /(?<=\b(playwright|playwright-core|@playwright\/[\w-]+)(@|@npm:|\/-\/[\w-]+-))\d+\.\d+\.\d+/g;
+const A_PLAYWRIGHT =
+  /(?<=\b(playwright|playwright-core|@playwright\/[\w-]+)(@|@npm:|": \{\s+"version": "))\d+\.\d+\.\d+/g;
 
 async function installBeside(manager: string, devDependencies: object, files: Record<string, string>) {
   const { tool, lockFile, run } = MANAGERS[manager];
@@ -39,7 +40,10 @@ test.each(Object.keys(MANAGERS))('an exact pin of 1.51, with %s', async (manager
   const { project, exec } = await installBeside(
     manager,
     { '@playwright/test': '1.51.1' },
-    { 'a.spec.ts': `test('a', async ({ page }) => { await page.setContent('Hello'); });` },
+    {
+      'playwright.config.ts': `import { withQuarantine } from 'playwright-kiln/config'; export default withQuarantine({ workers: 1 });`,
+      'a.spec.ts': `test('a', async ({ page }) => { await page.setContent('Hello'); });`,
+    },
   );
   expect(project.has('.pnp.cjs')).toBe(manager === 'Yarn PnP');
   await expectWarmBurnIn(exec, '--budget=10m');

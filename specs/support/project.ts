@@ -51,8 +51,9 @@ export function makeProject(files: Record<string, string>, { linkPlaywright = tr
       /^[^/]*\.(spec|setup)\.ts$/.test(name) ? importsFor(content) + content : content,
     );
   };
-  for (const [name, content] of Object.entries({ 'package.json': '{}', 'playwright.config.ts': config(), ...files }))
-    write(name, content);
+  // Without the last, one call could look for specs in a folder that another is removing.
+  const usual = { 'package.json': '{}', 'playwright.config.ts': config(), '.gitignore': '*-results\n' };
+  for (const [name, content] of Object.entries({ ...usual, ...files })) write(name, content);
   cpSync(path.join(__dirname, 'probe.cjs'), path.join(cwd, 'probe.cjs'));
   if (linkPlaywright) {
     mkdirSync(path.join(cwd, 'node_modules'), { recursive: true });

@@ -2,6 +2,7 @@ import { RACE_VERDICTS, type RaceResult, type RaceTest, type RaceVerdict } from 
 import { duration, listCounts, plural, RACE_VERDICT_WORDS, testName } from '../../results/words.js';
 import { oneLine } from '../../text/escape.js';
 import { failureGroup, STOP_WORDS } from './burn-in-summary.js';
+import { fixConclusion, mendedLines, patchLines, unmendedLines } from './fix-lines.js';
 import { raceLines } from './race-lines.js';
 import { firstOf, indent, joinBlocks, nothingChanged, runErrorBlocks, statusWord, type Terminal } from './terminal.js';
 
@@ -12,7 +13,9 @@ export function raceSummary(result: RaceResult, terminal: Terminal): string {
   const { colors } = terminal;
   if (result.status === 'error' && result.tests.every(({ runs }) => runs === 0))
     return joinBlocks(runErrorBlocks(result, terminal));
-  const having = (verdict: RaceVerdict): RaceTest[] => result.tests.filter((test) => test.verdict === verdict);
+  const mended = result.tests.filter(({ fix }) => fix?.outcome === 'mended');
+  const having = (verdict: RaceVerdict): RaceTest[] =>
+    result.tests.filter((test) => test.verdict === verdict && !mended.includes(test));
   const section = (heading: string, tests: RaceTest[]): string[] =>
     tests.length === 0
       ? []
@@ -26,8 +29,10 @@ export function raceSummary(result: RaceResult, terminal: Terminal): string {
       `${colors[test.verdict === 'broken' ? 'red' : 'yellow'](colors.bold(RACE_VERDICT_WORDS[test.verdict]))} ${colors.bold(testName(test))}`,
       ...indent(details(test, terminal)),
     ]),
+    ...mended.map((test) => mendedLines(test, terminal)),
     section(colors.yellow('Inconclusive'), having('inconclusive')),
     section(colors.green('Held'), having('held')),
+    patchLines(result.patch ?? '', terminal),
     raceConclusion(result, terminal),
   ]);
 }
@@ -38,6 +43,7 @@ export function raceConclusion(result: RaceResult, terminal: Terminal): string[]
   return (
     nothingChanged(result) ?? [
       `${statusWord(result, terminal)}: ${counts || 'no tests'}. ${plural(runs, 'run')} with delays of up to ${result.marginMs} ms, in ${duration(result.durationMs)}.`,
+      ...fixConclusion(result),
       ...(result.stoppedBy ? [STOP_WORDS[result.stoppedBy]] : []),
     ]
   );
@@ -46,7 +52,12 @@ export function raceConclusion(result: RaceResult, terminal: Terminal): string[]
 function details(test: RaceTest, terminal: Terminal): string[] {
   const { races, summary, runs, failureGroups, changed } = test;
   const why = changed ? [oneLine(`Selected because ${changed.reason}.`)] : [];
-  if (races.length > 0) return [...races.flatMap((race) => ['', ...raceLines(race, terminal)]).slice(1), ...why];
+  if (races.length > 0)
+    return [
+      ...races.flatMap((race) => ['', ...raceLines(race, terminal)]).slice(1),
+      ...unmendedLines(test, terminal),
+      ...why,
+    ];
   return [
     `${oneLine(summary)}${runs > 0 ? ` ${terminal.colors.dim(`${plural(runs, 'run')}.`)}` : ''}`,
     ...why,

@@ -39,7 +39,7 @@ export async function executeBurnIn(plan: BurnInPlan): Promise<Burned> {
   return { result: await deliver(done, plan, bundle), listed };
 }
 
-async function burn(plan: BurnInPlan, bag: PackedRunBag): Promise<Burned> {
+export async function burn(plan: BurnInPlan, bag: PackedRunBag): Promise<Burned> {
   const { claim, stress } = plan;
   const call = new Call(plan.controls);
   const testbed = await Testbed.open(plan, bag, call, 'burn-in');

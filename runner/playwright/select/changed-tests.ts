@@ -25,7 +25,8 @@ export async function keepChanged(
 ): Promise<Map<string, Reason>> {
   const { config, testRun } = run;
   const specs = new ChangedSpecs(run, changes, readsOf);
-  const global = specs.globalChanges();
+  const { base } = changes;
+  const global = base ? specs.globalChanges() : [];
   for (const file of global) {
     const message = `${specs.show(file)} changed. It may affect any test, so it selects only those that are new to the suite. To be sure, run the whole suite.`;
     fromChild.send('notice', message);
@@ -42,7 +43,7 @@ export async function keepChanged(
     });
 
   const tests = projects.flatMap((project) => project.allTests());
-  const wasThere = global.length > 0 ? await atBase(changes, config) : undefined;
+  const wasThere = base && global.length > 0 ? await atBase({ ...changes, base }, config) : undefined;
   const reasons = new Map<string, Reason>();
   doubtFocus(tests, specs);
   for (const test of tests) {
@@ -68,7 +69,10 @@ export async function keepChanged(
 }
 
 /** Whether a test was in the suite at the merge base. Nothing if that cannot be found out. */
-async function atBase(changes: Changes, config: FullConfig): Promise<((test: TestRef) => boolean) | undefined> {
+async function atBase(
+  changes: Required<Changes>,
+  config: FullConfig,
+): Promise<((test: TestRef) => boolean) | undefined> {
   const listed = await listBase(changes, config.configFile ?? '');
   if (typeof listed === 'string') {
     doubt(

@@ -13,7 +13,10 @@ import { findWorkspace } from '../start/workspace.js';
  * The suite's tests at the merge base, or why they cannot be listed. It checks the base out in a temporary folder, which
  * borrows what git ignores, such as node_modules. The repository itself is not touched.
  */
-export async function listBase({ root, base, ignored }: Changes, configFile: string): Promise<TestRef[] | string> {
+export async function listBase(
+  { root, base, ignored }: Required<Changes>,
+  configFile: string,
+): Promise<TestRef[] | string> {
   const folder = await realpath(await mkdtemp(path.join(tmpdir(), 'kiln-base-')));
   const inCopy = (file: string): string => path.join(folder, 'tree', path.relative(root, file));
   try {

@@ -5,8 +5,6 @@ const project = makeProject({
   'playwright.config.ts': config(
     `projects: [{ name: 'setup', testMatch: '*.setup.ts' }, { name: 'web', dependencies: ['setup'] }]`,
   ),
-  // Or one call could look for specs in a folder that another is removing.
-  '.gitignore': 'test-results',
   'up.setup.ts': `test('up', () => {});`,
   'cart.spec.ts': `
     test('cart', { tag: '@smoke' }, () => {});

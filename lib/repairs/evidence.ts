@@ -1,0 +1,63 @@
+// What a proved race says of the test's code, and of the application.
+import { ACTION } from '../races/advice.js';
+import type { FoundRace } from '../races/search.js';
+import { failureOf } from '../results/attempt.js';
+import { familyOf, idOf, placeIn } from '../stress/suspect.js';
+import { heldIn, stepsThatOvertook, type TestStep, type Timeline } from '../stress/trace.js';
+import type { Evidence, Line } from './repair.js';
+
+const NO_TIMELINE: Timeline = { steps: [], moments: [] };
+
+export type Lines = Omit<Evidence, 'files'>;
+
+/** `move` takes each line to where it is now. */
+export function linesOf(race: FoundRace, move: (line: Line) => Line = (line) => line): Lines {
+  const { kind, name, cures, failing } = race;
+  const timeline = failing.trace ?? NO_TIMELINE;
+  const placesOf = (step: TestStep | undefined): Line[] =>
+    [step?.name, step?.caller].flatMap((each) => placeIn(each ?? '') ?? []).map(move);
+  const { location } = failureOf(failing.attempt);
+  const isThere = ({ name }: TestStep): boolean =>
+    !location || name.replace(/ #\d+$/, '') === `${location.file}:${location.line}`;
+  const actions = heldIn(timeline)
+    .flatMap((moment) => stepsThatOvertook(moment, timeline))
+    .filter(({ call }) => ACTION.test(call));
+  const failedStep = placesOf(timeline.steps.findLast(isThere));
+  return {
+    kind,
+    isTestLate: familyOf(kind) === 'test' && !cures,
+    pausedAt: placesOf(timeline.steps.find((step) => step.name === name)),
+    failedAt: failedStep.length === 0 && location ? [move(location)] : failedStep,
+    steps: timeline.steps.toReversed().flatMap(placesOf),
+    // Each input raises its own events, and those of the last before the failure are what the page missed.
+    overtakers: [...new Set(kind === 'event' ? actions.toReversed() : actions)].slice(0, 2).map(placesOf),
+  };
+}
+
+/** Those of its failing run and of its passing one, which got further. */
+export function filesOf(race: FoundRace): string[] {
+  const { failedAt, steps } = linesOf(race);
+  const later = linesOf({ ...race, failing: race.passing }).steps;
+  return [...new Set([...failedAt, ...steps, ...later].map(({ file }) => file))];
+}
+
+/** A sentence, if the page keeps the answer that comes last and not the one that it asked for last. */
+export function staleAnswerIn(race: FoundRace): string | undefined {
+  const { moments } = race.failing.trace ?? NO_TIMELINE;
+  const late = moments.find((moment) => idOf(moment) === idOf(race));
+  const { endMs: failedAtMs = Infinity } = race.failing.trace?.steps.at(-1) ?? {};
+  // One that came only after the check was just not waited for.
+  if (race.kind !== 'request' || race.cures || late?.endMs === undefined || late.endMs > failedAtMs) return undefined;
+  const newer = moments.find(
+    ({ kind, name, detail, atMs, endMs = Infinity }) =>
+      kind === 'request' &&
+      name !== late.name &&
+      detail === late.detail &&
+      atMs >= late.atMs &&
+      endMs < (late.endMs ?? 0),
+  );
+  return (
+    newer &&
+    `The race looks like the application's own: the page ends up wrong when ${late.name} is answered after ${newer.name}, which it sent later. No wait in the test should hide that.`
+  );
+}
