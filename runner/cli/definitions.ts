@@ -48,7 +48,7 @@ export const DEFINITIONS: Definition[] = [
     examples: [
       'tests/checkout.spec.ts',
       'cart.spec.ts:42 --fix',
-      '--fix --dry-run | git apply',
+      '--fix --dry-run > fix.patch',
       'cart.spec.ts:42 --margin 1s --html races.html',
       '--margin 100 --budget 10m',
     ],

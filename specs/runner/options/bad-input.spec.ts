@@ -12,6 +12,8 @@ test.each([
   ['burnIn', { repeatEach: 5, maxFlakeRate: 0.1 }, 'Give only one'],
   ['burnIn', { budget: '300' }, 'a duration with its unit'],
   ['burnIn', { budget: '5 parsecs' }, 'a duration with its unit'],
+  ['findRaces', { dryRun: true }, 'is that of `fix`'],
+  ['findRaces', { fix: true, shard: '1/2' }, 'cannot be a shard'],
   ['runSuite', { workers: 'half' }, 'such as 50%'],
   ['runSuite', { shard: '3/2' }, 'such as 2/5'],
   ['runSuite', { grep: 'cart (' }, 'is not a regular expression'],
