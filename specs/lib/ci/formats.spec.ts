@@ -67,7 +67,7 @@ test('JUnit has retries as Surefire writes them, and never reads as green when t
   const { testsuite, ...totals } = parse(toJunit(toSuiteResult(records, true, calm)));
   expect(totals).toMatchObject({ tests: '3', failures: '1', skipped: '1' });
   expect(testsuite.testcase).toMatchObject([
-    { flakyFailure: { message: 'retried' } },
+    { file: 'a.spec.ts', flakyFailure: { message: 'retried' } },
     { failure: { message: 'failed' }, rerunFailure: { message: 'failed' } },
     { skipped: {} },
   ]);

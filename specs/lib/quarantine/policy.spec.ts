@@ -33,12 +33,12 @@ test('the list sets the policy, and the call outranks it', async () => {
   expect(await decide(recordsOf({ a: 'R' }), { list, policy: { retryPasses: 2 } })).toEqual({});
 });
 
-test('a burn-in at least as long shows a test mended', async () => {
+test('only a burn-in of the default length shows a test mended', async () => {
   const records = [
     burnInOf('mended', 1, 30, 1),
     burnInOf('mended', 2, 59, 0),
-    burnInOf('lucky', 1, 30, 1),
-    burnInOf('lucky', 2, 5, 0),
+    burnInOf('lucky', 1, 3, 1),
+    burnInOf('lucky', 2, 58, 0),
   ];
   expect(await decide(records)).toEqual({ lucky: 'added' });
 });

@@ -24,6 +24,8 @@ test('runs, burn-ins and plain Playwright with the reporter each record once, wi
   await git('commit', '-m', 'Start');
   const commit = (await git('rev-parse', 'HEAD')).stdout;
 
+  // As a CI cache leaves it: without the file by which git ignores it.
+  project.write('.kiln/restored', '');
   const { tests } = await project.run();
   await project.playwright();
   project.write('new.txt', '');
