@@ -4,8 +4,8 @@ import { ACTION } from '../races/advice.js';
 import { methodCallOf } from '../races/statement.js';
 import { type Code, lineOf, namesIn } from './code.js';
 import { insertBefore } from './layout.js';
-import { isRead } from './reads.js';
-import { inFiles, type Proposal, type Proposer } from './repair.js';
+import { functionsNamed, isRead } from './reads.js';
+import { inFiles, type Line, type Proposal, type Proposer } from './repair.js';
 
 /** In the test itself where it has a page at hand, since a helper's other users may not need it. */
 export const waitForFrame: Proposer = ({ kind, overtakers, files }) => {
@@ -15,7 +15,9 @@ export const waitForFrame: Proposer = ({ kind, overtakers, files }) => {
       .flatMap(({ code, line }): Proposal[] => {
         const awaited = code.nodesAt(line).find(({ type }) => type === 'AwaitExpression');
         const statement = awaited && code.statementOf(awaited);
-        const page = awaited?.type === 'AwaitExpression' && pageOf(awaited.argument, code, files);
+        const page =
+          awaited?.type === 'AwaitExpression' &&
+          (pageOf(awaited.argument, code, files) ?? pageObjectsPage(awaited.argument, code, lines, files));
         if (!statement || !page) return [];
         const edits = [
           insertBefore(statement, `await ${page}.evaluate(() => new Promise(requestAnimationFrame))`, code),
@@ -31,10 +33,20 @@ export const waitForFrame: Proposer = ({ kind, overtakers, files }) => {
 /** Code for the page that a call acts on, or for a locator in it. */
 function pageOf(call: Node, code: Code, files: Code[]): string | undefined {
   const method = methodCallOf(call);
-  if (method && ACTION.test(`.${method.name}`) && isRead(method.object, files)) {
+  const isOwn = functionsNamed(method?.name ?? '', files).length > 0;
+  if (method && !isOwn && ACTION.test(`.${method.name}`) && isRead(method.object, files)) {
     const receiver = code.textOf(method.object);
     const [page] = /^[\w$.]*?\w*[pP]age\d*(?=\s*\.(keyboard|mouse|touchscreen|locator|getBy)|$)/.exec(receiver) ?? [];
     return page ?? receiver.replace(/\s*\.(keyboard|mouse|touchscreen)$/, '');
   }
   return code.functionOf(call)?.params.flatMap(namesIn).includes('page') ? 'page' : undefined;
+}
+
+/** `cart.page`, for a call of `cart.pay()` whose action is on `this.page`, if that is public. */
+function pageObjectsPage(call: Node, code: Code, [action]: Line[], files: Code[]): string | undefined {
+  const { object } = methodCallOf(call) ?? {};
+  const { text = '' } = files.find(({ file }) => file === action?.file) ?? {};
+  const isOnPage = /\bthis\.page\b/.test(text.split('\n')[(action?.line ?? 0) - 1] ?? '');
+  const isPublic = !/\b(private|protected)\s+(readonly\s+)?page\b/.test(text);
+  return object && isOnPage && isPublic && isRead(object, files) ? `${code.textOf(object)}.page` : undefined;
 }

@@ -199,3 +199,20 @@ test('a line is followed through edits', () => {
   const second = first.with(Code.parse('x();\nd();\na();\nawait b();\nc();\ne();', 'a.ts'));
   expect([1, 2, 3, 4, 5].map((line) => second.follow({ file: 'a.ts', line }, first).line)).toEqual([3, 4, 5, 2, 6]);
 });
+
+test.each([
+  ['public', ['await cart.page.evaluate(() => new Promise(requestAnimationFrame));\nawait cart.press();']],
+  ['private', []],
+])('a frame is waited for through the page of a page object, which is %s', (access, texts) => {
+  const helper = `class Cart { constructor(${access} page) {}\npress() { return this.page.keyboard.press('Tab'); } }`;
+  const overtakers = [
+    [
+      { file: 'b.ts', line: 2 },
+      { file: 'a.ts', line: 2 },
+    ],
+  ];
+  const inOther = (body) => inTest(body).replace('{ page }', '{ cart }');
+  expect(propose(inOther('await cart.press();'), { kind: 'frame', overtakers }, helper).texts).toEqual(
+    texts.map(inOther),
+  );
+});
