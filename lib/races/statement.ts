@@ -20,7 +20,7 @@ export class SourceFile {
         loc &&
         loc.start.line <= line &&
         line <= loc.end.line &&
-        loc.end.line - loc.start.line < 8,
+        loc.end.line - loc.start.line < 16,
     );
   }
 

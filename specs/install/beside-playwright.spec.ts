@@ -4,9 +4,9 @@ import { expect, test } from 'vitest';
 import { env, tarball } from '../support/package.js';
 import { makeProject } from '../support/project.js';
 
-/** How each is started, and the lines of its lock file that name a Playwright. */
+/** `tool` is for npx, and `run` is how it runs an installed program, if not by npx. */
 const MANAGERS = {
-  npm: { tool: ['--package=npm@11', 'npm'], lockFile: 'package-lock.json', run: ['exec', '--no', '--'] },
+  npm: { tool: ['--package=npm@11', 'npm'], lockFile: 'package-lock.json', run: undefined },
   pnpm: { tool: ['pnpm@10'], lockFile: 'pnpm-lock.yaml', run: ['exec'] },
   'Yarn PnP': { tool: ['--package=@yarnpkg/cli-dist@4', 'yarn'], lockFile: 'yarn.lock', run: [] },
 };
@@ -28,7 +28,8 @@ async function installBeside(manager: string, devDependencies: object, files: Re
   expect(all).not.toMatch(/script|peer/i);
   expect(before).toHaveLength(1);
   expect(locked()).toEqual(before);
-  return { project, exec: (...args) => call(...run, ...args) };
+  const exec = (...args) => (run ? call(...run, ...args) : execa('npx', ['--no', '--', ...args], options));
+  return { project, exec };
 }
 
 async function expectWarmBurnIn(exec, ...args) {
