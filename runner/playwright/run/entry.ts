@@ -11,6 +11,7 @@ import { withAddedReporter } from '../private/add-reporters.js';
 import { cacheCode } from '../private/code-cache.js';
 import { usePlaywrightOf } from '../private/modules.js';
 import { useReporter } from '../private/reporter.js';
+import { awaitSourceMaps } from '../private/source-maps.js';
 import { composeRole, ROLES } from './roles.js';
 import { type Part, Run } from './run.js';
 
@@ -28,6 +29,7 @@ process.on('disconnect', () => role?.onStop?.(undefined));
 function becomePlaywright(plan: RunPlan): void {
   usePlaywrightOf(plan.cli);
   cacheCode();
+  awaitSourceMaps();
   announcePresence({ twins: plan.twins });
   const run = new Run(plan);
   role = composeRole(run);

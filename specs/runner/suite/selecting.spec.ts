@@ -72,3 +72,10 @@ test('an id survives moved lines and another checkout', async () => {
   const [here, there] = await Promise.all([project.list({ files: ['mini'] }), moved.list()]);
   expect(byTitle(there, 'id').mini).toBe(byTitle(here, 'id').mini);
 });
+
+// On a busy machine, some versions of Playwright run such a file before they have its source map.
+test('tests in ES modules have their own lines', async () => {
+  const specs = Array.from({ length: 60 }, (_, at) => [`${at}.spec.ts`, `\n\ntype Gone = 1;\n\ntest('a', () => {});`]);
+  const { tests } = await makeProject({ 'package.json': '{"type":"module"}', ...Object.fromEntries(specs) }).list();
+  expect(tests.map(({ line }) => line)).toEqual(specs.map(() => 5));
+});
