@@ -83,14 +83,19 @@ export class Code {
     return { before: all.slice(0, at), after: all.slice(at + 1) };
   }
 
-  /** What a `const` that is in scope at `use` was set to, and the statement that did it. */
+  /** For a variable that is in scope at `use`, and set only once: its value, and the statement that sets it. */
   constantAt(name: string, use: Node): { value: Node; statement: Node } | undefined {
     for (const scope of this.ancestorsOf(use)) {
       if (isFunction(scope) && scope.params.some((param) => namesIn(param).includes(name))) return undefined;
       for (const statement of scope.type === 'BlockStatement' || scope.type === 'Program' ? scope.body : []) {
         if (statement.type !== 'VariableDeclaration') continue;
         const { init } = statement.declarations.find(({ id }) => namesIn(id).includes(name)) ?? {};
-        if (init !== undefined) return init && statement.kind === 'const' ? { value: init, statement } : undefined;
+        if (init === undefined) continue;
+        const isSet = (node: Node): boolean =>
+          (node.type === 'AssignmentExpression' && namesIn(node.left).includes(name)) ||
+          (node.type === 'UpdateExpression' && namesIn(node).includes(name));
+        const isConstant = statement.kind === 'const' || !descendantsOf(scope).some(isSet);
+        return init && isConstant ? { value: init, statement } : undefined;
       }
     }
     return undefined;

@@ -1,22 +1,17 @@
 // Mends the races of one test, one after another. Processes and files are behind a lab.
 import type { Searched } from '../races/gate.js';
 import type { Run } from '../races/lab.js';
-import { failed } from '../races/runs.js';
 import type { FoundRace, Replay } from '../races/search.js';
 import { failureOf } from '../results/attempt.js';
 import { firstLine } from '../results/error-signature.js';
 import type { Fix, RaceTest, Repair } from '../results/race-result.js';
-import { familyOf, idOf, placeIn } from '../stress/suspect.js';
-import { heldIn } from '../stress/trace.js';
 import { apply, type Candidate, candidatesFor, type Reach } from './candidates.js';
 import type { Draft } from './draft.js';
 import { dropSleeps } from './drop-sleep.js';
 import { filesOf, linesOf, staleAnswerIn } from './evidence.js';
-import type { Line } from './repair.js';
+import { type Known, replayOf, waitedForTheLateThing } from './replay.js';
 
 const MAX_RACES = 12;
-const MIN_REPLAYS = 4;
-const MAX_REPLAYS = 24;
 
 export interface RepairLab {
   /** Reads these files into the drafts. */
@@ -28,12 +23,6 @@ export interface RepairLab {
   search(draft: Draft, replays: Replay[], doing: string): Promise<Searched | string>;
   /** A sentence if a test that uses the edited code passed before and does not now, or if that cannot be checked. */
   findHarm(draft: Draft, before: Draft): Promise<string | undefined>;
-}
-
-/** A race, and the draft in which it was found. */
-interface Known {
-  race: FoundRace;
-  draft: Draft;
 }
 
 /** What a candidate came to. `next` are the races that the test still has. */
@@ -67,7 +56,7 @@ export class Mending {
     }
     const [stale] = open.flatMap(({ race }) => staleAnswerIn(race) ?? []);
     for (const repair of current.repairs)
-      this.#tried.add(`${this.#describe([repair])}: that mended one race, and the test has another.`);
+      this.#tried.add(`${describe([repair])}: that mended one race, and the test has another.`);
     const summary = this.#tried.size > 0 ? 'No repair was proved.' : 'Kiln knows no repair for a race of this shape.';
     const outcome = stale ? 'application' : 'unmended';
     return { fix: { outcome, summary: stale ?? summary, repairs: [], tried: [...this.#tried] } };
@@ -84,16 +73,15 @@ export class Mending {
       const { candidates, refusals } = candidatesFor(lines, current.draft, this.#reach);
       for (const refusal of refusals) this.#tried.add(refusal);
       // What was mended for another test may have been this one's race too.
-      const isShared = filesOf(race).some(
-        (file) => current.draft.get(file) !== draft.get(file) && file !== lines.steps.at(-1)?.file,
-      );
-      const asItIs =
-        isShared || (candidates.length === 0 && current.draft !== draft) ? [{ ...current, repairs: [] }] : [];
-      for (const each of [...(current.repairs.length === 0 ? asItIs : []), ...candidates]) {
+      const isRewritten = lines.failedAt.some(({ file, line }) => current.draft.newLines(file, draft).has(line));
+      const mayBeMended =
+        current.repairs.length === 0 && current.draft !== draft && (isRewritten || candidates.length === 0);
+      const isShared = filesOf(race).some((file) => current.draft.get(file) !== draft.get(file));
+      for (const each of [...(mayBeMended && isShared ? [current] : []), ...candidates]) {
         const repairs = each.repairs.map((repair) => ({ ...repair, ...this.#start.follow(repair, current.draft) }));
         const trial = await this.#try({ ...each, repairs }, current.draft, race);
         if (!('reason' in trial)) return { candidate: { ...each, repairs: [...current.repairs, ...repairs] }, trial };
-        if (repairs.length > 0) this.#tried.add(`${this.#describe(repairs)}: ${trial.reason}`);
+        if (repairs.length > 0) this.#tried.add(`${describe(repairs)}: ${trial.reason}`);
       }
     }
     return undefined;
@@ -101,7 +89,7 @@ export class Mending {
 
   async #try({ draft, repairs }: Candidate, before: Draft, target?: FoundRace): Promise<Trial> {
     const replays = this.#known.map((known) => replayOf(known, draft, before, !target || known.race === target));
-    const doing = repairs.length > 0 ? this.#describe(repairs) : 'the repairs of other tests';
+    const doing = repairs.length > 0 ? describe(repairs) : 'the repairs of other tests';
     const searched = await this.#lab.search(draft, replays, doing);
     if (typeof searched === 'string') return { reason: searched };
     const { test, search } = searched;
@@ -120,12 +108,17 @@ export class Mending {
     const tidy = this.#withoutSleeps(mended);
     const trial =
       tidy && (await this.#try({ ...tidy, repairs: tidy.repairs.slice(mended.repairs.length) }, mended.draft));
-    if (tidy && trial && 'held' in trial && this.#waited(trial.held, tidy.draft))
+    if (
+      tidy &&
+      trial &&
+      'held' in trial &&
+      waitedForTheLateThing(trial.held.search?.replayed ?? [], tidy.draft, this.#start)
+    )
       options.unshift({ candidate: tidy, held: trial.held });
     for (const { candidate, held } of options) {
       const { draft, repairs } = candidate;
       const harm = repairs.length > 0 ? await this.#lab.findHarm(draft, this.#start) : undefined;
-      if (harm) this.#tried.add(`${this.#describe(repairs)}: ${harm}`);
+      if (harm) this.#tried.add(`${describe(repairs)}: ${harm}`);
       if (harm) continue;
       const by = repairs.length > 0 ? '' : 'The repair of another test mended it. ';
       const summary = `${by}It passed ${held.search?.replayed.length} runs under what failed it, and then held in a search.`;
@@ -150,49 +143,10 @@ export class Mending {
     }
     return tidy === mended ? undefined : tidy;
   }
-
-  /** A check that passes before the late thing has come was true beforehand, and only the sleep gave it a meaning. */
-  #waited({ search }: Searched, draft: Draft): boolean {
-    const isNew = (name: string | undefined): boolean => {
-      const at = placeIn(name ?? '');
-      return at !== undefined && draft.newLines(at.file, this.#start).has(at.line);
-    };
-    return (search?.replayed ?? []).every(({ trace, attempt: { stress } }) => {
-      const checks = trace?.steps.filter(({ name, caller }) => isNew(name) || isNew(caller)) ?? [];
-      if (!trace || checks.length === 0 || stress?.condition !== 'race' || stress.late.length === 0) return true;
-      const [late] = heldIn(trace);
-      if (late && familyOf(late.kind) === 'test') return true;
-      return late !== undefined && checks.some(({ endMs = 0 }) => endMs >= late.atMs + 0.9 * stress.delayMs);
-    });
-  }
-
-  #describe(repairs: Repair[]): string {
-    return repairs.map(({ file, line, summary }) => `${file}:${line} ${summary.replace('now ', '')}`).join(', and ');
-  }
 }
 
-/** As many runs as the race would all but surely be lost in. With `isTarget`, a failure at its own line ends the trial. */
-function replayOf({ race, draft: found }: Known, draft: Draft, before: Draft, isTarget: boolean): Replay {
-  const move = (line: Line): Line => draft.follow(line, found);
-  const paused = familyOf(race.kind) === 'test' ? placeIn(race.name) : undefined;
-  const name = paused ? race.name.replace(/:\d+(?=( #\d+)?$)/, `:${move(paused).line}`) : race.name;
-  const { runs, failures } = race.cures ? race.undelayed : race.delayed;
-  const [failedAt] = linesOf(race, move).failedAt;
-  return {
-    late: race.cures ? [] : [idOf({ kind: race.kind, name })],
-    delayMs: race.cures ? 0 : race.delayMs,
-    runs: Math.min(
-      MAX_REPLAYS,
-      Math.max(MIN_REPLAYS, Math.ceil(Math.log(0.001) / Math.log(1 - failures / (runs + 1)))),
-    ),
-    isSameRace: (run) => {
-      const at = failureOf(run.attempt).location;
-      if (!isTarget || !failed(run)) return false;
-      return (
-        !at || (at.file === failedAt?.file && at.line === failedAt.line) || draft.newLines(at.file, before).has(at.line)
-      );
-    },
-  };
+function describe(repairs: Repair[]): string {
+  return repairs.map(({ file, line, summary }) => `${file}:${line} ${summary.replace('now ', '')}`).join(', and ');
 }
 
 function errorOf({ attempt }: Run): string {

@@ -5,9 +5,8 @@ import { type Code, declaredBy, type Edit, endOf, lineOf, namesIn, ownNodesOf, s
 import { insertAt, insertBefore, remove, replace, wrap } from './layout.js';
 import { calledName, functionsNamed, isRead } from './reads.js';
 import { inFiles, type Proposal, type Proposer } from './repair.js';
+import { awaits, isNextTo, isPlain, lookAt, type Snapshot, snapshotsIn } from './snapshots.js';
 import { webFirstForm } from './web-first.js';
-
-type Snapshot = { name: string; value: Node; statement: Node };
 
 export const retryRead: Proposer = ({ isTestLate, failedAt, files }) => {
   const [found] = inFiles(failedAt.slice(0, 1), files).flatMap(({ code, line }) =>
@@ -39,35 +38,6 @@ export const retryRead: Proposer = ({ isTestLate, failedAt, files }) => {
   const summary = 'now looks until it passes';
   return ways.flatMap((edits): Proposal[] => (edits ? [{ kind: 'retry', code, line, edits, summary }] : []));
 };
-
-/** The constants in it that hold what the same function read earlier. */
-function snapshotsIn(node: Node, code: Code): Snapshot[] {
-  const found = namesIn(node).flatMap((name) => {
-    const constant = code.constantAt(name, node);
-    if (!constant || code.functionOf(constant.statement) !== code.functionOf(node)) return [];
-    const text = code.textOf(constant.value);
-    // These give things that stay up to date.
-    if (/\.(newPage|newContext|waitFor\w+|\$|evaluateHandle)\((?![\s\S]*\)\s*\)?\.)/.test(text)) return [];
-    const earlier = constant.statement === code.statementOf(node) ? [] : snapshotsIn(constant.value, code);
-    const isRead = awaits(constant.value) || /\.url\(\)/.test(text) || earlier.length > 0;
-    // What is only asked, such as a page object, is not itself the value.
-    const isAsked = ownNodesOf(node).some((each) => each.type === 'AwaitExpression' && namesIn(each).includes(name));
-    return isRead && !isAsked ? [...earlier, { name, ...constant }] : [];
-  });
-  return [...new Map(found.map((each) => [each.statement, each])).values()];
-}
-
-/** Whether it is a plain `const` that serves only this assertion, which comes next. */
-function isNextTo({ name, statement }: Snapshot, { whole }: Assertion, code: Code): boolean {
-  const { after } = code.neighboursOf(statement);
-  const uses = after.flatMap(namesIn).filter((each) => each === name);
-  return isPlain(statement) && uses.length === 1 && after[0] === code.statementOf(whole);
-}
-
-function isPlain(statement: Node): boolean {
-  const [first, ...rest] = statement.type === 'VariableDeclaration' ? statement.declarations : [];
-  return first?.id.type === 'Identifier' && rest.length === 0;
-}
 
 /** The web-first form if there is one, and then a poll, for a read that turns out not to be a locator's. */
 function inPlace(assertion: Assertion, snapshot: Snapshot | undefined, code: Code, files: Code[]): Edit[][] {
@@ -150,38 +120,8 @@ function pollOf({ callee }: Assertion, code: Code): string {
   return `${code.textOf(callee).replace(/\.soft$/, '.configure({ soft: true })')}.poll`;
 }
 
-/** A function that gives the subject anew. */
-function lookAt({ subject }: Assertion, snapshot: Snapshot | undefined, code: Code): string {
-  const value = snapshot && subject.type === 'Identifier' ? snapshot.value : subject;
-  const body = value.type === 'AwaitExpression' ? value.argument : value;
-  const isUse = (node: Node): boolean => {
-    const parent = code.parentOf(node);
-    const isProperty =
-      (parent?.type === 'MemberExpression' || parent?.type === 'OptionalMemberExpression') &&
-      parent.property === node &&
-      !parent.computed;
-    return node.type === 'Identifier' && node.name === snapshot?.name && !isProperty;
-  };
-  const uses = value === subject ? code.nodes.filter((node) => isUse(node) && contains(body, node)) : [];
-  let text = code.textOf(body);
-  for (const use of uses.toSorted((a, b) => startOf(b) - startOf(a))) {
-    const inlined = snapshot ? `(${code.textOf(snapshot.value)})` : '';
-    text = text.slice(0, startOf(use) - startOf(body)) + inlined + text.slice(endOf(use) - startOf(body));
-  }
-  const isAsync = awaits(body) || (uses.length > 0 && snapshot && awaits(snapshot.value));
-  return `${isAsync ? 'async ' : ''}() => ${text.startsWith('{') ? `(${text})` : text}`;
-}
-
 /** With any brackets around it. */
 function rangeOf(node: Node, code: Code): { start: number; end: number } {
   if (!node.extra?.parenthesized) return { start: startOf(node), end: endOf(node) };
   return { start: code.text.lastIndexOf('(', startOf(node) - 1), end: code.text.indexOf(')', endOf(node)) + 1 };
-}
-
-function contains(outer: Node, inner: Node): boolean {
-  return startOf(outer) <= startOf(inner) && endOf(inner) <= endOf(outer);
-}
-
-function awaits(node: Node): boolean {
-  return ownNodesOf(node).some(({ type }) => type === 'AwaitExpression');
 }

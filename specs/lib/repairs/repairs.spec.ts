@@ -70,6 +70,7 @@ describe('a value that is read once', () => {
       `await expect.poll(() => page.evaluate(() => scrollY)).toBe(9);`,
     ],
     [`expect(await rows.count() /* why */).toBe(3);`, `await expect.poll(() => rows.count() /* why */).toBe(3);`],
+    [`let n = await rows.count();\nexpect(n).toBe(3);`, `await expect(rows).toHaveCount(3);`],
     [`const n = await rows.count(); // why\nexpect(n).toBe(3);`, `// why\nawait expect(rows).toHaveCount(3);`],
     [
       `const box = await a.boundingBox();\nexpect(box.x).toBe(3);`,

@@ -1,0 +1,58 @@
+// The runs that put an edited test under the delay that failed it.
+import type { Run } from '../races/lab.js';
+import { failed } from '../races/runs.js';
+import type { FoundRace, Replay } from '../races/search.js';
+import { failureOf } from '../results/attempt.js';
+import { familyOf, idOf, placeIn } from '../stress/suspect.js';
+import { heldIn } from '../stress/trace.js';
+import type { Draft } from './draft.js';
+import { linesOf } from './evidence.js';
+import type { Line } from './repair.js';
+
+const MIN_REPLAYS = 4;
+const MAX_REPLAYS = 24;
+
+/** A race, and the draft in which it was found. */
+export interface Known {
+  race: FoundRace;
+  draft: Draft;
+}
+
+/** As many runs as the race would all but surely be lost in. With `isTarget`, a failure at its own line ends the trial. */
+export function replayOf({ race, draft: found }: Known, draft: Draft, before: Draft, isTarget: boolean): Replay {
+  const move = (line: Line): Line => draft.follow(line, found);
+  const paused = familyOf(race.kind) === 'test' ? placeIn(race.name) : undefined;
+  const name = paused ? race.name.replace(/:\d+(?=( #\d+)?$)/, `:${move(paused).line}`) : race.name;
+  const { runs, failures } = race.cures ? race.undelayed : race.delayed;
+  const [failedAt] = linesOf(race, move).failedAt;
+  return {
+    late: race.cures ? [] : [idOf({ kind: race.kind, name })],
+    delayMs: race.cures ? 0 : race.delayMs,
+    runs: Math.min(
+      MAX_REPLAYS,
+      Math.max(MIN_REPLAYS, Math.ceil(Math.log(0.001) / Math.log(1 - failures / (runs + 1)))),
+    ),
+    isSameRace: (run) => {
+      const at = failureOf(run.attempt).location;
+      if (!isTarget || !failed(run)) return false;
+      return (
+        !at || (at.file === failedAt?.file && at.line === failedAt.line) || draft.newLines(at.file, before).has(at.line)
+      );
+    },
+  };
+}
+
+/** A check that passes before the late thing has come was true beforehand, and only the sleep gave it a meaning. */
+export function waitedForTheLateThing(replayed: Run[], draft: Draft, before: Draft): boolean {
+  const isNew = (name: string | undefined): boolean => {
+    const at = placeIn(name ?? '');
+    return at !== undefined && draft.newLines(at.file, before).has(at.line);
+  };
+  return replayed.every(({ trace, attempt: { stress } }) => {
+    const checks = trace?.steps.filter(({ name, caller }) => isNew(name) || isNew(caller)) ?? [];
+    if (!trace || checks.length === 0 || stress?.condition !== 'race' || stress.late.length === 0) return true;
+    const [late] = heldIn(trace);
+    if (late && familyOf(late.kind) === 'test') return true;
+    return late !== undefined && checks.some(({ endMs = 0 }) => endMs >= late.atMs + 0.9 * stress.delayMs);
+  });
+}
