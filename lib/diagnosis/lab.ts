@@ -39,10 +39,11 @@ export interface Lab {
   workers: number;
   /**
    * Runs `after`, and then in the same new worker the test, once for each of `rounds` or until it fails. With `beside`,
-   * it does so again for as long as those steps have not all had their turn.
+   * it does so again for as long as those steps have not all had their turn. Of a copy of the test, only the first
+   * `safeRounds` runs in each worker count.
    * @throws {OutOfTime}
    */
-  run(setup: Omit<Setup, 'stress'>, rounds: (Stress | undefined)[]): Promise<Observation>;
+  run(setup: Omit<Setup, 'stress'>, rounds: (Stress | undefined)[], safeRounds: number): Promise<Observation>;
   /** Lends a lab for races, with the longest delay to try. */
   searchRaces?<Found>(search: (lab: RaceLab, marginMs: number) => Promise<Found>): Promise<Found>;
   /** Tears down the servers and set-up, and starts them again. */

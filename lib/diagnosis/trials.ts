@@ -145,7 +145,7 @@ export class Trials {
   }
 
   async #run(setup: Setup, rounds: (Stress | undefined)[]): Promise<Observation> {
-    const observation = await this.#lab.run(setup, rounds);
+    const observation = await this.#lab.run(setup, rounds, this.#safeRounds);
     const { attempts, requests, failedSteps } = observation;
     this.sinceStaging = {
       ownPasses: this.sinceStaging.ownPasses + attempts.length - Number(hasFailure(attempts)),

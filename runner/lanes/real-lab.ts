@@ -66,7 +66,11 @@ export class RealLab implements Lab {
     return search(lab, this.#marginMs).finally(() => lab.close());
   }
 
-  async run({ after = [], beside = [], env }: Setup, stresses: (Stress | undefined)[]): Promise<Observation> {
+  async run(
+    { after = [], beside = [], env }: Setup,
+    stresses: (Stress | undefined)[],
+    safeRounds: number,
+  ): Promise<Observation> {
     if (this.#experiments.testbed.call.elapsedMs > this.#deadlineMs) throw new OutOfTime();
     const lead = toRounds([...after, this.#own]).map((steps): Round => ({ steps }));
     const rounds = [
@@ -93,7 +97,8 @@ export class RealLab implements Lab {
         seen.hasPages ||= exposure?.hasPages;
       }
     };
-    const neighbours = this.#startNeighbours(beside, take);
+    // Past the rounds that are known to be safe, it may be its own worker's state that fails a copy.
+    const neighbours = this.#startNeighbours(beside, (round, ended) => ended.round < safeRounds && take(round, ended));
     try {
       do await this.#runRounds(0, rounds, { take, env, isOver: hasFailed });
       while (!hasFailed() && !neighbours.haveAllRun() && seen.attempts.length > 0);
