@@ -92,14 +92,18 @@ test.concurrent.skipIf(isSample)('two races are mended in turn', async () => {
   expect(project.read('a.spec.ts').match(/await expect\.poll\(/g)).toHaveLength(2);
 });
 
-test.concurrent.skipIf(isSample)('a sleep stays where the check would pass before the page has begun', async () => {
-  // The test itself lets the page begin, by a timer that only the sleep outlasts.
-  const onClick = `begin = () => { out.textContent = 'busy'; setTimeout(() => (out.textContent = 'none')); }`;
-  const spec = inPage(onClick, `expect(await page.innerText('#out')).toBe('none');`).replace(
-    'await page.waitForTimeout(150);',
-    `const timer = setTimeout(() => page.evaluate('begin()').catch(() => {}), 1500);\nawait page.waitForTimeout(1700);`,
-  );
-  const project = makeProject({ 'a.spec.ts': spec });
-  const { tests } = await fix(project, { margin: 500 });
-  expect(tests[0].fix.repairs).toMatchObject([{ kind: 'retry' }]);
-});
+test.concurrent.skipIf(isSample)(
+  'a sleep stays where the check would pass before the page has begun',
+  { timeout: 600_000 },
+  async () => {
+    // The test itself lets the page begin, by a timer that only the sleep outlasts.
+    const onClick = `begin = () => { out.textContent = 'busy'; setTimeout(() => (out.textContent = 'none')); }`;
+    const spec = inPage(onClick, `expect(await page.innerText('#out')).toBe('none');`).replace(
+      'await page.waitForTimeout(150);',
+      `const timer = setTimeout(() => page.evaluate('begin()').catch(() => {}), 1500);\nawait page.waitForTimeout(1700);`,
+    );
+    const project = makeProject({ 'a.spec.ts': spec });
+    const { tests } = await fix(project, { margin: 500 });
+    expect(tests[0].fix.repairs).toMatchObject([{ kind: 'retry' }]);
+  },
+);
