@@ -2,14 +2,13 @@ import { failureOf } from '../results/attempt.js';
 import { firstLine } from '../results/error-signature.js';
 import type { Place, Race } from '../results/race-result.js';
 import { describeSuspect, familyOf, idOf, placeIn } from '../stress/suspect.js';
-import type { Moment, Timeline } from '../stress/trace.js';
+import { type Moment, NO_TIMELINE, type Timeline } from '../stress/trace.js';
 import { adviceFor } from './advice.js';
 import type { FoundRace } from './search.js';
 import type { SourceFile } from './statement.js';
 
 const SHOWN_STEPS = 16;
 const SHOWN_MOMENTS = 10;
-const NO_TIMELINE: Timeline = { steps: [], moments: [] };
 
 /** A proved race, as a result gives it. */
 export function describeRace(

@@ -3,10 +3,8 @@ import { ACTION } from '../races/advice.js';
 import type { FoundRace } from '../races/search.js';
 import { failureOf } from '../results/attempt.js';
 import { familyOf, idOf, placeIn } from '../stress/suspect.js';
-import { heldIn, stepsThatOvertook, type TestStep, type Timeline } from '../stress/trace.js';
+import { heldIn, NO_TIMELINE, stepsThatOvertook, type TestStep } from '../stress/trace.js';
 import type { Evidence, Line } from './repair.js';
-
-const NO_TIMELINE: Timeline = { steps: [], moments: [] };
 
 export type Lines = Omit<Evidence, 'files'>;
 

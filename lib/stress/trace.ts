@@ -30,6 +30,8 @@ export interface Timeline {
   moments: Moment[];
 }
 
+export const NO_TIMELINE: Timeline = { steps: [], moments: [] };
+
 export interface Trace extends Timeline {
   /** Why a family cannot be made late in this test. */
   unreached: Partial<Record<Family, string>>;

@@ -1,5 +1,6 @@
 import type { Searched } from '../../../lib/races/gate.js';
 import { OutOfTime } from '../../../lib/races/lab.js';
+import type { FoundRace } from '../../../lib/races/search.js';
 import { filesOf } from '../../../lib/repairs/evidence.js';
 import { Mending } from '../../../lib/repairs/mend.js';
 import { type Fix, type RaceResult, type RaceTest, toRaceResult } from '../../../lib/results/race-result.js';
@@ -27,7 +28,7 @@ export async function fixRaces(
   call.onStop(() => stop.abort());
   if (found.status !== 'failed' || found.stoppedBy === 'budget') call.stop();
   const files = new SuiteFiles(plan.suite.workspace);
-  const racesOf = ({ id }: RaceTest) => searched.get(id)?.search?.races ?? [];
+  const racesOf = ({ id }: RaceTest): FoundRace[] => searched.get(id)?.search?.races ?? [];
   await files.open(found.tests.flatMap(racesOf).flatMap(filesOf));
 
   let draft = files.untouched;

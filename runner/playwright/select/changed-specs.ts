@@ -12,6 +12,7 @@ import { configDirIn, specFileOf } from '../describe.js';
 import { can } from '../private/capabilities.js';
 import { globalHooksOf, overridesOf } from '../private/config.js';
 import { importsOf, loadSpec, matchesProject } from '../private/loader.js';
+import { isBefore } from '../private/modules.js';
 import type { Preprocess } from '../private/preprocess.js';
 import { ancestorsOf, placementOf } from '../private/suites.js';
 
@@ -43,7 +44,7 @@ export class ChangedSpecs {
     // An older Playwright lists what an ES module imports only under the first spec to load it, which may be any spec.
     const specs = [...new Set(run.suite.allTests().map(specFileOf))];
     const known = [...this.#byFile.keys(), ...specs.flatMap(importsOf)];
-    const isOlder = Number(run.config.version.split('.')[1]) < FIRST_WITH_IMPORT_GRAPH;
+    const isOlder = isBefore(FIRST_WITH_IMPORT_GRAPH);
     const follow = isOlder ? importFollower([...new Set(known)], read) : (imports: string[]): string[] => imports;
     this.#importsOf = (file) => follow(importsOf(file));
   }
