@@ -5,19 +5,25 @@ import { fileURLToPath } from 'node:url';
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
 /**
- * Runs a command in the checkout and says whether it worked. Its output goes to stderr, which keeps stdout clean for
- * `npm start -- --json`.
+ * Runs a command in the checkout and says whether it worked. What it printed is shown only if it did not, and on
+ * stderr, which keeps stdout clean for `npm start -- --json`.
  * @param {string} command
  * @param {string[]} args
  * @param {NodeJS.ProcessEnv} [env]
  * @returns {boolean}
  */
 export function tryRun(command, args, env = {}) {
-  const shell = process.platform === 'win32' && command === 'npm';
-  return (
-    spawnSync(command, args, { cwd: root, stdio: ['ignore', 2, 2], shell, env: { ...process.env, ...env } }).status ===
-    0
-  );
+  const { status, error, stdout, stderr } = spawnSync(command, args, {
+    cwd: root,
+    stdio: ['ignore', 'pipe', 'pipe'],
+    shell: process.platform === 'win32' && command === 'npm',
+    env: { ...process.env, ...env },
+    maxBuffer: Infinity,
+  });
+  if (status === 0) return true;
+  console.error([stdout, stderr, error?.message].join('\n').trim());
+  console.error(`Failed: ${command} ${args.join(' ')}`);
+  return false;
 }
 
 /**
@@ -27,7 +33,5 @@ export function tryRun(command, args, env = {}) {
  * @returns {void}
  */
 export function run(command, args) {
-  if (tryRun(command, args)) return;
-  console.error(`Failed: ${command} ${args.join(' ')}`);
-  process.exit(2);
+  if (!tryRun(command, args)) process.exit(2);
 }

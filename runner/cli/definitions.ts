@@ -28,7 +28,7 @@ interface Definition {
   examples: string[];
 }
 
-export const DEFINITIONS: Definition[] = [
+const KEEP_FLAKES_OUT: Definition[] = [
   {
     name: 'burn-in',
     description: 'run tests many times, and say which are flaky',
@@ -53,16 +53,9 @@ export const DEFINITIONS: Definition[] = [
       '--margin 100 --budget 10m',
     ],
   },
-  {
-    name: 'run',
-    description: 'run the suite once, and count what passed only on retry',
-    options: RUN_OPTIONS,
-    examples: [
-      '--retries 2 --workers 50%',
-      'checkout --project chromium --json > result.json',
-      '-- --tsconfig tsconfig.e2e.json',
-    ],
-  },
+];
+
+const FIND_THE_CAUSE: Definition[] = [
   {
     name: 'diagnose',
     description: 'find out by experiment why a test is flaky',
@@ -75,23 +68,18 @@ export const DEFINITIONS: Definition[] = [
     options: REPRODUCE_OPTIONS,
     examples: ['cart.spec.ts:42 --after cart.spec.ts:7 --trace', 'cart.spec.ts:42 --delay "GET /api/cart" --headed'],
   },
+];
+
+const STOP_BLOCKING: Definition[] = [
   {
-    name: 'report',
-    description: 'write one HTML page of the history, the quarantine list and any results',
-    options: REPORT_OPTIONS,
-    examples: ['', 'burn-in.json --html report.html'],
-  },
-  {
-    name: 'list',
-    description: 'list the selected tests',
-    options: LIST_OPTIONS,
-    examples: ['--grep @smoke', '--json'],
-  },
-  {
-    name: 'fixtures',
-    description: 'run the suite, and show its real fixture graph and what it costs',
-    options: { ...PROFILE_OPTIONS, mermaid: yesOrNo.flag('--mermaid', 'print the graph as a Mermaid flowchart') },
-    examples: ['', '--max-depth 3', 'checkout --mermaid > fixtures.mmd'],
+    name: 'run',
+    description: 'run the suite once, and count what passed only on retry',
+    options: RUN_OPTIONS,
+    examples: [
+      '--retries 2 --workers 50%',
+      'checkout --project chromium --json > result.json',
+      '-- --tsconfig tsconfig.e2e.json',
+    ],
   },
   {
     name: 'flaky',
@@ -104,24 +92,6 @@ export const DEFINITIONS: Definition[] = [
     description: "add Playwright's JSON or blob reports to the history",
     options: IMPORT_OPTIONS,
     examples: ['results.json', 'blob-report'],
-  },
-  {
-    name: 'merge',
-    description: 'make one result of all shards, and prove that none is missing',
-    options: MERGE_OPTIONS,
-    examples: ['shards', 'shards --reporter html --junit results.xml'],
-  },
-  {
-    name: 'shards',
-    description: 'choose how many shards to use, and predict their times',
-    options: SHARDS_OPTIONS,
-    examples: ['--target 10m', '--tests-per-shard 50 --max 8 --json'],
-  },
-  {
-    name: 'timings',
-    description: 'write kiln.timings.json, by which shards are balanced',
-    options: TIMINGS_OPTIONS,
-    examples: ['', 'merged.json'],
   },
   {
     name: 'quarantine add',
@@ -162,4 +132,57 @@ export const DEFINITIONS: Definition[] = [
     options: RELEASE_OPTIONS,
     examples: ['', 'checkout --max-flake-rate 1%'],
   },
+  {
+    name: 'report',
+    description: 'write one HTML page of the history, the quarantine list and any results',
+    options: REPORT_OPTIONS,
+    examples: ['', 'burn-in.json --html report.html'],
+  },
 ];
+
+const SPLIT: Definition[] = [
+  {
+    name: 'shards',
+    description: 'choose how many shards to use, and predict their times',
+    options: SHARDS_OPTIONS,
+    examples: ['--target 10m', '--tests-per-shard 50 --max 8 --json'],
+  },
+  {
+    name: 'timings',
+    description: 'write kiln.timings.json, by which shards are balanced',
+    options: TIMINGS_OPTIONS,
+    examples: ['', 'merged.json'],
+  },
+  {
+    name: 'merge',
+    description: 'make one result of all shards, and prove that none is missing',
+    options: MERGE_OPTIONS,
+    examples: ['shards', 'shards --reporter html --junit results.xml'],
+  },
+];
+
+const LOOK: Definition[] = [
+  {
+    name: 'list',
+    description: 'list the selected tests',
+    options: LIST_OPTIONS,
+    examples: ['--grep @smoke', '--json'],
+  },
+  {
+    name: 'fixtures',
+    description: 'run the suite, and show its real fixture graph and what it costs',
+    options: { ...PROFILE_OPTIONS, mermaid: yesOrNo.flag('--mermaid', 'print the graph as a Mermaid flowchart') },
+    examples: ['', '--max-depth 3', 'checkout --mermaid > fixtures.mmd'],
+  },
+];
+
+/** The commands by the job that people come to do, which is the heading in `--help`. */
+export const JOBS: Record<string, Definition[]> = {
+  'Keep a new flake out of a pull request': KEEP_FLAKES_OUT,
+  'Find out why a test fails in CI': FIND_THE_CAUSE,
+  'Stop known flakes from blocking': STOP_BLOCKING,
+  'Split a suite over machines': SPLIT,
+  'Look at a suite': LOOK,
+};
+
+export const DEFINITIONS = Object.values(JOBS).flat();

@@ -1,20 +1,21 @@
 import { Command, CommanderError } from 'commander';
 import { EXIT_CODES } from '../../lib/results/result.js';
 import { addFlags } from './add-flags.js';
-import { DEFINITIONS } from './definitions.js';
+import { JOBS } from './definitions.js';
 import type { Ending } from './execute.js';
 import { equivalentIn } from './playwright-habits.js';
 import { untangle } from './untangle.js';
 
 const HELP = `
 Examples:
-  kiln burn-in tests/checkout.spec.ts    Can these tests be trusted?
-  kiln races tests/checkout.spec.ts      Which races can they lose?
-  kiln run --retries 2                   Run the suite, and list what passed only on retry
+  kiln burn-in --changed --races         Can the tests of this branch be trusted?
+  kiln races cart.spec.ts --fix          Which races can these lose? Mend them.
   kiln diagnose cart.spec.ts:42          Why is this one flaky?
-  kiln quarantine sync                   Stop the flaky ones from blocking
+  kiln run --retries 2                   What passes only on retry?
+  kiln quarantine sync                   Stop those from blocking.
   kiln burn-in --help                    The flags of one command
 
+From a script, each command is a function: import { runSuite } from 'playwright-kiln'.
 Exit codes: 0 passed, 1 failed, 2 could not judge, 3 inconclusive, 130 interrupted.
 Anything after -- goes to Playwright as it is.`;
 
@@ -33,26 +34,20 @@ export async function kiln(argv: string[]): Promise<Ending> {
     .configureOutput({ outputError: (text, write) => write(`${explained(text)}\n`) })
     .showHelpAfterError('Add --help to see the commands and flags.')
     .addHelpText('after', HELP);
-  let quarantine: Command | undefined;
-  for (const { name, description, options, examples } of DEFINITIONS) {
-    const [first = name, second] = name.split(' ');
-    if (second)
-      quarantine ??= program
-        .command(first)
-        .description('add, remove, list, sync, resolve and release quarantined tests');
-    const command = second && quarantine ? quarantine.command(second) : program.command(first);
-    const readFlags = addFlags(command, options);
-    command
-      .description(description)
-      .addHelpText('after', `\nExamples:\n${examples.map((args) => `  kiln ${name} ${args}`.trimEnd()).join('\n')}`);
-    command.action(async () => {
-      ending = await executor().execute(
-        name,
-        { ...readFlags(), ...(playwrightArgs.length > 0 && { playwrightArgs }) },
-        own,
-      );
-    });
+  for (const [job, definitions] of Object.entries(JOBS)) {
+    program.commandsGroup(`${job}:`);
+    for (const { name, description, options, examples } of definitions) {
+      const command = addCommand(program, name);
+      const readFlags = addFlags(command, options);
+      const lines = examples.map((args) => `  kiln ${name} ${args}`.trimEnd());
+      command.description(description).addHelpText('after', `\nExamples:\n${lines.join('\n')}`);
+      command.action(async () => {
+        const given = { ...readFlags(), ...(playwrightArgs.length > 0 && { playwrightArgs }) };
+        ending = await executor().execute(name, given, own);
+      });
+    }
   }
+  program.commandsGroup('Help:').helpCommand(true);
 
   try {
     await program.parseAsync(untangle(own), { from: 'user' });
@@ -66,6 +61,16 @@ export async function kiln(argv: string[]): Promise<Ending> {
     console.error('Kiln crashed. Please report this:', error);
     return { exitCode: EXIT_CODES.error };
   }
+}
+
+/** A name of two words is a subcommand of `quarantine`. */
+function addCommand(program: Command, name: string): Command {
+  const [first = name, second] = name.split(' ');
+  if (!second) return program.command(first);
+  const parent =
+    program.commands.find((command) => command.name() === first) ??
+    program.command(first).description('add, remove, list, sync, resolve and release quarantined tests');
+  return parent.command(second);
 }
 
 function explained(message: string): string {

@@ -16,6 +16,12 @@ test('--help has examples, and --version the version', async () => {
   expect(await project.kiln(['--version'])).toMatchObject({ stdout: version, exitCode: 0 });
 });
 
+test('--help lists each command under the job that it does', async () => {
+  const { stdout } = await project.kiln(['--help']);
+  expect(stdout).toMatch(/out of a pull request:\n {2}burn-in [^:]*fails in CI:\n {2}diagnose [^:]*blocking:\n {2}run /);
+  expect(stdout).not.toContain('Commands:');
+});
+
 test("run prints the user's reporter, then what a retry hid", async () => {
   const { stdout, exitCode } = await project.kiln(['run', '--retries', '1', '--', '--reporter=list']);
   expect(stdout).toMatch(
