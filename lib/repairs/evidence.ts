@@ -20,6 +20,11 @@ export function linesOf(race: FoundRace, move: (line: Line) => Line = (line) => 
   const actions = heldIn(timeline)
     .flatMap((moment) => stepsThatOvertook(moment, timeline))
     .filter(({ call }) => ACTION.test(call));
+  // A wait before the call of a helper comes too early if the helper acts before this step, too.
+  const placesBefore = (step: TestStep): Line[] => {
+    const previous = timeline.steps.slice(0, timeline.steps.indexOf(step)).findLast(({ call }) => ACTION.test(call));
+    return placesOf(previous?.caller === step.caller ? { ...step, caller: undefined } : step);
+  };
   const failedStep = placesOf(timeline.steps.findLast(isThere));
   return {
     kind,
@@ -28,7 +33,7 @@ export function linesOf(race: FoundRace, move: (line: Line) => Line = (line) => 
     failedAt: failedStep.length === 0 && location ? [move(location)] : failedStep,
     steps: timeline.steps.toReversed().flatMap(placesOf),
     // Each input raises its own events, and those of the last before the failure are what the page missed.
-    overtakers: [...new Set(kind === 'event' ? actions.toReversed() : actions)].slice(0, 2).map(placesOf),
+    overtakers: [...new Set(kind === 'event' ? actions.toReversed() : actions)].slice(0, 2).map(placesBefore),
   };
 }
 
