@@ -24,7 +24,8 @@ export function replayOf({ race, draft: found }: Known, draft: Draft, before: Dr
   const paused = familyOf(race.kind) === 'test' ? placeIn(race.name) : undefined;
   const name = paused ? race.name.replace(/:\d+(?=( #\d+)?$)/, `:${move(paused).line}`) : race.name;
   const { runs, failures } = race.cures ? race.undelayed : race.delayed;
-  const [failedAt] = linesOf(race, move).failedAt;
+  const [failedAt, calledAt] = linesOf(race, move).failedAt;
+  const isNew = ({ file, line }: Line): boolean => draft.newLines(file, before).has(line);
   return {
     late: race.cures ? [] : [idOf({ kind: race.kind, name })],
     delayMs: race.cures ? 0 : race.delayMs,
@@ -35,9 +36,10 @@ export function replayOf({ race, draft: found }: Known, draft: Draft, before: Dr
     isSameRace: (run) => {
       const at = failureOf(run.attempt).location;
       if (!isTarget || !failed(run)) return false;
-      return (
-        !at || (at.file === failedAt?.file && at.line === failedAt.line) || draft.newLines(at.file, before).has(at.line)
-      );
+      // A helper's check may fail again at a later call, for a race of its own.
+      const [, caller] = linesOf({ ...race, failing: run }).failedAt;
+      if (calledAt && caller && !isSame(caller, calledAt) && !isNew(caller)) return false;
+      return !at || isSame(at, failedAt) || isNew(at);
     },
   };
 }
@@ -55,4 +57,8 @@ export function waitedForTheLateThing(replayed: Run[], draft: Draft, before: Dra
     if (late && familyOf(late.kind) === 'test') return true;
     return late !== undefined && checks.some(({ endMs = 0 }) => endMs >= late.atMs + 0.9 * stress.delayMs);
   });
+}
+
+function isSame(a: Line, b: Line | undefined): boolean {
+  return a.file === b?.file && a.line === b.line;
 }

@@ -4,6 +4,7 @@ import { Code } from '../../../lib/repairs/code.js';
 import { Draft } from '../../../lib/repairs/draft.js';
 import { linesOf } from '../../../lib/repairs/evidence.js';
 import { Mending } from '../../../lib/repairs/mend.js';
+import { replayOf } from '../../../lib/repairs/replay.js';
 
 const SPEC = `test('a', async ({ page }) => {
   await page.click('a');
@@ -12,7 +13,11 @@ const SPEC = `test('a', async ({ page }) => {
 });`;
 
 function raceAt(line, steps = [{ name: `a.ts:${line}`, call: 'locator.count', atMs: 5 }], kind = 'timer') {
-  const attempt = { status: 'failed', errors: [{ message: 'Too early', location: { file: 'a.ts', line } }] };
+  const attempt = {
+    status: 'failed',
+    expectedStatus: 'passed',
+    errors: [{ message: 'Too early', location: { file: 'a.ts', line } }],
+  };
   const run = { attempt, trace: { steps, moments: [{ kind, name: 'app.js:1', atMs: 1, lateMs: 500 }] } };
   return { kind, name: 'app.js:1', delayMs: 500, delayed: { runs: 4, failures: 4 }, failing: run, passing: run };
 }
@@ -58,4 +63,11 @@ test.each([
   ];
   const [lines] = linesOf(raceAt(3, steps, 'frame')).overtakers;
   expect(lines.map(({ file, line }) => `${file}:${line}`)).toEqual(places);
+});
+
+test("a helper's check that fails at a later call has lost another race", () => {
+  const calledAt = (line) => raceAt(3, [{ name: 'a.ts:3', caller: `b.ts:${line}`, call: 'expect', atMs: 5 }]);
+  const draft = new Draft(new Map());
+  const { isSameRace } = replayOf({ race: calledAt(7), draft }, draft, draft, true);
+  expect([7, 9].map((line) => isSameRace(calledAt(line).failing))).toEqual([true, false]);
 });
