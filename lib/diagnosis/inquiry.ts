@@ -132,12 +132,26 @@ export class Inquiry {
     if (this.experiments.filter(({ phase }) => phase === 'confirmation').length >= MAX_CONFIRMATIONS) return false;
     this.open(hypothesis, 'confirmation');
     let [treated, control] = [addCounts(), addCounts()];
+    const addToControl = (seen: Measured): void => {
+      control = addCounts(control, seen);
+      this.#amend(() => ({ control }));
+      this.recordControl(seen);
+    };
+    // If it has never failed alone, a run's place in its worker has no bearing on it, and both sides can share one.
+    const sharedStress = this.control.failures === 0 && this.trials.spoiledBy !== 'anything' && setup.stress;
     for (const [look, { turns, hopeless }] of LOOKS.entries()) {
-      for (const [same] of turns.matchAll(/E+|C+/g)) {
-        if (same.startsWith('E'))
-          treated = addCounts(treated, this.record(await this.trials.measure(setup, same.length)));
-        else control = addCounts(control, this.recordControl(await this.trials.measure({}, same.length)));
-        this.#amend(() => ({ control }));
+      if (sharedStress) {
+        const { stressed, plain } = await this.trials.takeTurns(
+          sharedStress,
+          [...turns].map((turn) => turn === 'E'),
+        );
+        treated = addCounts(treated, this.record(stressed));
+        addToControl(plain);
+      } else {
+        for (const [same] of turns.matchAll(/E+|C+/g)) {
+          if (same.startsWith('C')) addToControl(await this.trials.measure({}, same.length));
+          else treated = addCounts(treated, this.record(await this.trials.measure(setup, same.length)));
+        }
       }
       const pValue = chanceOfMoreFailures(oriented(treated, cures), oriented(control, cures));
       const significant = pValue < SIGNIFICANCE;

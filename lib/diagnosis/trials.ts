@@ -95,6 +95,24 @@ export class Trials {
     return { ...seen, isCutShort };
   }
 
+  /** Runs with and without a stress in the order of `isStressed`, in as few workers as it can. */
+  async takeTurns(stress: Stress, isStressed: boolean[]): Promise<{ stressed: Measured; plain: Measured }> {
+    let [stressed, plain] = [addCounts(), addCounts()];
+    const isCutShort = await runsOutOfTime(async () => {
+      for (let at = 0, empty = 0; at < isStressed.length && empty < MAX_EMPTY_TRIALS; ) {
+        const rounds = isStressed.slice(at, at + this.#safeRounds).map((is) => (is ? stress : undefined));
+        const { attempts } = await this.#observe({}, rounds);
+        // A run that the stress did not reach belongs to neither side.
+        const wereAsPlanned = attempts.filter((attempt, round) => !attempt.stress === !rounds[round]);
+        stressed = addCounts(stressed, this.#count(wereAsPlanned.filter((attempt) => attempt.stress)));
+        plain = addCounts(plain, this.#count(wereAsPlanned.filter((attempt) => !attempt.stress)));
+        at += attempts.length;
+        if (attempts.length === 0) empty++;
+      }
+    });
+    return { stressed: { ...stressed, isCutShort: false }, plain: { ...plain, isCutShort } };
+  }
+
   /** Tries each once, in as few workers as it can, until one fails. `failedAt` is its position, or -1. */
   async firstFailure(stresses: Stress[]): Promise<Measured & { failedAt: number }> {
     let [seen, failedAt] = [addCounts(), -1];

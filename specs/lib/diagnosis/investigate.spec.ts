@@ -43,6 +43,18 @@ test.each([
   expect(await diagnoseSimulated(fails)).toMatchObject(expected);
 });
 
+test('a stress and its control share workers, so that only a failure costs one', async () => {
+  const { experiments, workers } = await diagnoseSimulated(({ cpuRate }) => cpuRate > 1, { requests: ['GET /'] });
+  expect(experiments.at(-1)).toMatchObject({
+    runs: 5,
+    failures: 5,
+    control: { runs: 8, failures: 0 },
+    significant: true,
+  });
+  // Two for the control, one each to screen the network and the CPU and to check the stage, and six to confirm.
+  expect(workers).toBe(11);
+});
+
 test('one polluter is found in a number of runs that grows with the logarithm of the suite', async () => {
   for (const count of [8, 50, 1024]) {
     for (const culprit of [0, count >> 1, count - 1]) {
