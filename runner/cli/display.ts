@@ -52,7 +52,7 @@ export class Display {
     if (event.type === 'begin' && this.#timer)
       this.say(`${this.verb} ${plural(event.tests.length, 'test')} with ${plural(event.workers, 'worker')}.`);
     if (event.type === 'experiment') {
-      if (!this.#named.has(event.test.id)) this.say(`Diagnosing ${testName(event.test)}`);
+      if (!this.#named.has(event.test.id)) this.say(`${this.verb} ${testName(event.test)}`);
       this.#named.add(event.test.id);
       this.#activity = oneLine(`Running it ${event.name}`).slice(0, this.#terminal.columns - 15);
     }

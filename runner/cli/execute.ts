@@ -17,12 +17,18 @@ export interface Ending {
   result?: Result<TestRef>;
 }
 
+const VERBS: Partial<Record<CommandName, string>> = {
+  races: 'Looking for races in',
+  diagnose: 'Diagnosing',
+  reproduce: 'Reproducing',
+};
+
 /** Runs one command. Progress and notices go to stderr, and the answer to stdout. */
 export async function execute(name: CommandName, options: OptionValues, args: string[]): Promise<Ending> {
   const json = args.includes('--json');
   const { work, call } = COMMANDS[name];
   const display = await Display.open(process.stderr, { progress: work === 'lanes' });
-  if (name === 'races') display.verb = 'Looking for races in';
+  display.verb = VERBS[name] ?? display.verb;
   const { release, ...signals } =
     work === 'files' ? { release: undefined } : catchInterrupts((message) => display.say(message));
   const onEvent = (event: KilnEvent): void => {
