@@ -3,7 +3,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { median } from '../lib/statistics/median.js';
 import type { BurnInResult, DiagnosisResult, ListedTest, ListResult } from '../runner/index.js';
 import { against, type Benchmark } from './measure.mjs';
-import { outputOf, type Project, withProject } from './project.mjs';
+import { kilnScript, outputOf, type Project, withProject } from './project.mjs';
+import { RELEASE, withRelease } from './release.mjs';
 
 const folder = new URL('corpus/', import.meta.url);
 const CORPUS = Object.fromEntries(
@@ -15,33 +16,54 @@ const PLAIN_RUNS = 40;
 const causeOf = ({ tags }: ListedTest): string => tags[0]?.slice(1) ?? '';
 const filterOf = ({ file, line }: ListedTest): string => `${file}:${line}`;
 
-/** One round, whatever is asked: the corpus is the sample. */
+interface Diagnosis {
+  test: ListedTest;
+  found?: string;
+  seconds: number;
+}
+
+/** One round, whatever is asked: the corpus is the sample. This code and the last release take turns at going first. */
 export const diagnosisBenchmark: Benchmark = () =>
-  withProject(CORPUS, async (project) => {
-    const rows: { test: ListedTest; found?: string; ms: number }[] = [];
-    for (const test of await listOf(project)) {
-      const start = performance.now();
-      const result: DiagnosisResult = JSON.parse(
-        await outputOf(project.kiln('diagnose', filterOf(test), '--workers=2', '--json')),
-      );
-      const [diagnosed] = result.tests;
-      const ms = performance.now() - start;
-      rows.push({ test, found: diagnosed?.cause, ms });
-      console.error(
-        `${causeOf(test)} → ${diagnosed?.cause}, ${Math.round(ms / 1000)} s: ${test.title}. ${diagnosed?.summary}`,
-      );
-    }
-    const sound = rows.filter(({ test }) => causeOf(test) === 'notReproduced');
-    const blamed = sound.filter(({ found }) => found !== 'notReproduced').length;
-    const right = rows.filter(({ test, found }) => found === causeOf(test)).length;
-    const seconds = rows.map(({ ms }) => Math.round(ms / 1000));
-    return [
-      `${rows.length} tests, ${sound.length} of them sound, 2 workers`,
-      `  the right cause for ${right}, ${against(right >= 0.9 * rows.length, '90%')}`,
-      `  sound tests blamed: ${blamed}, ${against(blamed === 0, 'none')}`,
-      `  a median of ${median(seconds)} s a test [${Math.min(...seconds)} to ${Math.max(...seconds)}], ${against(median(seconds) <= 90, '90 s')}`,
-    ].join('\n');
-  });
+  withRelease((released) =>
+    withProject(CORPUS, async (project) => {
+      const [now, then]: [Diagnosis[], Diagnosis[]] = [[], []];
+      const contenders = Object.entries({ [kilnScript]: now, [released]: then });
+      for (const test of await listOf(project)) {
+        for (const [script, diagnoses] of contenders.reverse()) diagnoses.push(await diagnose(project, script, test));
+        console.error(`${test.title} (${causeOf(test)}): ${describe(now.at(-1))}, against ${describe(then.at(-1))}`);
+      }
+      const [own, old] = [scoreOf(now), scoreOf(then)];
+      const share = own.seconds / old.seconds;
+      return [
+        `${now.length} tests, 2 workers`,
+        `  this code  ${own.text}`,
+        `  ${RELEASE}    ${old.text}`,
+        `  ${share.toFixed(2)} of its time, ${against(share <= 0.5, 'half')}`,
+        `  causes, ${against(own.right >= old.right && own.blamed === 0, 'no fewer right, and no sound test blamed')}`,
+      ].join('\n');
+    }),
+  );
+
+async function diagnose(project: Project, script: string, test: ListedTest): Promise<Diagnosis> {
+  const start = performance.now();
+  const printed = await outputOf(project.run(script, ['diagnose', filterOf(test), '--workers=2', '--json']));
+  const { tests }: DiagnosisResult = JSON.parse(printed);
+  return { test, found: tests[0]?.cause, seconds: Math.round((performance.now() - start) / 100) / 10 };
+}
+
+function describe(diagnosis: Diagnosis | undefined): string {
+  return `${diagnosis?.found} in ${diagnosis?.seconds} s`;
+}
+
+function scoreOf(diagnoses: Diagnosis[]): { right: number; blamed: number; seconds: number; text: string } {
+  const wrong = diagnoses.filter(({ test, found }) => found !== causeOf(test));
+  const right = diagnoses.length - wrong.length;
+  const blamed = wrong.filter(({ test }) => causeOf(test) === 'notReproduced').length;
+  const times = diagnoses.map(({ seconds }) => seconds);
+  const seconds = median(times);
+  const range = `[${Math.min(...times)} to ${Math.max(...times)}]`;
+  return { right, blamed, seconds, text: `${right} right, ${blamed} sound blamed, ${seconds.toFixed(1)} s ${range}` };
+}
 
 /** Plain Playwright gets the time that Kiln took, as its global timeout. A flake is caught if it fails once. */
 export const stressBenchmark: Benchmark = (rounds) =>

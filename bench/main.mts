@@ -5,9 +5,10 @@ import { parseArgs } from 'node:util';
 import { bagsBenchmark } from './bags.mjs';
 import { burnInBenchmarks } from './burn-in.mjs';
 import { diagnosisBenchmark, stressBenchmark } from './diagnosis.mjs';
+import { exposureBenchmark } from './exposure.mjs';
 import { flakyBenchmark } from './flaky.mjs';
 import type { Benchmark } from './measure.mjs';
-import { helpBenchmark, overheadBenchmark } from './overhead.mjs';
+import { helpBenchmark, overheadBenchmark, runBenchmark } from './overhead.mjs';
 import { playwrightVersion } from './project.mjs';
 import { pullRequestBenchmark } from './pull-request.mjs';
 import { raceBenchmarks } from './races.mjs';
@@ -19,6 +20,7 @@ import { shardsBenchmark } from './shards.mjs';
 const benchmarks: Record<string, Benchmark> = {
   ...burnInBenchmarks,
   overhead: overheadBenchmark,
+  run: runBenchmark,
   flaky: flakyBenchmark,
   bags: bagsBenchmark,
   help: helpBenchmark,
@@ -31,6 +33,7 @@ const benchmarks: Record<string, Benchmark> = {
   report: reportBenchmark,
   shards: shardsBenchmark,
   'pull-request': pullRequestBenchmark,
+  exposure: exposureBenchmark,
 };
 
 const { values, positionals } = parseArgs({

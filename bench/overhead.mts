@@ -1,4 +1,4 @@
-// What `await runSuite()` adds to `playwright test`, on a suite short enough for it to show.
+// What Kiln adds to `playwright test`, on tests that are quick enough for it to show.
 import { createRequire } from 'node:module';
 import { execa } from 'execa';
 import { against, type Benchmark, race } from './measure.mjs';
@@ -28,6 +28,23 @@ export const overheadBenchmark: Benchmark = (rounds) =>
       `  runSuite() adds ${Math.round(extra)} ms, ${against(extra <= Math.max(150, plain.median * 0.05), '5% or 150 ms')}`,
     ].join('\n');
   });
+
+export const runBenchmark: Benchmark = (rounds) => {
+  const files = Array.from({ length: 30 }, (_, n) => [`${n}.spec.ts`, specOf(API_TEST, 25)]);
+  return withProject(Object.fromEntries(files), async (project) => {
+    const [plain, kiln] = await race(
+      [() => project.playwright('--workers=2'), () => project.kiln('run', '--workers=2')],
+      rounds,
+    );
+    if (!plain || !kiln) throw new Error('A contender is missing.');
+    const ratio = kiln.median / plain.median;
+    return [
+      '750 API tests in 30 files, 2 workers',
+      `  playwright test  ${plain.text}`,
+      `  kiln run         ${kiln.text}, ${ratio.toFixed(2)} of that, ${against(ratio <= 1.1, 'within 10%')}`,
+    ].join('\n');
+  });
+};
 
 export const helpBenchmark: Benchmark = async (rounds) => {
   const node =

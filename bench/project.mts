@@ -9,7 +9,7 @@ import getPort from 'get-port';
 import { findSystemBrowser, hasOwnChromium } from '../runner/playwright/private/find-browser.js';
 
 const require = createRequire(import.meta.url);
-const root = fileURLToPath(new URL('..', import.meta.url));
+export const root = fileURLToPath(new URL('..', import.meta.url));
 
 export const playwrightVersion: string = require('@playwright/test/package.json').version;
 export const kilnEntry = path.join(root, 'dist/runner/index.js');
@@ -26,6 +26,8 @@ export interface Project {
   /** Both reject unless every test passes, and resolve to what was printed. */
   playwright(...args: string[]): Promise<string>;
   kiln(...args: string[]): Promise<string>;
+  /** The same, for any other script. */
+  run(script: string, args: string[]): Promise<string>;
 }
 
 /** A suite with a web server, in a temporary folder. The config names the browser, so both sides use the same one. */
@@ -60,6 +62,7 @@ export async function withProject<Value>(
       folder,
       playwright: (...args) => run(require.resolve('@playwright/test/cli'), ['test', ...args]),
       kiln: (...args) => run(kilnScript, args),
+      run,
     };
     // Fills Playwright's transform cache, which whoever went first would otherwise pay for.
     await project.playwright('--list');

@@ -15,7 +15,7 @@ export const scaleBenchmark: Benchmark = async () => {
     const ratio = large.seconds / small.seconds;
     lines.push(
       `  kiln ${args.join(' ')}: ${small.text}; ${large.text}`,
-      `    ten times the work takes ${ratio.toFixed(1)}x the time, ${against(ratio <= 10, 'linear')}; ${against(large.megabytes < 300, '300 MB')}`,
+      `    ten times the work takes ${ratio.toFixed(1)}x the time, ${against(ratio <= 10, 'linear')}; ${against(large.megabytes < 250, '250 MB')}`,
     );
   }
   return ['empty tests, 2 workers', ...lines].join('\n');
