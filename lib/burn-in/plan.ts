@@ -32,6 +32,8 @@ export interface Batch {
   stresses?: Record<number, Stress>;
   /** After each round it waits to be told whether there is another, and under what stress. A round is one unit. */
   paced?: boolean;
+  /** The lane will need another worker after this one, and may start it early. */
+  isFollowed?: boolean;
   /** Added to the worker's environment. */
   env?: Record<string, string>;
 }

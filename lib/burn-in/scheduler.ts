@@ -1,6 +1,7 @@
 import { freshRunsNeeded, isIndirect, MAX_ROUNDS } from './claim.js';
 import { canShareBatch, canStart, isExclusive, workersFor } from './concurrency.js';
 import type { Ledger, Order } from './ledger.js';
+import type { Batch } from './plan.js';
 import type { UnitAccount } from './unit-account.js';
 
 export interface Limits {
@@ -32,6 +33,12 @@ type Chosen = Candidate & { rounds: number };
 /** What a free lane should run now, if anything. */
 export function nextOrder(ledger: Ledger, limits: Limits): Order | undefined {
   return nextReplay(ledger) ?? nextRuns(ledger, limits);
+}
+
+/** Whether work is left for a batch's lane once the other lanes have each taken as much as it has. */
+export function isFollowed({ rounds }: Batch, ledger: Ledger, lanes: number): boolean {
+  const turnsLeft = ledger.accounts.reduce((total, { wanted }) => total + wanted, 0);
+  return turnsLeft > (lanes - 1) * rounds.flat().length;
 }
 
 function nextReplay(ledger: Ledger): Order | undefined {

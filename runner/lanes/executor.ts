@@ -100,7 +100,7 @@ export class Executor {
     else this.#call.addNotice(`Some runs were done again, because ${reason}.`);
   }
 
-  #taskFor({ lane, rounds, stresses, paced, env }: Batch): LaneTask {
+  #taskFor({ lane, rounds, stresses, paced, isFollowed, env }: Batch): LaneTask {
     const { size } = this;
     const { handover, addresses, outputDir } = this.#stage;
     return {
@@ -114,6 +114,7 @@ export class Executor {
       ),
       stresses,
       paced,
+      wantsSpare: Boolean(isFollowed),
       env,
       parallelIndex: lane,
       // Interleaved, so that indexes are unique without asking, and stay small enough to add to a port number.

@@ -160,6 +160,7 @@ export class RealLab implements Lab {
         rounds: rounds.map(({ steps }, at) => steps.map((unit) => ({ unit, repeatEachIndex: first + at }))),
         stresses: Object.fromEntries(rounds.flatMap(({ stress }, at) => (stress ? [[first + at, stress]] : []))),
         env: how.env,
+        isFollowed: true,
         replay: false,
       };
       let [reached, failed] = [-1, false];

@@ -1,5 +1,5 @@
 import type { Batch } from '../../../lib/burn-in/plan.js';
-import { nextOrder } from '../../../lib/burn-in/scheduler.js';
+import { isFollowed, nextOrder } from '../../../lib/burn-in/scheduler.js';
 import type { Executor, RunningBatch } from '../../lanes/executor.js';
 import type { Collector } from './collector.js';
 import { runBatch } from './run-batch.js';
@@ -19,7 +19,9 @@ export async function feedLanes(collector: Collector, executor: Executor): Promi
       if ([...running.keys()].some((batch) => batch.lane === lane)) continue;
       const order = nextOrder(collector.ledger, { ...limits, remainingMs: collector.testbed.limits.remainingMs });
       if (!order) return;
-      start(collector.ledger.open(order, lane));
+      const batch = collector.ledger.open(order, lane);
+      batch.isFollowed = isFollowed(batch, collector.ledger, executor.size);
+      start(batch);
     }
   };
 

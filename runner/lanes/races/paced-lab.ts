@@ -109,6 +109,7 @@ export class PacedLab implements RaceLab {
       rounds: Array.from({ length: rounds }, (_, at) => [{ unit, repeatEachIndex: first + at }]),
       stresses: stress ? { [first]: stress } : {},
       paced: true,
+      isFollowed: true,
       replay: false,
     };
     const worker: LiveWorker = { batch: executor.start(batch, take), rounds, started: 0, isOver: false };

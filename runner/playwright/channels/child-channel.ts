@@ -14,17 +14,33 @@ export interface FromChild {
 
 export const fromChild = new Channel<FromChild>('child');
 
+let isReporting = true;
+
 /** Tells the parent of every process that this one starts, so that it can end them if this one is killed. */
 export function reportChildProcesses(onStart?: (child: ChildProcess) => void): void {
   subscribe('child_process', (message) => {
     const child = fieldOf(message, 'process');
-    if (!(child instanceof ChildProcess)) return;
+    if (!isReporting || !(child instanceof ChildProcess)) return;
     child.once('spawn', () => {
-      const { pid } = child;
-      if (pid === undefined) return;
-      fromChild.send('process', { pid, alive: true });
-      child.once('exit', () => fromChild.send('process', { pid, alive: false }));
+      reportProcess(child);
       onStart?.(child);
     });
   });
+}
+
+export function reportProcess(child: ChildProcess): void {
+  const { pid } = child;
+  if (pid === undefined) return;
+  fromChild.send('process', { pid, alive: true });
+  child.once('exit', () => fromChild.send('process', { pid, alive: false }));
+}
+
+/** For a process that is reported later, when it is put to work. */
+export function unreported(start: () => ChildProcess): ChildProcess {
+  isReporting = false;
+  try {
+    return start();
+  } finally {
+    isReporting = true;
+  }
 }

@@ -45,6 +45,8 @@ export interface Handover {
   projectEnv: Record<string, string | null>[];
   nextWorkerIndex: number;
   runBag?: string;
+  /** See `loader-thread.ts`. */
+  defersLoaderThread: boolean;
 }
 
 /** How a lane finds a test. */
@@ -62,6 +64,7 @@ export interface LaneTask {
   rounds: { repeatEachIndex: number; tests: TestAddress[] }[][];
   stresses?: Record<number, Stress>;
   paced?: boolean;
+  wantsSpare: boolean;
   /** Added to the environment of this batch's workers. */
   env?: Record<string, string>;
   parallelIndex: number;

@@ -25,6 +25,8 @@ export const fromWorker = new Channel<FromWorker>('from worker');
 export interface Briefing {
   /** Packed. */
   runBag?: string;
+  /** See `loader-thread.ts`. */
+  defersLoaderThread?: boolean;
   profile?: boolean;
   /** Its groups may come with a stress. */
   stressed?: boolean;

@@ -42,11 +42,13 @@ export class BatchReporter implements EarlyReporter {
   }
 
   get tapHooks(): TapHooks {
-    const { handover, projectIndex, parallelIndex, workerIndexes, stresses, paced, env } = this.#task;
+    const { handover, projectIndex, parallelIndex, workerIndexes, stresses, paced, wantsSpare, env } = this.#task;
+    const { runBag, defersLoaderThread } = handover;
     const produced = Object.entries(handover.projectEnv[projectIndex] ?? {});
     const projectEnv = produced.map(([name, to]) => [name, to ?? undefined]);
     return {
-      briefing: { runBag: handover.runBag, stressed: stresses !== undefined },
+      briefing: { runBag, defersLoaderThread, stressed: stresses !== undefined },
+      wantsSpare,
       onExposure: (exposure) => {
         this.#exposure = exposure;
       },

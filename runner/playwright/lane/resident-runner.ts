@@ -5,6 +5,7 @@ import { fromLane, type LaneTask } from '../channels/lane-channel.js';
 import { announcePresence } from '../presence.js';
 import { can } from '../private/capabilities.js';
 import { loadConfig, runWithoutSetUp } from '../private/config.js';
+import { deferLoaderThread } from '../private/loader-thread.js';
 import { useReporter } from '../private/reporter.js';
 import { forgetReporter } from '../private/reporter-setup.js';
 import { WorkerTap } from '../private/tap/worker-tap.js';
@@ -81,6 +82,7 @@ async function loadOwnCopy(task: LaneTask): Promise<FullConfig | undefined> {
   process.argv = handover.argv;
   if (handover.runBag) deliverRunBag(handover.runBag);
   adoptEnv(task);
+  if (handover.defersLoaderThread) deferLoaderThread();
   const config = await loadConfig(handover.configFile, { ...handover.overrides, retries: 0, updateSnapshots: 'none' });
   return (
     config && Object.assign(config, { workers: 1, shard: null, forbidOnly: false, maxFailures: 0, globalTimeout: 0 })

@@ -5,6 +5,7 @@ import type { Handover } from '../channels/lane-channel.js';
 import { fromRun } from '../channels/run-channel.js';
 import { can } from '../private/capabilities.js';
 import { loadConfig, overridesOf, setupIdsOf, shareOnePhase } from '../private/config.js';
+import { canDeferLoaderThread } from '../private/loader-thread.js';
 import { showsGrouping, withdraw } from '../private/suites.js';
 import { WorkerTap } from '../private/tap/worker-tap.js';
 import { addressesOf, formUnits } from '../units.js';
@@ -28,7 +29,7 @@ export const holdStage: Part = (run) => {
     state = 'failed';
     windDown.start();
   };
-  const handover = (): Handover => ({
+  const handover = (specs: string[]): Handover => ({
     cwd: process.cwd(),
     argv: process.argv,
     configFile: run.config.configFile ?? '',
@@ -38,6 +39,7 @@ export const holdStage: Part = (run) => {
     runBag: plan.briefing.runBag,
     projectEnv: setupIds.map((ids) => Object.assign({}, ...ids.map((id) => producedEnv.get(id)))),
     nextWorkerIndex: workersStarted,
+    defersLoaderThread: canDeferLoaderThread([run.config.configFile ?? '', ...specs]),
   });
   tap.hooks.onInit = (params) => {
     params.workerIndex = workersStarted++;
@@ -70,6 +72,7 @@ export const holdStage: Part = (run) => {
       if (!selected.every(showsGrouping)) return giveUp();
       const units = formUnits(selected, run.config, (test) => run.list(test));
       const addresses = addressesOf(selected, run.config);
+      const specs = new Set(Object.values(addresses).map(({ file }) => file));
       for (const test of selected) if (test !== token) withdraw(test);
       const teardowns = new Set(root.suites.map((suite) => suite.project()?.teardown));
       for (const test of root.allTests())
@@ -79,7 +82,7 @@ export const holdStage: Part = (run) => {
         if (state !== 'settingUp' || unfinishedSetup.size > 0 || windDown.started) return undefined;
         state = 'holding';
         withdraw(token);
-        fromRun.send('staged', { units, addresses, handover: handover() });
+        fromRun.send('staged', { units, addresses, handover: handover([...specs]) });
         return require.resolve('./stand-in.js');
       };
     },

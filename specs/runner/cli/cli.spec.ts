@@ -18,7 +18,9 @@ test('--help has examples, and --version the version', async () => {
 
 test('--help lists each command under the job that it does', async () => {
   const { stdout } = await project.kiln(['--help']);
-  expect(stdout).toMatch(/out of a pull request:\n {2}burn-in [^:]*fails in CI:\n {2}diagnose [^:]*blocking:\n {2}run /);
+  expect(stdout).toMatch(
+    /out of a pull request:\n {2}burn-in [^:]*fails in CI:\n {2}diagnose [^:]*blocking:\n {2}run /,
+  );
   expect(stdout).not.toContain('Commands:');
 });
 

@@ -119,7 +119,9 @@ test('the shards of a burn-in divide the repeats of one test, and their evidence
 });
 
 test('the script in docs/guides/scripts.md works', async () => {
-  const [, script] = /```js\n(\/\/ gate\.mjs.*?)```/s.exec(readFileSync(path.join(root, 'docs/guides/scripts.md'), 'utf8'));
+  const [, script] = /```js\n(\/\/ gate\.mjs.*?)```/s.exec(
+    readFileSync(path.join(root, 'docs/guides/scripts.md'), 'utf8'),
+  );
   const project = makeProject({ 'gate.mjs': script });
   await commitAll(project.cwd);
   project.write('a.spec.ts', `test('racy', () => expect(count('racy')).not.toBe(1));`);

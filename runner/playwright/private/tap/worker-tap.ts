@@ -5,6 +5,7 @@ import childProcess, { type ChildProcess, type ForkOptions } from 'node:child_pr
 import { fieldOf } from '../../../../lib/field-of.js';
 import type { Attempt } from '../../../../lib/results/attempt.js';
 import { type Briefing, type Exposure, toWorker } from '../../channels/worker-channel.js';
+import { SpareWorkers } from './spare-workers.js';
 import {
   type GroupParams,
   groupParamsOf,
@@ -26,6 +27,8 @@ export interface TapHooks {
   substitute?(): string | undefined;
   /** A worker that has one gets `worker-preload.ts` to hear it. */
   briefing?: Briefing;
+  /** Another worker like the next one will be needed, so it is forked beside it. */
+  wantsSpare?: boolean;
   onExposure?(exposure: Exposure): void;
   onFork?(options: ForkOptions): void;
   onExit?(pid: number): void;
@@ -44,13 +47,15 @@ export class WorkerTap {
   readonly workers = new Set<Worker>();
   /** By the index that Playwright gave the worker. */
   readonly #monitors = new Map<number, WorkerMonitor>();
+  readonly #spares: SpareWorkers;
 
   constructor() {
     const { fork } = childProcess;
+    this.#spares = new SpareWorkers(fork);
     const tapped = (script: string | URL, ...rest: unknown[]): ChildProcess => {
       const [options] = rest;
       const isWorker = isWorkerScript(String(script)) && isForkOptions(options);
-      return isWorker ? this.#fork(fork, script, options) : Reflect.apply(fork, childProcess, [script, ...rest]);
+      return isWorker ? this.#fork(script, options) : Reflect.apply(fork, childProcess, [script, ...rest]);
     };
     childProcess.fork = tapped;
   }
@@ -65,16 +70,15 @@ export class WorkerTap {
     if (child.connected) child.send({ method: '__stop__' }, () => {});
   }
 
-  #fork(fork: typeof childProcess.fork, script: string | URL, options: ForkOptions): ChildProcess {
+  #fork(script: string | URL, options: ForkOptions): ChildProcess {
     const { hooks } = this;
     const substitute = hooks.substitute?.();
     const briefing = substitute ? undefined : hooks.briefing;
     const preload = briefing ? ['--require', require.resolve('../worker/worker-preload.js')] : [];
     hooks.onFork?.(options);
-    const child = fork(substitute ?? script, {
-      ...options,
-      execArgv: [...(options.execArgv ?? process.execArgv), ...preload],
-    });
+    const withPreload = { ...options, execArgv: [...(options.execArgv ?? process.execArgv), ...preload] };
+    const child = this.#spares.take(substitute ?? script, withPreload);
+    if (hooks.wantsSpare) this.#spares.prepare(script, withPreload);
     if (briefing) child.send(toWorker.pack('briefing', briefing), () => {});
     const monitor = new WorkerMonitor(child);
     const worker: Worker = { process: child };

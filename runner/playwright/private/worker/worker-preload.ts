@@ -4,6 +4,7 @@ import { isMainThread } from 'node:worker_threads';
 import { type Briefing, toWorker } from '../../channels/worker-channel.js';
 import { cacheCode } from '../code-cache.js';
 import { lendBrowser } from '../lend-browser.js';
+import { deferLoaderThread } from '../loader-thread.js';
 import { type GroupParams, groupParamsOf, type WorkerParams, workerParamsOf } from '../tap/worker-messages.js';
 import { reportDeadlines } from './deadlines.js';
 import { watchWorker } from './worker-watch.js';
@@ -36,6 +37,7 @@ process.on('message', (message) => {
     briefing: (said) => {
       briefing = said;
       if (said.runBag) onDemand.runBag().deliverRunBag(said.runBag);
+      if (said.defersLoaderThread) deferLoaderThread();
       if (said.profile) onDemand.probe().probeFixtures();
     },
   });
