@@ -40,6 +40,10 @@ export class Draft {
     return this.#compare(file, other).added;
   }
 
+  hasNew({ file, line }: Line, other: Draft): boolean {
+    return this.newLines(file, other).has(line);
+  }
+
   #compare(file: string, other: Draft): { places: number[]; added: Set<number> } {
     const [from, to] = [other.get(file), this.get(file)];
     const [places, added]: [number[], Set<number>] = [[], new Set()];

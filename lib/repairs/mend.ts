@@ -73,7 +73,7 @@ export class Mending {
       const { candidates, refusals } = candidatesFor(lines, current.draft, this.#reach);
       for (const refusal of refusals) this.#tried.add(refusal);
       // What was mended for another test may have been this one's race too.
-      const isRewritten = lines.failedAt.some(({ file, line }) => current.draft.newLines(file, draft).has(line));
+      const isRewritten = lines.failedAt.some((line) => current.draft.hasNew(line, draft));
       const mayBeMended =
         current.repairs.length === 0 && current.draft !== draft && (isRewritten || candidates.length === 0);
       const isShared = filesOf(race).some((file) => current.draft.get(file) !== draft.get(file));

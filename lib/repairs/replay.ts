@@ -25,7 +25,7 @@ export function replayOf({ race, draft: found }: Known, draft: Draft, before: Dr
   const name = paused ? race.name.replace(/:\d+(?=( #\d+)?$)/, `:${move(paused).line}`) : race.name;
   const { runs, failures } = race.cures ? race.undelayed : race.delayed;
   const [failedAt, calledAt] = linesOf(race, move).failedAt;
-  const isNew = ({ file, line }: Line): boolean => draft.newLines(file, before).has(line);
+  const isNew = (line: Line): boolean => draft.hasNew(line, before);
   return {
     late: race.cures ? [] : [idOf({ kind: race.kind, name })],
     delayMs: race.cures ? 0 : race.delayMs,
@@ -48,7 +48,7 @@ export function replayOf({ race, draft: found }: Known, draft: Draft, before: Dr
 export function waitedForTheLateThing(replayed: Run[], draft: Draft, before: Draft): boolean {
   const isNew = (name: string | undefined): boolean => {
     const at = placeIn(name ?? '');
-    return at !== undefined && draft.newLines(at.file, before).has(at.line);
+    return at !== undefined && draft.hasNew(at, before);
   };
   return replayed.every(({ trace, attempt: { stress } }) => {
     const checks = trace?.steps.filter(({ name, caller }) => isNew(name) || isNew(caller)) ?? [];
