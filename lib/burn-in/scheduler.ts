@@ -37,8 +37,13 @@ export function nextOrder(ledger: Ledger, limits: Limits): Order | undefined {
 
 /** Whether work is left for a batch's lane once the other lanes have each taken as much as it has. */
 export function isFollowed({ rounds }: Batch, ledger: Ledger, lanes: number): boolean {
-  const turnsLeft = ledger.accounts.reduce((total, { wanted }) => total + wanted, 0);
-  return turnsLeft > (lanes - 1) * rounds.flat().length;
+  let forOtherLanes = (lanes - 1) * rounds.flat().length;
+  // It is asked for every batch, and in a large suite the first few accounts settle it.
+  for (const { wanted } of ledger.accounts) {
+    forOtherLanes -= wanted;
+    if (forOtherLanes < 0) return true;
+  }
+  return false;
 }
 
 function nextReplay(ledger: Ledger): Order | undefined {

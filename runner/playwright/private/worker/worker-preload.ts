@@ -4,7 +4,6 @@ import { isMainThread } from 'node:worker_threads';
 import { type Briefing, toWorker } from '../../channels/worker-channel.js';
 import { cacheCode } from '../code-cache.js';
 import { lendBrowser } from '../lend-browser.js';
-import { deferLoaderThread } from '../loader-thread.js';
 import { type GroupParams, groupParamsOf, type WorkerParams, workerParamsOf } from '../tap/worker-messages.js';
 import { reportDeadlines } from './deadlines.js';
 import { watchWorker } from './worker-watch.js';
@@ -17,6 +16,7 @@ if (position > 0) process.execArgv.splice(position - 1, 2);
 const onDemand = {
   runBag: (): typeof import('../../../../lib/testing/bags/run-bag.js') =>
     require('../../../../lib/testing/bags/run-bag.js'),
+  loaderThread: (): typeof import('../loader-thread.js') => require('../loader-thread.js'),
   probe: (): typeof import('./fixture-probe.js') => require('./fixture-probe.js'),
   stress: (): typeof import('./stress-hook.js') => require('./stress-hook.js'),
 };
@@ -37,7 +37,7 @@ process.on('message', (message) => {
     briefing: (said) => {
       briefing = said;
       if (said.runBag) onDemand.runBag().deliverRunBag(said.runBag);
-      if (said.defersLoaderThread) deferLoaderThread();
+      if (said.defersLoaderThread) onDemand.loaderThread().deferLoaderThread();
       if (said.profile) onDemand.probe().probeFixtures();
     },
   });
