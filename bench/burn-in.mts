@@ -16,14 +16,14 @@ interface Work {
 export const burnInBenchmarks = {
   browser: burnIn({ title: 'one short browser test x 60', body: BROWSER_TEST, tests: 1, repeats: 60, target: 3.3 }),
   api: burnIn({ title: 'one API test x 60', body: API_TEST, tests: 1, repeats: 60, target: 6 }),
-  file: burnIn({ title: 'a file of 10 browser tests x 12', body: BROWSER_TEST, tests: 10, repeats: 12, target: 1 }),
+  file: burnIn({ title: 'a file of 10 browser tests x 12', body: BROWSER_TEST, tests: 10, repeats: 12, target: 1.25 }),
   handful: burnIn({ title: 'a file of 3 browser tests x 6', body: BROWSER_TEST, tests: 3, repeats: 6, target: 1.15 }),
   fresh: burnIn({
     title: 'one short browser test x 20, --fresh',
     body: BROWSER_TEST,
     tests: 1,
     repeats: 20,
-    target: 1,
+    target: 1.2,
     flags: ['--fresh'],
   }),
   few: burnIn({ title: 'one short browser test x 5', body: BROWSER_TEST, tests: 1, repeats: 5, target: 1 }),
