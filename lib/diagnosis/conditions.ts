@@ -21,13 +21,13 @@ export async function tryNetwork(inquiry: Inquiry): Promise<Finding | undefined>
     setup: { stress },
     tries: 1,
   });
-  /** The first that fails the test more than chance would. */
-  const firstThatShows = async (stresses: Stress[]): Promise<number> => {
+  /** The first that fails the test more than chance would. Unless `oneFailureWillDo`, it has to fail again. */
+  const firstThatShows = async (stresses: Stress[], oneFailureWillDo = false): Promise<number> => {
     for (let from = 0; from < stresses.length; ) {
       const { failedAt: offset } = inquiry.record(await trials.firstFailure(stresses.slice(from)));
       const stress = offset < 0 ? undefined : stresses[from + offset];
       if (!stress) break;
-      if (await inquiry.shows(under(stress))) return from + offset;
+      if (oneFailureWillDo || (await inquiry.shows(under(stress)))) return from + offset;
       from += offset + 1;
     }
     return -1;
@@ -36,7 +36,13 @@ export async function tryNetwork(inquiry: Inquiry): Promise<Finding | undefined>
   const sets = separating([...trials.requests]);
   if (sets.length === 0) return undefined;
   inquiry.open({ name: `with requests delayed by ${LONG_DELAY_MS} ms`, cause: 'network' }, 'screening');
-  const suspects = sets[await firstThatShows(sets.map((set) => delay(set)))];
+  const suspects =
+    sets[
+      await firstThatShows(
+        sets.map((set) => delay(set)),
+        inquiry.control.failures === 0,
+      )
+    ];
   if (!suspects) return undefined;
   await inquiry.checkStage();
   const requests = await inquiry.pinDown(suspects, (part) => under(delay(part)));

@@ -3,23 +3,15 @@ import type { FoundRace } from '../races/search.js';
 import type { Cause, Experiment, Explanation } from '../results/diagnosis-result.js';
 import { addCounts, type Counts, chanceOfMoreFailures } from '../statistics/counts.js';
 import type { Lab, Setup, Step } from './lab.js';
+import { LOOK_COUNT, looksFor } from './looks.js';
 import { narrow } from './narrow.js';
 import { type Measured, Trials } from './trials.js';
 
-/**
- * The runs before each look, `E` for the experiment and `C` for the control, and the p-value above which it is given up.
- * They take turns with no period, so that a failure rate which drifts, jumps or comes in bursts meets both alike.
- */
-const LOOKS = [
-  { turns: 'ECCECECCECCEC', hopeless: 0.3 },
-  { turns: 'ECEECCECECCEEC', hopeless: 0.15 },
-  { turns: 'CEECECCEECCECEECCECEECCE', hopeless: 0.05 },
-];
 /** A sign only steers, and proves nothing. These are its p-values, and the most runs in a row that it may take. */
 const [CLEAR_SIGN, FAINT_SIGN, LONGEST_SIGN] = [0.05, 0.2, 4];
 const MAX_CONFIRMATIONS = 16;
 /** Bonferroni: 5% in all, over every look that a diagnosis can take. */
-export const SIGNIFICANCE = 0.05 / (MAX_CONFIRMATIONS * LOOKS.length);
+export const SIGNIFICANCE = 0.05 / (MAX_CONFIRMATIONS * LOOK_COUNT);
 
 /** Something that may change how the test does. */
 export interface Hypothesis {
@@ -30,6 +22,8 @@ export interface Hypothesis {
   tries: number;
   /** For a test that fails alone: the effect to look for is that it passes. */
   cures?: boolean;
+  /** How long the failure took, if the last one of the trials was not it. */
+  failureMs?: number;
 }
 
 export interface Finding extends Explanation {
@@ -137,9 +131,12 @@ export class Inquiry {
       this.#amend(() => ({ control }));
       this.recordControl(seen);
     };
+    const isClean = this.control.failures === 0 && this.trials.spoiledBy !== 'anything';
     // If it has never failed alone, a run's place in its worker has no bearing on it, and both sides can share one.
-    const sharedStress = this.control.failures === 0 && this.trials.spoiledBy !== 'anything' && setup.stress;
-    for (const [look, { turns, hopeless }] of LOOKS.entries()) {
+    const sharedStress = isClean && setup.stress;
+    const failsSlowly = isClean && this.trials.failsSlowly(hypothesis.failureMs);
+    const looks = looksFor({ failsSlowly, sharesWorkers: Boolean(sharedStress) });
+    for (const [look, { turns, hopeless }] of looks.entries()) {
       if (sharedStress) {
         const { stressed, plain } = await this.trials.takeTurns(
           sharedStress,

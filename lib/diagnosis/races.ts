@@ -33,5 +33,6 @@ function hypothesisOf(race: FoundRace): Hypothesis {
     setup: { stress: { condition: 'race', delayMs, late: [idOf(race)] } },
     tries: 1,
     cures,
+    failureMs: race.failing.attempt.durationMs,
   };
 }

@@ -4,6 +4,7 @@ import { OutOfTime } from '../races/lab.js';
 import { type Attempt, isFailure } from '../results/attempt.js';
 import type { FailureGroup } from '../results/burn-in-result.js';
 import { addCounts, type Counts } from '../statistics/counts.js';
+import { median } from '../statistics/median.js';
 import type { Stress } from '../stress/stress.js';
 import type { Lab, Observation, Setup, Step } from './lab.js';
 
@@ -12,6 +13,8 @@ const BASELINE_RUNS = 12;
 const STREAK = 3;
 /** A test that a failing hook or predecessor keeps from running is given up on after this many trials. */
 const MAX_EMPTY_TRIALS = 3;
+/** A failure is slow if it takes as long as this many passes. */
+const SLOW_FAILURE = 5;
 
 /** What some trials showed. The time can end at any point, and what was seen until then still counts. */
 export interface Measured extends Counts {
@@ -32,6 +35,8 @@ export class Trials {
   readonly #lab: Lab;
   /** How often it has passed in a row in one worker. Up to there, reuse is not what fails it. */
   #safeRounds = 1;
+  readonly #plainPassesMs: number[] = [];
+  #lastFailureMs = 0;
 
   constructor(lab: Lab) {
     this.#lab = lab;
@@ -39,6 +44,11 @@ export class Trials {
 
   get failureGroups(): FailureGroup[] {
     return FailurePile.groupsOf(Object.values(this.#failures));
+  }
+
+  /** Whether a failure takes far longer than a pass. Not where each pass needs a new worker, which is slow too. */
+  failsSlowly(failureMs = this.#lastFailureMs): boolean {
+    return this.#safeRounds > 1 && failureMs >= SLOW_FAILURE * median(this.#plainPassesMs);
   }
 
   forgetDelayedFailures(): void {
@@ -179,6 +189,9 @@ export class Trials {
 
   #count(attempts: Attempt[]): Counts {
     const failures = attempts.filter(isFailure);
+    this.#lastFailureMs = failures.at(-1)?.durationMs ?? this.#lastFailureMs;
+    for (const attempt of attempts)
+      if (!attempt.stress && !isFailure(attempt)) this.#plainPassesMs.push(attempt.durationMs);
     for (const failure of failures)
       this.#failures[failure.stress?.condition === 'network' ? 'delayed' : 'other'].add(failure);
     return { runs: attempts.length, failures: failures.length };

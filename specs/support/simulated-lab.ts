@@ -18,7 +18,13 @@ export interface Circumstances {
 
 export async function diagnoseSimulated(
   fails: (circumstances: Circumstances) => boolean,
-  { size = 10, own = size - 2, requests = ['GET /', 'GET /a', 'GET /b', 'GET /c'], maxWorkers = Infinity } = {},
+  {
+    size = 10,
+    own = size - 2,
+    requests = ['GET /', 'GET /a', 'GET /b', 'GET /c'],
+    maxWorkers = Infinity,
+    failureMs = 100,
+  } = {},
 ) {
   const suite = stepsOf(Array.from({ length: size }, (_, n) => unitOf([`t${n}`])));
   const titlesOf = (steps = []) => steps.map(({ tests }) => tests[0].title);
@@ -49,7 +55,7 @@ export async function diagnoseSimulated(
           delayOf,
           intercepted: stress?.condition === 'network',
         });
-        attempts.push(attemptOf({ status: failed ? 'failed' : 'passed', stress }));
+        attempts.push(attemptOf(failed ? { status: 'failed', durationMs: failureMs, stress } : { stress }));
         remember(`t${own}`);
         if (failed) break;
       }

@@ -6,6 +6,8 @@ import { UNSTEADY_RATES } from '../../support/unsteady-rates.js';
 
 const named = (...titles) => titles.map((title) => ({ title }));
 const own = (history) => history.filter((title) => title === 't8').length;
+/** As quick as a pass, and after a timeout. */
+const FAILURES_MS = [100, 5000];
 
 test.each([
   ['a polluted worker', ({ worker }) => worker.includes('t3'), { cause: 'order', polluters: named('t3') }],
@@ -40,7 +42,15 @@ test.each([
   ['a seventh run in one worker', ({ worker }) => own(worker) >= 6, { cause: 'notReproduced' }],
   ['one warm run, once', ({ ever }) => own(ever) === 8, { cause: 'random', control: { failures: 1 } }],
 ])('a test that is failed by %s', async (_, fails, expected) => {
-  expect(await diagnoseSimulated(fails)).toMatchObject(expected);
+  for (const failureMs of FAILURES_MS) expect(await diagnoseSimulated(fails, { failureMs })).toMatchObject(expected);
+});
+
+test.each([
+  ['a stress', ({ cpuRate }) => cpuRate > 1, { runs: 3, failures: 3, control: { runs: 17 } }],
+  ['a worker of its own', ({ env }) => env.CI === 'true', { runs: 4, failures: 4, control: { runs: 11 } }],
+])('a failure that waits for a timeout is confirmed with fewer failures, under %s', async (_, fails, expected) => {
+  const { experiments } = await diagnoseSimulated(fails, { failureMs: 5000 });
+  expect(experiments.at(-1)).toMatchObject({ ...expected, significant: true });
 });
 
 test('a stress and its control share workers, so that only a failure costs one', async () => {
@@ -74,7 +84,9 @@ async function causesOver(seeds, rateOf) {
   const counts = {};
   for (let seed = 1; seed <= seeds; seed++) {
     const random = seeded(seed);
-    const { cause } = await diagnoseSimulated((circumstances) => random() < rateOf(circumstances));
+    const { cause } = await diagnoseSimulated((circumstances) => random() < rateOf(circumstances), {
+      failureMs: FAILURES_MS[seed % 2],
+    });
     counts[cause] = (counts[cause] ?? 0) + 1;
   }
   return counts;
@@ -114,10 +126,19 @@ test.each(Object.keys(UNSTEADY_RATES))(
       const random = seeded(seed);
       const rate = UNSTEADY_RATES[name](random);
       let run = 0;
-      const { cause } = await diagnoseSimulated(() => random() < rate(++run));
+      const { cause } = await diagnoseSimulated(() => random() < rate(++run), { failureMs: FAILURES_MS[seed % 2] });
       if (!['random', 'broken', 'notReproduced', 'inconclusive'].includes(cause)) blamed++;
     }
     console.log(`With ${name}, a cause in ${blamed} of 1000.`);
     expect(blamed).toBeLessThan(50);
+  },
+);
+
+test.each([0.2, 0.4, 0.6])(
+  'a test that fails %d of its first runs in a worker is seldom given a cause',
+  async (rate) => {
+    const causes = await causesOver(1000, ({ worker }) => (own(worker) === 0 ? rate : 0));
+    const { random = 0, inconclusive = 0, notReproduced = 0, broken = 0 } = causes;
+    expect(1000 - random - inconclusive - notReproduced - broken).toBeLessThan(50);
   },
 );
