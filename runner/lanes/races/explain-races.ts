@@ -1,6 +1,5 @@
 import path from 'node:path';
 import { readText } from '../../../lib/files/read-text.js';
-import { describeRace } from '../../../lib/races/describe-race.js';
 import type { FoundRace } from '../../../lib/races/search.js';
 import type { SourceFile } from '../../../lib/races/statement.js';
 import { failureOf } from '../../../lib/results/attempt.js';
@@ -15,8 +14,11 @@ export async function explainRaces(
   commandFor: (stress: RaceStress | undefined) => string,
 ): Promise<Race[]> {
   if (found.length === 0) return [];
-  // It brings a parser, which a call that finds no race should not have to load.
+  // These bring a parser, which a call that finds no race should not have to load.
   const statements: typeof import('../../../lib/races/statement.js') = require('../../../lib/races/statement.js');
+  const {
+    describeRace,
+  }: typeof import('../../../lib/races/describe-race.js') = require('../../../lib/races/describe-race.js');
   const places = found.flatMap(({ failing, passing }) => [
     failureOf(failing.attempt).location,
     ...[failing, passing].flatMap(

@@ -3,6 +3,7 @@
 import { flushMessages } from '../channels/channel.js';
 import type { RunPlan } from '../channels/run-channel.js';
 import { lendBrowser } from '../private/lend-browser.js';
+import { canDeferLoaderThread } from '../private/loader-thread.js';
 import { setRetries } from '../private/suites.js';
 import { excuseQuarantined, routeQuarantine, warnOfLostEntries } from './apply-quarantine.js';
 import { holdStage } from './hold-stage.js';
@@ -19,6 +20,14 @@ const dropRetries: Part = (run) => ({
   },
 });
 
+const startWorkersSooner: Part = (run) => ({
+  onBegin: (root) => {
+    const specs = root.suites.flatMap((project) => project.suites.flatMap(({ location }) => location?.file ?? []));
+    const defersLoaderThread = canDeferLoaderThread([run.config.configFile ?? '', ...specs]);
+    run.tap.hooks.briefing = { ...run.plan.briefing, defersLoaderThread };
+  },
+});
+
 const START = [relayConfig, useSystemBrowser, findDependencies, ...NARROWING];
 
 /** Kiln's reporter joins the config's own, or takes their place. */
@@ -32,6 +41,7 @@ export const ROLES: Record<RunPlan['role'], { keepsReporters: boolean; parts: Pa
       excuseQuarantined,
       takeShard,
       describeForBundle,
+      startWorkersSooner,
       relayTests(),
       windDownOnStop,
     ],

@@ -10,7 +10,8 @@ test.runIf(hasLoaderThread && isBefore(67))('a CommonJS suite starts no thread f
   const project = makeProject({ 'a.spec.ts': `test('a', () => ${THREADS});` });
   await project.playwright();
   await project.burn({ repeatEach: 1 });
-  expect(project.notes('threads')).toEqual([1, 0]);
+  await project.run();
+  expect(project.notes('threads')).toEqual([1, 0, 0]);
 });
 
 test.skipIf(isBefore(56))('whatever imports, and whenever it is loaded, finds the loader set up', async () => {
