@@ -51,6 +51,8 @@ export interface HistoryRecord extends Revision {
   files: { project: string; file: string; hooksMs?: number; workerMs?: number; tests: Row[] }[];
   /** By the id of their test. A search for races is stored as a burn-in. */
   races?: Record<string, RecordedRace[]>;
+  /** Of a search for races: the longest delay that it tried, under which its `passed` tests held. */
+  marginMs?: number;
 }
 
 export interface RecordedRace extends Suspect {
@@ -58,7 +60,7 @@ export interface RecordedRace extends Suspect {
   marginMs: number;
 }
 
-export type Contents = Pick<HistoryRecord, 'kind' | 'files' | 'fingerprint' | 'races'>;
+export type Contents = Pick<HistoryRecord, 'kind' | 'files' | 'fingerprint' | 'races' | 'marginMs'>;
 
 type Environment = Record<string, string | undefined>;
 
@@ -119,7 +121,7 @@ export function contentsOfBurnIn(tests: BurnInTest[], env: Environment): Content
 }
 
 /** A race counts with the runs of its proof. Other delayed runs were only a way there. */
-export function contentsOfRaces(tests: RaceTest[], env: Environment): Contents {
+export function contentsOfRaces(tests: RaceTest[], marginMs: number, env: Environment): Contents {
   const rows = tests.flatMap((test): [TestRef, Row][] => {
     const { verdict, failureGroups } = test;
     if (verdict === 'skipped' || verdict === 'inconclusive') return [];
@@ -137,7 +139,7 @@ export function contentsOfRaces(tests: RaceTest[], env: Environment): Contents {
     if (failureGroups[0]) row.push(0, signatureOf(failureGroups[0].error, env));
     return [[test, row]];
   });
-  return { kind: 'burn-in', files: byFile(rows), ...racesOf(tests, env) };
+  return { kind: 'burn-in', files: byFile(rows), marginMs, ...racesOf(tests, env) };
 }
 
 /** Those of a record that this version can replay, by test. */

@@ -1,5 +1,5 @@
 import type { TestRef } from '../results/test-ref.js';
-import type { HistoryRecord, Row, RowResult } from './record.js';
+import { type HistoryRecord, type Row, type RowResult, recordedRaces } from './record.js';
 
 export interface PastRun {
   kind: HistoryRecord['kind'];
@@ -7,6 +7,8 @@ export interface PastRun {
   /** Only when the tree was known to be clean. */
   cleanCommit?: string;
   hidesPasses?: true;
+  /** Only of a search for races. */
+  marginMs?: number;
 }
 
 /** One test in one run or burn-in. */
@@ -17,6 +19,8 @@ export interface Sighting {
   failures: number;
   lostMs: number;
   error?: string;
+  /** If it lost races here: the longest delay that one of them took. */
+  raceDelayMs?: number;
 }
 
 export interface TestHistory {
@@ -60,7 +64,9 @@ export async function collateHistory(
       startedAt: Date.parse(record.startedAt),
       cleanCommit: record.dirty === false ? record.commit : undefined,
       hidesPasses: record.hidesPasses,
+      marginMs: record.marginMs,
     };
+    const raceDelaysMs = raceDelaysIn(record);
     if (record.kind === 'run')
       suiteRuns.push({ startedAt: run.startedAt, retryPasses: countRows(record, (row) => row[3] === 'flaky') });
     // Nearly every row is a first-time pass, and those can share one object.
@@ -78,13 +84,31 @@ export async function collateHistory(
         }
         if (run.startedAt > history.namedAt) [history.test.line, history.namedAt] = [line, run.startedAt];
         history.sightings.push(
-          result === 'passed' && attempts === 1 ? plainPass : { run, result, attempts, failures, lostMs, error },
+          result === 'passed' && attempts === 1
+            ? plainPass
+            : { run, result, attempts, failures, lostMs, error, raceDelayMs: raceDelaysMs.get(id) },
         );
       }
     }
   }
-  for (const { sightings } of tests.values()) sightings.sort((a, b) => a.run.startedAt - b.run.startedAt);
+  for (const history of tests.values()) {
+    const sightings = history.sightings.sort((a, b) => a.run.startedAt - b.run.startedAt);
+    if (sightings.some(isMendedRace)) history.sightings = sightings.filter((...each) => !isMendedRace(...each));
+  }
   return { tests, runs, outages, suiteRuns };
+}
+
+function raceDelaysIn(record: HistoryRecord): Map<string, number> {
+  const racy = recordedRaces(record).filter(([, races]) => races.length > 0);
+  return new Map(racy.map(([id, races]) => [id, Math.max(...races.map(({ delayMs }) => delayMs))]));
+}
+
+/** The test has since held under as long a delay, so those failures are of code that is gone. */
+function isMendedRace({ raceDelayMs }: Sighting, index: number, sightings: Sighting[]): boolean {
+  return (
+    raceDelayMs !== undefined &&
+    sightings.slice(index + 1).some(({ run, result }) => result === 'passed' && (run.marginMs ?? 0) >= raceDelayMs)
+  );
 }
 
 /** Knows a record again by its id, and a run again in an imported report of it. */

@@ -15,6 +15,14 @@ test.concurrent('a file that the user saves meanwhile is not overwritten', async
   expect(project.read('shop.ts')).toBe(saved);
 });
 
+test.concurrent('a mended test is no longer flaky in the history', async () => {
+  const project = racyShop();
+  await api.findRaces({ cwd: project.cwd, margin: 250 });
+  expect((await api.findFlaky({ cwd: project.cwd })).tests).toHaveLength(1);
+  await fix(project, { history: true });
+  expect((await api.findFlaky({ cwd: project.cwd })).tests).toEqual([]);
+});
+
 test.concurrent.skipIf(isSample).each([
   ['SIGINT', 'repair', 1],
   ['SIGKILL', 'begin', 1],

@@ -89,7 +89,7 @@ async function record(result: Judged, bundles: Bundle[], configDir: string, { hi
   const contents = isBurnIn(result)
     ? contentsOfBurnIn(result.tests, process.env)
     : isRaceSearch(result)
-      ? contentsOfRaces(result.tests, process.env)
+      ? contentsOfRaces(result.tests, result.marginMs, process.env)
       : contentsOfSuite(
           groupsOf(result.tests, ({ id }) => id).map(([first, ...rest]) => asOne(first, rest)),
           process.env,

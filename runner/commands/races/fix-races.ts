@@ -1,3 +1,4 @@
+import { contentsOfRaces } from '../../../lib/history/record.js';
 import type { Searched } from '../../../lib/races/gate.js';
 import { OutOfTime } from '../../../lib/races/lab.js';
 import type { FoundRace } from '../../../lib/races/search.js';
@@ -8,6 +9,7 @@ import { refOf } from '../../../lib/results/test-ref.js';
 import type { PackedRunBag } from '../../../lib/testing/bags/run-bag.js';
 import { Call } from '../../call/call.js';
 import { Limits } from '../../call/limits.js';
+import { Recorder } from '../../call/recorder.js';
 import type { FixPlan } from './plan-races.js';
 import { RealRepairLab } from './repair-lab.js';
 import { SuiteFiles } from './suite-files.js';
@@ -54,6 +56,7 @@ export async function fixRaces(
   const tests: RaceTest[] = [];
   for (const test of found.tests) tests.push(test.verdict === 'racy' ? await mend(test) : test);
 
+  if (!plan.dryRun) await recordMended(tests, plan, call);
   const patch = await files.patch(draft);
   const own = call.close();
   const { status, marginMs, stoppedBy = limits.stoppedBy } = found;
@@ -65,4 +68,12 @@ export async function fixRaces(
     cutShort: status === 'interrupted' || status === 'timedOut' ? status : own.cutShort,
   };
   return { ...toRaceResult(tests, { marginMs, stoppedBy }, circumstances), patch };
+}
+
+/** The history has the search that found them racy, by which a policy would still quarantine them. */
+async function recordMended(tests: RaceTest[], { suite, marginMs, history }: FixPlan, call: Call): Promise<void> {
+  const mended = tests.filter(({ fix }) => fix?.outcome === 'mended');
+  if (mended.length === 0) return;
+  const { configDir, env } = suite.workspace;
+  await new Recorder(configDir, env, history ?? false).save(contentsOfRaces(mended, marginMs, env), call.addNotice);
 }

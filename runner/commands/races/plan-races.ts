@@ -13,6 +13,7 @@ export interface FixPlan {
   marginMs: number;
   /** For the search and the repairs together. */
   budgetMs?: number;
+  history: TestbedPlan['history'];
   /** One run of every test in the selected projects. Trials narrow it: an edit moves the lines that filters name. */
   suite: BurnInPlan;
 }
@@ -28,5 +29,5 @@ export async function planRaces({ fix, dryRun = false, margin, ...options }: Rac
   const { files, grep, grepInvert, changed, lastFailed, quarantine, budget, maxFailures, ...rest } = options;
   const playwrightArgs = rest.playwrightArgs?.filter((arg) => arg !== '--last-failed');
   const suite = await planBurnIn({ ...rest, playwrightArgs, repeatEach: 1, history: false, passWithNoTests: true });
-  return { ...plan, fix: { dryRun, marginMs, budgetMs: plan.limits.budgetMs, suite } };
+  return { ...plan, fix: { dryRun, marginMs, budgetMs: plan.limits.budgetMs, history: plan.history, suite } };
 }

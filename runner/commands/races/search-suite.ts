@@ -37,7 +37,7 @@ export async function searchSuite(
     const found = searched.get(test.id)?.test;
     return found && !(outages.found && found.undelayed.failures > 0) ? found : judge(test);
   });
-  await testbed.keep(tests, contentsOfRaces);
+  await testbed.keep(tests, (kept, secrets) => contentsOfRaces(kept, marginMs, secrets));
   const result = toRaceResult(tests, { marginMs, stoppedBy: limits.stoppedBy }, call.close());
   const ids = units.flatMap((unit) => unit.tests.map(({ id }) => id));
   const isPlanned = ids.length > 0 || result.ok || result.doubts;

@@ -43,6 +43,22 @@ test('only a burn-in of the default length shows a test mended', async () => {
   expect(await decide(records)).toEqual({ lucky: 'added' });
 });
 
+test('a race is mended by a later search that holds under as long a delay', async () => {
+  const racy = (id, day) => ({
+    ...burnInOf(id, day, 8, 4),
+    races: { [id]: [{ kind: 'timer', name: 'a', delayMs: 500 }] },
+  });
+  const held = (id, day, marginMs) => ({ ...burnInOf(id, day, 2, 0), marginMs });
+  const records = [
+    ...[racy('mended', 1), held('mended', 2, 500)],
+    ...[racy('triedLess', 1), held('triedLess', 2, 100)],
+    ...[held('racySince', 1, 500), racy('racySince', 2)],
+    ...[burnInOf('noRace', 1, 8, 4), held('noRace', 2, 500)],
+  ];
+  const decided = await decide(records, { policy: { maxShare: 1 } });
+  expect(decided).toEqual({ triedLess: 'added', racySince: 'added', noRace: 'added' });
+});
+
 test('broken tests, setup tests and expired entries never enter by themselves', async () => {
   const records = recordsOf({ always: 'FFFFF', lately: 'RRFFF', setup: 'RR...', expired: 'RR...' });
   const list = { tests: [entry('expired', { expires: '2026-01-02' })] };
