@@ -24,10 +24,8 @@ export const ADVICE: Record<Cause | 'needs', string[]> = {
     'Replace fixed waits and tight timeouts with assertions that retry.',
     'Act only once the page is ready: a button can be visible before its handler is attached.',
   ],
-  environment: [
-    'Pin timezoneId and locale in the config, and name both when the test itself formats dates or numbers.',
-    'Look for code that reads process.env.CI, in the config too.',
-  ],
+  // By the variable that matters: `ENVIRONMENT_ADVICE`.
+  environment: [],
   random: [
     'Look for random data, the clock, or a list with no fixed order. Seed the first, and use page.clock for the second.',
     'Add --trace to the command to keep a trace of the failure.',
@@ -37,4 +35,11 @@ export const ADVICE: Record<Cause | 'needs', string[]> = {
     'Run the diagnosis on the machine where it fails, or look for a rare failure with kiln burn-in --stress --max-flake-rate 1%.',
   ],
   inconclusive: [],
+};
+
+/** Playwright's options reach the browser alone, and a test's own code runs in Node. */
+export const ENVIRONMENT_ADVICE: Record<string, string> = {
+  CI: 'Look for code that reads process.env.CI, in the config too.',
+  TZ: "For the page, pin timezoneId in the config. For dates in the test's own code, use UTC methods or name a timeZone.",
+  LC_ALL: "Name the locale wherever the test's own code formats a date or a number. The page's is the config's locale.",
 };

@@ -27,7 +27,9 @@ export async function tryAfter(inquiry: Inquiry, steps: Step[], { cures = false 
   const found = await inquiry.pinDown(suspects, after);
   if (!found) return undefined;
   const where =
-    trials.spoiledBy === 'nothing' ? '' : ' The state is outside the worker, and lasts until set-up runs again.';
+    trials.spoiledBy === 'nothing'
+      ? ''
+      : ' The state is outside the worker, and lasts until the web server and set-up are run again.';
   return cures
     ? {
         cause: 'order',

@@ -5,7 +5,7 @@ import type { DiagnosedTest } from '../results/diagnosis-result.js';
 import { refOf, type TestRef } from '../results/test-ref.js';
 import { percent, plural } from '../results/words.js';
 import { failureRate, rateAtAnyStop } from '../statistics/binomial.js';
-import { ADVICE } from './advice.js';
+import { ADVICE, ENVIRONMENT_ADVICE } from './advice.js';
 import { tryAfter, tryAfterItself, tryBeside } from './company.js';
 import { tryCpu, tryEnvironment, tryNetwork } from './conditions.js';
 import { type Finding, Inquiry, Spoiled } from './inquiry.js';
@@ -36,7 +36,7 @@ export async function investigate(
   const diagnosed = {
     ...refOf(test),
     ...explanation,
-    advice: explanation.needs ? ADVICE.needs : ADVICE[explanation.cause],
+    advice: adviceFor({ ...explanation, setup }),
     finished,
     control,
     failureRate: (control.failures > 0 ? rateAtAnyStop : failureRate)(control.failures, control.runs, CONFIDENCE),
@@ -44,6 +44,11 @@ export async function investigate(
     failureGroups,
   };
   return { diagnosed, found, ...(failureGroups.length > 0 && { setup }) };
+}
+
+function adviceFor({ cause, needs, setup }: Finding): string[] {
+  if (cause === 'environment') return Object.keys(setup.env ?? {}).flatMap((name) => ENVIRONMENT_ADVICE[name] ?? []);
+  return ADVICE[needs ? 'needs' : cause];
 }
 
 /** Cheapest first, and a cause before any that could pass for it: a slow network or CPU also shows beside other tests. */

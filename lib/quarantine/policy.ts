@@ -4,7 +4,15 @@ import type { Sighting, TestHistory } from '../history/test-history.js';
 import type { ListedTest } from '../results/suite-result.js';
 import { refOf } from '../results/test-ref.js';
 import { percent, plural } from '../results/words.js';
-import { dayOf, lookupIn, nameOf, type Policy, type QuarantineList, type QuarantineTest } from './list.js';
+import {
+  dayOf,
+  lookupIn,
+  nameOf,
+  type Policy,
+  QUARANTINE_FILE,
+  type QuarantineList,
+  type QuarantineTest,
+} from './list.js';
 
 export interface Grounds {
   /** Every test there is. */
@@ -52,7 +60,7 @@ export function applyPolicy(list: QuarantineList, { suite, histories, policy, no
       ).filter((each) => !inside.has(each));
       if (moving.length > 0 && inside.size + moving.length > cap) {
         return holdBack(
-          `quarantine is capped at ${plural(cap, 'test')}, ${percent(maxShare)} of the suite. Release some, or raise "maxShare".`,
+          `quarantine is capped at ${plural(cap, 'test')}, ${percent(maxShare)} of the suite. Release some, or raise "policy.maxShare" in ${QUARANTINE_FILE}.`,
         );
       }
       for (const each of moving) inside.add(each);

@@ -2,7 +2,7 @@
 
 import { familyOf, idOf, placeIn, type Suspect } from '../stress/suspect.js';
 import { heldIn, isSleep, stepsThatOvertook, type TestStep, type Timeline } from '../stress/trace.js';
-import { retryingFormOf } from './retrying.js';
+import { retryingFormOf, spentReadOf } from './retrying.js';
 import type { SourceFile } from './statement.js';
 
 export interface Case {
@@ -172,9 +172,11 @@ function lookUntilItPasses(given: Case): string[] {
   const retrying = source && retryingFormOf(source, failedAt.line);
   if (!retrying) return [];
   const sleep = failing.steps.slice(-2).find(isSleep);
+  const readLine = spentReadOf(source, failedAt.line);
   return [
-    `${nameOf(failedAt)} looks only once. Let it look until the page is there:`,
+    `${nameOf(failedAt)} reads the page only once. Use an assertion that retries:`,
     ...(sleep ? [`- ${quote(placeIn(sleep.name), given)}`] : []),
+    ...(readLine ? [`- ${source.quote(readLine)}`] : []),
     `- ${quote(failedAt, given)}`,
     `+ ${retrying}`,
   ];

@@ -35,6 +35,14 @@ export function retryingFormOf(source: SourceFile, line: number): string | undef
   return `await ${form}${source.textOf(statement).endsWith(';') ? ';' : ''}`;
 }
 
+/** The line of `const text = await …`, if nothing but the assertion on this line uses it. */
+export function spentReadOf(source: SourceFile, line: number): number | undefined {
+  const statement = source.statementAt(line);
+  const [, name] = /^expect(?:\.soft)?\(([\w$]+)\)/.exec(statement ? source.textOf(statement) : '') ?? [];
+  const read = statement && name && source.mentionsOf(name) === 2 ? source.valueOf(name, statement) : undefined;
+  return read?.type === 'AwaitExpression' ? read.loc?.start.line : undefined;
+}
+
 /** `seen.title` would never change, where `seen` is what an earlier line read. So that is read again. */
 function afresh(read: Node, statement: Node, source: SourceFile): string {
   const text = source.textOf(read);

@@ -48,6 +48,11 @@ export class SourceFile {
     return undefined;
   }
 
+  /** How often the file has this name, where it is declared included. */
+  mentionsOf(name: string): number {
+    return this.#nodes.filter((node) => node.type === 'Identifier' && node.name === name).length;
+  }
+
   /** The first call on this line of a method with such a name. */
   callAt(line: number, method: RegExp): Node | undefined {
     const statement = this.statementAt(line);

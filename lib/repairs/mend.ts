@@ -121,7 +121,7 @@ export class Mending {
       if (harm) this.#tried.add(`${describe(repairs)}: ${harm}`);
       if (harm) continue;
       const by = repairs.length > 0 ? '' : 'The repair of another test mended it. ';
-      const summary = `${by}It passed ${held.search?.replayed.length} runs under what failed it, and then held in a search.`;
+      const summary = `${by}It passed ${held.search?.replayed.length} runs under the delay that failed it, and no other delay fails it.`;
       return { fix: { outcome: 'mended', summary, repairs, tried: [] }, proved: { draft, test: held.test } };
     }
     return { fix: { outcome: 'unmended', summary: 'No repair was proved.', repairs: [], tried: [...this.#tried] } };

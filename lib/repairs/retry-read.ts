@@ -35,7 +35,7 @@ export const retryRead: Proposer = ({ isTestLate, failedAt, files }) => {
       ? inPlace(assertion, snapshot, code, files)
       : [retryTogether(assertion, snapshots, code, files), others.length === 0 && pollFirst(assertion, snapshot, code)]
     : inPlace(assertion, undefined, code, files);
-  const summary = 'now looks until it passes';
+  const summary = 'now retries until it passes';
   return ways.flatMap((edits): Proposal[] => (edits ? [{ kind: 'retry', code, line, edits, summary }] : []));
 };
 

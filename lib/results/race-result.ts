@@ -47,7 +47,7 @@ export interface Repair {
   kind: 'retry' | 'listenFirst' | 'await' | 'frame' | 'sleep';
   file: string;
   line: number;
-  /** What the line does after it, such as "now looks until it passes". */
+  /** What the line does after it, such as "now retries until it passes". */
   summary: string;
 }
 

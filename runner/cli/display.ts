@@ -60,7 +60,7 @@ export class Display {
       if (this.#mending !== event.test.id) this.say(`Mending ${testName(event.test)}`);
       this.#mending = event.test.id;
       this.#progress = undefined;
-      this.#activity = oneLine(`Trying ${event.name}`).slice(0, this.#terminal.columns - 15);
+      this.#activity = oneLine(`Trying: ${event.name}`).slice(0, this.#terminal.columns - 15);
     }
     if (event.type !== 'progress') return;
     this.#progress = event;
@@ -96,7 +96,7 @@ export class Display {
 
   #status(): string {
     const elapsed = wholeSeconds(performance.now() - this.#startedAt);
-    if (!this.#progress) return `${this.#activity}, ${elapsed}`;
+    if (!this.#progress) return `${this.#activity} (${elapsed} so far)`;
     const { done, total, failing, etaMs } = this.#progress;
     const left = etaMs === undefined ? '' : `, about ${wholeSeconds(etaMs)} left`;
     return `${done}/${total} runs${failing.length > 0 ? `, ${failing.length} failing` : ''}, ${elapsed}${done === total ? ', finishing' : left}`;

@@ -123,7 +123,7 @@ function cleanTest(test: BurnInTest, result: BurnInResult, terminal: Terminal): 
         ...test.failureGroups.slice(0, 1).flatMap((group) => failureGroup(group, terminal)),
       ]),
     ];
-  const evidence = `${plural(test.runs, 'run')}, ${test.freshRuns} fresh, below ${percent(test.failureRate.high, 'up')}`;
+  const evidence = `${plural(test.runs, 'run')}, ${test.freshRuns} fresh, failure rate below ${percent(test.failureRate.high, 'up')}`;
   const waiting = test.verdict === 'inconclusive' && test.unexplainedFailures > 0;
   return [
     testName(test),
@@ -204,7 +204,7 @@ function freshClaim(stable: BurnInTest[]): string[] {
   const weakest = Math.max(0, ...warm.map(({ freshFailureRate }) => freshFailureRate?.high ?? 0));
   return weakest > 0
     ? [
-        `For a stable test's first run in a worker, the bound is only ${percent(weakest, 'up')}. With --fresh, every run is one.`,
+        `Some runs reused a worker, so a flake that needs a new one is only shown to be below ${percent(weakest, 'up')}. --fresh starts a worker for every run.`,
       ]
     : [];
 }

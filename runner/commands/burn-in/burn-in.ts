@@ -48,7 +48,7 @@ export async function burn(plan: BurnInPlan, bag: PackedRunBag): Promise<Burned>
   const tests = withCommands(await gatherVerdicts(plan, testbed), testbed.units, plan);
   const wasStressed = tests.some(({ conditions, races }) => conditions ?? races?.length);
   if (stress && !wasStressed && tests.some(({ runs }) => runs > 1))
-    call.addNotice('No run was stressed. Stress works on pages, and Kiln reached none.');
+    call.addNotice('No run was stressed. Stress works on pages, and these tests opened none that Kiln can reach.');
   await testbed.keep(tests, contentsOfBurnIn);
 
   const raceMarginMs = plan.races ? plan.marginMs : undefined;

@@ -51,7 +51,7 @@ async function diagnoseEach(
       return;
     }
     if (!call.isStopping && !call.hasErrors && experiments.executor.size < 2)
-      call.addNotice('There is one worker, so no test was run beside another. To try that, raise `workers`.');
+      call.addNotice('There is one worker, so Kiln cannot run the test beside another. To try that, raise `workers`.');
     const shareMs = (limits.remainingMs ?? Infinity) / (tests.length - index);
     const lab = new RealLab(experiments, test, own, { deadlineMs: call.elapsedMs + shareMs, marginMs });
     const { diagnosed, setup, found = [] } = await investigate(test, own, experiments.suite, lab);

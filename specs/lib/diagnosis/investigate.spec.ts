@@ -35,7 +35,11 @@ test.each([
   ["Kiln's own interception", ({ intercepted }) => intercepted, { cause: 'notReproduced' }],
   ['a slow CPU', ({ cpuRate }) => cpuRate > 2, { cause: 'cpu' }],
   ['CI', ({ env }) => env.CI === 'true', { cause: 'environment', summary: 'It fails with CI=true.' }],
-  ['the west', ({ env }) => env.TZ === 'Pacific/Pago_Pago', { cause: 'environment' }],
+  [
+    'the west',
+    ({ env }) => env.TZ === 'Pacific/Pago_Pago',
+    { cause: 'environment', advice: [expect.stringContaining('timezoneId')] },
+  ],
   ['everything', () => true, { cause: 'broken' }],
   ['nothing', () => false, { cause: 'notReproduced', control: { runs: 59, failures: 0 } }],
   ['a second run in one worker', ({ worker }) => own(worker) >= 1, { cause: 'notReproduced' }],

@@ -76,3 +76,10 @@ test('a race is in a change by its late line or its failing one', () => {
   expect(isInChange({ kind: 'afterAction', name: 'cart.ts:4' }, spec, changed)).toBe(false);
   expect(isInChange({ kind: 'request', name: 'GET /' }, spec, changed)).toBe(false);
 });
+
+test('the line that read the value goes too, unless something else uses it', () => {
+  const [read, check] = ['const n = await rows.count();', 'expect(n).toBe(2);'];
+  const adviseOn = (...lines) => advise(lines, { kind: 'request', name: 'GET /a' }, ['Locator.count']);
+  expect(adviseOn(read, check)).toEqual([`- ${read}`, `- ${check}`, '+ await expect(rows).toHaveCount(2);']);
+  expect(adviseOn(read, 'log(n);', check)).not.toContain(`- ${read}`);
+});

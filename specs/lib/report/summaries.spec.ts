@@ -27,7 +27,7 @@ test('the summary leads with the flaky test and ends with the claim', () => {
     fails: ({ title, repeatEachIndex }) => title === 'racy' && repeatEachIndex === 0,
   });
   expect(summary).toMatch(/^Flaky a.spec.ts:1 › racy\n/);
-  expect(summary).toMatch(/59 runs, \d fresh, below 5%/);
+  expect(summary).toMatch(/59 runs, \d fresh, failure rate below 5%/);
   expect(summary).toMatch(/failure rate below 5% at 95% confidence.\n$/);
 });
 
