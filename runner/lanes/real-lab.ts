@@ -25,6 +25,15 @@ interface Round {
 
 type Take = (round: Round, ended: FromLane['attemptEnd']) => void;
 
+interface Running {
+  take: Take;
+  isOver(): boolean;
+  env?: Record<string, string>;
+  /** No other lane is at work, so the next worker can start meanwhile. Otherwise it would only slow that lane down. */
+  isAlone?: boolean;
+  onStart?(running: RunningBatch): void;
+}
+
 /** The lab for one test, on real lanes. The test runs in lane 0, and its neighbours in the others. */
 export class RealLab implements Lab {
   readonly #experiments: Experiments;
@@ -100,7 +109,7 @@ export class RealLab implements Lab {
     // Past the rounds that are known to be safe, it may be its own worker's state that fails a copy.
     const neighbours = this.#startNeighbours(beside, (round, ended) => ended.round < safeRounds && take(round, ended));
     try {
-      do await this.#runRounds(0, rounds, { take, env, isOver: hasFailed });
+      do await this.#runRounds(0, rounds, { take, env, isOver: hasFailed, isAlone: beside.length === 0 });
       while (!hasFailed() && !neighbours.haveAllRun() && seen.attempts.length > 0);
     } catch (error) {
       // What was seen before the end still counts, and the next call throws.
@@ -145,11 +154,7 @@ export class RealLab implements Lab {
   }
 
   /** A failure or other worker fixtures end a worker, and the rest goes on in a new one, as in a run. */
-  async #runRounds(
-    lane: number,
-    all: Round[],
-    how: { take: Take; isOver(): boolean; env?: Record<string, string>; onStart?(running: RunningBatch): void },
-  ): Promise<void> {
+  async #runRounds(lane: number, all: Round[], how: Running): Promise<void> {
     const experiments = this.#experiments;
     for (let rest = all; rest.length > 0 && !how.isOver(); ) {
       const other = rest.findIndex(({ steps }) => steps[0]?.workerKey !== rest[0]?.steps[0]?.workerKey);
@@ -160,7 +165,7 @@ export class RealLab implements Lab {
         rounds: rounds.map(({ steps }, at) => steps.map((unit) => ({ unit, repeatEachIndex: first + at }))),
         stresses: Object.fromEntries(rounds.flatMap(({ stress }, at) => (stress ? [[first + at, stress]] : []))),
         env: how.env,
-        isFollowed: true,
+        isFollowed: how.isAlone,
         replay: false,
       };
       let [reached, failed] = [-1, false];
