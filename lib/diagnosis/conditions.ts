@@ -36,13 +36,9 @@ export async function tryNetwork(inquiry: Inquiry): Promise<Finding | undefined>
   const sets = separating([...trials.requests]);
   if (sets.length === 0) return undefined;
   inquiry.open({ name: `with requests delayed by ${LONG_DELAY_MS} ms`, cause: 'network' }, 'screening');
-  const suspects =
-    sets[
-      await firstThatShows(
-        sets.map((set) => delay(set)),
-        inquiry.control.failures === 0,
-      )
-    ];
+  const delays = sets.map((set) => delay(set));
+  const neverFailsAlone = inquiry.control.failures === 0;
+  const suspects = sets[await firstThatShows(delays, neverFailsAlone)];
   if (!suspects) return undefined;
   await inquiry.checkStage();
   const requests = await inquiry.pinDown(suspects, (part) => under(delay(part)));
