@@ -56,7 +56,7 @@ export async function fixRaces(
   const tests: RaceTest[] = [];
   for (const test of found.tests) tests.push(test.verdict === 'racy' ? await mend(test) : test);
 
-  if (!plan.dryRun) await recordMended(tests, plan, call);
+  if (!plan.dryRun) await recordMended(tests, plan, bag, call);
   const patch = await files.patch(draft);
   const own = call.close();
   const { status, marginMs, stoppedBy = limits.stoppedBy } = found;
@@ -71,9 +71,15 @@ export async function fixRaces(
 }
 
 /** The history has the search that found them racy, by which a policy would still quarantine them. */
-async function recordMended(tests: RaceTest[], { suite, marginMs, history }: FixPlan, call: Call): Promise<void> {
+async function recordMended(
+  tests: RaceTest[],
+  { suite, marginMs, history }: FixPlan,
+  bag: PackedRunBag,
+  call: Call,
+): Promise<void> {
   const mended = tests.filter(({ fix }) => fix?.outcome === 'mended');
   if (mended.length === 0) return;
   const { configDir, env } = suite.workspace;
-  await new Recorder(configDir, env, history ?? false).save(contentsOfRaces(mended, marginMs, env), call.addNotice);
+  const contents = contentsOfRaces(mended, marginMs, { ...env, ...bag.secrets });
+  await new Recorder(configDir, env, history ?? false).save(contents, call.addNotice);
 }
