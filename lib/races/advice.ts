@@ -172,11 +172,11 @@ function lookUntilItPasses(given: Case): string[] {
   const retrying = source && retryingFormOf(source, failedAt.line);
   if (!retrying) return [];
   const sleep = failing.steps.slice(-2).find(isSleep);
-  const readLine = spentReadOf(source, failedAt.line);
+  const read = spentReadOf(source, failedAt.line);
   return [
     `${nameOf(failedAt)} reads the page only once. Use an assertion that retries:`,
     ...(sleep ? [`- ${quote(placeIn(sleep.name), given)}`] : []),
-    ...(readLine ? [`- ${source.quote(readLine)}`] : []),
+    ...(read ? [`- ${read}`] : []),
     `- ${quote(failedAt, given)}`,
     `+ ${retrying}`,
   ];

@@ -1,5 +1,5 @@
 import type { Node } from '@babel/types';
-import { methodCallOf, type SourceFile } from './statement.js';
+import { type MethodCall, methodCallOf, type SourceFile } from './statement.js';
 
 const EQUALS = /^to(Be|Equal|StrictEqual)$/;
 const VALUES: Record<string, string> = {
@@ -15,14 +15,9 @@ const VALUES: Record<string, string> = {
 
 /** An assertion that looks once, written so that it looks until it passes. Nothing if this line is not one. */
 export function retryingFormOf(source: SourceFile, line: number): string | undefined {
-  const statement = source.statementAt(line);
-  const matcher = statement?.type === 'ExpressionStatement' ? methodCallOf(statement.expression) : undefined;
-  if (!statement || !matcher) return undefined;
-  const isNegated = matcher.object.type === 'MemberExpression' && source.textOf(matcher.object.property) === 'not';
-  const call = isNegated && matcher.object.type === 'MemberExpression' ? matcher.object.object : matcher.object;
-  const [given] =
-    call.type === 'CallExpression' && /^expect(\.soft)?$/.test(source.textOf(call.callee)) ? call.arguments : [];
-  if (!given) return undefined;
+  const assertion = assertionAt(source, line);
+  if (!assertion) return undefined;
+  const { statement, given, matcher, isNegated } = assertion;
 
   const declared = given.type === 'Identifier' ? source.valueOf(given.name, statement) : undefined;
   const value = declared?.type === 'AwaitExpression' ? declared : given;
@@ -35,12 +30,33 @@ export function retryingFormOf(source: SourceFile, line: number): string | undef
   return `await ${form}${source.textOf(statement).endsWith(';') ? ';' : ''}`;
 }
 
-/** The line of `const text = await …`, if nothing but the assertion on this line uses it. */
-export function spentReadOf(source: SourceFile, line: number): number | undefined {
+/** The statement `const text = await …`, if nothing but the assertion on this line needs it. */
+export function spentReadOf(source: SourceFile, line: number): string | undefined {
+  const { statement, given } = assertionAt(source, line) ?? {};
+  if (!statement || given?.type !== 'Identifier' || source.mentionsOf(given.name) !== 2) return undefined;
+  const declaration = source.constantOf(given.name, statement);
+  const isOneRead =
+    declaration?.declarations.length === 1 && declaration.declarations[0]?.init?.type === 'AwaitExpression';
+  return isOneRead ? source.textOf(declaration) : undefined;
+}
+
+/** `expect(given).not.matcher(…)`, with no `await` before it. */
+interface Assertion {
+  statement: Node;
+  given: Node;
+  matcher: MethodCall;
+  isNegated: boolean;
+}
+
+function assertionAt(source: SourceFile, line: number): Assertion | undefined {
   const statement = source.statementAt(line);
-  const [, name] = /^expect(?:\.soft)?\(([\w$]+)\)/.exec(statement ? source.textOf(statement) : '') ?? [];
-  const read = statement && name && source.mentionsOf(name) === 2 ? source.valueOf(name, statement) : undefined;
-  return read?.type === 'AwaitExpression' ? read.loc?.start.line : undefined;
+  const matcher = statement?.type === 'ExpressionStatement' ? methodCallOf(statement.expression) : undefined;
+  if (!statement || !matcher) return undefined;
+  const isNegated = matcher.object.type === 'MemberExpression' && source.textOf(matcher.object.property) === 'not';
+  const call = isNegated && matcher.object.type === 'MemberExpression' ? matcher.object.object : matcher.object;
+  const [given] =
+    call.type === 'CallExpression' && /^expect(\.soft)?$/.test(source.textOf(call.callee)) ? call.arguments : [];
+  return given && { statement, given, matcher, isNegated };
 }
 
 /** `seen.title` would never change, where `seen` is what an earlier line read. So that is read again. */

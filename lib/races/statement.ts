@@ -1,5 +1,5 @@
 // The statements of a test, as far as advice needs to read them.
-import type { Node } from '@babel/types';
+import type { Node, VariableDeclaration, VariableDeclarator } from '@babel/types';
 import { parseSource } from '../changes/syntax.js';
 
 /** One file of the suite. */
@@ -38,14 +38,17 @@ export class SourceFile {
       .replace(/\s*\n\s*/g, ' ');
   }
 
-  /** What the nearest `const` of this name before `use` was set to. */
+  /** The nearest declaration of this name before `use`, if that is a `const`. */
+  constantOf(name: string, use: Node): VariableDeclaration | undefined {
+    const nearest = this.#nodes
+      .filter((node) => node.type === 'VariableDeclaration')
+      .findLast(({ end, declarations }) => (end ?? 0) <= (use.start ?? 0) && declarations.some(declares(name)));
+    return nearest?.kind === 'const' ? nearest : undefined;
+  }
+
+  /** What that constant was set to. */
   valueOf(name: string, use: Node): Node | undefined {
-    for (const node of this.#nodes.toReversed()) {
-      if (node.type !== 'VariableDeclaration' || (node.end ?? 0) > (use.start ?? 0)) continue;
-      const declared = node.declarations.find(({ id }) => id.type === 'Identifier' && id.name === name);
-      if (declared) return (node.kind === 'const' && declared.init) || undefined;
-    }
-    return undefined;
+    return this.constantOf(name, use)?.declarations.find(declares(name))?.init ?? undefined;
   }
 
   /** How often the file has this name, where it is declared included. */
@@ -60,7 +63,13 @@ export class SourceFile {
   }
 }
 
-export function methodCallOf(node: Node | undefined): { object: Node; name: string; args: Node[] } | undefined {
+export interface MethodCall {
+  object: Node;
+  name: string;
+  args: Node[];
+}
+
+export function methodCallOf(node: Node | undefined): MethodCall | undefined {
   if (node?.type !== 'CallExpression' && node?.type !== 'OptionalCallExpression') return undefined;
   if (node.callee.type !== 'MemberExpression' && node.callee.type !== 'OptionalMemberExpression') return undefined;
   const { object, property, computed } = node.callee;
@@ -75,6 +84,10 @@ export function descendantsOf(node: Node): Node[] {
 
 export function childrenOf(node: Node): Node[] {
   return Object.values(node).flat().filter(isNode);
+}
+
+function declares(name: string): (declarator: VariableDeclarator) => boolean {
+  return ({ id }) => id.type === 'Identifier' && id.name === name;
 }
 
 function isNode(value: unknown): value is Node {

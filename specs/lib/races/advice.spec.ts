@@ -82,4 +82,8 @@ test('the line that read the value goes too, unless something else uses it', () 
   const adviseOn = (...lines) => advise(lines, { kind: 'request', name: 'GET /a' }, ['Locator.count']);
   expect(adviseOn(read, check)).toEqual([`- ${read}`, `- ${check}`, '+ await expect(rows).toHaveCount(2);']);
   expect(adviseOn(read, 'log(n);', check)).not.toContain(`- ${read}`);
+  expect(adviseOn(read, "expect(n, 'rows').toBe(2);")).toContain(`- ${read}`);
+  expect(adviseOn('const n = await rows.count(), m = 1;', check)).toHaveLength(2);
+  const nested = 'const n = await page.evaluate(() => { return rows.length; });';
+  expect(adviseOn(nested, check)).toContain(`- ${nested}`);
 });
