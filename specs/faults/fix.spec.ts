@@ -1,4 +1,6 @@
 // What `races --fix` must not do.
+import { readdirSync } from 'node:fs';
+import path from 'node:path';
 import { expect, test } from 'vitest';
 import { api, config, makeProject } from '../support/project.js';
 import { FIX, MENDED_SHOP, racyShop, SHOP } from '../support/racy-shop.js';
@@ -15,11 +17,17 @@ test.concurrent('a file that the user saves meanwhile is not overwritten', async
   expect(project.read('shop.ts')).toBe(saved);
 });
 
-test.concurrent('a mended test is no longer flaky in the history', async () => {
-  const project = racyShop();
-  await api.findRaces({ cwd: project.cwd, margin: 250 });
+test.concurrent('a mended test is no longer flaky in the history, which holds no secret', async () => {
+  const project = racyShop({ 'shop.ts': SHOP.replace('textContent())', "textContent(), 'As opensesame')") });
+  const context = () => ({ token: 'opensesame' });
+  await api.findRaces({ cwd: project.cwd, margin: 250, context });
   expect((await api.findFlaky({ cwd: project.cwd })).tests).toHaveLength(1);
-  await fix(project, { history: true });
+  await fix(project, { history: true, context });
+  const records = readdirSync(path.join(project.cwd, '.kiln/history')).map((name) =>
+    project.read(`.kiln/history/${name}`),
+  );
+  expect(records.join()).toContain('As ***');
+  expect(records.join()).not.toContain('opensesame');
   expect((await api.findFlaky({ cwd: project.cwd })).tests).toEqual([]);
 });
 
