@@ -54,13 +54,13 @@ export class Display {
     if (event.type === 'experiment') {
       if (!this.#named.has(event.test.id)) this.say(`${this.verb} ${testName(event.test)}`);
       this.#named.add(event.test.id);
-      this.#activity = oneLine(`Running it ${event.name}`).slice(0, this.#terminal.columns - 15);
+      this.#activity = oneLine(`Running it ${event.name}`);
     }
     if (event.type === 'repair') {
       if (this.#mending !== event.test.id) this.say(`Mending ${testName(event.test)}`);
       this.#mending = event.test.id;
       this.#progress = undefined;
-      this.#activity = oneLine(`Trying: ${event.name}`).slice(0, this.#terminal.columns - 15);
+      this.#activity = oneLine(`Trying: ${event.name}`);
     }
     if (event.type !== 'progress') return;
     this.#progress = event;
@@ -96,7 +96,10 @@ export class Display {
 
   #status(): string {
     const elapsed = wholeSeconds(performance.now() - this.#startedAt);
-    if (!this.#progress) return `${this.#activity} (${elapsed} so far)`;
+    if (!this.#progress) {
+      const soFar = ` (${elapsed} so far)`;
+      return `${this.#activity.slice(0, Math.max(0, this.#terminal.columns - soFar.length - 1))}${soFar}`;
+    }
     const { done, total, failing, etaMs } = this.#progress;
     const left = etaMs === undefined ? '' : `, about ${wholeSeconds(etaMs)} left`;
     return `${done}/${total} runs${failing.length > 0 ? `, ${failing.length} failing` : ''}, ${elapsed}${done === total ? ', finishing' : left}`;

@@ -33,9 +33,11 @@ export function diagnosisSummary(result: DiagnosisResult, terminal: Terminal): s
 }
 
 export function diagnosisConclusion(result: DiagnosisResult, terminal: Terminal): string {
-  // That a test fails is what was known before.
-  const status = result.status === 'failed' ? '' : `${statusWord(result, terminal)}: `;
-  return `${status}${plural(result.tests.length, 'test')} diagnosed in ${duration(result.durationMs)}.`;
+  const diagnosed = `${plural(result.tests.length, 'test')} diagnosed in ${duration(result.durationMs)}.`;
+  // That a test fails is what was known before. So "Failed" says nothing, and "Passed" says too much.
+  if (result.status === 'failed') return diagnosed;
+  if (result.status === 'passed') return `${diagnosed} No failure was reproduced.`;
+  return `${statusWord(result, terminal)}: ${diagnosed}`;
 }
 
 export function reproductionSummary(result: ReproductionResult, terminal: Terminal): string {
