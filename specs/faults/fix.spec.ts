@@ -1,9 +1,8 @@
 // What `races --fix` must not do.
-import { readdirSync } from 'node:fs';
-import path from 'node:path';
 import { expect, test } from 'vitest';
 import { api, config, makeProject } from '../support/project.js';
 import { FIX, MENDED_SHOP, racyShop, SHOP } from '../support/racy-shop.js';
+import { recordTexts } from '../support/stored-history.js';
 
 const isSample = process.env.KILN_SPECS === 'sample';
 const fix = ({ cwd }, options = {}) => api.findRaces({ cwd, fix: true, margin: 250, history: false, ...options });
@@ -23,9 +22,7 @@ test.concurrent('a mended test is no longer flaky in the history, which holds no
   await api.findRaces({ cwd: project.cwd, margin: 250, context });
   expect((await api.findFlaky({ cwd: project.cwd })).tests).toHaveLength(1);
   await fix(project, { history: true, context });
-  const records = readdirSync(path.join(project.cwd, '.kiln/history')).map((name) =>
-    project.read(`.kiln/history/${name}`),
-  );
+  const records = recordTexts(project);
   expect(records.join()).toContain('As ***');
   expect(records.join()).not.toContain('opensesame');
   expect((await api.findFlaky({ cwd: project.cwd })).tests).toEqual([]);

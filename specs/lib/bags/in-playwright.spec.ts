@@ -1,7 +1,6 @@
-import { readdirSync } from 'node:fs';
-import path from 'node:path';
 import { expect, test } from 'vitest';
 import { byTitle, config, errorsOf, makeProject, stagedFiles } from '../../support/project.js';
+import { recordTexts } from '../../support/stored-history.js';
 
 test("under plain Playwright, ctx combines with the user's fixtures and cleans up however the test ends", async () => {
   const project = makeProject({
@@ -77,9 +76,7 @@ test('the run bag is built once, reaches every test, and is stored nowhere', asy
   const burn = await project.burn({ context, repeatEach: 1, env: { LEAK: '1' } });
   expect(byTitle(burn, 'verdict')).toEqual({ reads: 'stable', leaks: 'broken' });
   expect(log).toEqual(['built', 'cleaned', 'built', 'cleaned']);
-  const history = readdirSync(path.join(project.cwd, '.kiln/history')).map((name) =>
-    project.read(`.kiln/history/${name}`),
-  );
+  const history = recordTexts(project);
   expect(history[1]).toContain('Bad ***');
   expect([JSON.stringify(run), project.read('report.json'), ...history].join()).not.toContain('opensesame');
 

@@ -1,13 +1,13 @@
-import { cpSync, readdirSync, rmSync } from 'node:fs';
+import { cpSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { recordsOf } from '../../support/history.js';
 import { api, config, makeProject, root } from '../../support/project.js';
+import { recordNames, recordTexts } from '../../support/stored-history.js';
 
 const racy = `test.describe('cart', () => test.describe(() => test('racy', ({}, { retry }) => expect(retry, 'late').toBe(1)))); test('sound', () => {});`;
-const fileNames = (project) => readdirSync(path.join(project.cwd, '.kiln/history')).sort();
-const recordsIn = (project) => fileNames(project).map((name) => JSON.parse(project.read(`.kiln/history/${name}`)));
+const recordsIn = (project) => recordTexts(project).map((text) => JSON.parse(text));
 
 test('runs, burn-ins and plain Playwright with the reporter each record once, with the state of the tree', async () => {
   const project = makeProject({
@@ -115,7 +115,7 @@ test('eight processes record at once, one is killed in mid-write, and no finishe
   });
   const ends = await Promise.all(['doomed', ...'1234567'].map((name) => project.node(['record.cjs', name])));
   expect(ends.map(({ failed }) => failed)).toEqual([true, ...Array(7).fill(false)]);
-  expect(fileNames(project).filter((name) => !name.endsWith('.json'))).toHaveLength(1);
+  expect(recordNames(project).filter((name) => !name.endsWith('.json'))).toHaveLength(1);
   expect(await api.findFlaky({ cwd: project.cwd })).toMatchObject({
     runs: 75,
     notices: [],
