@@ -2,6 +2,7 @@
 
 import { familyOf, idOf, placeIn, type Suspect } from '../stress/suspect.js';
 import { heldIn, isSleep, stepsThatOvertook, type TestStep, type Timeline } from '../stress/trace.js';
+import { frameWaitFor } from './frame-wait.js';
 import { retryingFormOf, spentReadOf } from './retrying.js';
 import type { SourceFile } from './statement.js';
 
@@ -155,7 +156,7 @@ function waitBefore(at: Line | undefined, given: Case, action: TestStep | undefi
   if (late.kind === 'event' && action && !cures)
     return [
       `${lead} Let it handle its ${late.name.replace(/ #\d+$/, '')} first:`,
-      '+ await page.evaluate(() => new Promise(requestAnimationFrame));',
+      `+ ${frameWaitFor(late.kind, 'page').code};`,
       line,
     ];
   const isAboutFocus = action && KEYS.test(action.call);

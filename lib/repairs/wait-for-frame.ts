@@ -1,6 +1,7 @@
 // Input that can come before the page's next frame waits for that frame. No person types so fast.
 import type { Node } from '@babel/types';
 import { ACTION } from '../races/advice.js';
+import { frameWaitFor } from '../races/frame-wait.js';
 import { methodCallOf } from '../races/statement.js';
 import { type Code, lineOf, namesIn } from './code.js';
 import { insertBefore } from './layout.js';
@@ -19,12 +20,10 @@ export const waitForFrame: Proposer = ({ kind, overtakers, files }) => {
           awaited?.type === 'AwaitExpression' &&
           (pageOf(awaited.argument, code, files) ?? pageObjectsPage(awaited.argument, code, lines, files));
         if (!statement || !page) return [];
-        const edits = [
-          insertBefore(statement, `await ${page}.evaluate(() => new Promise(requestAnimationFrame))`, code),
-        ];
-        return [
-          { kind: 'frame', code, line: lineOf(statement), summary: "now waits for the page's next frame", edits },
-        ];
+        const wait = frameWaitFor(kind, page);
+        const edits = [insertBefore(statement, wait.code, code)];
+        const summary = `now waits for the page's ${wait.frames}`;
+        return [{ kind: 'frame', code, line: lineOf(statement), summary, edits }];
       })
       .slice(0, 1),
   );

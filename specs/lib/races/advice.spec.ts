@@ -51,6 +51,15 @@ test('keys that overtake a frame wait for the focus', () => {
   ]);
 });
 
+test('keys that overtake an event wait for two frames', () => {
+  const lines = ["await page.keyboard.press('End');", "await page.keyboard.type('A');", 'await expect(a).toBeEmpty();'];
+  const steps = ['keyboard.press', 'keyboard.type', 'expect'];
+  expect(advise(lines, { kind: 'event', name: 'selectionchange event' }, steps)).toEqual([
+    '+ await page.evaluate(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))));',
+    `  ${lines[1]}`,
+  ]);
+});
+
 test('typing is done at once', () => {
   const lines = ["await field.pressSequentially('abc', { delay: 5 });", 'await expect(hits).toHaveCount(1);'];
   expect(advise(lines, { kind: 'insideAction', name: 'a.ts:1' }, [])).toContain("+ await field.fill('abc');");

@@ -157,11 +157,14 @@ test.each([
   );
 });
 
-test('a key waits for the frame that it overtook', () => {
+test.each([
+  ['frame', 'that frame', 'requestAnimationFrame'],
+  ['event', 'two frames', '(done) => requestAnimationFrame(() => requestAnimationFrame(done))'],
+])('a key that overtook a late %s waits for %s', (kind, _, executor) => {
   const { texts } = propose(inTest(`await page.keyboard.press('Tab'); // <\nawait expect(a).toBeFocused(); // !`), {
-    kind: 'frame',
+    kind,
   });
-  const wait = 'await page.evaluate(() => new Promise(requestAnimationFrame));';
+  const wait = `await page.evaluate(() => new Promise(${executor}));`;
   expect(texts).toEqual([inTest(`${wait}\nawait page.keyboard.press('Tab');\nawait expect(a).toBeFocused();`)]);
 });
 
