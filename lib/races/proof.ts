@@ -30,14 +30,21 @@ export async function prove(runs: Runs, late: string[], delayMs: number, cures: 
     const chance = chanceOfMoreFailures(effects(delayed), effects(controls));
     const isUnheardOf = runs.undelayed.failures === (cures ? runs.undelayed.runs : 0) && !controls.some(hasEffect);
     const isAlways = delayed.every(hasEffect) && (cures || new Set(delayed.map(signatureOf)).size === 1);
-    const [affected, unaffected] = [delayed.find(hasEffect), controls.find((run) => !hasEffect(run))];
-    if (affected && unaffected && ((isUnheardOf && isAlways) || chance <= SIGNIFICANCE)) {
-      const [passing, failing] = cures ? [affected, unaffected] : [unaffected, affected];
+    const [better, worse] = cures ? [delayed, controls] : [controls, delayed];
+    const [passing, failing] = [better.find((run) => !failed(run)), mostAddedFailure(worse, better)];
+    if (passing && failing && ((isUnheardOf && isAlways) || chance <= SIGNIFICANCE))
       return { delayed: countsOf(delayed), undelayed: countsOf(controls), passing, failing };
-    }
     if (chance > Math.max(0.03, 0.55 / (look + 1))) return undefined;
   }
   return undefined;
+}
+
+/** The failure that is the race's doing. A test may also fail in a way of its own, which both sides then have. */
+function mostAddedFailure(worse: Run[], better: Run[]): Run | undefined {
+  const alike = (run: Run, side: Run[]): number =>
+    side.filter((other) => failed(other) && signatureOf(other) === signatureOf(run)).length;
+  const added = (run: Run): number => alike(run, worse) - alike(run, better);
+  return worse.filter(failed).sort((a, b) => added(b) - added(a))[0];
 }
 
 function countsOf(runs: Run[]): Counts {

@@ -12,7 +12,7 @@ export const pauses = (count) =>
 export const requests = (count) => Array.from({ length: count }, (_, n) => `request:GET /r${n}`);
 export const timers = (count) => Array.from({ length: count }, (_, n) => `timer:/app.js:${n + 1}:1`);
 
-/** `fails` may also answer `'skip'`. Requests all start at once, and the rest one after another. */
+/** `fails` may also answer `'skip'`, or an error. Requests all start at once, and the rest one after another. */
 export async function searchSimulated(
   fails,
   { ids = [...pauses(3), ...requests(3), ...timers(2)], maxRuns = Infinity, margin, plan = {} } = {},
@@ -36,7 +36,11 @@ export async function searchSimulated(
       const lateMs = (id) => moments.find((moment) => idOf(moment) === id).lateMs;
       const answer = fails({ lateMs, run, position, stress, hasPredecessors });
       const status = answer === 'skip' ? 'skipped' : answer ? 'failed' : 'passed';
-      const attempt = attemptOf({ status, ...(answer === 'skip' && { expectedStatus: status }) });
+      const attempt = attemptOf({
+        status,
+        ...(answer === 'skip' && { expectedStatus: status }),
+        ...(answer?.message && { errors: [answer] }),
+      });
       const done = { attempt, position, trace: stress && { steps: [], moments, unreached: {}, margin } };
       position = status === 'failed' ? 0 : position + 1;
       return done;

@@ -48,6 +48,19 @@ describe('a race', () => {
     expect(search.races).toMatchObject([{ kind: 'afterAction', name: 'a.ts:2', cures: true, marginMs: 0 }]);
   });
 
+  test('is seldom shown with another failure that the test also has', async () => {
+    const shown = [];
+    for (let seed = 1; seed <= 50; seed++) {
+      const random = seeded(seed);
+      const { search } = await searchSimulated(({ lateMs }) =>
+        random() < 0.3 ? { message: 'its own' } : lateMs(TIMER) > 0 && { message: 'the race' },
+      );
+      shown.push(...search.races.map(({ failing }) => failing.attempt.errors[0].message));
+    }
+    expect(shown.length).toBeGreaterThan(25);
+    expect(shown.filter((message) => message === 'its own').length).toBeLessThan(3);
+  });
+
   test('that is excused does not hide another of its family', async () => {
     const { search } = await searchSimulated(({ lateMs }) => lateMs(TIMER) + lateMs(OTHER_TIMER) > 0, {
       plan: { excuses: ({ name }) => OTHER_TIMER.endsWith(name) },

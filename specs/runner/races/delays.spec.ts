@@ -5,7 +5,7 @@ import { api, config, makeProject } from '../../support/project.js';
 const DELAY_MS = 400;
 const PAGE_KINDS = ['timer', 'idle', 'frame', 'animation', 'rendering', 'message', 'event'];
 
-async function runLate(late, body, settings = '') {
+async function reproduceLate(late, body, settings = '') {
   const project = makeProject({
     'playwright.config.ts': config(`use: { baseURL: 'http://127.0.0.1:59999' }, ${settings}`),
     'a.spec.ts': `test('a', async ({ page, context, browser }) => {
@@ -21,7 +21,16 @@ async function runLate(late, body, settings = '') {
     delayMs: DELAY_MS,
     repeatEach: 1,
   });
-  expect(result.tests.flatMap(({ failureGroups }) => failureGroups.map(({ error }) => error.message))).toEqual([]);
+  return {
+    project,
+    result,
+    errors: result.tests.flatMap(({ failureGroups }) => failureGroups.map(({ error }) => error)),
+  };
+}
+
+async function runLate(late, body, settings) {
+  const { project, result, errors } = await reproduceLate(late, body, settings);
+  expect(errors).toEqual([]);
   expect(result).toMatchObject({ status: 'passed', errors: [] });
   return project.notes('seen')[0];
 }
@@ -109,6 +118,13 @@ test("Kiln's time counts against no timeout, and a timeout still ends a wait", a
     await expect(page.locator('h1').waitFor({ timeout: 50 })).rejects.toThrow('Timeout 50ms exceeded');`,
     'timeout: 12_000',
   );
+});
+
+// In Playwright 1.56, an assertion that is cut short answers as one that has ended, so a pause would follow it.
+test('a paused test that times out still says where it was waiting', async () => {
+  const body = `test.setTimeout(4000); await expect(page.locator('h1')).toBeVisible({ timeout: 60_000 });`;
+  const { errors } = await reproduceLate(['afterAction'], body);
+  expect(errors).toMatchObject([{ message: expect.stringContaining('toBeVisible'), location: { file: 'a.spec.ts' } }]);
 });
 
 test('a paused test still makes its calls in order, and types all its keys', async () => {

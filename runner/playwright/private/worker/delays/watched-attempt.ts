@@ -58,6 +58,8 @@ export class WatchedAttempt {
   async hold(moment: Moment, signal?: AbortSignal): Promise<void> {
     const over = this.#ended.signal;
     if (over.aborted || signal?.aborted || this.#clock.addedMs > this.#limitMs) return;
+    // Playwright does not wait long for the error that says where a test timed out.
+    if (this.info.status === 'timedOut') return;
     const [start, goOn] = [Date.now(), this.#clock.stop(this.info)];
     moment.lateMs = this.stress.delayMs;
     await sleep(moment.lateMs, undefined, { signal: AbortSignal.any(signal ? [over, signal] : [over]) }).catch(() => {
