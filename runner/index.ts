@@ -4,8 +4,8 @@ export type { FixtureProfile, ProfiledFixture } from '../lib/fixtures/profile.js
 export type { FlakyResult, FlakyTest } from '../lib/history/flaky.js';
 export { KilnError, type KilnErrorCode } from '../lib/kiln-error.js';
 export type { QuarantineEntry, QuarantineTest } from '../lib/quarantine/list.js';
-export type { Attachment, Attempt, AttemptStatus, TestError } from '../lib/results/attempt.js';
-export type { BurnInResult, BurnInTest, Claim, FailureGroup, Verdict } from '../lib/results/burn-in-result.js';
+export type { Attachment, Attempt, AttemptStatus, FailureGroup, TestError } from '../lib/results/attempt.js';
+export type { BurnInResult, BurnInTest, Claim, Verdict } from '../lib/results/burn-in-result.js';
 export type {
   Cause,
   DiagnosedTest,
@@ -14,8 +14,17 @@ export type {
   ReproductionResult,
 } from '../lib/results/diagnosis-result.js';
 export type { KilnEvent, Progress } from '../lib/results/events.js';
-export type { Fix, Race, RaceResult, RaceTest, RaceVerdict, Repair } from '../lib/results/race-result.js';
-export type { Result, RunError, Status } from '../lib/results/result.js';
+export type {
+  Excuse,
+  Fix,
+  Race,
+  RaceResult,
+  RaceTest,
+  RaceVerdict,
+  Repair,
+  Unfinished,
+} from '../lib/results/race-result.js';
+export type { Result, ResultKind, RunError, Status } from '../lib/results/result.js';
 export type { ListedTest, ListResult, Outcome, SuiteResult, SuiteTest } from '../lib/results/suite-result.js';
 export type { TestRef } from '../lib/results/test-ref.js';
 export type { Stress } from '../lib/stress/stress.js';

@@ -14,7 +14,7 @@ test('checkout survives a failed first try', async ({ ctx, network }) => {
 test('a coupon lowers the total', async ({ ctx }) => {
   const cart = await openCartWith(ctx, 'Mug');
   await cart.applyCoupon('FIRED10');
-  // The race: this sleeps where it should wait. `await expect(cart.total).toHaveText('€18.00')` would cure it.
+  // The race: this sleeps and reads once, where it should wait. `kiln races --fix` would mend it.
   await ctx.page.waitForTimeout(300);
   expect(await cart.total.textContent()).toBe('€18.00');
 });

@@ -1,5 +1,6 @@
+import type { FailureGroup } from '../results/attempt.js';
 import { type Attempt, markOf } from '../results/attempt.js';
-import type { BurnInTest, FailureGroup } from '../results/burn-in-result.js';
+import type { BurnInTest } from '../results/burn-in-result.js';
 import { addCounts } from '../statistics/counts.js';
 import { CONDITIONS, type Condition } from '../stress/stress.js';
 import { FailurePile } from './failure-pile.js';
@@ -7,7 +8,7 @@ import type { Unit } from './plan.js';
 import type { Position } from './position.js';
 
 /** A failure in a reused worker, which reuse may have caused. */
-export interface Suspect {
+export interface WarmFailure {
   position: Position;
   /** The test that failed there, or whose failure led there. */
   testId: string;
@@ -23,7 +24,7 @@ export interface Origin {
   /** It began after a failure of the same test had ended. */
   isAfterFailure: boolean;
   /** For a failure that is not fresh. */
-  suspect?: Suspect;
+  suspect?: WarmFailure;
 }
 
 /** The attempts that count. */
@@ -49,8 +50,8 @@ export class Evidence {
   readonly #fresh = { pass: 0, skip: 0, didNotRun: 0 };
   readonly #warm = { pass: 0, skip: 0, didNotRun: 0 };
   readonly #freshFailures = new FailurePile();
-  readonly #warmFailures = new Map<Suspect, FailurePile>();
-  readonly #replayFailures: { suspect?: Suspect; pile: FailurePile }[] = [];
+  readonly #warmFailures = new Map<WarmFailure, FailurePile>();
+  readonly #replayFailures: { suspect?: WarmFailure; pile: FailurePile }[] = [];
   readonly #log: { entry: 'fresh' | 'warm' | FailurePile; condition: Condition | 'plain' }[] = [];
   #timed = 0;
   #failed = 0;
@@ -91,7 +92,7 @@ export class Evidence {
   }
 
   /** The suspects that this test's verdict hangs on. None once it has a failure that counts. */
-  get openSuspects(): Suspect[] {
+  get openSuspects(): WarmFailure[] {
     if (!this.hasFailed || this.#counted().length > 0) return [];
     return this.#suspects().filter((suspect) => suspect.position.finding === 'open');
   }
@@ -136,14 +137,14 @@ export class Evidence {
   }
 
   /** A replay can fail at a point that no run has, and that needs settling too. */
-  #suspects(): Suspect[] {
+  #suspects(): WarmFailure[] {
     if (!this.hasFailed) return [];
     return [
       ...new Set([...this.#warmFailures.keys(), ...this.#replayFailures.flatMap(({ suspect }) => suspect ?? [])]),
     ];
   }
 
-  #pileFor(replay: boolean, suspect: Suspect | undefined): FailurePile {
+  #pileFor(replay: boolean, suspect: WarmFailure | undefined): FailurePile {
     if (replay) {
       const pile = new FailurePile();
       this.#replayFailures.push({ suspect, pile });
@@ -162,7 +163,7 @@ export class Evidence {
     // A test that is known to fail by itself gets no benefit of the doubt.
     if (proved.length > 0) return [...proved, ...found('open')];
     // A replay's passes are not runs, so its failures would inflate the rate. One counts, lest it be the only sign.
-    const isNotState = (suspect?: Suspect): boolean => !suspect || suspect.position.finding === 'flake';
+    const isNotState = (suspect?: WarmFailure): boolean => !suspect || suspect.position.finding === 'flake';
     const inReplay = this.#replayFailures.find(({ suspect }) => isNotState(suspect));
     return inReplay ? [inReplay.pile] : [];
   }

@@ -1,5 +1,5 @@
+import type { FailureGroup } from '../results/attempt.js';
 import { type Attempt, failureOf } from '../results/attempt.js';
-import type { FailureGroup } from '../results/burn-in-result.js';
 import { errorSignature } from '../results/error-signature.js';
 
 /** Failed attempts, of which only the first with each error is kept. */
@@ -9,6 +9,11 @@ export class FailurePile {
 
   add(attempt: Attempt): void {
     this.#addGroup({ count: 1, error: failureOf(attempt), attempt });
+  }
+
+  /** Commonest first. */
+  static of(failures: Attempt[]): FailureGroup[] {
+    return FailurePile.merge(failures.map((attempt) => ({ count: 1, error: failureOf(attempt), attempt })));
   }
 
   /** The groups of several piles together, commonest first. */

@@ -1,17 +1,17 @@
 import { type Attempt, markOf } from '../results/attempt.js';
 import type { BurnInTest, Claim } from '../results/burn-in-result.js';
 import { type Division, partOf } from './claim.js';
-import type { Origin, Suspect } from './evidence.js';
+import type { Origin, WarmFailure } from './evidence.js';
 import { type Batch, type Unit, unitsOf } from './plan.js';
 import { Position } from './position.js';
-import { type Member, type Pace, UnitAccount } from './unit-account.js';
+import { type Member, type TimeSpent, UnitAccount } from './unit-account.js';
 
 /** A batch as the scheduler asks for it. */
 export interface Order {
   rounds: Unit[][];
   replay?: boolean;
   /** What a replay is of, if that is a test's failure. */
-  suspect?: Suspect;
+  suspect?: WarmFailure;
 }
 
 interface OpenBatch {
@@ -20,7 +20,7 @@ interface OpenBatch {
   awaited: Set<Member>[];
   workers: Map<number, { firstRound: number; position: Position }>;
   /** The latest failure of the batch in a reused worker, or after one. */
-  suspect?: Suspect;
+  suspect?: WarmFailure;
   /** The tests that had failed, here or elsewhere, before their next attempt in this batch began. */
   hasSeenFail: Set<Member>;
 }
@@ -34,9 +34,9 @@ export class Ledger {
   readonly #byTestId = new Map<string, { account: UnitAccount; member: Member }>();
   readonly #open = new Map<Batch, OpenBatch>();
   /** It starts from a guess, which only sizes the first batches. */
-  readonly #pace: Pace = { attempts: 1, ms: 500 };
+  readonly #pace: TimeSpent = { attempts: 1, ms: 500 };
   readonly #start = new Position();
-  readonly #suspects = new Map<Position, Suspect>();
+  readonly #suspects = new Map<Position, WarmFailure>();
 
   constructor(units: Unit[], claim: Claim, division: Division = {}) {
     this.claim = claim;
@@ -54,7 +54,7 @@ export class Ledger {
     return [...this.#open.keys()];
   }
 
-  isReplaying(suspect: Suspect): boolean {
+  isReplaying(suspect: WarmFailure): boolean {
     return [...this.#open.values()].some(({ order }) => order.suspect === suspect);
   }
 

@@ -28,9 +28,9 @@ export interface Batch {
   rounds: Turn[][];
   /** A replay is an experiment on a failure: its passes are not runs. */
   replay: boolean;
-  /** By repeat index. With it, even if it is empty, workers say what their pages requested. */
+  /** By repeat index. With it, even if it is empty, workers are ready for a stress. */
   stresses?: Record<number, Stress>;
-  /** After each round it waits to be told whether there is another, and under what stress. A round is one unit. */
+  /** After each round it waits to be told which is next, if any, and under what stress. `stresses` has that of the first. */
   paced?: boolean;
   /** The lane will need another worker after this one, and may start it early. */
   isFollowed?: boolean;

@@ -3,7 +3,7 @@ import { refOf } from '../results/test-ref.js';
 import type { Ledger } from './ledger.js';
 
 /** `elapsedMs` counts from the first batch, so the ETA has the cost of workers and the gain of lanes in it. */
-export function progressOf(ledger: Ledger, elapsedMs: number, remainingBudgetMs = Infinity): Progress {
+export function progressOf(ledger: Ledger, elapsedMs: number): Progress {
   let [done, left, doneMs, leftMs] = [0, 0, 0, 0];
   for (const account of ledger.accounts) {
     const { needed, runs } = account;
@@ -15,5 +15,5 @@ export function progressOf(ledger: Ledger, elapsedMs: number, remainingBudgetMs 
   const failing = ledger.accounts.flatMap((account) => account.failing).map(refOf);
   const progress = { done, total: done + left, failing };
   if (done < 3 || doneMs === 0) return progress;
-  return { ...progress, etaMs: Math.round(Math.max(0, Math.min(remainingBudgetMs, (leftMs * elapsedMs) / doneMs))) };
+  return { ...progress, etaMs: Math.round((leftMs * elapsedMs) / doneMs) };
 }

@@ -4,7 +4,7 @@ import type { Ledger, Order } from './ledger.js';
 import type { Batch } from './plan.js';
 import type { UnitAccount } from './unit-account.js';
 
-export interface Limits {
+export interface Capacity {
   lanes: number;
   /** Reuse no worker. */
   fresh: boolean;
@@ -19,7 +19,7 @@ const MAX_REPLAYS = 8;
 const SHORTEST_BATCH_MS = 10_000;
 const LONGEST_BATCH_MS = 60_000;
 
-interface Candidate {
+interface WantingUnit {
   account: UnitAccount;
   /** Its place in the suite. */
   index: number;
@@ -28,10 +28,10 @@ interface Candidate {
   rank: number;
 }
 
-type Chosen = Candidate & { rounds: number };
+type Chosen = WantingUnit & { rounds: number };
 
 /** What a free lane should run now, if anything. */
-export function nextOrder(ledger: Ledger, limits: Limits): Order | undefined {
+export function nextOrder(ledger: Ledger, limits: Capacity): Order | undefined {
   return nextReplay(ledger) ?? nextRuns(ledger, limits);
 }
 
@@ -55,7 +55,7 @@ function nextReplay(ledger: Ledger): Order | undefined {
   return undefined;
 }
 
-function nextRuns(ledger: Ledger, limits: Limits): Order | undefined {
+function nextRuns(ledger: Ledger, limits: Capacity): Order | undefined {
   const { running } = ledger;
   const all = ranked(ledger, limits);
   // Tests that were edited go before those that only import an edit.
@@ -78,14 +78,14 @@ function nextRuns(ledger: Ledger, limits: Limits): Order | undefined {
  * The units of the lead's batch. Which tests share a worker can decide a verdict, so it is kept to what Playwright would
  * do: they are dealt out among its workers, and with only one they all follow each other.
  */
-function choose(lead: Candidate, candidates: Candidate[], limits: Limits, roomMs: number): Chosen[] {
+function choose(lead: WantingUnit, candidates: WantingUnit[], limits: Capacity, roomMs: number): Chosen[] {
   const { lanes, remainingMs } = limits;
   const workers = workersFor(lead.account.unit, lanes);
-  const hasLeadsWorker = ({ account, index }: Candidate): boolean =>
+  const hasLeadsWorker = ({ account, index }: WantingUnit): boolean =>
     index % workers === lead.index % workers && canShareBatch(lead.account.unit, account.unit);
   // Half of a fair share at a time, so that what quick tests leave over goes to the slow ones.
   const sliceMs = remainingMs === undefined ? Infinity : (remainingMs * lanes) / candidates.length / 2;
-  const isDue = ({ rank }: Candidate): boolean => rank <= lead.rank + sliceMs;
+  const isDue = ({ rank }: WantingUnit): boolean => rank <= lead.rank + sliceMs;
   const lanesForEach = Math.ceil(workers / Math.min(workers, candidates.length));
   const due = candidates
     .filter((candidate) => hasLeadsWorker(candidate) && isDue(candidate))
@@ -108,7 +108,7 @@ function asManyAsFit(due: Chosen[], roomMs: number): Chosen[] {
 }
 
 /** Breadth first, so that a frequent flake anywhere shows early. Under a budget, by time, so that it is shared fairly. */
-function ranked(ledger: Ledger, { remainingMs }: Limits): Candidate[] {
+function ranked(ledger: Ledger, { remainingMs }: Capacity): WantingUnit[] {
   return ledger.accounts
     .map((account, index) => {
       const { wanted } = account;
@@ -124,7 +124,7 @@ function batchMs(ledger: Ledger, lanes: number): number {
 }
 
 /** Spreads a unit's turns evenly over enough workers to give it its fresh runs, and each of `lanes` a part. */
-function roundsFor({ account, wanted }: Candidate, lanes: number, sliceMs: number): number {
+function roundsFor({ account, wanted }: WantingUnit, lanes: number, sliceMs: number): number {
   const isOfUnknownCost = sliceMs !== Infinity && !account.isTimed;
   if (account.freshOnly || isOfUnknownCost) return 1;
   const workers = Math.ceil(freshRunsNeeded(account.claim.runs) / lanes) * lanes;

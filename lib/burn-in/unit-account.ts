@@ -2,13 +2,13 @@ import type { BurnInTest, Claim } from '../results/burn-in-result.js';
 import type { Shard } from '../results/shard.js';
 import type { ListedTest } from '../results/suite-result.js';
 import { refOf } from '../results/test-ref.js';
-import { Evidence, type Suspect, type Tally } from './evidence.js';
+import { Evidence, type Tally, type WarmFailure } from './evidence.js';
 import type { Unit } from './plan.js';
 import { ratesOf } from './rates.js';
-import { isCondemned, isUsedUp, turnsNeeded, verdictOf } from './verdict.js';
+import { hasFailedEnough, isUsedUp, turnsNeeded, verdictOf } from './verdict.js';
 
 /** What attempts have taken so far, across the burn-in. It is the guess for a test that has not run yet. */
-export interface Pace {
+export interface TimeSpent {
   attempts: number;
   ms: number;
 }
@@ -34,12 +34,12 @@ export class UnitAccount {
   /** A reused worker of its failed outside any test. */
   spoiltWorker = false;
   readonly #shard: Shard;
-  readonly #pace: Pace;
+  readonly #pace: TimeSpent;
   readonly #unusedIndexes: number[] = [];
   #nextIndex = 0;
   #nextSpareIndex: number;
 
-  constructor(unit: Unit, claim: Claim, pace: Pace, shard: Shard = { current: 1, total: 1 }) {
+  constructor(unit: Unit, claim: Claim, pace: TimeSpent, shard: Shard = { current: 1, total: 1 }) {
     this.#shard = shard;
     this.#pace = pace;
     this.unit = unit;
@@ -73,14 +73,14 @@ export class UnitAccount {
   }
 
   get condemned(): number {
-    return this.#tallies().filter(([tally]) => isCondemned(tally, this.claim)).length;
+    return this.#tallies().filter(([tally]) => hasFailedEnough(tally, this.claim)).length;
   }
 
   get failing(): ListedTest[] {
     return this.#tallies().flatMap(([tally, member]) => (tally.failures > 0 ? [member.test] : []));
   }
 
-  get openSuspects(): Suspect[] {
+  get openSuspects(): WarmFailure[] {
     return this.members.flatMap((member) => member.evidence.openSuspects);
   }
 

@@ -17,7 +17,7 @@ export function verdictOf(tally: Tally, claim: Claim): Verdict {
 /** How many more turns a test needs, if all of them pass. */
 export function turnsNeeded(tally: Tally, claim: Claim): number {
   if (claim.exact) return Math.max(0, claim.runs - turnsOf(tally));
-  if (isCondemned(tally, claim) || neverRuns(tally, claim)) return 0;
+  if (hasFailedEnough(tally, claim) || neverRuns(tally, claim)) return 0;
   // Turns in which it was skipped or blocked are made up for, but not for ever.
   return Math.max(0, Math.min(claim.runs - tally.runs - tally.open, 2 * claim.runs - turnsOf(tally)));
 }
@@ -28,7 +28,7 @@ export function isUsedUp({ runs, failures, hasRecovered }: Pick<Tally, 'runs' | 
 }
 
 /** Proved flaky, or failing so steadily that more runs would say nothing. */
-export function isCondemned({ runs, failures, hasRecovered }: Tally, claim: Claim): boolean {
+export function hasFailedEnough({ runs, failures, hasRecovered }: Tally, claim: Claim): boolean {
   return failures > 0 && ((failures < runs && hasRecovered) || failures >= Math.min(CLEARLY_BROKEN, claim.runs));
 }
 

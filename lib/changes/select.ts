@@ -2,7 +2,7 @@ import path from 'node:path';
 import type { Reason } from '../results/test-ref.js';
 import type { FileChange, Point, Span } from './file-change.js';
 
-export interface Place {
+export interface PointInFile {
   file: string;
   point: Point;
 }
@@ -10,7 +10,7 @@ export interface Place {
 /** A test of a loaded spec file. Paths are absolute. */
 export interface DeclaredTest {
   /** Where it is declared, then each `describe` around it. */
-  places: Place[];
+  places: PointInFile[];
 }
 
 export interface SpecFile<Test> {

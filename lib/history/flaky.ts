@@ -1,7 +1,7 @@
 import type { Result } from '../results/result.js';
 import type { TestRef } from '../results/test-ref.js';
 import { failureRate, rateAtAnyStop } from '../statistics/binomial.js';
-import type { History, Sighting, TestHistory } from './test-history.js';
+import type { Appearance, History, TestHistory } from './test-history.js';
 
 export interface FlakyTest extends TestRef {
   /** `broken`: it fails every time, or has lately. */
@@ -28,7 +28,7 @@ export interface FlakyTest extends TestRef {
   strip: string;
 }
 
-export interface FlakyResult extends Result<FlakyTest> {
+export interface FlakyResult extends Result<FlakyTest, 'flaky'> {
   /** How many runs and burn-ins were counted, and how many more were left out as outages. */
   runs: number;
   outages: number;
@@ -64,7 +64,7 @@ export function trendOf({ suiteRuns }: History): FlakyResult['trend'] {
 }
 
 /** Its latest runs never passed, and no run of the same clean commits did. One broken burn-in is as good as several. */
-export function isBroken(sightings: Sighting[]): boolean {
+export function isBroken(sightings: Appearance[]): boolean {
   const last = sightings.at(-1);
   const latest = sightings.slice(
     last?.run.kind === 'burn-in' && last.failures >= FAILURES_IN_A_ROW ? -1 : -FAILURES_IN_A_ROW,
@@ -120,11 +120,11 @@ function assess({ test, sightings }: TestHistory, quarantined: boolean): FlakyTe
   };
 }
 
-function passingCommits(sightings: Sighting[]): Set<string | undefined> {
+function passingCommits(sightings: Appearance[]): Set<string | undefined> {
   return new Set(sightings.flatMap(({ run, result }) => (result === 'failed' ? [] : (run.cleanCommit ?? []))));
 }
 
-function sum(sightings: Sighting[], field: 'attempts' | 'failures' | 'lostMs'): number {
+function sum(sightings: Appearance[], field: 'attempts' | 'failures' | 'lostMs'): number {
   return sightings.reduce((total, sighting) => total + sighting[field], 0);
 }
 

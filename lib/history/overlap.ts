@@ -1,5 +1,5 @@
 // Playwright merges the reports of shards into one, and a history may be given both.
-import type { HistoryRecord, Row } from './record.js';
+import type { HistoryRecord, RecordRow } from './record.js';
 
 /** Whether `part` is a shard of `whole`: it began during it, and has its very results, to the millisecond. */
 export function isPartOf(part: HistoryRecord, whole: HistoryRecord): boolean {
@@ -16,10 +16,10 @@ export function withoutParts(whole: HistoryRecord, parts: HistoryRecord[]): Hist
   return { ...whole, files: files.filter(({ tests }) => tests.length > 0) };
 }
 
-export function rowsOf({ files }: HistoryRecord): Row[] {
+export function rowsOf({ files }: HistoryRecord): RecordRow[] {
   return files.flatMap(({ tests }) => tests);
 }
 
-function keyOf([id, , , result, attempts, , durationMs]: Row): string {
+function keyOf([id, , , result, attempts, , durationMs]: RecordRow): string {
   return `${id} ${result} ${attempts} ${durationMs}`;
 }

@@ -17,7 +17,7 @@ export const HISTORY_VERSION = 1;
 export type RowResult = 'passed' | 'failed' | 'flaky';
 
 /** `lostMs` went on failed attempts that were retried. `error` is the signature of the first failure. */
-export type Row = [
+export type RecordRow = [
   id: string,
   line: number,
   titlePath: string[],
@@ -48,7 +48,7 @@ export interface HistoryRecord extends Revision {
   /** Of an imported report that may list failures alone. It cannot show that a test never passes. */
   hidesPasses?: true;
   /** `hooksMs` and `workerMs` are the most that one worker spent on the file's `beforeAll` and on worker fixtures. */
-  files: { project: string; file: string; hooksMs?: number; workerMs?: number; tests: Row[] }[];
+  files: { project: string; file: string; hooksMs?: number; workerMs?: number; tests: RecordRow[] }[];
   /** By the id of their test. A search for races is stored as a burn-in. */
   races?: Record<string, RecordedRace[]>;
   /** Of a search for races: the longest delay that it tried, under which its `passed` tests held. */
@@ -75,7 +75,7 @@ export function contentsOfRun(records: TestRecord[], env: Environment): Contents
 export function contentsOfSuite(tests: SuiteTest[], env: Environment): Contents {
   const starts: string[] = [];
   const attemptsById = new Map(tests.map(({ id, attempts }) => [id, attempts]));
-  const rows = tests.flatMap((test): [TestRef, Row][] => {
+  const rows = tests.flatMap((test): [TestRef, RecordRow][] => {
     const { outcome } = test;
     if (outcome === 'skipped' || outcome === 'didNotRun') return [];
     const attempts = test.attempts.filter(ranToEnd);
@@ -86,7 +86,7 @@ export function contentsOfSuite(tests: SuiteTest[], env: Environment): Contents 
       ),
     );
     for (const { startTime } of attempts) starts.push(`${test.id} ${startTime}`);
-    const row: Row = [
+    const row: RecordRow = [
       test.id,
       test.line,
       test.titlePath,
@@ -109,11 +109,11 @@ export function contentsOfSuite(tests: SuiteTest[], env: Environment): Contents 
 }
 
 export function contentsOfBurnIn(tests: BurnInTest[], env: Environment): Contents {
-  const rows = tests.flatMap((test): [TestRef, Row][] => {
+  const rows = tests.flatMap((test): [TestRef, RecordRow][] => {
     const { verdict, runs, failures, failureGroups } = test;
     if (runs === 0 || test.unexplainedFailures > 0 || test.repeatable === false) return [];
     const result = verdict === 'flaky' ? 'flaky' : verdict === 'broken' ? 'failed' : 'passed';
-    const row: Row = [test.id, test.line, test.titlePath, result, runs, failures, test.meanDurationMs * runs];
+    const row: RecordRow = [test.id, test.line, test.titlePath, result, runs, failures, test.meanDurationMs * runs];
     if (failureGroups[0]) row.push(0, signatureOf(failureGroups[0].error, env));
     return [[test, row]];
   });
@@ -122,12 +122,12 @@ export function contentsOfBurnIn(tests: BurnInTest[], env: Environment): Content
 
 /** A race counts with the runs of its proof. Other delayed runs were only a way there. */
 export function contentsOfRaces(tests: RaceTest[], marginMs: number, env: Environment): Contents {
-  const rows = tests.flatMap((test): [TestRef, Row][] => {
+  const rows = tests.flatMap((test): [TestRef, RecordRow][] => {
     const { verdict, failureGroups } = test;
     if (verdict === 'skipped' || verdict === 'inconclusive') return [];
     const { runs, failures } = addCounts(test.undelayed, ...test.races.map(({ delayed }) => delayed));
     const result = verdict === 'held' ? 'passed' : verdict === 'broken' ? 'failed' : 'flaky';
-    const row: Row = [
+    const row: RecordRow = [
       test.id,
       test.line,
       test.titlePath,
@@ -196,7 +196,7 @@ function isRow(row: unknown): boolean {
   );
 }
 
-function byFile(rows: [TestRef, Row][]): HistoryRecord['files'] {
+function byFile(rows: [TestRef, RecordRow][]): HistoryRecord['files'] {
   const files = new Map<string, HistoryRecord['files'][number]>();
   for (const [{ project, file }, row] of rows) {
     const key = JSON.stringify([project, file]);

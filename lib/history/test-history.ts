@@ -1,5 +1,5 @@
 import type { TestRef } from '../results/test-ref.js';
-import { type HistoryRecord, type Row, type RowResult, recordedRaces } from './record.js';
+import { type HistoryRecord, type RecordRow, type RowResult, recordedRaces } from './record.js';
 
 export interface PastRun {
   kind: HistoryRecord['kind'];
@@ -12,7 +12,7 @@ export interface PastRun {
 }
 
 /** One test in one run or burn-in. */
-export interface Sighting {
+export interface Appearance {
   run: PastRun;
   result: RowResult;
   attempts: number;
@@ -27,7 +27,7 @@ export interface TestHistory {
   /** As it was last seen. */
   test: TestRef;
   /** Oldest first. */
-  sightings: Sighting[];
+  sightings: Appearance[];
 }
 
 export interface History {
@@ -70,7 +70,7 @@ export async function collateHistory(
     if (record.kind === 'run')
       suiteRuns.push({ startedAt: run.startedAt, retryPasses: countRows(record, (row) => row[3] === 'flaky') });
     // Nearly every row is a first-time pass, and those can share one object.
-    const plainPass: Sighting = { run, result: 'passed', attempts: 1, failures: 0, lostMs: 0 };
+    const plainPass: Appearance = { run, result: 'passed', attempts: 1, failures: 0, lostMs: 0 };
     for (const { project, file, tests: rows } of record.files) {
       for (const [id, line, titlePath, result, attempts, failures, , lostMs = 0, error] of rows) {
         let history = tests.get(id);
@@ -104,7 +104,7 @@ function raceDelaysIn(record: HistoryRecord): Map<string, number> {
 }
 
 /** The test has since held under as long a delay, so those failures are of code that is gone. */
-function isMendedRace({ raceDelayMs }: Sighting, index: number, sightings: Sighting[]): boolean {
+function isMendedRace({ raceDelayMs }: Appearance, index: number, sightings: Appearance[]): boolean {
   return (
     raceDelayMs !== undefined &&
     sightings.slice(index + 1).some(({ run, result }) => result === 'passed' && (run.marginMs ?? 0) >= raceDelayMs)
@@ -135,6 +135,6 @@ function isOutage(record: HistoryRecord): boolean {
   return !record.hidesPasses && total >= SMALLEST_OUTAGE && failing >= total * OUTAGE_SHARE;
 }
 
-function countRows({ files }: HistoryRecord, matches: (row: Row) => boolean): number {
+function countRows({ files }: HistoryRecord, matches: (row: RecordRow) => boolean): number {
   return files.reduce((total, { tests }) => total + tests.filter(matches).length, 0);
 }

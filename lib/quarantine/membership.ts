@@ -3,19 +3,19 @@ import { testName } from '../results/words.js';
 import { oneLine } from '../text/escape.js';
 import { isExpired, lookupIn, QUARANTINE_FILE, type QuarantineEntry } from './list.js';
 
-export interface Candidate extends ListedTest {
+export interface AnnotatedTest extends ListedTest {
   /** The types of the annotations it is declared with. */
   annotations: string[];
 }
 
 /** Which of these tests are in quarantine, by id, and a line for each one that would be but for its expiry. */
 export function whoIsQuarantined(
-  tests: Candidate[],
+  tests: AnnotatedTest[],
   entries: QuarantineEntry[],
   now: Date,
 ): { causes: Map<string, QuarantineCause>; expired: string[] } {
   const entriesOf = lookupIn(entries);
-  const ownCause = (test: Candidate): QuarantineCause | undefined => {
+  const ownCause = (test: AnnotatedTest): QuarantineCause | undefined => {
     if (entriesOf(test).some((entry) => !isExpired(entry, now))) return 'list';
     if (/\.flaky\.spec\.[^/]+$/.test(test.file)) return 'file';
     if (test.tags.includes('@flaky')) return 'tag';

@@ -1,6 +1,6 @@
 import { claimFor } from '../burn-in/claim.js';
 import { isBroken } from '../history/flaky.js';
-import type { Sighting, TestHistory } from '../history/test-history.js';
+import type { Appearance, TestHistory } from '../history/test-history.js';
 import type { ListedTest } from '../results/suite-result.js';
 import { refOf } from '../results/test-ref.js';
 import { percent, plural } from '../results/words.js';
@@ -73,7 +73,7 @@ export function applyPolicy(list: QuarantineList, { suite, histories, policy, no
     });
 }
 
-function evidenceIn(sightings: Sighting[], needed: number): { text: string; weight: number } | undefined {
+function evidenceIn(sightings: Appearance[], needed: number): { text: string; weight: number } | undefined {
   const runs = sightings.filter(({ run }) => run.kind === 'run');
   const retryPasses = runs.filter(({ result }) => result === 'flaky').length;
   if (retryPasses >= needed)

@@ -5,12 +5,11 @@ import type { BurnInTest } from '../results/burn-in-result.js';
 import type { RaceTest } from '../results/race-result.js';
 import { refOf } from '../results/test-ref.js';
 import { rateAtAnyStop } from '../statistics/binomial.js';
-import { stripOf } from './judge.js';
-import type { Search } from './search.js';
+import type { SearchVerdict } from './verdict.js';
 
 export interface Searched {
   test: RaceTest;
-  search?: Search;
+  search?: SearchVerdict;
 }
 
 /** Repeats could not make it `stable`. */
@@ -29,7 +28,9 @@ export function unitsToRepeat(units: Unit[], searched: Map<string, Searched>): U
       (test, at) =>
         isWanted(test) ||
         unit.tests.slice(at + 1).some((later) => {
-          const mayNeedIt = searched.get(later.id)?.search?.needsPredecessors ?? true;
+          const { passedAfter = [] } = searched.get(later.id)?.search ?? {};
+          // A serial group goes by the id of one of its tests alone.
+          const mayNeedIt = passedAfter.every((ids) => (test.serialGroup ? ids.length > 0 : ids.includes(test.id)));
           return isWanted(later) && (mayNeedIt || (later.serialGroup && later.serialGroup === test.serialGroup));
         }),
     );
@@ -48,7 +49,7 @@ export function joinVerdicts(
     const isOpen = test.verdict === 'inconclusive' && repeated.verdict === 'stable';
     return { ...repeated, ...(isOpen && { verdict: 'inconclusive' }), races: test.races, raceSearch };
   }
-  const log = search?.runs.log ?? [];
+  const log = search?.runs ?? [];
   const failures = log.filter(({ failed }) => failed);
   const reproduce = test.races.find(({ older }) => !older)?.reproduce;
   return {
@@ -62,8 +63,8 @@ export function joinVerdicts(
     freshFailures: failures.filter(({ fresh }) => fresh).length,
     unexplainedFailures: 0,
     failureRate: rateAtAnyStop(test.undelayed.failures, test.undelayed.runs, confidence),
-    carriesState: search?.runs.carriesState ?? false,
-    strip: search ? stripOf(search) : '',
+    carriesState: test.excused?.some(({ because }) => because === 'reuse') ?? false,
+    strip: log.map(({ failed }) => (failed ? 'F' : '.')).join(''),
     meanDurationMs: Math.round(test.durationMs / Math.max(1, log.length)),
     failureGroups: test.failureGroups,
     ...(reproduce && { reproduce }),

@@ -1,10 +1,12 @@
 // A call whose promise is dropped gets its `await`.
 import type { Node } from '@babel/types';
 import { assertionOf, looksOnce } from './assertion.js';
-import { type Code, type Edit, lineOf, startOf } from './code.js';
+import type { Code, Edit } from './code.js';
 import { insertAt } from './layout.js';
-import { calledName, functionsNamed } from './reads.js';
+import { calledName, lineOf, startOf } from './nodes.js';
+import { functionsNamed } from './reads.js';
 import { inFiles, type Proposal, type Proposer } from './repair.js';
+import { isSleepCall } from './sleeps.js';
 
 const RETURNS_A_PROMISE =
   /^(blur|check|clear|click|dblclick|dispatchEvent|down|dragAndDrop|dragTo|evaluate|fill|focus|goBack|goForward|goto|hover|insertText|move|press|pressSequentially|reload|route|selectOption|setChecked|setContent|setInputFiles|setViewportSize|step|tap|type|uncheck|up|waitFor(Function|LoadState|Selector|URL)?|wheel)$/;
@@ -14,7 +16,7 @@ export const addAwait: Proposer = ({ failedAt, steps, files }) => {
   const proposals = new Map<Node, Proposal>();
   const consider = (statement: Node, code: Code): void => {
     const call = statement.type === 'ExpressionStatement' ? statement.expression : undefined;
-    const edits = call && isAsync(call, code, files) && editsFor(call, code);
+    const edits = call && isAsync(call, code, files) && !isSleepCall(call, code, files) && editsFor(call, code);
     if (edits)
       proposals.set(statement, { kind: 'await', code, line: lineOf(statement), summary: 'is now awaited', edits });
   };

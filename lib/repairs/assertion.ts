@@ -1,7 +1,7 @@
 // An `expect(…).toBe(…)` and its like, taken apart.
 import type { Node } from '@babel/types';
-import { methodCallOf } from '../races/statement.js';
-import { type Code, ownNodesOf } from './code.js';
+import type { Code } from './code.js';
+import { calledName, methodCallOf, ownNodesOf } from './nodes.js';
 
 export interface Assertion {
   whole: Node;
@@ -18,8 +18,7 @@ export interface Assertion {
 
 const ON_A_VALUE =
   /^to(Be(Truthy|Falsy|Null|Undefined|Defined|NaN|CloseTo|(Greater|Less)Than(OrEqual)?)?|(Strict)?Equal|Contain(Equal)?|Match(Object)?|Have(Length|Property))$/;
-const NOTHING = /^(false|null|undefined|0|''|""|``|\[\s*\]|\{\s*\})$/;
-const EXPECTS_NOTHING = /^toBe(Falsy|Null|Undefined|NaN|LessThan(OrEqual)?|Hidden|Empty)$/;
+const NOTHING = /^(false|null|undefined|0|''|""|``)$/;
 
 export function assertionOf(whole: Node, code: Code): Assertion | undefined {
   const method = methodCallOf(whole);
@@ -36,33 +35,19 @@ export function assertionOf(whole: Node, code: Code): Assertion | undefined {
   return { whole, callee: call.callee, subject, message, isNegated, resolves, matcher, expected };
 }
 
-export function assertionsIn(statement: Node, code: Code): Assertion[] {
-  return ownNodesOf(statement).flatMap((node) => assertionOf(node, code) ?? []);
-}
-
 export function looksOnce({ callee, matcher }: Assertion, code: Code): boolean {
   return ON_A_VALUE.test(matcher) && !code.textOf(callee).endsWith('.poll');
 }
 
 /**
- * Whether it may say that something has not happened. Such a check could pass on a retry, or before the thing has had time
- * to happen, where it should have failed.
+ * Whether a read turns an absence into `true`, where its value cannot show that. This only adds to what the runs rule
+ * out, which is in `reading.ts`.
  */
-export function checksAbsence(assertion: Assertion, code: Code): boolean {
-  const { whole, subject, matcher, expected, isNegated } = assertion;
-  const resolve = (node: Node): Node =>
-    (node.type === 'Identifier' && code.constantAt(node.name, whole)?.value) || node;
-  const [read, wanted] = [resolve(subject), expected.map((node) => code.textOf(resolve(node)))];
-  // The value as it was read earlier: nothing has changed it.
-  if (wanted.includes(code.textOf(read))) return !isNegated;
-  if (read.type === 'UnaryExpression' && read.operator === '!') return true;
-  if (read.type === 'BinaryExpression' && (/[!<]/.test(read.operator) || NOTHING.test(code.textOf(read.right))))
-    return read.operator !== '>';
-  const isLowerBound = matcher.startsWith('toBeGreaterThan');
-  const last = matcher === 'toBeCloseTo' ? wanted[0] : wanted.at(-1);
-  const expectsNothing =
-    EXPECTS_NOTHING.test(matcher) ||
-    (!isLowerBound && last !== undefined && (NOTHING.test(last) || /: false\b/.test(last)));
-  const asksForAbsence = /\.isHidden\(/.test(code.textOf(read));
-  return (expectsNothing !== isNegated) !== asksForAbsence;
+export function invertsAbsence(read: Node, code: Code): boolean {
+  return ownNodesOf(read).some((node) => {
+    if (node.type === 'UnaryExpression') return node.operator === '!';
+    if (node.type !== 'BinaryExpression') return calledName(node) === 'isHidden';
+    const hasNothing = [node.left, node.right].some((side) => NOTHING.test(code.textOf(side)));
+    return node.operator.startsWith('<') || (node.operator.startsWith('==') && hasNothing);
+  });
 }

@@ -3,14 +3,17 @@ import { addAwait } from './add-await.js';
 import type { Draft } from './draft.js';
 import type { Lines } from './evidence.js';
 import { listenFirst, waitFirst } from './listen-first.js';
-import type { Proposal, Proposer } from './repair.js';
+import { type Line, nameOfLine, type Proposal, type Proposer } from './repair.js';
 import { retryRead } from './retry-read.js';
 import { waitForFrame } from './wait-for-frame.js';
 
 /** A draft to try, and how it differs from the one before. */
 export interface Candidate {
   draft: Draft;
+  /** With their lines as they are in the saved files. */
   repairs: Repair[];
+  /** If it makes a check retry: what has yet to be seen of that check, and the draft that has it as it was. */
+  retry?: Required<Pick<Proposal, 'probe'>> & Pick<Proposal, 'takes'> & { from: Draft; at: Line };
 }
 
 /** The test's files, and for those that may not be edited, why. */
@@ -30,9 +33,12 @@ export function candidatesFor(
     return proposers
       .flatMap((proposer) => proposer({ ...lines, files }))
       .flatMap((proposal) => {
-        const refusal = typeof proposal === 'string' ? proposal : reach.get(proposal.code.file);
+        const refusal =
+          'why' in proposal
+            ? `${nameOfLine(from.draft.originOf(proposal))} ${proposal.why}.`
+            : reach.get(proposal.code.file);
         if (refusal) refusals.add(refusal);
-        return refusal || typeof proposal === 'string' ? [] : (apply(proposal, from) ?? []);
+        return refusal || 'why' in proposal ? [] : (apply(proposal, from) ?? []);
       });
   };
   const start = { draft, repairs: [] };
@@ -54,7 +60,13 @@ export function candidatesFor(
 }
 
 /** Nothing if the edit does not come out clean. */
-export function apply({ code, edits, ...repair }: Proposal, to: Candidate): Candidate | undefined {
+export function apply(
+  { kind, code, line, summary, edits, probe, takes }: Proposal,
+  to: Candidate,
+): Candidate | undefined {
   const edited = code.with(edits);
-  return edited && { draft: to.draft.with(edited), repairs: [...to.repairs, { ...repair, file: code.file }] };
+  if (!edited) return undefined;
+  const at = to.draft.originOf({ file: code.file, line });
+  const repairs = [...to.repairs, { kind, ...at, summary }];
+  return { draft: to.draft.with(edited), repairs, ...(probe && { retry: { probe, takes, from: to.draft, at } }) };
 }

@@ -1,8 +1,9 @@
-// One file of the suite as it is saved, for edits that leave the rest of it alone.
+// One file of the suite as it is saved, with its scopes, for edits that leave the rest of it alone.
+import traverse, { type Binding, type NodePath } from '@babel/traverse';
 import type { File, Function as FunctionNode, Node } from '@babel/types';
 import MagicString from 'magic-string';
 import { parseFile } from '../changes/syntax.js';
-import { childrenOf, descendantsOf } from '../races/statement.js';
+import { descendantsOf, endOf, isFunction, spansLine, startOf } from './nodes.js';
 
 /** Puts `text` in place of a range, which may be empty. */
 export interface Edit {
@@ -11,7 +12,9 @@ export interface Edit {
   text: string;
 }
 
-const FUNCTION = /^(Function(Declaration|Expression)|ArrowFunctionExpression|(Object|Class(Private)?)Method)$/;
+const SIMPLE_STATEMENT = /^(ExpressionStatement|VariableDeclaration|ReturnStatement)$/;
+const MAX_QUOTED_LINES = 16;
+const MAX_QUOTED_CHARACTERS = 300;
 
 export class Code {
   /** Relative to the config's folder. */
@@ -20,39 +23,56 @@ export class Code {
   /** Each before those inside it. */
   readonly nodes: Node[];
   readonly #comments: string[];
-  readonly #parents = new Map<Node, Node>();
+  readonly #paths = new Map<Node, NodePath>();
+  readonly #functions: { node: FunctionNode; name?: string }[];
 
   /** Nothing if it does not parse. */
   static parse(text: string, file: string): Code | undefined {
     const tree = parseFile(text, file);
-    return tree && new Code(text, file, tree);
+    try {
+      return tree && new Code(text, file, tree);
+    } catch {
+      // Babel refuses some declarations that TypeScript merges.
+      return undefined;
+    }
   }
 
   private constructor(text: string, file: string, tree: File) {
     this.file = file;
     this.text = text;
-    this.nodes = descendantsOf(tree.program);
     this.#comments = (tree.comments ?? []).map(({ value }) => value.replace(/\s+/g, ' ')).sort();
-    for (const node of this.nodes) for (const child of childrenOf(node)) this.#parents.set(child, node);
+    traverse(tree, { enter: (path) => void this.#paths.set(path.node, path) });
+    this.nodes = [...this.#paths.keys()];
+    this.#functions = this.nodes.filter(isFunction).map((node) => ({ node, name: this.nameOf(node) }));
   }
 
   /** Nothing if the edits would break the syntax or lose a comment. */
   with(edits: Edit[]): Code | undefined {
-    const text = new MagicString(this.text);
-    for (const { start, end, text: added } of edits) {
-      if (start === end) text.appendLeft(start, added);
-      else text.update(start, end, added);
-    }
-    const edited = Code.parse(text.toString(), this.file);
+    const edited = Code.parse(applied(this.text, edits), this.file);
     return edited && this.#comments.every((comment) => edited.#comments.includes(comment)) ? edited : undefined;
   }
 
-  textOf(node: Node): string {
-    return this.text.slice(startOf(node), endOf(node));
+  /** With those of `edits` that lie in it. */
+  textOf(node: Node, edits: Edit[] = []): string {
+    const [from, to] = [startOf(node), endOf(node)];
+    const inside = edits.filter(({ start, end }) => from <= start && end <= to);
+    const moved = inside.map(({ start, end, text }) => ({ start: start - from, end: end - from, text }));
+    return applied(this.text.slice(from, to), moved);
+  }
+
+  /** The innermost simple statement on this line, on one line. Or else the line itself. */
+  quote(line: number): string {
+    const statement = this.nodesAt(line).find(
+      ({ type, loc }) => SIMPLE_STATEMENT.test(type) && loc && loc.end.line - loc.start.line < MAX_QUOTED_LINES,
+    );
+    if (!statement) return (this.text.split('\n')[line - 1] ?? '').trim().slice(0, MAX_QUOTED_CHARACTERS);
+    return this.textOf(statement)
+      .replace(/\s*\n\s*(?=\.)/g, '')
+      .replace(/\s*\n\s*/g, ' ');
   }
 
   parentOf(node: Node): Node | undefined {
-    return this.#parents.get(node);
+    return this.#paths.get(node)?.parent;
   }
 
   /** Innermost first. */
@@ -65,9 +85,21 @@ export class Code {
     return this.ancestorsOf(node).find(isFunction);
   }
 
+  functionsNamed(name: string): FunctionNode[] {
+    return this.#functions.filter((each) => each.name === name).map(({ node }) => node);
+  }
+
+  /** Its own, or that of the variable or property that holds it. */
+  nameOf(node: FunctionNode): string | undefined {
+    const holder = node.type.endsWith('Expression') ? this.parentOf(node) : node;
+    if (holder?.type === 'AssignmentExpression') return /[\w$]+$/.exec(this.textOf(holder.left))?.[0];
+    const name = holder && ('key' in holder ? holder.key : 'id' in holder ? holder.id : undefined);
+    return name?.type === 'Identifier' ? name.name : undefined;
+  }
+
   /** All that spans this line, innermost first. */
   nodesAt(line: number): Node[] {
-    return this.nodes.filter(({ loc }) => loc && loc.start.line <= line && line <= loc.end.line).reverse();
+    return this.nodes.filter((node) => spansLine(node, line)).reverse();
   }
 
   /** The statement of a block that this is, or is a part of. */
@@ -78,61 +110,37 @@ export class Code {
   /** The other statements of its block, each side in order. */
   neighboursOf(statement: Node): { before: Node[]; after: Node[] } {
     const block = this.parentOf(statement);
-    const all: Node[] = block?.type === 'BlockStatement' ? block.body : [statement];
+    const all: Node[] = block?.type === 'BlockStatement' || block?.type === 'Program' ? block.body : [statement];
     const at = all.indexOf(statement);
     return { before: all.slice(0, at), after: all.slice(at + 1) };
   }
 
-  /** For a variable that is in scope at `use`, and set only once: its value, and the statement that sets it. */
-  constantAt(name: string, use: Node): { value: Node; statement: Node } | undefined {
-    for (const scope of this.ancestorsOf(use)) {
-      if (isFunction(scope) && scope.params.some((param) => namesIn(param).includes(name))) return undefined;
-      for (const statement of scope.type === 'BlockStatement' || scope.type === 'Program' ? scope.body : []) {
-        if (statement.type !== 'VariableDeclaration') continue;
-        const { init } = statement.declarations.find(({ id }) => namesIn(id).includes(name)) ?? {};
-        if (init === undefined) continue;
-        const isSet = (node: Node): boolean =>
-          (node.type === 'AssignmentExpression' && namesIn(node.left).includes(name)) ||
-          (node.type === 'UpdateExpression' && namesIn(node).includes(name));
-        const isConstant = statement.kind === 'const' || !descendantsOf(scope).some(isSet);
-        return init && isConstant ? { value: init, statement } : undefined;
-      }
-    }
-    return undefined;
+  /** The variable that an identifier names. Nothing for a global, or the name of a property. */
+  variableOf(node: Node): Binding | undefined {
+    const path = this.#paths.get(node);
+    if (node.type !== 'Identifier' || !path) return undefined;
+    const { scope } = path;
+    const isUsed: boolean = path.isReferencedIdentifier();
+    return isUsed || path.isBindingIdentifier() ? scope.getBinding(node.name) : undefined;
+  }
+
+  /** Those that it names, each once. */
+  variablesIn(node: Node): Binding[] {
+    return [...new Set(descendantsOf(node).flatMap((each) => this.variableOf(each) ?? []))];
+  }
+
+  /** Whether a new variable beside this could clash with another of that name, or hide one. */
+  isNameTaken(name: string, at: Node): boolean {
+    const block = this.ancestorsOf(at).find(({ type }) => type === 'BlockStatement') ?? at;
+    return descendantsOf(block).some((node) => node.type === 'Identifier' && node.name === name);
   }
 }
 
-export function isFunction(node: Node): node is FunctionNode {
-  return FUNCTION.test(node.type);
-}
-
-/** Without what is inside its functions, which runs at another time or in the page. */
-export function ownNodesOf(node: Node): Node[] {
-  return [node, ...childrenOf(node).flatMap((child) => (isFunction(child) ? [child] : ownNodesOf(child)))];
-}
-
-/** The variables that it names, once for each use. */
-export function namesIn(node: Node): string[] {
-  if (node.type === 'Identifier') return [node.name];
-  const isFixed = 'computed' in node && !node.computed;
-  const key = isFixed && ('property' in node ? node.property : 'key' in node && node.key);
-  const isShorthand = node.type === 'ObjectProperty' && node.shorthand;
-  return isShorthand ? namesIn(node.value) : childrenOf(node).flatMap((child) => (child === key ? [] : namesIn(child)));
-}
-
-/** The variables that a statement brings into its block. */
-export function declaredBy(statement: Node): string[] {
-  return statement.type === 'VariableDeclaration' ? statement.declarations.flatMap(({ id }) => namesIn(id)) : [];
-}
-
-export function startOf({ start }: Node): number {
-  return start ?? 0;
-}
-
-export function endOf({ end }: Node): number {
-  return end ?? 0;
-}
-
-export function lineOf({ loc }: Node): number {
-  return loc?.start.line ?? 0;
+function applied(text: string, edits: Edit[]): string {
+  const edited = new MagicString(text);
+  for (const { start, end, text: added } of edits) {
+    if (start === end) edited.appendLeft(start, added);
+    else edited.update(start, end, added);
+  }
+  return edited.toString();
 }

@@ -1,5 +1,6 @@
-import { diffArrays } from 'diff';
-import type { Code } from './code.js';
+import { isDeepStrictEqual } from 'node:util';
+import { diffArrays, diffLines } from 'diff';
+import type { Code, Edit } from './code.js';
 import type { Line } from './repair.js';
 
 /** The suite's files with some edits, in memory. A draft never changes. */
@@ -35,6 +36,25 @@ export class Draft {
     return { file, line: this.#compare(file, other).places[line - 1] ?? line };
   }
 
+  /** Where one of its lines is in the saved file. */
+  originOf(line: Line): Line {
+    return new Draft(this.#originals).follow(line, this);
+  }
+
+  /** With the edits too that another draft has made since a common one. Nothing if the two edit one line differently. */
+  mergedWith(other: Draft, common: Draft): Draft | undefined {
+    const edited = new Map(this.edited);
+    for (const { before, after } of other.changesSince(common)) {
+      const own = editsBetween(before, this.get(before.file) ?? before);
+      const added = editsBetween(before, after).filter((edit) => !own.some((each) => isDeepStrictEqual(each, edit)));
+      const clashes = added.some((a) => own.some((b) => a.start <= b.end && b.start <= a.end));
+      const merged = clashes ? undefined : before.with([...own, ...added]);
+      if (!merged) return undefined;
+      edited.set(merged.file, merged);
+    }
+    return new Draft(this.#originals, edited);
+  }
+
   /** The lines of a file that another draft does not have. */
   newLines(file: string, other: Draft): Set<number> {
     return this.#compare(file, other).added;
@@ -64,4 +84,18 @@ export class Draft {
       places[at] = [...added].find((line) => after[line - 1]?.trim() === before[at]?.trim()) ?? places[at] ?? 0;
     return { places, added };
   }
+}
+
+/** Of whole lines. */
+function editsBetween(before: Code, after: Code): Edit[] {
+  const edits: Edit[] = [];
+  let at = 0;
+  for (const { value, added, removed } of diffLines(before.text, after.text)) {
+    const [start, end] = [at, added ? at : at + value.length];
+    const last = edits.at(-1);
+    if (added && last?.end === start) last.text += value;
+    else if (added || removed) edits.push({ start, end, text: added ? value : '' });
+    at = end;
+  }
+  return edits;
 }

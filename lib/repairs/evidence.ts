@@ -1,12 +1,19 @@
 // What a proved race says of the test's code, and of the application.
-import { ACTION } from '../races/advice.js';
-import type { FoundRace } from '../races/search.js';
+import type { FoundRace } from '../races/found-race.js';
 import { failureOf } from '../results/attempt.js';
 import { familyOf, idOf, placeIn } from '../stress/suspect.js';
-import { heldIn, NO_TIMELINE, stepsThatOvertook, type TestStep } from '../stress/trace.js';
-import type { Evidence, Line } from './repair.js';
+import {
+  ACTION,
+  heldIn,
+  type Moment,
+  NO_TIMELINE,
+  stepsThatOvertook,
+  type TestStep,
+  type Timeline,
+} from '../stress/trace.js';
+import type { Line, RaceInCode } from './repair.js';
 
-export type Lines = Omit<Evidence, 'files'>;
+export type Lines = Omit<RaceInCode, 'files'>;
 
 /** `move` takes each line to where it is now. */
 export function linesOf(race: FoundRace, move: (line: Line) => Line = (line) => line): Lines {
@@ -32,16 +39,33 @@ export function linesOf(race: FoundRace, move: (line: Line) => Line = (line) => 
     pausedAt: placesOf(timeline.steps.find((step) => step.name === name)),
     failedAt: failedStep.length === 0 && location ? [move(location)] : failedStep,
     steps: timeline.steps.toReversed().flatMap(placesOf),
+    skipsARequest: skipsARequest(race.passing.trace ?? NO_TIMELINE, timeline.steps.findLast(isThere)),
     // Each input raises its own events, and those of the last before the failure are what the page missed.
     overtakers: [...new Set(kind === 'event' ? actions.toReversed() : actions)].slice(0, 2).map(placesBefore),
   };
+}
+
+function skipsARequest({ steps, moments }: Timeline, failed: TestStep | undefined): boolean {
+  const wait = steps.find(({ name }) => name === failed?.name);
+  const action = wait && steps.slice(0, steps.indexOf(wait)).findLast(({ call }) => ACTION.test(call));
+  if (!wait || !action) return false;
+  const addressOf = ({ name }: Moment): string => name.replace(/ #\d+$/, '');
+  const requests = moments.filter(
+    ({ kind, atMs }) => kind === 'request' && atMs >= action.atMs && atMs <= (wait.endMs ?? 0),
+  );
+  const isMissed = ({ atMs, endMs = Infinity }: Moment): boolean =>
+    (/Request/.test(wait.call) ? atMs : endMs) < wait.atMs;
+  const missed = requests.filter(isMissed).map(addressOf);
+  return requests.some((request) => !isMissed(request) && missed.includes(addressOf(request)));
 }
 
 /** Those of its failing run and of its passing one, which got further. */
 export function filesOf(race: FoundRace): string[] {
   const { failedAt, steps } = linesOf(race);
   const later = linesOf({ ...race, failing: race.passing }).steps;
-  return [...new Set([...failedAt, ...steps, ...later].map(({ file }) => file))];
+  const checks = race.passing.trace?.checks.flatMap(({ name }) => placeIn(name) ?? []) ?? [];
+  const own = checks.filter(({ file }) => !file.split('/').includes('node_modules'));
+  return [...new Set([...failedAt, ...steps, ...later, ...own].map(({ file }) => file))];
 }
 
 /** A sentence, if the page keeps the answer that comes last and not the one that it asked for last. */

@@ -1,6 +1,7 @@
 // Edits that follow a file's own indentation, line endings, semicolons and quotes.
 import type { Node } from '@babel/types';
-import { type Code, type Edit, endOf, startOf } from './code.js';
+import type { Code, Edit } from './code.js';
+import { descendantsOf, endOf, startOf } from './nodes.js';
 
 export function replace(node: Node, text: string): Edit {
   return { start: startOf(node), end: endOf(node), text };
@@ -44,18 +45,20 @@ export function moveAbove(target: Node, statements: Node[], code: Code): Edit[] 
   return [insertAt(lineStart, text), ...ranges.map((range) => ({ ...range, text: '' }))];
 }
 
-/** Indents statements between two new lines. Nothing if that would change a text that spans lines. */
-export function wrap(first: Node, last: Node, open: string, close: string, code: Code): Edit[] | undefined {
-  const [start, end] = [linesOf(first, code)?.start, linesOf(last, code)?.end];
-  if (start === undefined || end === undefined) return undefined;
-  const isInside = (node: Node): boolean => startOf(node) >= start && endOf(node) <= end;
+/**
+ * A function that runs these statements and gives a value, laid out for a place in the statement `at`, which is as deep as
+ * they are. Nothing if indenting them would change a text that spans lines.
+ */
+export function functionWith(statements: Node[], value: string, at: Node, code: Code): string | undefined {
   const isText = (node: Node): boolean => node.type === 'TemplateElement' || node.type === 'StringLiteral';
-  if (code.nodes.some((node) => isText(node) && isInside(node) && code.textOf(node).includes('\n'))) return undefined;
-  const { indent, eol } = placeOf(first, code);
-  const block = code.parentOf(first);
+  if (statements.flatMap(descendantsOf).some((node) => isText(node) && code.textOf(node).includes('\n')))
+    return undefined;
+  const { indent, eol } = placeOf(at, code);
+  const block = code.parentOf(at);
   const step = indent.slice(block ? placeOf(block, code).indent.length : 0) || '  ';
-  const body = code.text.slice(start, end).replace(/^(?=[ \t]*\S)/gm, step);
-  return [{ start, end, text: `${indent}${open}${eol}${body}${indent}${close}${semicolonOf(last, code)}${eol}` }];
+  const lines = [...statements.map((each) => code.textOf(each)), `return ${value}${semicolonOf(at, code)}`];
+  const body = lines.map((line) => `${indent}${line}${eol}`).join('');
+  return `async () => {${eol}${body.replace(/^(?=[ \t]*\S)/gm, step)}${indent}}`;
 }
 
 function linesOf(statement: Node, code: Code): { start: number; end: number } | undefined {

@@ -1,93 +1,107 @@
 // Mends the races of one test, one after another. Processes and files are behind a lab.
+
+import type { Run } from '../experiments/log.js';
+import type { FoundRace } from '../races/found-race.js';
 import type { Searched } from '../races/gate.js';
-import type { Run } from '../races/lab.js';
-import type { FoundRace, Replay } from '../races/search.js';
 import { failureOf } from '../results/attempt.js';
 import { firstLine } from '../results/error-signature.js';
 import type { Fix, RaceTest, Repair } from '../results/race-result.js';
-import { apply, type Candidate, candidatesFor, type Reach } from './candidates.js';
+import { adviceAsEdit } from './advice.js';
+import type { Candidate, Reach } from './candidates.js';
 import type { Draft } from './draft.js';
-import { dropSleeps } from './drop-sleep.js';
 import { filesOf, linesOf, staleAnswerIn } from './evidence.js';
-import { type Known, replayOf, waitedForTheLateThing } from './replay.js';
+import { KeptSleeps } from './kept-sleeps.js';
+import type { RepairLab } from './lab.js';
+import { type Known, replayOf } from './replay.js';
+import { strictCandidates } from './strict-candidates.js';
 
 const MAX_RACES = 12;
 
-export interface RepairLab {
-  /** Reads these files into the drafts. */
-  open(files: string[]): Promise<Reach>;
-  /**
-   * Searches the test as this draft has it. A sentence if it could not be run.
-   * @throws {OutOfTime}
-   */
-  search(draft: Draft, replays: Replay[], doing: string): Promise<Searched | string>;
-  /** A sentence if a test that uses the edited code passed before and does not now, or if that cannot be checked. */
-  findHarm(draft: Draft, before: Draft): Promise<string | undefined>;
+export interface Mended {
+  fix: Omit<Fix, 'races' | 'patch'>;
+  /** Only if the test holds. Otherwise no edit is kept, not even one that mended some of its races. */
+  proved?: { draft: Draft; test: RaceTest };
+  /** For each race that an edit mended. */
+  advice: Map<FoundRace, string[]>;
 }
 
 /** What a candidate came to. `next` are the races that the test still has. */
-type Trial = { held: Searched } | { next: Known[] } | { reason: string };
+type Showing = { held: Searched } | { next: Known[] } | { reason: string };
 
 export class Mending {
   readonly #lab: RepairLab;
   readonly #start: Draft;
+  readonly #dropsSleeps: boolean;
   /** Every race so far. Each trial replays them all. */
   readonly #known: Known[];
   readonly #tried = new Set<string>();
+  readonly #advice = new Map<FoundRace, string[]>();
   #reach: Reach = new Map();
 
   /** `found` is the draft in which the races were found, and `start` has what was mended for other tests since. */
-  constructor(lab: RepairLab, races: FoundRace[], found: Draft, start: Draft) {
+  constructor(lab: RepairLab, races: FoundRace[], found: Draft, start: Draft, { dropSleeps = false } = {}) {
     this.#lab = lab;
     this.#start = start;
+    this.#dropsSleeps = dropSleeps;
     this.#known = races.map((race) => ({ race, draft: found }));
   }
 
-  /** With `proved` only if the test holds. Otherwise no edit is kept, not even one that mended some of its races. */
-  async run(): Promise<{ fix: Omit<Fix, 'races'>; proved?: { draft: Draft; test: RaceTest } }> {
+  async run(): Promise<Mended> {
     let [current, open]: [Candidate, Known[]] = [{ draft: this.#start, repairs: [] }, [...this.#known]];
     while (this.#known.length <= MAX_RACES) {
       const step = await this.#step(current, open);
       if (!step) break;
-      current = step.candidate;
-      if ('held' in step.trial) return this.#finish(current, step.trial.held);
-      open = step.trial.next;
+      const { candidate, trial } = step;
+      current = { draft: candidate.draft, repairs: [...current.repairs, ...candidate.repairs] };
+      if ('held' in trial) return this.#finish(current, trial.held);
+      open = trial.next;
       this.#known.push(...open);
     }
     const [stale] = open.flatMap(({ race }) => staleAnswerIn(race) ?? []);
     for (const repair of current.repairs)
       this.#tried.add(`${describe([repair])}: that mended one race, and the test has another.`);
-    const summary = this.#tried.size > 0 ? 'No repair was proved.' : 'Kiln knows no repair for a race of this shape.';
-    const outcome = stale ? 'application' : 'unmended';
-    return { fix: { outcome, summary: stale ?? summary, repairs: [], tried: [...this.#tried] } };
+    return this.#unmended(stale);
   }
 
   /** The first candidate after which the test holds, or has only other races. */
   async #step(
     current: Candidate,
     open: Known[],
-  ): Promise<{ candidate: Candidate; trial: Exclude<Trial, { reason: string }> } | undefined> {
+  ): Promise<{ candidate: Candidate; trial: Exclude<Showing, { reason: string }> } | undefined> {
     this.#reach = new Map([...this.#reach, ...(await this.#lab.open(open.flatMap(({ race }) => filesOf(race))))]);
-    for (const { race, draft } of open) {
-      const lines = linesOf(race, (line) => current.draft.follow(line, draft));
-      const { candidates, refusals } = candidatesFor(lines, current.draft, this.#reach);
-      for (const refusal of refusals) this.#tried.add(refusal);
-      // What was mended for another test may have been this one's race too.
-      const isRewritten = lines.failedAt.some((line) => current.draft.hasNew(line, draft));
-      const mayBeMended =
-        current.repairs.length === 0 && current.draft !== draft && (isRewritten || candidates.length === 0);
-      const isShared = filesOf(race).some((file) => current.draft.get(file) !== draft.get(file));
-      for (const each of [...(mayBeMended && isShared ? [current] : []), ...candidates]) {
-        const repairs = each.repairs.map((repair) => ({ ...repair, ...this.#start.follow(repair, current.draft) }));
-        const trial = await this.#try({ ...each, repairs }, current.draft, race);
-        if (!('reason' in trial)) return { candidate: { ...each, repairs: [...current.repairs, ...repairs] }, trial };
-        if (repairs.length > 0) this.#tried.add(`${describe(repairs)}: ${trial.reason}`);
+    for (const known of open)
+      for await (const candidate of this.#candidatesFor(known, current)) {
+        const trial = await this.#try(candidate, current.draft, known.race);
+        const isEdit = candidate.repairs.length > 0;
+        if ('reason' in trial) {
+          if (isEdit) this.#tried.add(`${describe(candidate.repairs)}: ${trial.reason}`);
+          continue;
+        }
+        if (isEdit) this.#advice.set(known.race, adviceAsEdit(candidate, current.draft));
+        return { candidate, trial };
       }
-    }
     return undefined;
   }
 
-  async #try({ draft, repairs }: Candidate, before: Draft, target?: FoundRace): Promise<Trial> {
+  /** What was mended for another test may have been this one's race too, so the draft as it is may be a candidate. */
+  async *#candidatesFor({ race, draft: found }: Known, { draft, repairs }: Candidate): AsyncGenerator<Candidate> {
+    const lines = linesOf(race, (line) => draft.follow(line, found));
+    const isShared = repairs.length === 0 && filesOf(race).some((file) => draft.get(file) !== found.get(file));
+    const isRewritten = lines.failedAt.some((line) => draft.hasNew(line, found));
+    if (isShared && isRewritten) yield { draft, repairs: [] };
+    let hasOwn = false;
+    for await (const candidate of strictCandidates(
+      { race, lines, draft, reach: this.#reach },
+      this.#lab,
+      this.#tried,
+    )) {
+      hasOwn = true;
+      yield candidate;
+    }
+    if (isShared && !isRewritten && !hasOwn) yield { draft, repairs: [] };
+  }
+
+  async #try({ draft, repairs }: Candidate, before: Draft, target?: FoundRace): Promise<Showing> {
     const replays = this.#known.map((known) => replayOf(known, draft, before, !target || known.race === target));
     const doing = repairs.length > 0 ? describe(repairs) : 'the repairs of other tests';
     const searched = await this.#lab.search(draft, replays, doing);
@@ -102,46 +116,43 @@ export class Mending {
     return { reason: isWorse ? 'it then fails with no delay.' : `it is then ${test.verdict}. ${test.summary}` };
   }
 
-  /** Sleeps go last, since a test that kept its sleep also shows that the page stays right for that long. */
-  async #finish(mended: Candidate, held: Searched): ReturnType<Mending['run']> {
-    const options = [{ candidate: mended, held }];
-    const tidy = this.#withoutSleeps(mended);
-    const trial =
-      tidy && (await this.#try({ ...tidy, repairs: tidy.repairs.slice(mended.repairs.length) }, mended.draft));
-    if (
-      tidy &&
-      trial &&
-      'held' in trial &&
-      waitedForTheLateThing(trial.held.search?.replayed ?? [], tidy.draft, this.#start)
-    )
-      options.unshift({ candidate: tidy, held: trial.held });
-    for (const { candidate, held } of options) {
-      const { draft, repairs } = candidate;
-      const harm = repairs.length > 0 ? await this.#lab.findHarm(draft, this.#start) : undefined;
-      if (harm) this.#tried.add(`${describe(repairs)}: ${harm}`);
-      if (harm) continue;
-      const by = repairs.length > 0 ? '' : 'The repair of another test mended it. ';
-      const summary = `${by}It passed ${held.search?.replayed.length} runs under the delay that failed it, and no other delay fails it.`;
-      return { fix: { outcome: 'mended', summary, repairs, tried: [] }, proved: { draft, test: held.test } };
+  async #finish(mended: Candidate, held: Searched): Promise<Mended> {
+    if (mended.repairs.length === 0) return this.#proved(mended, held, []);
+    const traces = await this.#lab.runUsers(mended.draft, this.#start, mended.repairs);
+    if (typeof traces === 'string') {
+      this.#tried.add(`${describe(mended.repairs)}: ${traces}`);
+      this.#advice.clear();
+      return this.#unmended();
     }
-    return { fix: { outcome: 'unmended', summary: 'No repair was proved.', repairs: [], tried: [...this.#tried] } };
+    const sleeps = new KeptSleeps(mended.draft, this.#start, [...this.#reach.keys()], held, traces);
+    const without = this.#dropsSleeps ? sleeps.dropped() : undefined;
+    if (!without) return this.#proved(mended, held, sleeps.notes());
+
+    // Sleeps go last, since a test that kept its sleep has also shown that the page stays right for that long.
+    const trial = await this.#try(without, mended.draft);
+    if (!('held' in trial))
+      return this.#proved(mended, held, sleeps.notes('reason' in trial ? trial.reason : 'it has another race.'));
+    const objection =
+      sleeps.objectionTo(without, trial.held) ??
+      (await this.#lab.runUsers(without.draft, this.#start, without.repairs));
+    if (typeof objection === 'string') return this.#proved(mended, held, sleeps.notes(objection));
+    const all = { draft: without.draft, repairs: [...mended.repairs, ...without.repairs] };
+    return this.#proved(all, trial.held, sleeps.notesOnceDropped());
   }
 
-  #withoutSleeps(mended: Candidate): Candidate | undefined {
-    const files = [...this.#reach.keys()].flatMap((file) => mended.draft.get(file) ?? []);
-    let tidy = mended;
-    for (const { after } of mended.draft.changesSince(this.#start)) {
-      const sleeps = dropSleeps(after, mended.draft.newLines(after.file, this.#start), files);
-      const [first] = sleeps;
-      const applied = first && apply({ ...first, edits: sleeps.flatMap(({ edits }) => edits) }, tidy);
-      const repairs = sleeps.map(({ kind, line, summary }) => ({
-        kind,
-        summary,
-        ...this.#start.follow({ file: after.file, line }, mended.draft),
-      }));
-      if (applied) tidy = { draft: applied.draft, repairs: [...tidy.repairs, ...repairs] };
-    }
-    return tidy === mended ? undefined : tidy;
+  #proved({ draft, repairs }: Candidate, { test, search }: Searched, notes: string[]): Mended {
+    const by = repairs.length > 0 ? '' : 'The repair of another test mended it. ';
+    const summary = `${by}It passed ${search?.replayed.length} runs under the delay that failed it, and no other delay fails it.`;
+    const fix = { outcome: 'mended' as const, summary, repairs, notes, tried: [] };
+    return { fix, proved: { draft, test }, advice: this.#advice };
+  }
+
+  #unmended(stale?: string): Mended {
+    const tried = [...this.#tried];
+    const summary =
+      stale ?? (tried.length > 0 ? 'No repair was proved.' : 'Kiln knows no repair for a race of this shape.');
+    const outcome = stale ? 'application' : 'unmended';
+    return { fix: { outcome, summary, repairs: [], tried }, advice: this.#advice };
   }
 }
 

@@ -1,7 +1,7 @@
 // Whether code can be run again with no effect. What is not known to be harmless is taken to have one.
 import type { Function as FunctionNode, Node } from '@babel/types';
-import { descendantsOf, methodCallOf } from '../races/statement.js';
-import { type Code, isFunction, namesIn } from './code.js';
+import type { Code } from './code.js';
+import { contains, descendantsOf, isFunction, methodCallOf } from './nodes.js';
 
 const words = (list: string): Set<string> => new Set(list.trim().split(/\s+/));
 
@@ -9,7 +9,8 @@ const HARMLESS = words(`
   all allInnerTexts allTextContents and ariaSnapshot boundingBox consoleMessages content contentFrame context cookies count
   first frame frameLocator frames getAttribute innerHTML innerText inputValue isChecked isClosed isDisabled isEditable
   isEnabled isHidden isVisible last locator mainFrame nth or page pageErrors pages storageState textContent title url
-  viewportSize waitFor waitForSelector waitForTimeout $ $$ expect
+  viewportSize waitFor waitForSelector waitForTimeout $ $$ expect poll soft toPass toMatch toMatchObject toStrictEqual
+  configure any anything arrayContaining closeTo objectContaining stringContaining stringMatching
 
   closest contains getAttributeNames getBoundingClientRect getClientRects getComputedStyle getElementById
   getElementsByClassName getElementsByTagName getItem getPropertyValue getRangeAt getSelection hasAttribute hasFocus matches
@@ -24,11 +25,18 @@ const HARMLESS = words(`
 const RUNS_IN_PAGE = words('evaluate evaluateAll $eval $$eval');
 const CHANGES_ITS_OBJECT = words('add forEach push reverse set sort');
 
-/** `helpers` are the files in which to look up what it calls. */
+/** `helpers` are the files in which to look up what it calls, and its own. */
 export function isRead(root: Node, helpers: Code[], entered = new Set<Node>()): boolean {
   const nodes = descendantsOf(root);
-  const locals = nodes.flatMap((node) => (node.type === 'VariableDeclarator' ? namesIn(node.id) : []));
-  const isLocal = (node: Node): boolean => node.type === 'Identifier' && locals.includes(node.name);
+  const declarationOf = (node: Node): Node | undefined =>
+    helpers.flatMap((code) => code.variableOf(node)?.path.node ?? []).find((declared) => contains(root, declared));
+  const isLocal = (node: Node): boolean => declarationOf(node) !== undefined;
+  // A local variable may still hold a list that others see.
+  const isOwnList = (node: Node): boolean => {
+    const declared = declarationOf(node);
+    const value = declared?.type === 'VariableDeclarator' ? declared.init : node;
+    return value?.type === 'ArrayExpression' || value?.type === 'NewExpression' || value?.type === 'AwaitExpression';
+  };
   const isHarmless = (name: string, otherwise: boolean): boolean => {
     const own = functionsNamed(name, helpers);
     const isFine = (each: Node): boolean => entered.has(each) || isRead(each, helpers, new Set([...entered, each]));
@@ -47,7 +55,7 @@ export function isRead(root: Node, helpers: Code[], entered = new Set<Node>()): 
     // `location.replace` navigates, and `request.get` asks a server.
     if (objectName === 'location' || (object.type === 'Identifier' && object.name === 'location')) return false;
     if (name === 'get' && objectName === 'searchParams') return true;
-    if (CHANGES_ITS_OBJECT.has(name) && (isLocal(object) || object.type === 'ArrayExpression')) return true;
+    if (CHANGES_ITS_OBJECT.has(name) && isOwnList(object)) return true;
     return isHarmless(name, HARMLESS.has(name) || /^(getBy|toBe|toHave(?!Screenshot)|toContain|toEqual)/.test(name));
   };
   return nodes.every((node) => {
@@ -70,18 +78,5 @@ export function isRead(root: Node, helpers: Code[], entered = new Set<Node>()): 
 
 /** Functions and methods alike, since types would be needed to tell which one a call means. */
 export function functionsNamed(name: string, helpers: Code[]): FunctionNode[] {
-  return helpers.flatMap((code) => code.nodes.filter(isFunction).filter((node) => nameOf(node, code) === name));
-}
-
-/** The name in a call of a function or a method. */
-export function calledName(call: Node): string | undefined {
-  const isPlain = call.type === 'CallExpression' && call.callee.type === 'Identifier';
-  return isPlain ? namesIn(call.callee)[0] : methodCallOf(call)?.name;
-}
-
-export function nameOf(node: FunctionNode, code: Code): string | undefined {
-  const holder = node.type.endsWith('Expression') ? code.parentOf(node) : node;
-  if (holder?.type === 'AssignmentExpression') return /[\w$]+$/.exec(code.textOf(holder.left))?.[0];
-  const name = holder && ('key' in holder ? holder.key : 'id' in holder ? holder.id : undefined);
-  return name?.type === 'Identifier' ? name.name : undefined;
+  return helpers.flatMap((code) => code.functionsNamed(name));
 }

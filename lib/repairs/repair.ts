@@ -1,6 +1,7 @@
 import type { Repair } from '../results/race-result.js';
 import type { RaceKind } from '../stress/suspect.js';
 import type { Code, Edit } from './code.js';
+import type { Reading } from './reading.js';
 
 export interface Line {
   file: string;
@@ -8,7 +9,7 @@ export interface Line {
 }
 
 /** A race, with its lines as they are in the files that go with it. */
-export interface Evidence {
+export interface RaceInCode {
   kind: RaceKind;
   /** A pause in the test is what fails it. */
   isTestLate: boolean;
@@ -20,6 +21,8 @@ export interface Evidence {
   steps: Line[];
   /** For each action that went ahead of the late thing: its line, and the line of the test that led there. */
   overtakers: Line[][];
+  /** For a wait that failed: when it passes, it lets a request go by and takes a later one to the same address. */
+  skipsARequest?: boolean;
   /** The files that the test was seen to run. */
   files: Code[];
 }
@@ -28,10 +31,22 @@ export interface Evidence {
 export interface Proposal extends Pick<Repair, 'kind' | 'line' | 'summary'> {
   code: Code;
   edits: Edit[];
+  /** For a retry: the edits that show whether it is as strict, given the files of all tests that may reach it. */
+  probe?(files: Code[]): Map<Code, Edit[]>;
+  /** For a web-first form: the type that its expected value must have. */
+  takes?: Reading['expectedType'];
 }
 
-/** Proposals, and sentences that say why there is none. */
-export type Proposer = (evidence: Evidence) => (Proposal | string)[];
+/** Why a line is left as it is. */
+export interface Refusal extends Line {
+  why: string;
+}
+
+export type Proposer = (evidence: RaceInCode) => (Proposal | Refusal)[];
+
+export function nameOfLine({ file, line }: Line): string {
+  return `${file}:${line}`;
+}
 
 /** Each of these lines with its file. */
 export function inFiles(lines: Line[], files: Code[]): { code: Code; line: number }[] {

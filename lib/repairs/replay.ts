@@ -1,10 +1,9 @@
 // The runs that put an edited test under the delay that failed it.
-import type { Run } from '../races/lab.js';
-import { failed } from '../races/runs.js';
-import type { FoundRace, Replay } from '../races/search.js';
+import { failed } from '../experiments/log.js';
+import type { FoundRace } from '../races/found-race.js';
+import type { Replay } from '../races/search.js';
 import { failureOf } from '../results/attempt.js';
 import { familyOf, idOf, placeIn } from '../stress/suspect.js';
-import { heldIn } from '../stress/trace.js';
 import type { Draft } from './draft.js';
 import { linesOf } from './evidence.js';
 import type { Line } from './repair.js';
@@ -42,21 +41,6 @@ export function replayOf({ race, draft: found }: Known, draft: Draft, before: Dr
       return !at || isSame(at, failedAt) || isNew(at);
     },
   };
-}
-
-/** A check that passes before the late thing has come was true beforehand, and only the sleep gave it a meaning. */
-export function waitedForTheLateThing(replayed: Run[], draft: Draft, before: Draft): boolean {
-  const isNew = (name: string | undefined): boolean => {
-    const at = placeIn(name ?? '');
-    return at !== undefined && draft.hasNew(at, before);
-  };
-  return replayed.every(({ trace, attempt: { stress } }) => {
-    const checks = trace?.steps.filter(({ name, caller }) => isNew(name) || isNew(caller)) ?? [];
-    if (!trace || checks.length === 0 || stress?.condition !== 'race' || stress.late.length === 0) return true;
-    const [late] = heldIn(trace);
-    if (late && familyOf(late.kind) === 'test') return true;
-    return late !== undefined && checks.some(({ endMs = 0 }) => endMs >= late.atMs + 0.9 * stress.delayMs);
-  });
 }
 
 function isSame(a: Line, b: Line | undefined): boolean {

@@ -1,14 +1,18 @@
-// A value that is read once becomes one that is read until it is right.
+// A value that is read once becomes one that is read until it is right. Whether that is as strict is for `reading.ts`.
 import type { Node } from '@babel/types';
-import { type Assertion, assertionOf, assertionsIn, checksAbsence, looksOnce } from './assertion.js';
-import { type Code, declaredBy, type Edit, endOf, lineOf, namesIn, ownNodesOf, startOf } from './code.js';
-import { insertAt, insertBefore, remove, replace, wrap } from './layout.js';
-import { calledName, functionsNamed, isRead } from './reads.js';
+import { type Assertion, assertionOf, invertsAbsence, looksOnce } from './assertion.js';
+import type { Code, Edit } from './code.js';
+import { functionWith, insertAt, insertBefore, remove, replace } from './layout.js';
+import { awaits, endOf, lineOf, ownNodesOf, startOf, withoutAwait } from './nodes.js';
+import { probeEdits } from './probe.js';
+import { REFUSALS } from './reading.js';
+import { isRead } from './reads.js';
 import { inFiles, type Proposal, type Proposer } from './repair.js';
-import { awaits, isNextTo, isPlain, lookAt, type Snapshot, snapshotsIn } from './snapshots.js';
-import { webFirstForm } from './web-first.js';
+import { declarationsFor, isPlain, lookAt, type Snapshot, snapshotsIn } from './snapshots.js';
+import { type WebFirstForm, webFirstForm } from './web-first.js';
 
-export const retryRead: Proposer = ({ isTestLate, failedAt, files }) => {
+export const retryRead: Proposer = (evidence) => {
+  const { isTestLate, failedAt, files } = evidence;
   const [found] = inFiles(failedAt.slice(0, 1), files).flatMap(({ code, line }) =>
     code.nodesAt(line).flatMap((node) => {
       const assertion = assertionOf(node, code);
@@ -18,102 +22,101 @@ export const retryRead: Proposer = ({ isTestLate, failedAt, files }) => {
   if (isTestLate || !found || !looksOnce(found.assertion, found.code)) return [];
   const { assertion, code } = found;
   const line = lineOf(assertion.whole);
-  const refuse = (why: string): string[] => [`${code.file}:${line} ${why}.`];
   const snapshots = snapshotsIn(assertion.subject, code);
-  const reads = [assertion.subject, ...assertion.expected, ...snapshots.map(({ value }) => value)];
-  if (checksAbsence(assertion, code))
-    return refuse('may check that something has not happened, which a retry would weaken');
-  if (!reads.every((node) => isRead(node, files)))
-    return refuse('checks a value that Kiln cannot be sure to read again without an effect');
-  if (!code.functionOf(assertion.whole)?.async) return refuse('is in a function that cannot wait');
-  if (assertion.expected.some(awaits))
-    return refuse('compares two reads, so a retry could pass before either is ready');
+  const refusal = ruleOut(assertion, snapshots, code, files);
+  if (refusal) return [{ file: code.file, line, why: refusal }];
 
   const [snapshot, ...others] = snapshots;
-  const ways = snapshot
-    ? others.length === 0 && isNextTo(snapshot, assertion, code)
-      ? inPlace(assertion, snapshot, code, files)
-      : [retryTogether(assertion, snapshots, code, files), others.length === 0 && pollFirst(assertion, snapshot, code)]
-    : inPlace(assertion, undefined, code, files);
-  const summary = 'now retries until it passes';
-  return ways.flatMap((edits): Proposal[] => (edits ? [{ kind: 'retry', code, line, edits, summary }] : []));
+  const isInPlace = !snapshot || (others.length === 0 && servesOnly(snapshot, assertion, code));
+  const form = isInPlace ? webFirstFor(assertion, snapshot, code) : undefined;
+  const polled = isInPlace ? pollInPlace(assertion, snapshot, code) : pollFirst(assertion, snapshots, code);
+  if (!polled) return [];
+  const check = { assertion, code, snapshot, locator: form?.locator };
+  const probe: Proposal['probe'] = (all) => probeEdits(check, { ...evidence, files: all });
+  const proposal = { kind: 'retry', code, line, summary: 'now retries until it passes', probe } as const;
+  const webFirst: Proposal[] = form
+    ? [{ ...proposal, edits: assertWebFirst(assertion, snapshot, form, code), takes: form.takes }]
+    : [];
+  return [...webFirst, { ...proposal, edits: polled }];
 };
 
-/** The web-first form if there is one, and then a poll, for a read that turns out not to be a locator's. */
-function inPlace(assertion: Assertion, snapshot: Snapshot | undefined, code: Code, files: Code[]): Edit[][] {
-  const { whole, callee, subject, message } = assertion;
-  const start = [
+/** What needs no run to see. */
+function ruleOut(assertion: Assertion, snapshots: Snapshot[], code: Code, files: Code[]): string | undefined {
+  const { whole, subject, expected } = assertion;
+  const reads = [subject, ...snapshots.map(({ value }) => value)];
+  const from = startOf(snapshots[0]?.statement ?? whole);
+  const repeated = [subject, ...expected, ...declarationsFor([subject, ...expected], from, startOf(whole), code)];
+  if (reads.some((read) => invertsAbsence(read, code))) return REFUSALS.absence;
+  if (!repeated.every((node) => isRead(node, files))) return REFUSALS.effect;
+  if (!code.functionOf(whole)?.async) return 'is in a function that cannot wait';
+  if (expected.some(awaits)) return REFUSALS.twoReads;
+  const writes = subject.type === 'Identifier' ? (code.variableOf(subject)?.constantViolations ?? []) : [];
+  if (writes.length > 0 && writes.every(({ node }) => code.functionOf(node) === code.functionOf(whole)))
+    return 'checks a variable that its own function sets again, which a retry would not read anew';
+  const awaited = reads.flatMap(ownNodesOf).filter(({ type }) => type === 'AwaitExpression');
+  // A read of what another gave, such as an element, is one read.
+  const isInnermost = (node: Node): boolean => !awaits(withoutAwait(node));
+  return awaited.filter(isInnermost).length > 1 ? REFUSALS.several : undefined;
+}
+
+/** Whether it is a plain variable that this assertion uses once, and nothing else does or comes between. */
+function servesOnly({ variable, statement }: Snapshot, { whole }: Assertion, code: Code): boolean {
+  const [next] = code.neighboursOf(statement).after;
+  return isPlain(statement) && variable.references === 1 && next === code.statementOf(whole) && isAlways(next);
+}
+
+/** An assertion under a condition may not apply at all. */
+function isAlways(statement: Node | undefined): boolean {
+  return statement?.type === 'ExpressionStatement' && /^(Call|Await)Expression$/.test(statement.expression.type);
+}
+
+function webFirstFor(assertion: Assertion, snapshot: Snapshot | undefined, code: Code): WebFirstForm | undefined {
+  if (snapshot && assertion.subject.type !== 'Identifier') return undefined;
+  return webFirstForm(withoutAwait(snapshot?.value ?? assertion.subject), assertion, code);
+}
+
+function assertWebFirst(assertion: Assertion, snapshot: Snapshot | undefined, form: WebFirstForm, code: Code): Edit[] {
+  const { whole, callee, message } = assertion;
+  const opening = [form.locator, message && code.textOf(message)].filter(Boolean).join(', ');
+  const rewritten = { start: endOf(callee), end: endOf(whole), text: `(${opening}).${form.check}` };
+  return [...awaitInPlace(assertion, snapshot, code), rewritten];
+}
+
+function pollInPlace(assertion: Assertion, snapshot: Snapshot | undefined, code: Code): Edit[] {
+  const { callee, subject, message } = assertion;
+  const resolves = code.text.indexOf('.resolves', endOf(message ?? subject));
+  return [
+    ...awaitInPlace(assertion, snapshot, code),
+    replace(callee, pollOf(assertion, code)),
+    { ...rangeOf(subject, code), text: lookAt(subject, snapshot, code) },
+    ...(assertion.resolves ? [{ start: resolves, end: resolves + '.resolves'.length, text: '' }] : []),
+  ];
+}
+
+function awaitInPlace({ whole }: Assertion, snapshot: Snapshot | undefined, code: Code): Edit[] {
+  return [
     ...(snapshot ? [remove(snapshot.statement, code)] : []),
     ...(code.parentOf(whole)?.type === 'AwaitExpression' ? [] : [insertAt(startOf(whole), 'await ')]),
   ];
-  const value = snapshot && subject.type === 'Identifier' ? snapshot.value : subject;
-  const read = value.type === 'AwaitExpression' ? value.argument : value;
-  const isOwn = functionsNamed(calledName(read) ?? '', files).length > 0;
-  const form = (!snapshot || value !== subject) && !isOwn ? webFirstForm(read, assertion, code) : undefined;
-  const opening = [form?.subject, message && code.textOf(message)].filter(Boolean).join(', ');
-  const webFirst = form && [{ start: endOf(callee), end: endOf(whole), text: `(${opening}).${form.check}` }];
-  const resolves = code.text.indexOf('.resolves', endOf(message ?? subject));
-  const poll = [
-    replace(callee, pollOf(assertion, code)),
-    { ...rangeOf(subject, code), text: lookAt(assertion, snapshot, code) },
-    ...(assertion.resolves ? [{ start: resolves, end: resolves + '.resolves'.length, text: '' }] : []),
-  ];
-  return [...(webFirst ? [webFirst] : []), poll].map((edits) => [...start, ...edits]);
 }
 
-/** Several assertions on one reading, where nothing later needs that. */
-function retryTogether(assertion: Assertion, snapshots: Snapshot[], code: Code, files: Code[]): Edit[] | undefined {
-  const [first] = snapshots.map(({ statement }) => statement).sort((a, b) => startOf(a) - startOf(b));
-  if (!first) return undefined;
-  const block = [first, ...code.neighboursOf(first).after];
-  let last = block.indexOf(code.statementOf(assertion.whole) ?? assertion.whole);
-  for (let at = last + 1; at < block.length; at++) {
-    const inside = block.slice(0, last + 1).flatMap(declaredBy);
-    if (
-      block
-        .slice(at)
-        .flatMap(namesIn)
-        .some((name) => inside.includes(name))
-    )
-      last = at;
-  }
-  const inside = block.slice(0, last + 1);
-  const mayRetry = (statement: Node): boolean => {
-    const assertions = assertionsIn(statement, code);
-    const isFine = (each: Assertion): boolean =>
-      looksOnce(each, code) &&
-      !checksAbsence(each, code) &&
-      !code.textOf(each.callee).includes('soft') &&
-      [each.subject, ...each.expected].every((node) => isRead(node, files));
-    if (statement.type === 'VariableDeclaration') return assertions.length === 0 && isRead(statement, files);
-    return (
-      statement.type === 'ExpressionStatement' &&
-      assertions[0]?.whole === statement.expression &&
-      assertions.every(isFine)
-    );
-  };
-  const end = inside.at(-1);
-  return end && inside.every(mayRetry)
-    ? wrap(first, end, 'await expect(async () => {', '}).toPass()', code)
-    : undefined;
-}
-
-/** The reading and all that uses it stay as they are. */
-function pollFirst(assertion: Assertion, snapshot: Snapshot, code: Code): Edit[] | undefined {
-  const { isNegated, matcher, expected, subject } = assertion;
+/** The reading and all that uses it stay as they are, so that no other check of it is retried. */
+function pollFirst(assertion: Assertion, snapshots: Snapshot[], code: Code): Edit[] | undefined {
+  const { whole, isNegated, matcher, expected, subject } = assertion;
+  const [snapshot] = snapshots;
+  const own = code.statementOf(whole);
+  if (!snapshot || !own || !isAlways(own) || !code.neighboursOf(snapshot.statement).after.includes(own))
+    return undefined;
   const { statement } = snapshot;
-  const between = [statement, ...code.neighboursOf(statement).after].filter(
-    (each) => startOf(each) <= startOf(subject),
-  );
-  const unknown = between.flatMap((each) => ownNodesOf(each).flatMap(declaredBy));
-  const needed = [...expected.flatMap(namesIn), ...namesIn(subject).filter((name) => name !== snapshot.name)];
-  // An assertion under a condition may not apply at all.
-  const isAlways = between.at(-1) === code.statementOf(subject) && between.at(-1)?.type === 'ExpressionStatement';
-  if (!isPlain(statement) || !isAlways || needed.some((name) => unknown.includes(name))) return undefined;
+  const neededBy = (nodes: Node[]): Node[] => declarationsFor(nodes, startOf(statement), startOf(whole), code);
+  if (neededBy(expected).length > 0) return undefined;
+  const needed = neededBy([subject]);
+  const look =
+    needed.length === 1 && isPlain(statement)
+      ? lookAt(subject, snapshot, code)
+      : functionWith(needed, code.textOf(subject), statement, code);
   const check = `${isNegated ? 'not.' : ''}${matcher}(${expected.map((node) => code.textOf(node)).join(', ')})`;
-  return [
-    insertBefore(statement, `await ${pollOf(assertion, code)}(${lookAt(assertion, snapshot, code)}).${check}`, code),
-  ];
+  return look ? [insertBefore(statement, `await ${pollOf(assertion, code)}(${look}).${check}`, code)] : undefined;
 }
 
 function pollOf({ callee }: Assertion, code: Code): string {

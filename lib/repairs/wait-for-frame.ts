@@ -1,16 +1,20 @@
 // Input that can come before the page's next frame waits for that frame. No person types so fast.
 import type { Node } from '@babel/types';
-import { ACTION } from '../races/advice.js';
-import { frameWaitFor } from '../races/frame-wait.js';
-import { methodCallOf } from '../races/statement.js';
-import { type Code, lineOf, namesIn } from './code.js';
+import { ACTION } from '../stress/trace.js';
+import type { Code } from './code.js';
 import { insertBefore } from './layout.js';
+import { lineOf, methodCallOf } from './nodes.js';
 import { functionsNamed, isRead } from './reads.js';
 import { inFiles, type Line, type Proposal, type Proposer } from './repair.js';
 
 /** In the test itself where it has a page at hand, since a helper's other users may not need it. */
 export const waitForFrame: Proposer = ({ kind, overtakers, files }) => {
   if (kind !== 'frame' && kind !== 'rendering' && kind !== 'event') return [];
+  // An event has a task of its own, which the next frame and then a key can overtake. A second frame gives it its turn.
+  const [executor, frames] =
+    kind === 'event'
+      ? ['(done) => requestAnimationFrame(() => requestAnimationFrame(done))', 'next two frames']
+      : ['requestAnimationFrame', 'next frame'];
   return overtakers.flatMap((lines) =>
     inFiles(lines.toReversed(), files)
       .flatMap(({ code, line }): Proposal[] => {
@@ -20,9 +24,8 @@ export const waitForFrame: Proposer = ({ kind, overtakers, files }) => {
           awaited?.type === 'AwaitExpression' &&
           (pageOf(awaited.argument, code, files) ?? pageObjectsPage(awaited.argument, code, lines, files));
         if (!statement || !page) return [];
-        const wait = frameWaitFor(kind, page);
-        const edits = [insertBefore(statement, wait.code, code)];
-        const summary = `now waits for the page's ${wait.frames}`;
+        const edits = [insertBefore(statement, `await ${page}.evaluate(() => new Promise(${executor}))`, code)];
+        const summary = `now waits for the page's ${frames}`;
         return [{ kind: 'frame', code, line: lineOf(statement), summary, edits }];
       })
       .slice(0, 1),
@@ -38,7 +41,8 @@ function pageOf(call: Node, code: Code, files: Code[]): string | undefined {
     const [page] = /^[\w$.]*?\w*[pP]age\d*(?=\s*\.(keyboard|mouse|touchscreen|locator|getBy)|$)/.exec(receiver) ?? [];
     return page ?? receiver.replace(/\s*\.(keyboard|mouse|touchscreen)$/, '');
   }
-  return code.functionOf(call)?.params.flatMap(namesIn).includes('page') ? 'page' : undefined;
+  const params = code.functionOf(call)?.params.flatMap((param) => code.variablesIn(param)) ?? [];
+  return params.some(({ identifier }) => identifier.name === 'page') ? 'page' : undefined;
 }
 
 /** `cart.page`, for a call of `cart.pay()` whose action is on `this.page`, if that is public. */

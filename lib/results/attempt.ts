@@ -45,6 +45,14 @@ export interface Attempt {
   stderr: string;
 }
 
+/** The failures of one test that share an error. */
+export interface FailureGroup {
+  count: number;
+  error: TestError;
+  /** The first of them, with its artifacts and output. */
+  attempt: Attempt;
+}
+
 export type Mark = 'pass' | 'fail' | 'skip' | 'didNotRun';
 
 /** What an attempt says about its test. */

@@ -1,19 +1,11 @@
 import type { Counts } from '../statistics/counts.js';
 import type { Condition, StressPlan } from '../stress/stress.js';
-import type { Attempt, TestError } from './attempt.js';
+import type { FailureGroup } from './attempt.js';
 import type { Race, RaceTest } from './race-result.js';
-import { type Circumstances, type Result, toResult } from './result.js';
+import { type CallState, type Result, type StoppedBy, toResult } from './result.js';
 import type { TestRef } from './test-ref.js';
 
 export type Verdict = 'stable' | 'flaky' | 'broken' | 'skipped' | 'inconclusive';
-
-/** The failures of one test that share an error. */
-export interface FailureGroup {
-  count: number;
-  error: TestError;
-  /** The first of them, with its artifacts and output. */
-  attempt: Attempt;
-}
 
 export interface BurnInTest extends TestRef {
   verdict: Verdict;
@@ -60,7 +52,7 @@ export interface Claim {
   confidence: number;
 }
 
-export interface BurnInResult extends Result<BurnInTest> {
+export interface BurnInResult extends Result<BurnInTest, 'burn-in'> {
   counts: Record<Verdict, number>;
   claim: Claim;
   /** Under `stress`. */
@@ -68,13 +60,13 @@ export interface BurnInResult extends Result<BurnInTest> {
   /** Under `races`: the longest delay that was tried. */
   raceMarginMs?: number;
   /** Why the burn-in ended before every test had its runs, when that was asked for. */
-  stoppedBy?: 'budget' | 'maxFailures';
+  stoppedBy?: StoppedBy;
 }
 
 export function toBurnInResult(
   tests: BurnInTest[],
   { claim, stoppedBy, stress, raceMarginMs }: Pick<BurnInResult, 'claim' | 'stoppedBy' | 'stress' | 'raceMarginMs'>,
-  circumstances: Circumstances,
+  callState: CallState,
 ): BurnInResult {
   const counts = { stable: 0, flaky: 0, broken: 0, skipped: 0, inconclusive: 0 };
   for (const test of tests) counts[test.verdict]++;
@@ -82,15 +74,11 @@ export function toBurnInResult(
   const undecided = counts.inconclusive > 0 || (stoppedBy !== undefined && tests.length === 0);
   const status = counts.flaky + counts.broken > 0 ? 'failed' : undecided ? 'inconclusive' : 'passed';
   return {
-    ...toResult(tests, status, circumstances),
+    ...toResult('burn-in', tests, status, callState),
     counts,
     claim,
     ...(stoppedBy && { stoppedBy }),
     ...(stress && { stress }),
     ...(raceMarginMs !== undefined && { raceMarginMs }),
   };
-}
-
-export function isBurnIn(result: Result<unknown>): result is BurnInResult {
-  return 'claim' in result;
 }

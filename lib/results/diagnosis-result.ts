@@ -1,7 +1,7 @@
 import type { Counts } from '../statistics/counts.js';
-import type { FailureGroup } from './burn-in-result.js';
+import type { FailureGroup } from './attempt.js';
 import type { Race } from './race-result.js';
-import { type Circumstances, type Result, toResult } from './result.js';
+import { type CallState, type Result, toResult } from './result.js';
 import type { TestRef } from './test-ref.js';
 
 /** `inconclusive`: it failed, or never ran, and the experiments ended or could not say why. */
@@ -63,7 +63,7 @@ export interface DiagnosedTest extends TestRef, Explanation {
   reproduce?: string;
 }
 
-export interface DiagnosisResult extends Result<DiagnosedTest> {
+export interface DiagnosisResult extends Result<DiagnosedTest, 'diagnose'> {
   /** The p-value below which a confirmation names a cause. */
   significance: number;
 }
@@ -72,21 +72,13 @@ export interface ReproducedTest extends TestRef, Counts {
   failureGroups: FailureGroup[];
 }
 
-export type ReproductionResult = Result<ReproducedTest>;
+export type ReproductionResult = Result<ReproducedTest, 'reproduce'>;
 
-export function toDiagnosisResult(
-  tests: DiagnosedTest[],
-  significance: number,
-  circumstances: Circumstances,
-): DiagnosisResult {
+export function toDiagnosisResult(tests: DiagnosedTest[], significance: number, callState: CallState): DiagnosisResult {
   const cleared = tests.length > 0 && tests.every(({ cause, finished }) => cause === 'notReproduced' && finished);
   const explained = tests.some(({ cause }) => cause !== 'notReproduced' && cause !== 'inconclusive');
   return {
-    ...toResult(tests, explained ? 'failed' : cleared ? 'passed' : 'inconclusive', circumstances),
+    ...toResult('diagnose', tests, explained ? 'failed' : cleared ? 'passed' : 'inconclusive', callState),
     significance,
   };
-}
-
-export function isDiagnosis(result: Result<unknown>): result is DiagnosisResult {
-  return 'significance' in result;
 }

@@ -1,10 +1,10 @@
-import { type BurnInResult, isBurnIn } from './burn-in-result.js';
-import { isRaceSearch, type RaceResult } from './race-result.js';
+import type { BurnInResult } from './burn-in-result.js';
+import type { DiagnosisResult, ReproductionResult } from './diagnosis-result.js';
+import type { RaceResult } from './race-result.js';
 import type { SuiteResult } from './suite-result.js';
 
-/** A result that CI can act on: it can be sharded, merged, recorded and written in every format. */
+/** A result that can be sharded, merged and recorded. */
 export type Judged = SuiteResult | BurnInResult | RaceResult;
 
-export function isRun(result: Judged): result is SuiteResult {
-  return !isBurnIn(result) && !isRaceSearch(result);
-}
+/** That of any command that runs tests. It can be written in every format. */
+export type Reportable = Judged | DiagnosisResult | ReproductionResult;

@@ -1,8 +1,8 @@
 import type { Counts } from '../statistics/counts.js';
 import type { Family, RaceKind } from '../stress/suspect.js';
 import type { Timeline } from '../stress/trace.js';
-import type { BurnInResult, FailureGroup } from './burn-in-result.js';
-import { type Circumstances, type Result, toResult } from './result.js';
+import type { FailureGroup } from './attempt.js';
+import { type CallState, type Result, type StoppedBy, toResult } from './result.js';
 import type { TestRef } from './test-ref.js';
 
 /** Worst first. `flaky`: it fails at times, and no delay explains it. */
@@ -35,7 +35,7 @@ export interface Race {
   /** The runs of the proof, which took turns. */
   delayed: Counts;
   undelayed: Counts;
-  /** Lines of text. Code to remove starts with `- `, and code to write with `+ `. */
+  /** Prose, or a repair that has not been proved: its code to remove starts with `- `, and to write with `+ `. */
   advice: string[];
   /** A shell command that loses the race again. */
   reproduce: string;
@@ -56,10 +56,34 @@ export interface Fix {
   outcome: 'mended' | 'application' | 'unmended';
   summary: string;
   repairs: Repair[];
+  /** What else to know of a mended test, such as a sleep that it still has. */
+  notes?: string[];
+  /** Its own repairs as a unified diff, if it has any. */
+  patch?: string;
   /** For a test that was not mended: what was tried or ruled out, and why. */
   tried: string[];
   /** Those that were found before any repair. */
   races: Race[];
+}
+
+/**
+ * Why a failure counts against nothing. It came from: `sibling`, a test of its file that ran meanwhile; `company`, other
+ * tests in its worker; `reuse`, its own earlier runs; `aftermath`, an earlier failure in its worker; `need`, the lack of earlier tests; `script`, Kiln's script in its
+ * pages; `placebo`, the means of a delay; `addsUp`, several delays together.
+ */
+export type Excuse = 'sibling' | 'company' | 'reuse' | 'aftermath' | 'need' | 'script' | 'placebo' | 'addsUp';
+
+/** Where the search of one test stood when it was stopped. */
+export interface Unfinished {
+  /** It passed with each of these late. A shorter delay may still follow. */
+  cleared: Family[];
+  /** It failed with this family late, and nothing is proved yet. `late` is the `kind:name` that the run points to. */
+  suspected?: { family: Family; late?: string };
+  /** These have yet to be cleared. It is empty for a test that never ran. */
+  untried: Family[];
+  /** Estimates. The time is that of one worker, and absent if no test ran. */
+  runsLeft: number;
+  etaMs?: number;
 }
 
 export interface RaceTest extends TestRef {
@@ -78,6 +102,9 @@ export interface RaceTest extends TestRef {
   tried: { family: Family; delaysMs: number[] }[];
   /** Those that the test has, and that Kiln could not make late. */
   unreached: { family: Family; reason: string }[];
+  /** Failures that were shown to be Kiln's doing, if there were any. */
+  excused?: { because: Excuse; failures: number }[];
+  unfinished?: Unfinished;
   /** As in a burn-in. */
   repeatable?: false;
   /** What all its runs took. */
@@ -88,11 +115,13 @@ export interface RaceTest extends TestRef {
   failureGroups: FailureGroup[];
 }
 
-export interface RaceResult extends Result<RaceTest> {
+export interface RaceResult extends Result<RaceTest, 'races'> {
   counts: Record<RaceVerdict, number>;
   /** The longest delay that was tried, but for tests with their own. */
   marginMs: number;
-  stoppedBy?: BurnInResult['stoppedBy'];
+  stoppedBy?: StoppedBy;
+  /** If it was stopped: about how long the rest would take, with as many workers. */
+  etaMs?: number;
   /** With `fix`: the proved repairs as a unified diff, which is empty if there are none. */
   patch?: string;
 }
@@ -100,22 +129,24 @@ export interface RaceResult extends Result<RaceTest> {
 /** Racy tests come first, by their smallest margin. */
 export function toRaceResult(
   all: RaceTest[],
-  { marginMs, stoppedBy }: Pick<RaceResult, 'marginMs' | 'stoppedBy'>,
-  circumstances: Circumstances,
+  { marginMs, stoppedBy, etaMs }: Pick<RaceResult, 'marginMs' | 'stoppedBy' | 'etaMs'>,
+  callState: CallState,
 ): RaceResult {
   const tests = bySmallestMargin(all);
   const counts = { racy: 0, held: 0, flaky: 0, broken: 0, skipped: 0, inconclusive: 0 };
   for (const test of tests) counts[test.verdict]++;
   const undecided = counts.inconclusive > 0 || (stoppedBy !== undefined && tests.length === 0);
   const status = counts.racy + counts.flaky + counts.broken > 0 ? 'failed' : undecided ? 'inconclusive' : 'passed';
-  return { ...toResult(tests, status, circumstances), counts, marginMs, ...(stoppedBy && { stoppedBy }) };
+  return {
+    ...toResult('races', tests, status, callState),
+    counts,
+    marginMs,
+    ...(stoppedBy && { stoppedBy }),
+    ...(etaMs && { etaMs }),
+  };
 }
 
 export function bySmallestMargin<Test extends { races?: Race[] }>(tests: Test[]): Test[] {
   const marginOf = ({ races }: Test): number => races?.[0]?.marginMs ?? Number.MAX_SAFE_INTEGER;
   return tests.toSorted((a, b) => marginOf(a) - marginOf(b));
-}
-
-export function isRaceSearch(result: Result<unknown>): result is RaceResult {
-  return 'marginMs' in result;
 }

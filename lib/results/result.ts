@@ -16,9 +16,29 @@ export interface RunError {
   location?: { file: string; line: number; column: number };
 }
 
+/** The command that a result is of. A merge has that of its shards, and `usage` is a command line that was refused. */
+export type ResultKind =
+  | 'run'
+  | 'burn-in'
+  | 'races'
+  | 'diagnose'
+  | 'reproduce'
+  | 'fixtures'
+  | 'list'
+  | 'shards'
+  | 'timings'
+  | 'flaky'
+  | 'import'
+  | 'report'
+  | 'quarantine'
+  | 'usage';
+
+export type StoppedBy = 'budget' | 'maxFailures';
+
 /** What every call resolves with. Plain JSON: `--json` prints exactly this. */
-export interface Result<Test> {
+export interface Result<Test, Kind extends ResultKind = ResultKind> {
   schemaVersion: 1;
+  kind: Kind;
   status: Status;
   /** True only for `passed`. */
   ok: boolean;
@@ -38,7 +58,7 @@ export interface Result<Test> {
 }
 
 /** What a call knows about itself, apart from its tests. */
-export interface Circumstances {
+export interface CallState {
   durationMs: number;
   errors: RunError[];
   notices: string[];
@@ -47,12 +67,18 @@ export interface Circumstances {
 }
 
 /** `statusOfTests` stands only if nothing happened to the run as a whole. */
-export function toResult<Test>(tests: Test[], statusOfTests: Status, circumstances: Circumstances): Result<Test> {
-  const { durationMs, errors, notices, doubts = [], cutShort } = circumstances;
+export function toResult<Test, Kind extends ResultKind>(
+  kind: Kind,
+  tests: Test[],
+  statusOfTests: Status,
+  callState: CallState,
+): Result<Test, Kind> {
+  const { durationMs, errors, notices, doubts = [], cutShort } = callState;
   const isDoubtful = statusOfTests === 'passed' && doubts.length > 0;
   const status = cutShort ?? (errors.length > 0 ? 'error' : isDoubtful ? 'inconclusive' : statusOfTests);
   return {
     schemaVersion: 1,
+    kind,
     status,
     ok: status === 'passed',
     exitCode: EXIT_CODES[status],

@@ -1,5 +1,5 @@
 import { type Attempt, markOf } from './attempt.js';
-import { type Circumstances, type Result, toResult } from './result.js';
+import { type CallState, type Result, toResult } from './result.js';
 import { refOf, type TestRef } from './test-ref.js';
 
 /** `flaky`: it failed, then passed on a retry. */
@@ -15,7 +15,7 @@ export interface SuiteTest extends TestRef {
   attempts: Attempt[];
 }
 
-export interface SuiteResult extends Result<SuiteTest> {
+export interface SuiteResult extends Result<SuiteTest, 'run' | 'fixtures'> {
   counts: Record<Outcome, number>;
 }
 
@@ -31,7 +31,7 @@ export interface ListedTest extends TestRef {
   serialGroup?: string;
 }
 
-export type ListResult = Result<ListedTest>;
+export type ListResult = Result<ListedTest, 'list' | 'shards'>;
 
 /** A test that a run set out to execute `repeats` times, and what came of it. */
 export interface TestRecord {
@@ -41,11 +41,7 @@ export interface TestRecord {
 }
 
 /** `playwrightFailed` carries what only Playwright knows: `failOnFlakyTests`, and a reporter that fails the run. */
-export function toSuiteResult(
-  records: TestRecord[],
-  playwrightFailed: boolean,
-  circumstances: Circumstances,
-): SuiteResult {
+export function toSuiteResult(records: TestRecord[], playwrightFailed: boolean, callState: CallState): SuiteResult {
   const tests = records.map(
     (record): SuiteTest => ({
       ...refOf(record.test),
@@ -54,20 +50,16 @@ export function toSuiteResult(
       attempts: record.attempts,
     }),
   );
-  return fromSuiteTests(tests, playwrightFailed, circumstances);
+  return fromSuiteTests(tests, playwrightFailed, callState);
 }
 
-export function fromSuiteTests(
-  tests: SuiteTest[],
-  playwrightFailed: boolean,
-  circumstances: Circumstances,
-): SuiteResult {
+export function fromSuiteTests(tests: SuiteTest[], playwrightFailed: boolean, callState: CallState): SuiteResult {
   const counts = { passed: 0, failed: 0, flaky: 0, skipped: 0, didNotRun: 0 };
   for (const test of tests) counts[test.outcome]++;
   const failed =
     playwrightFailed ||
     tests.some(({ outcome, quarantined }) => !quarantined && (outcome === 'failed' || outcome === 'didNotRun'));
-  return { ...toResult(tests, failed ? 'failed' : 'passed', circumstances), counts };
+  return { ...toResult('run', tests, failed ? 'failed' : 'passed', callState), counts };
 }
 
 const WORST_FIRST: Outcome[] = ['failed', 'didNotRun', 'flaky', 'passed'];

@@ -123,6 +123,8 @@ export async function readBundles(parent: string): Promise<{ folders: Map<Bundle
     const file = path.join(parent, name);
     const json = await readJson(file);
     if (isBundle(json)) {
+      // Older releases wrote no `kind` into a result.
+      if (json.result) Object.assign(json.result, { kind: json.kind });
       if (json.result && json.files) unpackFiles(json.result, path.dirname(file), json.files);
       // Each try's artifact may hold the whole folder, with the bundles of the tries before it.
       const twin = [...folders.keys()].find(({ id, startedAt }) => id === json.id && startedAt === json.startedAt);

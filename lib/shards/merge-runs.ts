@@ -1,4 +1,4 @@
-import type { Circumstances } from '../results/result.js';
+import type { CallState } from '../results/result.js';
 import {
   fromSuiteTests,
   type Outcome,
@@ -11,7 +11,7 @@ import { type Coverage, groupsOf } from './coverage.js';
 import { cameAfter, isNarrower, isRerunOf, isSameShard, seriesOf } from './reruns.js';
 
 /** What one bundle has of one test. */
-export interface Part<Test> {
+export interface TestInBundle<Test> {
   bundle: Bundle;
   test: Test;
 }
@@ -20,7 +20,7 @@ export interface Part<Test> {
 export function mergeRuns(
   results: { bundle: Bundle; result: SuiteResult }[],
   { bundles, replaced }: Coverage,
-  circumstances: Circumstances,
+  callState: CallState,
 ): SuiteResult {
   const narrower = new Set(bundles.filter((bundle) => isNarrower(bundle, bundles)));
   const retries = (later: Bundle, earlier: Bundle): boolean => {
@@ -28,7 +28,7 @@ export function mergeRuns(
     return seriesOf(later) !== seriesOf(earlier) && narrower.has(later) && cameAfter(later, earlier);
   };
   const tests = partsByTest(results).map((parts): SuiteTest => {
-    let tries: Part<SuiteTest>[] = [];
+    let tries: TestInBundle<SuiteTest>[] = [];
     for (const part of parts) {
       const under = tries.filter(({ bundle }) => retries(part.bundle, bundle));
       const isAmbiguous = under.some((a) => under.some((b) => a !== b && isSameShard(a.bundle, b.bundle)));
@@ -48,13 +48,13 @@ export function mergeRuns(
   const isTooFlaky =
     bundles.some(({ failsOnFlaky }) => failsOnFlaky) &&
     tests.some(({ outcome, quarantined }) => outcome === 'flaky' && !quarantined);
-  return fromSuiteTests(tests, isTooFlaky || results.some(failedItself), circumstances);
+  return fromSuiteTests(tests, isTooFlaky || results.some(failedItself), callState);
 }
 
 /** The same test under two configs, or on two platforms, is two tests, and each says which it is. */
 export function partsByTest<Test extends { id: string }>(
   results: { bundle: Bundle; result: { tests: Test[] } }[],
-): [Part<Test>, ...Part<Test>[]][] {
+): [TestInBundle<Test>, ...TestInBundle<Test>[]][] {
   const isMixed = new Set(results.map(({ bundle }) => bundle.selection?.setting)).size > 1;
   const parts = results.flatMap(({ bundle, result }) => {
     const setting = isMixed && bundle.selection?.setting;

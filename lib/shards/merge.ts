@@ -2,23 +2,18 @@ import { claimFor } from '../burn-in/claim.js';
 import { FailurePile } from '../burn-in/failure-pile.js';
 import { ratesOf } from '../burn-in/rates.js';
 import { isCondemned } from '../races/gate.js';
-import {
-  type BurnInResult,
-  type BurnInTest,
-  isBurnIn,
-  toBurnInResult,
-  type Verdict,
-} from '../results/burn-in-result.js';
-import { isRun, type Judged } from '../results/judged.js';
-import { isRaceSearch, RACE_VERDICTS, type RaceResult, type RaceTest, toRaceResult } from '../results/race-result.js';
-import type { Circumstances } from '../results/result.js';
+import { type BurnInResult, type BurnInTest, toBurnInResult, type Verdict } from '../results/burn-in-result.js';
+import type { Judged } from '../results/judged.js';
+import { RACE_VERDICTS, type RaceResult, type RaceTest, toRaceResult } from '../results/race-result.js';
+import type { CallState } from '../results/result.js';
+import type { SuiteResult } from '../results/suite-result.js';
 import { addCounts } from '../statistics/counts.js';
 import type { Bundle } from './bundle.js';
 import { type Coverage, groupsOf } from './coverage.js';
 import { mergeRuns, partsByTest } from './merge-runs.js';
 
 /** The bundles are all of one kind. */
-export function mergeResults(coverage: Coverage, circumstances: Circumstances): Judged {
+export function mergeResults(coverage: Coverage, callState: CallState): Judged {
   const having = <Made extends Judged>(is: (result: Judged) => result is Made): Delivered<Made>[] =>
     coverage.bundles.flatMap((bundle) =>
       bundle.result && is(bundle.result) ? [{ bundle, result: bundle.result }] : [],
@@ -34,11 +29,21 @@ export function mergeResults(coverage: Coverage, circumstances: Circumstances): 
         ? { ...result, stoppedBy: undefined, tests: result.tests.filter(isFailing) }
         : result,
     }));
-  const burnIns = standing(having(isBurnIn), ({ failures }: BurnInTest) => failures > 0);
-  if (burnIns.length > 0) return mergeBurnIns(burnIns, circumstances);
-  const searches = standing(having(isRaceSearch), isCondemned);
-  if (searches.length > 0) return mergeRaceSearches(searches, circumstances);
-  return mergeRuns(having(isRun), coverage, circumstances);
+  const burnIns = standing(
+    having((result) => result.kind === 'burn-in'),
+    ({ failures }: BurnInTest) => failures > 0,
+  );
+  if (burnIns.length > 0) return mergeBurnIns(burnIns, callState);
+  const searches = standing(
+    having((result) => result.kind === 'races'),
+    isCondemned,
+  );
+  if (searches.length > 0) return mergeRaceSearches(searches, callState);
+  return mergeRuns(
+    having((result): result is SuiteResult => result.kind === 'run'),
+    coverage,
+    callState,
+  );
 }
 
 interface Delivered<Made> {
@@ -47,7 +52,7 @@ interface Delivered<Made> {
 }
 
 /** Each shard did a part of every test's runs, so the evidence adds up. */
-function mergeBurnIns(delivered: Delivered<BurnInResult>[], circumstances: Circumstances): BurnInResult {
+function mergeBurnIns(delivered: Delivered<BurnInResult>[], callState: CallState): BurnInResult {
   const results = delivered.map(({ result }) => result);
   // The summary's claim has to hold for every test.
   const claim =
@@ -85,20 +90,21 @@ function mergeBurnIns(delivered: Delivered<BurnInResult>[], circumstances: Circu
   return toBurnInResult(
     tests,
     { claim, stoppedBy: stopped?.stoppedBy, stress: results[0]?.stress, raceMarginMs: results[0]?.raceMarginMs },
-    circumstances,
+    callState,
   );
 }
 
 /** Each shard searched its own tests. */
-function mergeRaceSearches(delivered: Delivered<RaceResult>[], circumstances: Circumstances): RaceResult {
+function mergeRaceSearches(delivered: Delivered<RaceResult>[], callState: CallState): RaceResult {
   const results = delivered.map(({ result }) => result);
   const stoppedBy = results.find((result) => result.stoppedBy)?.stoppedBy;
+  const etaMs = Math.max(...results.map((result) => result.etaMs ?? 0));
   const rank = ({ test }: { test: RaceTest }): number => RACE_VERDICTS.indexOf(test.verdict);
   const tests = partsByTest(delivered).map((parts) => parts.sort((a, b) => rank(a) - rank(b))[0].test);
   return toRaceResult(
     tests,
-    { marginMs: Math.min(...results.map(({ marginMs }) => marginMs)), stoppedBy },
-    circumstances,
+    { marginMs: Math.min(...results.map(({ marginMs }) => marginMs)), stoppedBy, etaMs },
+    callState,
   );
 }
 

@@ -1,18 +1,24 @@
 // What a busy machine does to a page. All that is random here comes from the seed, so a failure can be replayed.
 import { createHash } from 'node:crypto';
-import { numbered } from './suspect.js';
+import { isAmong, numbered, type Suspect } from './suspect.js';
 
 export const CONDITIONS = ['network', 'cpu'] as const;
 export type Condition = (typeof CONDITIONS)[number];
 
 /** What one attempt runs under. */
-export type Stress =
+export type Stress = (
   | { condition: 'cpu'; rate: number; seed?: number }
   /** Half of the requests wait for a random time. */
   | { condition: 'network'; seed: number }
   /** These requests wait for this long. */
   | { condition: 'network'; delayMs: number; requests: string[] }
-  | RaceStress;
+  | RaceStress
+) & {
+  /** Under a delay: a call that has waited this long on a still page times out at once. */
+  patienceMs?: number;
+  /** The worker goes on after a failure, if it can. */
+  keepsWorker?: boolean;
+};
 
 /** These suspects, or whole kinds of them, are this late. With none, the attempt is only watched. */
 export interface RaceStress {
@@ -23,6 +29,8 @@ export interface RaceStress {
   barePages?: boolean;
 }
 
+export const WATCHED: RaceStress = { condition: 'race', delayMs: 0, late: [] };
+
 export interface StressPlan {
   conditions: Condition[];
   seed: number;
@@ -31,8 +39,8 @@ export interface StressPlan {
 export const MAX_CPU_RATE = 6;
 const MIN_CPU_RATE = 2;
 const MAX_DELAY_MS = 300;
-/** Later requests to one address share a name, so that polling does not make hundreds. */
-const MAX_OCCURRENCE = 5;
+/** Later requests to one address share a name, so that polling does not make thousands. */
+const MAX_OCCURRENCE = 200;
 
 /** One run in three is plain, the first among them. */
 export function stressOf({ conditions, seed }: StressPlan, repeatEachIndex: number): Stress | undefined {
@@ -43,31 +51,28 @@ export function stressOf({ conditions, seed }: StressPlan, repeatEachIndex: numb
   return { condition: 'cpu', rate, seed };
 }
 
-/** It goes by a request's name, not by its turn, which differs from run to run. */
-export function delayOf(stress: Stress, repeatEachIndex: number, request: string): number {
-  if (stress.condition !== 'network') return 0;
-  if ('delayMs' in stress) return stress.requests.includes(request) ? stress.delayMs : 0;
-  return Math.round(Math.max(0, 2 * draw(stress.seed, repeatEachIndex, request) - 1) * MAX_DELAY_MS);
+/** How late a suspect is. A seed goes by a request's name, and not by its turn, which differs from run to run. */
+export function delayOf(stress: Stress, repeatEachIndex: number, suspect: Suspect): number {
+  if (stress.condition === 'race') return isAmong(stress.late, suspect) ? stress.delayMs : 0;
+  if (stress.condition === 'cpu' || suspect.kind !== 'request') return 0;
+  if ('delayMs' in stress) return stress.requests.includes(suspect.name) ? stress.delayMs : 0;
+  return Math.round(Math.max(0, 2 * draw(stress.seed, repeatEachIndex, suspect.name) - 1) * MAX_DELAY_MS);
+}
+
+export function longestDelayOf(stress: Stress): number {
+  return 'delayMs' in stress ? stress.delayMs : MAX_DELAY_MS;
 }
 
 /** Names the requests of one attempt, as `GET /orders/* #2`: without what varies between runs, or may be secret. */
 export class RequestNames {
-  readonly names = new Set<string>();
   readonly #counts = new Map<string, number>();
-  readonly #maxOccurrence: number;
-
-  constructor(maxOccurrence = MAX_OCCURRENCE) {
-    this.#maxOccurrence = maxOccurrence;
-  }
 
   add(method: string, url: string): string {
     const segments = (URL.canParse(url) ? new URL(url).pathname : '').split('/');
     const address = `${method} ${segments.map((part) => (/^\d+$|^(?=.*\d)[\w-]{8,}$/.test(part) ? '*' : part)).join('/')}`;
-    const count = Math.min(this.#maxOccurrence, (this.#counts.get(address) ?? 0) + 1);
+    const count = Math.min(MAX_OCCURRENCE, (this.#counts.get(address) ?? 0) + 1);
     this.#counts.set(address, count);
-    const name = numbered(address.slice(0, 200), count);
-    this.names.add(name);
-    return name;
+    return numbered(address.slice(0, 200), count);
   }
 }
 

@@ -37,6 +37,12 @@ export function kindOf(entry: string): RaceKind | undefined {
   return RACE_KINDS.find((kind) => entry === kind || entry.startsWith(`${kind}:`));
 }
 
+/** Nothing for a whole kind. */
+export function suspectOf(entry: string): Suspect | undefined {
+  const kind = kindOf(entry);
+  return kind && kind !== entry ? { kind, name: entry.slice(kind.length + 1) } : undefined;
+}
+
 export function familyOf(kind: RaceKind): Family {
   return FAMILY_NAMES.find((family) => isAmong(FAMILIES[family], { kind, name: '' })) ?? 'test';
 }

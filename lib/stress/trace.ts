@@ -1,5 +1,5 @@
 // What a test and its pages did in one attempt. Times are milliseconds since it began.
-import { type Family, idOf, isAmong, type Suspect } from './suspect.js';
+import { idOf, isAmong, type Suspect } from './suspect.js';
 
 /** One call of the test to a page. */
 export interface TestStep {
@@ -33,16 +33,25 @@ export interface Timeline {
 export const NO_TIMELINE: Timeline = { steps: [], moments: [] };
 
 export interface Trace extends Timeline {
-  /** Why a family cannot be made late in this test. */
-  unreached: Partial<Record<Family, string>>;
+  /** `page.clock` controls its timers and frames. */
+  hasFakeClock?: boolean;
+  /** Its assertions, those of hooks and fixtures included, each named by its line. */
+  checks: { name: string; atMs: number }[];
   /** The text of the test's own margin annotation. */
   margin?: string;
 }
+
+/** The `call` of a step that is input to a page. */
+export const ACTION =
+  /\.(click|dblclick|tap|fill|press|pressSequentially|type|insertText|check|uncheck|selectOption|hover|down|up|dragTo|goBack|goForward|reload|setInputFiles)$/;
 
 export const MARGIN_ANNOTATION = 'kiln:margin';
 
 /** The `detail` of a document that `goto` waits for. The test stands still meanwhile, so its delay would show nothing. */
 export const AWAITED_DOCUMENT = 'navigation';
+
+/** The `detail` of a script that is a module. */
+export const MODULE = 'module';
 
 /** The suspects of a timeline that are among `late`, each once, in the order of their last occurrences. */
 export function suspectsIn({ moments }: Timeline, late: readonly string[]): Suspect[] {
@@ -58,6 +67,11 @@ export function suspectsIn({ moments }: Timeline, late: readonly string[]): Susp
 
 export function heldIn({ moments }: Timeline): Moment[] {
   return moments.filter(({ lateMs }) => lateMs > 0);
+}
+
+/** A request that the page's code made, and waits for. */
+export function isData({ kind, detail }: Moment): boolean {
+  return kind === 'request' && (detail === 'fetch' || detail === 'xhr');
 }
 
 export function isSleep({ call }: TestStep): boolean {

@@ -1,6 +1,6 @@
 import { messageOf } from '../../lib/kiln-error.js';
 import type { KilnEvent } from '../../lib/results/events.js';
-import type { Circumstances, RunError } from '../../lib/results/result.js';
+import type { CallState, RunError } from '../../lib/results/result.js';
 
 /** How long teardown may take in a call that is being stopped, before its processes are killed. */
 const TEARDOWN_GRACE_MS = 60_000;
@@ -23,7 +23,7 @@ export class Call {
   readonly #force = new AbortController();
   readonly #cleanUps = new Set<() => void>();
   #onEvent: Controls['onEvent'];
-  #cutShort: Circumstances['cutShort'];
+  #cutShort: CallState['cutShort'];
 
   constructor({ onEvent, signal, forceSignal }: Controls) {
     this.#onEvent = onEvent;
@@ -47,6 +47,11 @@ export class Call {
 
   get hasErrors(): boolean {
     return this.#errors.size > 0;
+  }
+
+  /** So far. */
+  get findings(): { errors: RunError[]; doubts: string[] } {
+    return { errors: [...this.#errors.values()], doubts: [...this.#doubts] };
   }
 
   emit(event: KilnEvent): void {
@@ -88,7 +93,7 @@ export class Call {
   }
 
   /** With no reason, the status is left to the errors and the tests. */
-  stop(reason?: Circumstances['cutShort']): void {
+  stop(reason?: CallState['cutShort']): void {
     this.#cutShort ??= reason;
     if (this.isStopping) return;
     this.after(TEARDOWN_GRACE_MS, () => {
@@ -123,14 +128,25 @@ export class Call {
   }
 
   /** Sends the last event, and lets go of the caller's signals. */
-  close(): Circumstances {
+  close(): CallState {
     this.emit({ type: 'end' });
     this.#onEvent = undefined;
     for (const cleanUp of this.#cleanUps) cleanUp();
     const durationMs = Math.round(this.elapsedMs);
-    const [notices, doubts] = [[...this.#notices], [...this.#doubts]];
-    return { durationMs, errors: [...this.#errors.values()], notices, doubts, cutShort: this.#cutShort };
+    return { durationMs, ...this.findings, notices: [...this.#notices], cutShort: this.#cutShort };
   }
+}
+
+/** A call of its own for a part of another's work. It stops with that one, and reports nothing to its caller. */
+export function callWithin(outer: Call): { call: Call; close(): CallState } {
+  const [stop, force] = [new AbortController(), new AbortController()];
+  const forget = [outer.onStop(() => stop.abort()), outer.onForce(() => force.abort())];
+  const call = new Call({ signal: stop.signal, forceSignal: force.signal });
+  const close = (): CallState => {
+    for (const each of forget) each();
+    return call.close();
+  };
+  return { call, close };
 }
 
 function whenAborted(signal: AbortSignal, listener: () => void): () => void {

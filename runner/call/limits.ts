@@ -1,4 +1,4 @@
-import type { BurnInResult } from '../../lib/results/burn-in-result.js';
+import type { StoppedBy } from '../../lib/results/result.js';
 import type { Call } from './call.js';
 
 export interface LimitPlan {
@@ -11,7 +11,7 @@ export interface LimitPlan {
 
 /** Keeps the time of a call that repeats tests, and calls it off when a limit is reached. */
 export class Limits {
-  stoppedBy: BurnInResult['stoppedBy'];
+  stoppedBy: StoppedBy | undefined;
   readonly #call: Call;
   readonly #work: string;
   readonly #budgetMs: number | undefined;
@@ -40,7 +40,7 @@ export class Limits {
     });
   }
 
-  stop(reason: BurnInResult['stoppedBy']): void {
+  stop(reason: StoppedBy): void {
     if (this.#call.isStopping) return;
     this.stoppedBy = reason;
     this.#call.stop();

@@ -9,8 +9,6 @@ import { quarantineSummary } from '../../lib/output/terminal/quarantine-summary.
 import { raceSummary } from '../../lib/output/terminal/race-summary.js';
 import { listSummary, suiteSummary } from '../../lib/output/terminal/suite-summary.js';
 import { joinBlocks, runErrorBlocks, type Terminal } from '../../lib/output/terminal/terminal.js';
-import { isBurnIn } from '../../lib/results/burn-in-result.js';
-import { isRaceSearch } from '../../lib/results/race-result.js';
 import type { Result } from '../../lib/results/result.js';
 import type { TestRef } from '../../lib/results/test-ref.js';
 import { duration, plural } from '../../lib/results/words.js';
@@ -63,8 +61,8 @@ export const COMMANDS = {
     'files',
     async ({ dir, ...options }) => tellGithub(await api.mergeShards({ ...options, dir }), options),
     (result, terminal) => {
-      if (isRaceSearch(result)) return raceSummary(result, terminal);
-      return isBurnIn(result) ? burnInSummary(result, terminal) : suiteSummary(result, terminal);
+      if (result.kind === 'races') return raceSummary(result, terminal);
+      return result.kind === 'burn-in' ? burnInSummary(result, terminal) : suiteSummary(result, terminal);
     },
   ),
   shards: command('playwright', api.chooseShards, shardsSummary),

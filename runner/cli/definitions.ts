@@ -50,7 +50,7 @@ const KEEP_FLAKES_OUT: Definition[] = [
       'cart.spec.ts:42 --fix',
       '--fix --dry-run > fix.patch',
       'cart.spec.ts:42 --margin 1s --html races.html',
-      '--margin 100 --budget 10m',
+      '--margin 100 --budget 10m --resume',
     ],
   },
 ];

@@ -24,7 +24,7 @@ export class Display {
   readonly #named = new Set<string>();
   #progress: Progress | undefined;
   #activity = 'Setting up';
-  #mending: string | undefined;
+  readonly #mending = new Set<string>();
   #midLine = false;
   /** What is done to the tests, as the start of a sentence. */
   verb = 'Burning in';
@@ -57,8 +57,8 @@ export class Display {
       this.#activity = oneLine(`Running it ${event.name}`);
     }
     if (event.type === 'repair') {
-      if (this.#mending !== event.test.id) this.say(`Mending ${testName(event.test)}`);
-      this.#mending = event.test.id;
+      if (!this.#mending.has(event.test.id)) this.say(`Mending ${testName(event.test)}`);
+      this.#mending.add(event.test.id);
       this.#progress = undefined;
       this.#activity = oneLine(`Trying: ${event.name}`);
     }
@@ -78,7 +78,7 @@ export class Display {
     clearInterval(this.#timer);
     this.#live?.clear();
     this.#live?.done();
-    if (this.#progress || this.#mending) this.say('');
+    if (this.#progress || this.#mending.size > 0) this.say('');
   }
 
   #write(text: string): void {

@@ -12,7 +12,7 @@ import { catchInterrupts } from './interrupts.js';
 import { sortProjects } from './playwright-habits.js';
 import { terminalOf } from './terminal.js';
 
-export interface Ending {
+export interface Exit {
   exitCode: number;
   result?: Result<TestRef>;
 }
@@ -24,7 +24,7 @@ const VERBS: Partial<Record<CommandName, string>> = {
 };
 
 /** Runs one command. Progress and notices go to stderr, and the answer to stdout. */
-export async function execute(name: CommandName, options: OptionValues, args: string[]): Promise<Ending> {
+export async function execute(name: CommandName, options: OptionValues, args: string[]): Promise<Exit> {
   const json = args.includes('--json');
   const { work, call } = COMMANDS[name];
   const display = await Display.open(process.stderr, { progress: work === 'lanes' });
@@ -53,8 +53,8 @@ export async function execute(name: CommandName, options: OptionValues, args: st
 }
 
 /** A script that asked for JSON gets JSON, even when the command never started. */
-export function refuseUsage(message: string, json: boolean): Required<Ending> {
-  const result = toResult<TestRef>([], 'error', { durationMs: 0, errors: [{ message }], notices: [] });
+export function refuseUsage(message: string, json: boolean): Required<Exit> {
+  const result = toResult('usage', [], 'error', { durationMs: 0, errors: [{ message }], notices: [] });
   if (json) process.stdout.write(toJson(result));
   return { exitCode: result.exitCode, result };
 }

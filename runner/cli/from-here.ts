@@ -5,7 +5,7 @@ import type { PlaceOptions } from '../options/suite-options.js';
 import { findConfigFile } from '../playwright/start/workspace.js';
 
 /** The fields whose text names lines of the suite. */
-const PROSE = ['summary', 'advice', 'tried'];
+const PROSE = ['summary', 'advice', 'notes', 'tried'];
 
 /** A copy for a person at a terminal, with paths that open from there. A result's own start at the config's folder. */
 export function fromHere<Value>(value: Value, { config }: PlaceOptions): Value {

@@ -2,7 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { EXIT_CODES } from '../../lib/results/result.js';
 import { addFlags } from './add-flags.js';
 import { JOBS } from './definitions.js';
-import type { Ending } from './execute.js';
+import type { Exit } from './execute.js';
 import { equivalentIn } from './playwright-habits.js';
 import { untangle } from './untangle.js';
 
@@ -20,11 +20,11 @@ Exit codes: 0 passed, 1 failed, 2 could not judge, 3 inconclusive, 130 interrupt
 Anything after -- goes to Playwright as it is.`;
 
 /** The `kiln` command. What does the work loads only when a command runs, which keeps `--help` quick. */
-export async function kiln(argv: string[]): Promise<Ending> {
+export async function kiln(argv: string[]): Promise<Exit> {
   const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
   const [own, playwrightArgs] = [argv.slice(0, end), argv.slice(end + 1)];
   const executor = (): typeof import('./execute.js') => require('./execute.js');
-  let ending: Ending = { exitCode: 0 };
+  let ending: Exit = { exitCode: 0 };
 
   const { version }: { version: string } = require('playwright-kiln/package.json');
   const program = new Command('kiln')

@@ -3,6 +3,7 @@ import type { Batch } from '../../lib/burn-in/plan.js';
 import type { Call } from '../call/call.js';
 import type { Handlers } from '../playwright/channels/channel.js';
 import type { FromLane, LaneTask } from '../playwright/channels/lane-channel.js';
+import { TestLog } from '../playwright/start/test-log.js';
 import type { LanePool, LaneRun } from './lane-pool.js';
 import type { HeldStage } from './stage.js';
 
@@ -19,7 +20,7 @@ export class Executor {
   /** The capabilities that this Playwright lacks, and what it has turned out not to allow. */
   readonly lacks: Set<string>;
   readonly size: number;
-  readonly #call: Call;
+  readonly call: Call;
   readonly #pool: LanePool;
   readonly #stage: HeldStage;
   /** For each lane, no fewer than the workers it has started. */
@@ -27,13 +28,18 @@ export class Executor {
   readonly #running = new Set<LaneRun>();
   #lost = 0;
 
-  constructor(call: Call, pool: LanePool, stage: HeldStage) {
-    this.#call = call;
+  constructor(call: Call, pool: LanePool, stage: HeldStage, started = Array.from({ length: pool.size }, () => 0)) {
+    this.call = call;
     this.#pool = pool;
     this.#stage = stage;
-    this.size = pool.size;
+    this.size = started.length;
     this.lacks = new Set(stage.lacks);
-    this.#started = Array.from({ length: this.size }, () => 0);
+    this.#started = started;
+  }
+
+  /** As set-up left it. */
+  get env(): NodeJS.ProcessEnv {
+    return this.#stage.handover.env;
   }
 
   get nextWorkerIndex(): number {
@@ -41,15 +47,15 @@ export class Executor {
   }
 
   /**
-   * `take` gets the attempts in order, each when it has finished with the one before. With `onWarmError`, an error of a
-   * reused worker goes there, and is not one of the call's.
+   * `take` gets the attempts in order, each when it has finished with the one before. With `onError`, an error that
+   * belongs to no test goes there, and is not one of the call's.
    */
   start(
     batch: Batch,
     take: (ended: FromLane['attemptEnd']) => Promise<void>,
-    onWarmError?: Handlers<FromLane>['error'],
+    onError?: Handlers<FromLane>['error'],
   ): RunningBatch {
-    const call = this.#call;
+    const { call } = this;
     const { log } = this.#stage;
     let taken = Promise.resolve();
     let attempts = 0;
@@ -61,7 +67,7 @@ export class Executor {
         taken = taken.then(() => take(ended));
         log.endAttempt(ended);
       },
-      error: (said) => (said.round > 0 && onWarmError ? onWarmError(said) : call.addError(said.error)),
+      error: (said) => (onError ? onError(said) : call.addError(said.error)),
       log: (text) => call.emit({ type: 'output', stream: 'stderr', text }),
       lost: (reason) => {
         killed = reason;
@@ -90,14 +96,25 @@ export class Executor {
     return { send: run.send, done };
   }
 
+  /** For a lane that stands in for one of these, on the same stage, with more in its environment. Only `call` hears of it. */
+  apart(call: Call, pool: LanePool, env: NodeJS.ProcessEnv): Executor {
+    const handover = { ...this.#stage.handover, env: { ...this.env, ...env } };
+    return new Executor(
+      call,
+      pool,
+      { ...this.#stage, handover, log: new TestLog(call, 'dependencies') },
+      this.#started,
+    );
+  }
+
   stop(): void {
     for (const run of this.#running) run.send('stop', null);
   }
 
   #onLost(reason: string | undefined): void {
     if (++this.#lost > MAX_LOST)
-      this.#call.fail({ message: `Processes keep dying: ${reason}. If memory is short, lower \`workers\`.` });
-    else this.#call.addNotice(`Some runs were done again, because ${reason}.`);
+      this.call.fail({ message: `Processes keep dying: ${reason}. If memory is short, lower \`workers\`.` });
+    else this.call.addNotice(`Some runs were done again, because ${reason}.`);
   }
 
   #taskFor({ lane, rounds, stresses, paced, isFollowed, env }: Batch): LaneTask {

@@ -23,10 +23,12 @@ export class LanePool {
   /** What Node said of a module that a lane could not load. */
   #lastCrash: string | undefined;
 
-  static async open(size: number, { cli, env }: Workspace): Promise<LanePool> {
+  /** Without `startsLanes`, each starts with its first batch. */
+  static async open(size: number, { cli, env }: Workspace, { startsLanes = true } = {}): Promise<LanePool> {
     const { Tinypool } = await import('tinypool');
     const filename = require.resolve('../playwright/lane/entry.js');
-    const options = { filename, name: 'runBatch', minThreads: size, maxThreads: size, env, argv: [cli], execArgv: [] };
+    const threads = { minThreads: startsLanes ? size : 0, maxThreads: size };
+    const options = { filename, name: 'runBatch', ...threads, env, argv: [cli], execArgv: [] };
     return new LanePool(new Tinypool({ ...options, runtime: 'child_process' }), size);
   }
 

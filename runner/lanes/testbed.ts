@@ -3,8 +3,8 @@ import type { Invocation } from '../../lib/burn-in/reproduce.js';
 import type { Contents } from '../../lib/history/record.js';
 import type { Retention } from '../../lib/history/store.js';
 import { KilnError, messageOf } from '../../lib/kiln-error.js';
+import type { FailureGroup } from '../../lib/results/attempt.js';
 import { type Attempt, isFailure } from '../../lib/results/attempt.js';
-import type { FailureGroup } from '../../lib/results/burn-in-result.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import type { PackedRunBag } from '../../lib/testing/bags/run-bag.js';
 import { Artifacts } from '../call/artifacts.js';
@@ -12,6 +12,7 @@ import type { Call } from '../call/call.js';
 import { type LimitPlan, Limits } from '../call/limits.js';
 import { OutageWatch } from '../call/outage-watch.js';
 import { Recorder } from '../call/recorder.js';
+import type { Usage } from '../playwright/channels/run-channel.js';
 import type { Launch, SuitePlan } from '../playwright/start/playwright-process.js';
 import type { TestLog } from '../playwright/start/test-log.js';
 import { Executor } from './executor.js';
@@ -26,6 +27,8 @@ export interface TestbedPlan extends SuitePlan {
   filters: string[];
   limits: LimitPlan;
   history?: boolean | Retention;
+  /** What `args` would be with no filter but for projects. */
+  unfilteredArgs: string[];
   /** For commands that repeat a failure. */
   invocation: Invocation;
 }
@@ -83,12 +86,16 @@ export class Testbed {
       this.call.fail({ message: `The ${this.#work} broke off: ${messageOf(error)}` });
     } finally {
       if (this.#executor && !this.#executor.lacks.has('lanes')) this.limits.finish();
-      await Promise.all([this.#pool?.close(), this.#tearDown()]);
+      await this.close();
     }
   }
 
+  async close(): Promise<void> {
+    await Promise.all([this.#pool?.close(), this.#tearDown()]);
+  }
+
   /** Tears down any stage, and sets up a new one. Nothing if no test can run on it. */
-  async setUp(): Promise<Executor | undefined> {
+  async setUp({ startsLanes = true } = {}): Promise<Executor | undefined> {
     const { plan, call } = this;
     await this.#tearDown();
     if (call.isStopping || call.hasErrors || !this.hasLanes) return undefined;
@@ -99,7 +106,7 @@ export class Testbed {
     this.#stage = stage;
     // Lanes take as long to load as the stage does, so they start as soon as their number is known.
     const size = plan.lanes ?? (await stage.workers);
-    if (size !== undefined) this.#pool ??= await LanePool.open(size, plan.workspace);
+    if (size !== undefined) this.#pool ??= await LanePool.open(size, plan.workspace, { startsLanes });
     const staged = await stage.staged;
     if (!this.#pool || !staged) return this.#tearDown();
     this.units = staged.units;
@@ -108,6 +115,11 @@ export class Testbed {
     const held = { ...staged, lacks, log: stage.log, outputDir: this.#artifacts.folder };
     this.#executor = new Executor(call, this.#pool, held);
     return this.#executor;
+  }
+
+  /** For a selection by changes that have no base. */
+  get usage(): Usage | undefined {
+    return this.#stage?.playwright.said.usage;
   }
 
   launch(role: Launch['role'], repeats: number): Launch {

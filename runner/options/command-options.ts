@@ -1,8 +1,8 @@
 // Kiln's own options that several commands take.
 
 import * as v from 'valibot';
+import { MAX_MARGIN_MS, parseMargin } from '../../lib/experiments/margin.js';
 import type { Retention } from '../../lib/history/store.js';
-import { MAX_MARGIN_MS, parseMargin } from '../../lib/races/margin.js';
 import type { Defer } from '../../lib/testing/bags/clean-ups.js';
 import { atLeastOne, custom, duration, kind, pathName, secret, toNumber, yesOrNo } from './kinds.js';
 import { type OptionsOf, underHeading } from './option.js';
@@ -40,10 +40,14 @@ const CONTEXT_OPTION = {
   context: secret(custom<Context>((value) => Object(value) === value, 'an object, or a function that builds one')),
 };
 
-export const OUTPUT_OPTIONS = underHeading('Outputs:', {
+const REPORT_FILE_OPTIONS = underHeading('Outputs:', {
   html: pathName.flag('--html <file>', 'write a self-contained page'),
   junit: pathName.flag('--junit <file>', 'write JUnit XML'),
   markdown: pathName.flag('--markdown <file>', 'write Markdown for a pull-request comment'),
+});
+
+export const OUTPUT_OPTIONS = underHeading('Outputs:', {
+  ...REPORT_FILE_OPTIONS,
   /** `false` keeps this call out of the history. */
   history: kind<boolean | Retention>(
     v.union([v.boolean(), v.strictObject({ keepRuns: v.optional(v.custom<number>(keepRuns.accepts)) })]),
@@ -72,6 +76,7 @@ export const LAB_OPTIONS = {
   ...FILTER_OPTIONS,
   noDeps: LIST_OPTIONS.noDeps,
   ...BUDGET_OPTION,
+  ...REPORT_FILE_OPTIONS,
   ...ATTEMPT_OPTIONS,
   ...CONTEXT_OPTION,
 };

@@ -1,9 +1,9 @@
 import { KilnError } from '../../lib/kiln-error.js';
-import type { Circumstances, Result } from '../../lib/results/result.js';
+import type { CallState, Result } from '../../lib/results/result.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import { toFlag } from '../../lib/text/to-flag.js';
 import { Call } from '../call/call.js';
-import { Experiments } from '../lanes/experiments.js';
+import { SoleLab } from '../lanes/experiments/sole-lab.js';
 import { Testbed, type TestbedPlan, type Tried } from '../lanes/testbed.js';
 import { invalid } from '../options/check-options.js';
 import type { Context, LabOptions } from '../options/command-options.js';
@@ -37,8 +37,8 @@ export async function planExperiments(options: LabOptions): Promise<ExperimentPl
 /** Does the work on the selected tests. It adds each test's result to `done` as soon as it has it. */
 export async function runExperiments<Test extends Tried, Made extends Result<Test>>(
   plan: ExperimentPlan,
-  work: (experiments: Experiments, tests: ListedTest[], done: Test[]) => Promise<void>,
-  toResult: (tests: Test[], circumstances: Circumstances) => Made,
+  work: (lab: SoleLab, tests: ListedTest[], done: Test[]) => Promise<void>,
+  toResult: (tests: Test[], callState: CallState) => Made,
 ): Promise<Made> {
   const { result } = await withRunBag(plan, async (bag) => {
     const call = new Call(plan.controls);
@@ -46,9 +46,9 @@ export async function runExperiments<Test extends Tried, Made extends Result<Tes
     const tests = await select(plan.subjects, call);
     const projects = [...new Set(tests.map(({ project }) => project))].filter(Boolean);
     const args = [...plan.args, ...projects.flatMap((name) => toFlag('project', name))];
-    const testbed = await Testbed.open({ ...plan, args }, bag, call, 'experiment');
+    const testbed = await Testbed.open({ ...plan, args, unfilteredArgs: args }, bag, call, 'experiment');
     await testbed
-      ?.use(() => work(new Experiments(testbed), tests, done))
+      ?.use(() => work(new SoleLab(testbed), tests, done))
       .finally(() => testbed.keep(done))
       .catch((error: unknown) => {
         call.close();

@@ -9,6 +9,7 @@ import type { Selection } from '../playwright/channels/run-channel.js';
 import { findWorkspace } from '../playwright/start/workspace.js';
 import { selectLastFailed } from './last-failed.js';
 import { planSuite, readSelection } from './plan-suite.js';
+import { playwrightArguments } from './playwright-arguments.js';
 
 /** Kiln keeps the time and counts the failures, and changes nothing in the suite. */
 const FIXED_FLAGS = ['--global-timeout=0', '--max-failures=0', '--update-snapshots=none'];
@@ -26,9 +27,12 @@ export async function planTestbed(options: ExecutionOptions & LabOptions, given?
   const { workspace, args, controls } = await planSuite({ ...options, trace }, selection);
   // `--last-failed` should go on meaning the user's last run.
   const { PLAYWRIGHT_LAST_RUN_OUTPUT_FILE: _lastRun, ...env } = workspace.env;
+  const unfiltered = { ...options, trace, files: [], grep: undefined, grepInvert: undefined, passWithNoTests: true };
+  const withFixedFlags = (own: string[]): string[] => [...own.filter((arg) => arg !== '--last-failed'), ...FIXED_FLAGS];
   return {
     workspace: { ...workspace, env },
-    args: [...args.filter((arg) => arg !== '--last-failed'), ...FIXED_FLAGS],
+    args: withFixedFlags(args),
+    unfilteredArgs: withFixedFlags(playwrightArguments(unfiltered, workspace, {})),
     selection,
     twins: false,
     controls,

@@ -4,8 +4,8 @@ import { relativePath } from '../../lib/files/paths.js';
 import { messageOf } from '../../lib/kiln-error.js';
 import { toJunit } from '../../lib/output/ci/junit.js';
 import { toMarkdown } from '../../lib/output/ci/markdown.js';
-import { type Reportable, sectionsOf, toPage } from '../../lib/output/html/page.js';
-import { isDiagnosis } from '../../lib/results/diagnosis-result.js';
+import { sectionsOf, toPage } from '../../lib/output/html/page.js';
+import type { Reportable } from '../../lib/results/judged.js';
 import { withError } from '../../lib/results/result.js';
 import type { OutputOptions } from '../options/command-options.js';
 import { surroundingsIn } from './surroundings.js';
@@ -26,14 +26,11 @@ export async function writeReportFiles<Result extends Reportable>(
       delivered = withError(delivered, { message: `Could not write ${file}: ${messageOf(error)}` });
     }
   };
-  const shown: Reportable = result;
-  if (!isDiagnosis(shown)) {
-    await write(junit, () =>
-      toJunit(shown, (file) => relativePath(process.env.CI_PROJECT_DIR ?? cwd, path.resolve(configDir, file))),
-    );
-    await write(markdown, () => toMarkdown(shown));
-  }
-  await write(html, () => toPage(sectionsOf(shown, surroundingsIn(cwd)), new Date()));
+  await write(junit, () =>
+    toJunit(result, (file) => relativePath(process.env.CI_PROJECT_DIR ?? cwd, path.resolve(configDir, file))),
+  );
+  await write(markdown, () => toMarkdown(result));
+  await write(html, () => toPage(sectionsOf(result, surroundingsIn(cwd)), new Date()));
   return delivered;
 }
 

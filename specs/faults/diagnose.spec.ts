@@ -12,3 +12,16 @@ test.skipIf(process.env.KILN_SPECS === 'sample')(
     expect((await api.diagnose({ cwd, files: ['a.spec.ts'] })).tests).toMatchObject([{ cause: 'notReproduced' }]);
   },
 );
+
+test.skipIf(process.env.KILN_SPECS === 'sample')(
+  'the test keeps its lane while copies of it come and go on the other',
+  async () => {
+    const project = makeProject({
+      'playwright.config.ts': config('workers: 2, fullyParallel: true'),
+      'a.spec.ts': `test('a', ({}, { parallelIndex }) => expect(parallelIndex).toBe(0));`,
+    });
+    expect((await api.diagnose({ cwd: project.cwd, files: ['a.spec.ts'] })).tests).toMatchObject([
+      { cause: 'parallelism', control: { failures: 0 } },
+    ]);
+  },
+);

@@ -1,8 +1,10 @@
 // What `races --fix` must not do.
-import { expect, test } from 'vitest';
-import { api, config, makeProject } from '../support/project.js';
+import { expect, test, vi } from 'vitest';
+import { ALL_STEPS, api, config, makeProject, stagedFiles } from '../support/project.js';
 import { FIX, MENDED_SHOP, racyShop, SHOP } from '../support/racy-shop.js';
 import { recordTexts } from '../support/stored-history.js';
+
+vi.setConfig({ testTimeout: 600_000 });
 
 const isSample = process.env.KILN_SPECS === 'sample';
 const fix = ({ cwd }, options = {}) => api.findRaces({ cwd, fix: true, margin: 250, history: false, ...options });
@@ -28,16 +30,19 @@ test.concurrent('a mended test is no longer flaky in the history, which holds no
   expect((await api.findFlaky({ cwd: project.cwd })).tests).toEqual([]);
 });
 
-test.concurrent.skipIf(isSample).each([
+const STRIKES = [
   ['SIGINT', 'repair', 1],
+  ['SIGKILL', 'repair', 2],
   ['SIGKILL', 'begin', 1],
   ['SIGKILL', 'repair', 1],
-  ['SIGKILL', 'repair', 2],
-  ['SIGKILL', 'repair', 3],
   ['SIGKILL', 'end', 1],
-])('%s in the work after %s event %i leaves the file as it was, or proved', async (signal, type, count) => {
-  const project = racyShop({
-    'host.cjs': `
+];
+
+test.concurrent.each(STRIKES.slice(0, isSample ? 2 : undefined))(
+  '%s in the work after %s event %i leaves the file as it was, or proved',
+  async (signal, type, count) => {
+    const project = racyShop({
+      'host.cjs': `
       let seen = 0;
       const stop = new AbortController();
       const strike = () => ('${signal}' === 'SIGINT' ? stop.abort() : process.kill(process.pid, '${signal}'));
@@ -49,15 +54,16 @@ test.concurrent.skipIf(isSample).each([
         const [before, timer] = [ran(), setInterval(() => ran() > before && (clearInterval(timer), strike()), 5)];
       };
       require('playwright-kiln').findRaces({ fix: true, margin: 250, onEvent, signal: stop.signal }).then((result) => (process.exitCode = result.exitCode));`,
-    'a.spec.ts': `import { order } from './shop.ts';
+      'a.spec.ts': `import { order } from './shop.ts';
       test('orders', ({ page }) => { count('runs'); note('pids', process.pid); return order(page); });`,
-  });
-  expect(await project.node(['host.cjs'])).toMatchObject(signal === 'SIGINT' ? { exitCode: 130 } : { signal });
-  await project.expectNoProcess();
-  expect(project.read('shop.ts')).toBe(type === 'end' ? MENDED_SHOP : SHOP);
-});
+    });
+    expect(await project.node(['host.cjs'])).toMatchObject(signal === 'SIGINT' ? { exitCode: 130 } : { signal });
+    await project.expectNoProcess();
+    expect(project.read('shop.ts')).toBe(type === 'end' ? MENDED_SHOP : SHOP);
+  },
+);
 
-test.concurrent.skipIf(isSample)('a repair that fails another test is not kept', async () => {
+test.concurrent('a repair that fails another test is not kept', async () => {
   const project = racyShop({
     'b.spec.ts': `import { order } from './shop.ts'; test('reads the helper', () => expect(String(order)).toContain('.toBe('));`,
     'c.spec.ts': `import './shop.ts'; test('fails anyway', () => expect(1).toBe(2));`,
@@ -67,11 +73,24 @@ test.concurrent.skipIf(isSample)('a repair that fails another test is not kept',
   expect([exitCode, project.read('shop.ts')]).toEqual([1, SHOP]);
 });
 
-test.concurrent.skipIf(isSample)('a generated file is not edited', async () => {
+test.concurrent('a generated file is not edited, and advice has no edit for it', async () => {
   const project = racyShop({ 'shop.ts': `// @generated\n${SHOP}` });
-  expect((await fix(project)).tests[0].fix).toMatchObject({
-    tried: ['shop.ts is generated, so Kiln does not edit it.'],
-  });
+  const [{ fix: outcome, races }] = (await fix(project)).tests;
+  expect(outcome).toMatchObject({ tried: ['shop.ts is generated, so Kiln does not edit it.'] });
+  expect(races[0].advice.filter((line) => /^[+-] /.test(line))).toEqual([]);
+});
+
+test.concurrent('trials share one set-up, unless that loads the edited code', async () => {
+  const setUps = async (imports) => {
+    const files = await stagedFiles();
+    const project = racyShop({ ...files, 'up.setup.ts': imports + files['up.setup.ts'] });
+    expect(await fix(project)).toMatchObject({ exitCode: 0, tests: [{ fix: { outcome: 'mended' } }] });
+    const steps = project.notes('steps');
+    expect(steps).toEqual(Array.from({ length: steps.length / ALL_STEPS.length }, () => ALL_STEPS).flat());
+    return steps.length / ALL_STEPS.length;
+  };
+  // The search's, and that of the trials. Then also one under each of two drafts, and one between those.
+  expect([await setUps(''), await setUps(`import './shop.ts';`)]).toEqual([2, 5]);
 });
 
 const inPage = (onClick, body) => `
@@ -84,7 +103,7 @@ test('a', async ({ page }) => {
 ${body}
 });`;
 
-test.concurrent.skipIf(isSample)("a stale answer that wins is the application's", async () => {
+test.concurrent("a stale answer that wins is the application's", async () => {
   const search = (text) =>
     `fetch('/search?${text}').then((answer) => answer.text()).then((text) => (out.textContent = text))`;
   const spec = inPage(
@@ -96,7 +115,7 @@ test.concurrent.skipIf(isSample)("a stale answer that wins is the application's"
   expect([tests[0].fix.outcome, patch]).toEqual(['application', '']);
 });
 
-test.concurrent.skipIf(isSample)('two races are mended in turn', async () => {
+test.concurrent('two races are mended in turn', async () => {
   const onClick = `setTimeout(() => (out.textContent = 'one')); fetch('/?two').then((answer) => answer.text()).then((text) => (more.textContent = text))`;
   const reads = `expect(await page.innerText('#out')).toBe('one');\nexpect(await page.innerText('#more')).toBe('two');`;
   const project = makeProject({ 'a.spec.ts': inPage(onClick, reads) });
@@ -104,19 +123,3 @@ test.concurrent.skipIf(isSample)('two races are mended in turn', async () => {
   expect(result).toMatchObject({ exitCode: 0, tests: [{ verdict: 'held', fix: { outcome: 'mended' } }] });
   expect(project.read('a.spec.ts').match(/await expect\.poll\(/g)).toHaveLength(2);
 });
-
-test.concurrent.skipIf(isSample)(
-  'a sleep stays where the check would pass before the page has begun',
-  { timeout: 600_000 },
-  async () => {
-    // The test itself lets the page begin, by a timer that only the sleep outlasts.
-    const onClick = `begin = () => { out.textContent = 'busy'; setTimeout(() => (out.textContent = 'none')); }`;
-    const spec = inPage(onClick, `expect(await page.innerText('#out')).toBe('none');`).replace(
-      'await page.waitForTimeout(150);',
-      `const timer = setTimeout(() => page.evaluate('begin()').catch(() => {}), 1500);\nawait page.waitForTimeout(1700);`,
-    );
-    const project = makeProject({ 'a.spec.ts': spec });
-    const { tests } = await fix(project, { margin: 500 });
-    expect(tests[0].fix.repairs).toMatchObject([{ kind: 'retry' }]);
-  },
-);

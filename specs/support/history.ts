@@ -1,4 +1,4 @@
-import type { HistoryRecord, Row } from '../../lib/history/record.js';
+import type { HistoryRecord, RecordRow } from '../../lib/history/record.js';
 
 const ROWS = {
   '.': ['passed', 1, 0, 100],
@@ -13,7 +13,7 @@ export function recordsOf(strips: Record<string, string>, fields: Partial<Histor
   const length = Math.max(...Object.values(strips).map((strip) => strip.length));
   return Array.from({ length }, (_, index) => {
     const tests = Object.entries(strips).flatMap(([title, strip]) =>
-      ROWS[strip[index]] ? [[title, 1, [title], ...ROWS[strip[index]]] as Row] : [],
+      ROWS[strip[index]] ? [[title, 1, [title], ...ROWS[strip[index]]] as RecordRow] : [],
     );
     const files = [{ project: '', file: 'a.spec.ts', tests }];
     return {
@@ -31,6 +31,8 @@ export function recordsOf(strips: Record<string, string>, fields: Partial<Histor
 
 export function burnInOf(title: string, day: number, runs: number, failures: number): HistoryRecord {
   const result = failures === 0 ? 'passed' : failures === runs ? 'failed' : 'flaky';
-  const files = [{ project: '', file: 'a.spec.ts', tests: [[title, 1, [title], result, runs, failures, 100] as Row] }];
+  const files = [
+    { project: '', file: 'a.spec.ts', tests: [[title, 1, [title], result, runs, failures, 100] as RecordRow] },
+  ];
   return { version: 1, id: `burn${title}${day}`, kind: 'burn-in', startedAt: dayAt(day), files };
 }

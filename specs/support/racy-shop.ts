@@ -13,7 +13,8 @@ export const SHOP = `${opening}  await page.waitForTimeout(100);
   expect(await page.locator('p').textContent()).toBe('done');
 }
 `;
-export const MENDED_SHOP = `${opening}  await expect(page.locator('p')).toHaveJSProperty('textContent', 'done');
+export const MENDED_SHOP = `${opening}  await page.waitForTimeout(100);
+  await expect(page.locator('p')).toHaveJSProperty('textContent', 'done');
 }
 `;
 

@@ -1,67 +1,113 @@
-// Diagnoses a test whose behaviour is a function, in a suite of tests named t0, t1 and so on.
-import { investigate } from '../../lib/diagnosis/investigate.js';
-import { stepsOf } from '../../lib/diagnosis/steps.js';
-import { OutOfTime } from '../../lib/races/lab.js';
+// A lab for a test whose behaviour is a function, in a suite of tests named t0, t1 and so on.
+import { diagnosisOf } from '../../lib/diagnosis/investigate.js';
+import { diagnosisVerdictOf } from '../../lib/diagnosis/verdict.js';
+import { OutOfTime } from '../../lib/experiments/inquiry.js';
+import { idOfStep, stepsOf } from '../../lib/experiments/steps.js';
+import { describeDiagnosis } from '../../lib/output/words/diagnosed-test.js';
+import { describeSearch } from '../../lib/output/words/searched-test.js';
+import { searchOf } from '../../lib/races/search.js';
+import { searchVerdictOf } from '../../lib/races/verdict.js';
+import { delayOf } from '../../lib/stress/stress.js';
+import { idOf, suspectOf, touches } from '../../lib/stress/suspect.js';
 import { attemptOf, unitOf } from './records.js';
 
-export interface Circumstances {
-  /** The titles that have run in this worker, on this stage, and ever. */
-  worker: string[];
-  server: string[];
-  ever: string[];
-  beside: string[];
-  env: Record<string, string>;
-  cpuRate: number;
-  intercepted: boolean;
-  delayOf(request: string): number;
-}
+/** The ids of this many steps' pauses, requests or timers. */
+export const pauses = (count) =>
+  Array.from({ length: count }, (_, n) => [`beforeRead:a.ts:${n + 1}`, `afterAction:a.ts:${n + 1}`]).flat();
+export const requests = (count) => Array.from({ length: count }, (_, n) => `request:GET /r${n}`);
+export const timers = (count) => Array.from({ length: count }, (_, n) => `timer:/app.js:${n + 1}:1`);
 
-export async function diagnoseSimulated(
-  fails: (circumstances: Circumstances) => boolean,
-  {
-    size = 10,
-    own = size - 2,
-    requests = ['GET /', 'GET /a', 'GET /b', 'GET /c'],
-    maxWorkers = Infinity,
-    failureMs = 100,
-  } = {},
+/**
+ * `fails` may also answer `'skip'`, or an error. It is told the titles that have run in this `worker`, on this `server`
+ * and `ever`. Requests all start at once, and the rest one after another. Wherever a trial allows it, the worker has run
+ * `company` first, and `hasSibling` says whether another test of the file runs meanwhile.
+ */
+export function simulatedLab(
+  fails,
+  own,
+  { ids, maxRuns = Infinity, failureMs = 100, margin = undefined, company = [], hasSibling = () => false },
 ) {
-  const suite = stepsOf(Array.from({ length: size }, (_, n) => unitOf([`t${n}`])));
-  const titlesOf = (steps = []) => steps.map(({ tests }) => tests[0].title);
+  const suspects = ids.map(suspectOf);
   const ever = [];
-  let server = [];
-  let workers = 0;
+  let [server, worker, workerEnv] = [[], undefined, undefined];
+  let hasFailed = false;
+  const timesIn = (titles) => titles.filter((title) => title === own).length;
+  const remember = (...titles) => [worker, server, ever].map((history) => history.push(...titles));
   const lab = {
-    workers: 2,
-    announce: () => {},
-    restage: async () => {
-      server = [];
-    },
-    run: async ({ after, beside, env = {} }, rounds) => {
-      if (++workers > maxWorkers) throw new OutOfTime();
-      const worker = [];
-      const remember = (...titles) => [worker, server, ever].map((history) => history.push(...titles));
-      const attempts = [];
-      remember(...titlesOf(after));
-      for (const stress of rounds) {
-        const delayOf = (request) => (stress?.requests?.includes(request) ? stress.delayMs : 0);
-        const failed = fails({
-          worker,
-          server,
-          ever,
-          beside: titlesOf(beside),
-          env,
-          cpuRate: stress?.rate ?? 1,
-          delayOf,
-          intercepted: stress?.condition === 'network',
-        });
-        attempts.push(attemptOf(failed ? { status: 'failed', durationMs: failureMs, stress } : { stress }));
-        remember(`t${own}`);
-        if (failed) break;
+    runs: 0,
+    workers: 0,
+    run: async (trial) => {
+      if (++lab.runs > maxRuns) throw new OutOfTime();
+      const { after, beside = [], env, stress } = trial.setup;
+      if (trial.isOnNewStage) [server, worker] = [[], undefined];
+      const isFit =
+        worker && timesIn(worker) <= trial.maxDepth && (trial.mayShareWorker || timesIn(worker) === worker.length);
+      if (after || !isFit || (hasFailed && !trial.mayFollowFailure) || JSON.stringify(env) !== workerEnv) {
+        [worker, workerEnv, hasFailed] = [[], JSON.stringify(env), false];
+        lab.workers++;
+        remember(...(after?.map(idOfStep) ?? (trial.mayShareWorker ? company : [])));
       }
-      return { attempts, requests, failedSteps: [] };
+      const moments = suspects.map((suspect, at) => ({
+        ...suspect,
+        atMs: suspect.kind === 'request' ? 0 : at,
+        lateMs: stress ? delayOf(stress, 0, suspect) : 0,
+      }));
+      const history = after ? [] : worker;
+      const place = {
+        depth: timesIn(history),
+        company: history.filter((title) => title !== own),
+        followsFailure: hasFailed,
+        hadSibling: !trial.isAlone && hasSibling(),
+      };
+      const answer = fails({
+        ...place,
+        run: lab.runs,
+        worker,
+        server,
+        ever,
+        stress,
+        beside: beside.map(idOfStep),
+        env: env ?? {},
+        cpuRate: stress?.rate ?? 1,
+        lateMs: (id) => moments.find((moment) => idOf(moment) === id).lateMs,
+        intercepted: stress?.condition === 'network' || touches(stress?.late ?? [], 'requests'),
+      });
+      const status = answer === 'skip' ? 'skipped' : answer ? 'failed' : 'passed';
+      const attempt = attemptOf({
+        status,
+        stress,
+        ...(status === 'failed' && { durationMs: failureMs }),
+        ...(answer === 'skip' && { expectedStatus: status }),
+        ...(answer?.message && { errors: [answer] }),
+      });
+      remember(own);
+      hasFailed ||= status === 'failed';
+      if (status === 'failed' && !stress?.keepsWorker) worker = undefined;
+      const trace = stress && stress.condition !== 'cpu' ? { steps: [], moments, checks: [], margin } : undefined;
+      return { ...place, attempt, trace, failedBefore: [], laneMs: attempt.durationMs };
     },
   };
-  const { diagnosed } = await investigate(suite[own].tests[0], suite[own], suite, lab);
-  return { ...diagnosed, workers };
+  return lab;
+}
+
+/** The test is at `place` in a file of three that is not parallel. */
+export function simulatedSearch(fails, { place = 2, plan = {}, ...options } = {}) {
+  const suite = stepsOf([unitOf(['t0', 't1', 't2'])]);
+  const whole = { marginMs: 500, ...plan };
+  const lab = simulatedLab(fails, `t${place}`, { ids: [...pauses(3), ...requests(3), ...timers(2)], ...options });
+  return { inquiry: searchOf(suite[place], suite, whole), lab, plan: whole, test: suite[place].tests[0] };
+}
+
+export async function searchSimulated(fails, options = {}) {
+  const { inquiry, lab, plan, test } = simulatedSearch(fails, options);
+  const log = await inquiry.conduct(lab);
+  const search = searchVerdictOf(log, plan);
+  return { ...describeSearch(test, search), search, log, named: search.races.map(idOf) };
+}
+
+export async function diagnoseSimulated(fails, { size = 10, own = size - 2, ...options } = {}) {
+  const suite = stepsOf(Array.from({ length: size }, (_, n) => unitOf([`t${n}`])));
+  const lab = simulatedLab(fails, `t${own}`, { ids: requests(4), ...options });
+  const log = await diagnosisOf({ own: suite[own], suite, workers: 2, marginMs: 500 }).conduct(lab);
+  return { ...describeDiagnosis(suite[own].tests[0], diagnosisVerdictOf(log)), workers: lab.workers };
 }

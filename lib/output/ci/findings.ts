@@ -1,12 +1,15 @@
-// Runs, burn-ins and searches for races, in the one form that every CI format is made from.
+// The result of any command that runs tests, in the one form that every CI format is made from.
 
 import { failureOf, isFailure, type TestError } from '../../results/attempt.js';
-import { type BurnInTest, isBurnIn } from '../../results/burn-in-result.js';
-import type { Judged } from '../../results/judged.js';
-import { bySmallestMargin, isRaceSearch, type Race, type RaceTest } from '../../results/race-result.js';
+import type { BurnInTest } from '../../results/burn-in-result.js';
+import type { DiagnosedTest, ReproducedTest } from '../../results/diagnosis-result.js';
+import type { Reportable } from '../../results/judged.js';
+import { bySmallestMargin, type Race, type RaceTest } from '../../results/race-result.js';
 import type { Outcome, SuiteTest } from '../../results/suite-result.js';
 import type { TestRef } from '../../results/test-ref.js';
 import { describeConditions, percent, plural, RACE_VERDICT_WORDS, USED_UP } from '../../results/words.js';
+import { CAUSE_WORDS } from '../terminal/diagnosis-summary.js';
+import { fixSentences } from '../terminal/fix-lines.js';
 
 export interface Finding {
   test: TestRef;
@@ -19,11 +22,15 @@ export interface Finding {
   reproduce?: string;
   /** The one with the smallest margin among those that decide `kind`. */
   race?: Race;
+  /** With `fix`: what came of it, and the patch of the test's own repairs. */
+  repair?: { sentences: string[]; patch: string };
 }
 
-export function findingsOf(result: Judged): Finding[] {
-  if (isRaceSearch(result)) return result.tests.map(ofRaceSearch);
-  return isBurnIn(result) ? result.tests.map(ofBurnIn) : result.tests.map(ofRun);
+export function findingsOf(result: Reportable): Finding[] {
+  if (result.kind === 'diagnose') return result.tests.map(ofDiagnosis);
+  if (result.kind === 'reproduce') return result.tests.map((test) => ofReproduction(test, result.ok));
+  if (result.kind === 'races') return result.tests.map(ofRaceSearch);
+  return result.kind === 'burn-in' ? result.tests.map(ofBurnIn) : result.tests.map(ofRun);
 }
 
 /** Those that fail the job first. */
@@ -91,13 +98,42 @@ function ofRaceSearch(test: RaceTest): Finding {
     inconclusive: 'unproved',
   } as const;
   const [race] = test.races;
+  const [mended] = test.verdict === 'held' ? (test.fix?.races ?? []) : [];
   return {
     test,
     kind: kinds[test.verdict],
-    text: `${RACE_VERDICT_WORDS[test.verdict]}. ${(race ?? test).summary.slice(0, -1)}`,
+    text: mended
+      ? `Mended. Before: ${mended.summary.slice(0, -1)}`
+      : `${RACE_VERDICT_WORDS[test.verdict]}. ${(race ?? test).summary.slice(0, -1)}`,
     errors: test.failureGroups.map(({ error }) => error),
     durationMs: test.durationMs,
     reproduce: race?.reproduce,
     race,
+    repair: test.fix && { sentences: fixSentences(test), patch: test.fix.patch ?? '' },
+  };
+}
+
+function ofDiagnosis(test: DiagnosedTest): Finding {
+  const isOpen = test.cause === 'inconclusive' || (test.cause === 'notReproduced' && !test.finished);
+  return {
+    test,
+    kind: isOpen ? 'unproved' : test.cause === 'notReproduced' ? 'pass' : 'failure',
+    text: `${CAUSE_WORDS[test.cause]}. ${test.summary.slice(0, -1)}`,
+    errors: test.failureGroups.map(({ error }) => error),
+    durationMs: 0,
+    reproduce: test.reproduce,
+    race: test.races?.[0],
+  };
+}
+
+function ofReproduction(test: ReproducedTest, hasAllRuns: boolean): Finding {
+  const errors = test.failureGroups.map(({ error }) => error);
+  if (test.failures > 0) return { test, kind: 'failure', text: `Failed on run ${test.runs}`, errors, durationMs: 0 };
+  return {
+    test,
+    kind: hasAllRuns ? 'pass' : 'unproved',
+    text: `Passed ${plural(test.runs, 'run')}`,
+    errors,
+    durationMs: 0,
   };
 }

@@ -1,14 +1,12 @@
 import type { TestError } from '../../results/attempt.js';
-import { isBurnIn } from '../../results/burn-in-result.js';
 import { firstLine } from '../../results/error-signature.js';
-import type { Judged } from '../../results/judged.js';
-import { isRaceSearch } from '../../results/race-result.js';
+import type { Reportable } from '../../results/judged.js';
 import { placeName } from '../../results/words.js';
 import { unicodeEscape } from '../../text/escape.js';
 import { type Finding, findingsOf } from './findings.js';
 
 /** JUnit XML as Surefire writes it, with `flakyFailure` and `rerunFailure` for retries. GitLab links to `file`. */
-export function toJunit(result: Judged, pathOf = (file: string): string => file): string {
+export function toJunit(result: Reportable, pathOf = (file: string): string => file): string {
   const findings = findingsOf(result);
   const suites = new Map<string, Finding[]>();
   for (const finding of findings) {
@@ -37,7 +35,7 @@ export function toJunit(result: Judged, pathOf = (file: string): string => file)
     element(
       'testsuite',
       { name, ...totals(cases) },
-      cases.flatMap((each) => testCase(each, name, isBurnIn(result) || isRaceSearch(result), pathOf)),
+      cases.flatMap((each) => testCase(each, name, result.kind !== 'run' && result.kind !== 'fixtures', pathOf)),
     ),
   );
   return `${['<?xml version="1.0" encoding="UTF-8"?>', ...element('testsuites', { name: 'Kiln', ...totals([...findings, ...own]) }, children)].join('\n')}\n`;
@@ -56,7 +54,7 @@ function totals(findings: Finding[]): Record<string, string | number> {
 }
 
 function testCase(
-  { test, kind, text, errors, durationMs, race }: Finding,
+  { test, kind, text, errors, durationMs, race, repair }: Finding,
   classname: string,
   hasVerdict: boolean,
   pathOf: (file: string) => string,
@@ -88,7 +86,10 @@ function testCase(
       ...(test.file && { file: pathOf(test.file) }),
       time: seconds(durationMs),
     },
-    children[kind],
+    [
+      ...children[kind],
+      ...(repair ? [`<system-out>${escapeXml([...repair.sentences, repair.patch].join('\n'))}</system-out>`] : []),
+    ],
   );
 }
 

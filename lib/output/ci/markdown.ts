@@ -1,10 +1,9 @@
-import { isBurnIn } from '../../results/burn-in-result.js';
 import { firstLine } from '../../results/error-signature.js';
-import type { Judged } from '../../results/judged.js';
-import { isRaceSearch } from '../../results/race-result.js';
+import type { Reportable } from '../../results/judged.js';
 import { testName } from '../../results/words.js';
 import { oneLine } from '../../text/escape.js';
 import { burnInConclusion } from '../terminal/burn-in-summary.js';
+import { diagnosisConclusion, reproductionConclusion } from '../terminal/diagnosis-summary.js';
 import { raceConclusion } from '../terminal/race-summary.js';
 import { suiteConclusion } from '../terminal/suite-summary.js';
 import { PLAIN_TEXT } from '../terminal/terminal.js';
@@ -15,19 +14,17 @@ const MAX_CHARACTERS = 60_000;
 const MAX_CELL = 500;
 
 /** For a pull-request comment or a step summary: the verdict, then what needs attention. */
-export function toMarkdown(result: Judged): string {
-  const [title, [headline = '', ...rest]] = isRaceSearch(result)
-    ? ['races', raceConclusion(result, PLAIN_TEXT)]
-    : isBurnIn(result)
-      ? ['burn-in', burnInConclusion(result, PLAIN_TEXT)]
-      : ['run', suiteConclusion(result, PLAIN_TEXT)];
+export function toMarkdown(result: Reportable): string {
+  const [headline = '', ...rest] = conclusionOf(result);
   const findings = findingsOf(result);
+  const passed = result.kind === 'run' ? [] : findings.filter(({ kind }) => kind === 'pass');
   const shown = [
     ...needingAttention(findings),
-    ...(title === 'run' ? [] : findings.filter(({ kind }) => kind === 'pass')),
+    ...passed.filter(({ repair }) => repair),
+    ...passed.filter(({ repair }) => !repair),
   ];
   const head = [
-    `### Kiln ${title}`,
+    `### Kiln ${result.kind}`,
     `**${text(headline)}**`,
     ...rest.map(text),
     ...result.errors.slice(0, 10).map(({ message }) => `**Error:** ${code(message)}`),
@@ -44,14 +41,23 @@ export function toMarkdown(result: Judged): string {
   return table;
 }
 
-function rowOf({ test, text: what, errors: [error], reproduce, race }: Finding): string {
+function conclusionOf(result: Reportable): string[] {
+  if (result.kind === 'diagnose') return [diagnosisConclusion(result, PLAIN_TEXT)];
+  if (result.kind === 'reproduce') return [reproductionConclusion(result, PLAIN_TEXT)];
+  if (result.kind === 'races') return raceConclusion(result, PLAIN_TEXT);
+  return result.kind === 'burn-in' ? burnInConclusion(result, PLAIN_TEXT) : suiteConclusion(result, PLAIN_TEXT);
+}
+
+function rowOf({ test, text: what, errors: [error], reproduce, race, repair }: Finding): string {
+  const edit = repair?.patch.split('\n').filter((line) => /^[+-]/.test(line) && !line.startsWith('--- ')) ?? [];
   const details = [
     error && code(firstLine(error.message)),
-    ...(race?.advice.map(code) ?? []),
+    ...(edit.length > 0 ? [] : (race?.advice.map(code) ?? [])),
+    ...[...(repair?.sentences ?? []), ...edit].map(code),
     reproduce && `Reproduce: ${code(reproduce)}`,
     test.changed && `Selected because ${code(test.changed.reason)}`,
   ];
-  return `| ${race ? code(what) : text(what)} | ${code(testName(test))} | ${details.filter(Boolean).join('<br>')} |\n`;
+  return `| ${race || repair ? code(what) : text(what)} | ${code(testName(test))} | ${details.filter(Boolean).join('<br>')} |\n`;
 }
 
 /** As code, in which `@name` and `#12` notify and link to nobody. */

@@ -1,19 +1,14 @@
 import { createHash } from 'node:crypto';
 import type { FixtureProfile } from '../../fixtures/profile.js';
-import { isBurnIn } from '../../results/burn-in-result.js';
-import { type DiagnosisResult, isDiagnosis } from '../../results/diagnosis-result.js';
-import type { Judged } from '../../results/judged.js';
-import { isRaceSearch } from '../../results/race-result.js';
+import type { Reportable } from '../../results/judged.js';
 import type { SuiteResult } from '../../results/suite-result.js';
 import { placeName } from '../../results/words.js';
 import { fixtureSection } from './fixture-section.js';
 import { html, Markup } from './markup.js';
 import { badge, type Row, type Section, type Surroundings, type Tone } from './parts.js';
-import { burnInSection, diagnosisSection, raceSection, runSection } from './result-sections.js';
+import { burnInSection, diagnosisSection, raceSection, reproductionSection, runSection } from './result-sections.js';
 import { SCRIPT } from './script.js';
 import { STYLE } from './style.js';
-
-export type Reportable = Judged | (SuiteResult & FixtureProfile) | DiagnosisResult;
 
 const WORST_FIRST: Tone[] = ['bad', 'warn', 'good', 'idle'];
 /** Rows beyond these are in the page, and are laid out only when they are asked for. */
@@ -21,10 +16,15 @@ const SHOWN_ROWS = 100;
 const OPEN_ROWS = 5;
 
 export function sectionsOf(result: Reportable, surroundings: Surroundings): Section[] {
-  if (isDiagnosis(result)) return [diagnosisSection(result, surroundings)];
-  if (isRaceSearch(result)) return [raceSection(result, surroundings)];
-  if (isBurnIn(result)) return [burnInSection(result, surroundings)];
-  return [...('fixtures' in result ? [fixtureSection(result)] : []), runSection(result, surroundings)];
+  if (result.kind === 'diagnose') return [diagnosisSection(result, surroundings)];
+  if (result.kind === 'reproduce') return [reproductionSection(result, surroundings)];
+  if (result.kind === 'races') return [raceSection(result, surroundings)];
+  if (result.kind === 'burn-in') return [burnInSection(result, surroundings)];
+  return [...(isProfile(result) ? [fixtureSection(result)] : []), runSection(result, surroundings)];
+}
+
+function isProfile(result: SuiteResult): result is SuiteResult & FixtureProfile {
+  return result.kind === 'fixtures';
 }
 
 /** One file that needs nothing else. Its policy forbids every request, and any script but its own. */

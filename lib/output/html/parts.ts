@@ -1,6 +1,6 @@
 // The pieces that every section of a page is made of.
 
-import type { FailureGroup } from '../../results/burn-in-result.js';
+import type { FailureGroup } from '../../results/attempt.js';
 import type { TestRef } from '../../results/test-ref.js';
 import { percent, shorten, stressNote } from '../../results/words.js';
 import { shellCommand } from '../../text/escape.js';
@@ -91,4 +91,8 @@ export function failures(groups: FailureGroup[], { imageOf, showPath }: Surround
     return html`<p><b>${count}×</b> this error${place}. ${attempt.stress && stressNote(attempt.stress)}</p>
 <div class="failure"><pre>${text}</pre>${files}</div>`;
   });
+}
+
+export function list(items: string[]): Content {
+  return items.length > 0 && html`<ul>${items.map((item) => html`<li>${item}</li>`)}</ul>`;
 }

@@ -1,23 +1,33 @@
-import type { Race } from '../../results/race-result.js';
+import type { Race, RaceTest } from '../../results/race-result.js';
 import { duration } from '../../results/words.js';
 import { familyOf, idOf, placeIn } from '../../stress/suspect.js';
 import type { Moment, Timeline } from '../../stress/trace.js';
+import { fixSentences } from '../terminal/fix-lines.js';
 import { type Content, html } from './markup.js';
-import { command, type Tone } from './parts.js';
+import { command, list, type Tone } from './parts.js';
 
 /** One race: its advice, and the order that passes beside the order that fails. */
 export function raceDetails(race: Race): Content {
   const { delayed, undelayed, timeline } = race;
-  const advice = race.advice.map((line) => {
-    const tone = line.startsWith('- ') ? 'bad' : line.startsWith('+ ') ? 'good' : '';
-    return html`<span class="${tone}">${line}</span>\n`;
-  });
   // A failing assertion waits for seconds, which would squeeze all that matters into a corner.
   const spanMs = Math.max(1, ...[timeline.passing, timeline.failing].map((each) => endOf(each) - startOf(each))) * 1.1;
   return html`<p class="finding">${race.older && 'An older race, which does not block. '}${race.summary}</p>
 <p class="quiet">Failed ${delayed.failures} of ${delayed.runs} runs with a delay of ${race.delayMs} ms, and ${undelayed.failures} of ${undelayed.runs} without.</p>
 <div class="orders">${order('Passes', timeline.passing, race, spanMs)}${order('Fails', timeline.failing, race, spanMs)}</div>
-<pre class="advice">${advice}</pre>${command('Reproduce', race.reproduce)}`;
+${linesOfCode(race.advice)}${command('Reproduce', race.reproduce)}`;
+}
+
+/** What `fix` made of a test, and its edit. */
+export function fixDetails(test: RaceTest): Content {
+  const [first, ...rest] = fixSentences(test);
+  const patch = test.fix?.patch?.split(/\r?\n/).slice(0, -1) ?? [];
+  const edit = patch.filter((line) => !/^(diff |--- )/.test(line));
+  return first && html`<p class="finding">${first}</p>${list(rest)}${edit.length > 0 && linesOfCode(edit)}`;
+}
+
+function linesOfCode(lines: string[]): Content {
+  const toneOf = (line: string): string => (line.startsWith('-') ? 'bad' : /^\+(?!\+\+ )/.test(line) ? 'good' : '');
+  return html`<pre class="advice">${lines.map((line) => html`<span class="${toneOf(line)}">${line}</span>\n`)}</pre>`;
 }
 
 function order(title: 'Passes' | 'Fails', timeline: Timeline, race: Race, spanMs: number): Content {

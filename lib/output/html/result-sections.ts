@@ -1,9 +1,9 @@
-// Runs, burn-ins, searches for races and diagnoses, as sections of a page.
+// The results of the commands that run tests, as sections of a page.
 
 import { FailurePile } from '../../burn-in/failure-pile.js';
 import { isFailure, ranToEnd } from '../../results/attempt.js';
 import type { BurnInResult, Verdict } from '../../results/burn-in-result.js';
-import type { DiagnosedTest, DiagnosisResult } from '../../results/diagnosis-result.js';
+import type { DiagnosedTest, DiagnosisResult, ReproductionResult } from '../../results/diagnosis-result.js';
 import { bySmallestMargin, type RaceResult, type RaceVerdict } from '../../results/race-result.js';
 import type { Result } from '../../results/result.js';
 import type { SuiteResult } from '../../results/suite-result.js';
@@ -11,7 +11,14 @@ import { duration, plural, testName } from '../../results/words.js';
 import type { Counts } from '../../statistics/counts.js';
 import { findingsOf } from '../ci/findings.js';
 import { burnInConclusion, stateNote } from '../terminal/burn-in-summary.js';
-import { CAUSE_WORDS, diagnosisConclusion, judgementOf, othersOf } from '../terminal/diagnosis-summary.js';
+import {
+  CAUSE_WORDS,
+  diagnosisConclusion,
+  judgementOf,
+  othersOf,
+  reproductionConclusion,
+} from '../terminal/diagnosis-summary.js';
+import { fixWord } from '../terminal/fix-lines.js';
 import { raceConclusion } from '../terminal/race-summary.js';
 import { suiteConclusion } from '../terminal/suite-summary.js';
 import { PLAIN_TEXT } from '../terminal/terminal.js';
@@ -20,6 +27,7 @@ import {
   bar,
   command,
   failures,
+  list,
   type Row,
   rateBar,
   type Section,
@@ -28,7 +36,7 @@ import {
   type Tone,
   table,
 } from './parts.js';
-import { raceDetails } from './race-details.js';
+import { fixDetails, raceDetails } from './race-details.js';
 
 const RUN_TONES = {
   pass: 'good',
@@ -53,15 +61,14 @@ const VERDICTS: Record<Verdict | RaceVerdict, [string, Tone]> = {
 export function runSection(result: SuiteResult, surroundings: Surroundings): Section {
   const rows = findingsOf(result).map(({ test, kind, text, durationMs }, index): Row => {
     const attempts = result.tests[index]?.attempts.filter(ranToEnd) ?? [];
-    const pile = new FailurePile();
-    for (const attempt of attempts) if (isFailure(attempt)) pile.add(attempt);
+    const groups = FailurePile.of(attempts.filter(isFailure));
     const marks = attempts.map((attempt) => (isFailure(attempt) ? 'F' : '.')).join('');
     return {
       test,
       label: text,
       tone: RUN_TONES[kind],
       figures: [marks.length > 1 && strip(marks), time(durationMs)],
-      details: pile.count > 0 && failures(FailurePile.groupsOf([pile]), surroundings),
+      details: groups.length > 0 && failures(groups, surroundings),
     };
   });
   return sectionOf('Run', result, suiteConclusion(result, PLAIN_TEXT), rows);
@@ -100,11 +107,15 @@ export function raceSection(result: RaceResult, surroundings: Surroundings): Sec
       label,
       tone,
       figures: [
+        test.fix && html`<b>${fixWord(test).toLowerCase()}</b>`,
         race && html`<b>margin ${duration(race.marginMs)}</b>`,
         html`<span class="time">${plural(test.runs, 'run')}</span>`,
       ],
       details: [
-        race ? test.races.map(raceDetails) : html`<p>${test.summary}</p>`,
+        fixDetails(test),
+        test.races.map(raceDetails),
+        (!race || test.unfinished) && html`<p>${test.summary}</p>`,
+        !race && test.fix?.races.map((mended) => html`<p class="quiet">Before the repair: ${mended.summary}</p>`),
         failures(test.failureGroups, surroundings),
       ],
     };
@@ -130,6 +141,19 @@ export function diagnosisSection(result: DiagnosisResult, surroundings: Surround
   return sectionOf('Diagnosis', result, [diagnosisConclusion(result, PLAIN_TEXT)], rows);
 }
 
+export function reproductionSection(result: ReproductionResult, surroundings: Surroundings): Section {
+  const rows = result.tests.map(
+    (test): Row => ({
+      test,
+      label: test.failures > 0 ? 'Failed' : 'Passed',
+      tone: test.failures > 0 ? 'bad' : result.ok ? 'good' : 'warn',
+      figures: plural(test.runs, 'run'),
+      details: test.failures > 0 && failures(test.failureGroups, surroundings),
+    }),
+  );
+  return sectionOf('Reproduction', result, [reproductionConclusion(result, PLAIN_TEXT)], rows);
+}
+
 function experiments(test: DiagnosedTest): Content {
   const share = ({ failures, runs }: Counts): Content =>
     html`<span class="rate">${bar(0, failures / Math.max(1, runs), 'bad')}${failures} of ${runs}</span>`;
@@ -151,10 +175,6 @@ function sectionOf(title: string, result: Result<unknown>, conclusion: string[],
     ],
     rows,
   };
-}
-
-function list(items: string[]): Content {
-  return items.length > 0 && html`<ul>${items.map((item) => html`<li>${item}</li>`)}</ul>`;
 }
 
 function time(ms: number): Content {

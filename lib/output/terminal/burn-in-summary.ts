@@ -1,4 +1,5 @@
-import type { BurnInResult, BurnInTest, FailureGroup, Verdict } from '../../results/burn-in-result.js';
+import type { FailureGroup } from '../../results/attempt.js';
+import type { BurnInResult, BurnInTest, Verdict } from '../../results/burn-in-result.js';
 import { bySmallestMargin } from '../../results/race-result.js';
 import {
   describeConditions,

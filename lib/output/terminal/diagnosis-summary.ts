@@ -48,8 +48,12 @@ export function reproductionSummary(result: ReproductionResult, terminal: Termin
       `${test.failures > 0 ? colors.red(`Failed on run ${test.runs}`) : `Passed ${plural(test.runs, 'run')}`}: ${testName(test)}`,
       ...indent(test.failureGroups.flatMap((group) => failureGroup(group, terminal))),
     ]),
-    [`${statusWord(result, terminal)} in ${duration(result.durationMs)}.`],
+    [reproductionConclusion(result, terminal)],
   ]);
+}
+
+export function reproductionConclusion(result: ReproductionResult, terminal: Terminal): string {
+  return `${statusWord(result, terminal)} in ${duration(result.durationMs)}.`;
 }
 
 /** The other tests that a diagnosis names. */

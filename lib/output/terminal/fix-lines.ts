@@ -1,20 +1,33 @@
 // What `fix` adds to the summary of a search for races.
-import type { RaceResult, RaceTest } from '../../results/race-result.js';
+import type { RaceResult, RaceTest, Repair } from '../../results/race-result.js';
 import { plural, testName } from '../../results/words.js';
 import { oneLine } from '../../text/escape.js';
 import { indent, type Terminal } from './terminal.js';
 
 export function mendedLines(test: RaceTest, { colors }: Terminal): string[] {
-  const { races = [], repairs = [], summary = '' } = test.fix ?? {};
-  const word = test.verdict === 'held' ? 'Mended' : 'Can be mended';
-  const lines = [
-    ...races.map((race) => race.summary),
-    ...repairs.map((repair) => `${repair.file}:${repair.line} ${repair.summary}.`),
-  ];
+  const { races = [], repairs = [], notes = [], summary = '' } = test.fix ?? {};
+  const lines = [...races.map((race) => race.summary), ...repairs.map(describeRepair), ...notes];
   return [
-    `${colors.green(colors.bold(word))} ${colors.bold(testName(test))}`,
+    `${colors.green(colors.bold(fixWord(test)))} ${colors.bold(testName(test))}`,
     ...indent([...lines.map(oneLine), colors.dim(oneLine(summary))]),
   ];
+}
+
+export function fixWord({ fix, verdict }: RaceTest): string {
+  if (fix?.outcome !== 'mended') return 'Not mended';
+  return verdict === 'held' ? 'Mended' : 'Can be mended';
+}
+
+/** What a report says of a test's repair, or of why it has none, beside the edit itself. */
+export function fixSentences(test: RaceTest): string[] {
+  const { fix } = test;
+  return fix
+    ? [`${fixWord(test)}. ${fix.summary}`, ...fix.repairs.map(describeRepair), ...(fix.notes ?? []), ...fix.tried]
+    : [];
+}
+
+function describeRepair({ file, line, summary }: Repair): string {
+  return `${file}:${line} ${summary}.`;
 }
 
 export function unmendedLines({ fix }: RaceTest, { colors }: Terminal): string[] {

@@ -1,6 +1,7 @@
 import { RACE_VERDICTS, type RaceResult, type RaceTest, type RaceVerdict } from '../../results/race-result.js';
 import { duration, listCounts, plural, RACE_VERDICT_WORDS, testName } from '../../results/words.js';
 import { oneLine } from '../../text/escape.js';
+import { standingOf } from '../words/searched-test.js';
 import { failureGroup, STOP_WORDS } from './burn-in-summary.js';
 import { fixConclusion, mendedLines, patchLines, unmendedLines } from './fix-lines.js';
 import { raceLines } from './race-lines.js';
@@ -30,7 +31,11 @@ export function raceSummary(result: RaceResult, terminal: Terminal): string {
       ...indent(details(test, terminal)),
     ]),
     ...mended.map((test) => mendedLines(test, terminal)),
-    section(colors.yellow('Inconclusive'), having('inconclusive')),
+    section(colors.yellow('Suspected'), having('inconclusive').filter(isSuspected)),
+    section(
+      colors.yellow('Inconclusive'),
+      having('inconclusive').filter((test) => !isSuspected(test)),
+    ),
     section(colors.green('Held'), having('held')),
     patchLines(result.patch ?? '', terminal),
     raceConclusion(result, terminal),
@@ -45,8 +50,13 @@ export function raceConclusion(result: RaceResult, terminal: Terminal): string[]
       `${statusWord(result, terminal)}: ${counts || 'no tests'}. ${plural(runs, 'run')} with delays of up to ${result.marginMs} ms, in ${duration(result.durationMs)}.`,
       ...fixConclusion(result),
       ...(result.stoppedBy ? [STOP_WORDS[result.stoppedBy]] : []),
+      ...(result.etaMs ? [`The rest needs about ${duration(result.etaMs)}. Add --resume to go on from here.`] : []),
     ]
   );
+}
+
+function isSuspected({ unfinished }: RaceTest): boolean {
+  return unfinished?.suspected !== undefined;
 }
 
 function details(test: RaceTest, terminal: Terminal): string[] {
@@ -56,6 +66,7 @@ function details(test: RaceTest, terminal: Terminal): string[] {
     return [
       ...races.flatMap((race) => ['', ...raceLines(race, terminal)]).slice(1),
       ...unmendedLines(test, terminal),
+      ...(test.unfinished ? [oneLine(standingOf(test.unfinished).join(' '))] : []),
       ...why,
     ];
   return [

@@ -6,7 +6,7 @@ import { planHash } from '../../../lib/results/shard.js';
 import type { ListedTest } from '../../../lib/results/suite-result.js';
 import type { PackedRunBag } from '../../../lib/testing/bags/run-bag.js';
 import { Call } from '../../call/call.js';
-import { CANNOT_DELAY } from '../../lanes/races/paced-lab.js';
+import { CANNOT_DELAY } from '../../lanes/experiments/real-lab.js';
 import { Testbed } from '../../lanes/testbed.js';
 import { checkOptions } from '../../options/check-options.js';
 import { ifNothingChanged } from '../../steps/changes/nothing-changed.js';
@@ -32,9 +32,7 @@ type Burned = Done<BurnInResult> & { listed?: ListedTest[] };
 
 export async function executeBurnIn(plan: BurnInPlan): Promise<Burned> {
   const bundle = await openBundle('burn-in', plan);
-  const idle = await ifNothingChanged(plan, (circumstances) =>
-    toBurnInResult([], { claim: plan.claim }, circumstances),
-  );
+  const idle = await ifNothingChanged(plan, (callState) => toBurnInResult([], { claim: plan.claim }, callState));
   const { listed, ...done }: Burned = idle ?? (await withRunBag(plan, (bag) => burn(plan, bag)));
   return { result: await deliver(done, plan, bundle), listed };
 }

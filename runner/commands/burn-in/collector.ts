@@ -86,7 +86,7 @@ export class Collector {
     this.#progressDue = false;
     this.#call.emit({
       type: 'progress',
-      ...progressOf(this.ledger, this.#call.elapsedMs - this.#beganAtMs, this.testbed.limits.remainingMs),
+      ...progressOf(this.ledger, this.#call.elapsedMs - this.#beganAtMs),
     });
   }
 }

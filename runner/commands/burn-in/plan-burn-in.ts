@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { claimFor } from '../../../lib/burn-in/claim.js';
+import { marginOf } from '../../../lib/experiments/margin.js';
 import type { RecordedRace } from '../../../lib/history/record.js';
-import { marginOf } from '../../../lib/races/margin.js';
 import type { Claim } from '../../../lib/results/burn-in-result.js';
 import { CONDITIONS, type StressPlan } from '../../../lib/stress/stress.js';
 import { toFlag, toFlags } from '../../../lib/text/to-flag.js';

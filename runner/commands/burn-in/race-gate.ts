@@ -3,12 +3,15 @@ import { relativePath } from '../../../lib/files/paths.js';
 import { isCondemned, joinVerdicts, type Searched, unitsToRepeat } from '../../../lib/races/gate.js';
 import { isInChange } from '../../../lib/races/in-change.js';
 import type { SearchPlan } from '../../../lib/races/search.js';
+import { failureOf } from '../../../lib/results/attempt.js';
 import type { BurnInTest } from '../../../lib/results/burn-in-result.js';
 import type { ListedTest } from '../../../lib/results/suite-result.js';
-import { familyOf } from '../../../lib/stress/suspect.js';
+import { familyOf, suspectOf } from '../../../lib/stress/suspect.js';
 import type { Executor } from '../../lanes/executor.js';
-import { searchLanes } from '../../lanes/races/search-lanes.js';
+import { LaneQueue } from '../../lanes/experiments/lane-queue.js';
+import { RepeatIndexes } from '../../lanes/experiments/repeat-indexes.js';
 import type { Testbed } from '../../lanes/testbed.js';
+import { TestSearches } from '../../steps/search-tests.js';
 import type { BurnInPlan } from './plan-burn-in.js';
 
 /** The repeats have the indexes below this many times their number. */
@@ -32,11 +35,9 @@ export class RaceGate {
 
   /** Resolves to the units that are still to be repeated, and how many tests it has condemned. */
   async search(executor: Executor): Promise<{ units: Unit[]; condemned: number }> {
-    this.#searched = await searchLanes(this.#testbed, executor, {
-      planOf: (test) => this.#planOf(test),
-      shard: this.#plan.shard,
-      firstIndex: INDEX_ROOM * this.#plan.claim.runs,
-    });
+    const queue = new LaneQueue(this.#testbed, executor, new RepeatIndexes(INDEX_ROOM * this.#plan.claim.runs));
+    const searches = new TestSearches(queue, { planOf: (test) => this.#planOf(test), shard: this.#plan.shard });
+    this.#searched = (await searches.run()).searched;
     if (this.#testbed.outages.found) this.#searched.clear();
     const condemned = [...this.#searched.values()].filter(({ test }) => isCondemned(test)).length;
     return { units: unitsToRepeat(this.#testbed.units, this.#searched), condemned };
@@ -64,6 +65,10 @@ export class RaceGate {
     if (!races) return recorded.length > 0 ? { marginMs, families } : undefined;
     if (test.changed?.direct !== false) return { marginMs };
     const changed = (selection.changes?.files ?? []).map(({ file }) => relativePath(workspace.configDir, file));
-    return { marginMs, excuses: (late, failedAt) => !isInChange(late, failedAt, changed) };
+    const isOlder: SearchPlan['isOlder'] = ({ parts: [id = ''], failing }) => {
+      const late = suspectOf(id);
+      return late !== undefined && !isInChange(late, failureOf(failing.attempt).location, changed);
+    };
+    return { marginMs, isOlder };
   }
 }

@@ -18,7 +18,7 @@ export function runBatch(batch: Batch, collector: Collector, executor: Executor)
       withStress(each, collector.plan.stress),
       ({ round, testId, attempt }) =>
         collector.admit(attempt, () => collector.ledger.record(each, round, testId, attempt)),
-      (said) => errors.push(said),
+      (said) => (said.round > 0 ? errors.push(said) : call.addError(said.error)),
     );
 
   const comesBack = async ({ round, error }: FromLane['error']): Promise<boolean> => {

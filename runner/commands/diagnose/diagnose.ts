@@ -1,15 +1,16 @@
-import { setupCommand } from '../../../lib/diagnosis/command.js';
-import { SIGNIFICANCE } from '../../../lib/diagnosis/inquiry.js';
-import { investigate } from '../../../lib/diagnosis/investigate.js';
-import type { Setup } from '../../../lib/diagnosis/lab.js';
-import { stepOf } from '../../../lib/diagnosis/steps.js';
-import { marginOf } from '../../../lib/races/margin.js';
+import { diagnosisOf } from '../../../lib/diagnosis/investigate.js';
+import { diagnosisVerdictOf } from '../../../lib/diagnosis/verdict.js';
+import { setupCommand } from '../../../lib/experiments/command.js';
+import type { Setup } from '../../../lib/experiments/log.js';
+import { marginOf } from '../../../lib/experiments/margin.js';
+import { DIAGNOSIS_SIGNIFICANCE } from '../../../lib/experiments/standards.js';
+import { stepOf } from '../../../lib/experiments/steps.js';
+import { describeDiagnosis } from '../../../lib/output/words/diagnosed-test.js';
 import { type DiagnosedTest, type DiagnosisResult, toDiagnosisResult } from '../../../lib/results/diagnosis-result.js';
 import type { ListedTest } from '../../../lib/results/suite-result.js';
 import { refOf } from '../../../lib/results/test-ref.js';
-import type { Experiments } from '../../lanes/experiments.js';
-import { explainRaces } from '../../lanes/races/explain-races.js';
-import { RealLab } from '../../lanes/real-lab.js';
+import type { SoleLab } from '../../lanes/experiments/sole-lab.js';
+import { explainerFor } from '../../lanes/repairs/explain-races.js';
 import { checkOptions } from '../../options/check-options.js';
 import { planExperiments, runExperiments } from '../../steps/experiment.js';
 import { writeReportFiles } from '../../steps/report-files.js';
@@ -24,44 +25,37 @@ export async function diagnose(options: DiagnoseOptions): Promise<DiagnosisResul
   const plan = await planExperiments(options);
   const result = await runExperiments<DiagnosedTest, DiagnosisResult>(
     plan,
-    (experiments, tests, done) => diagnoseEach(experiments, tests, done, marginOf(options.margin)),
-    (tests, circumstances) => toDiagnosisResult(tests, SIGNIFICANCE, circumstances),
+    (lab, tests, done) => diagnoseEach(lab, tests, done, marginOf(options.margin)),
+    (tests, callState) => toDiagnosisResult(tests, DIAGNOSIS_SIGNIFICANCE, callState),
   );
-  return writeReportFiles(result, { html: options.html }, plan.workspace);
+  return writeReportFiles(result, options, plan.workspace);
 }
 
-async function diagnoseEach(
-  experiments: Experiments,
-  tests: ListedTest[],
-  done: DiagnosedTest[],
-  marginMs: number,
-): Promise<void> {
-  const { call, limits, plan } = experiments.testbed;
-  const { workspace, invocation } = plan;
+async function diagnoseEach(lab: SoleLab, tests: ListedTest[], done: DiagnosedTest[], marginMs: number): Promise<void> {
+  const { call, limits, plan } = lab.testbed;
   for (const [index, listed] of tests.entries()) {
     // Each starts on a stage that no experiment has touched.
-    await experiments.restage();
+    await lab.restage();
     const test = refOf(listed);
-    const own = stepOf(experiments.suite, test);
-    if (!own) {
+    const own = lab.queue && stepOf(lab.queue.suite, test);
+    if (!lab.queue || !own) {
       if (!call.isStopping && !call.hasErrors)
         call.addError({
           message: `"${test.title}" is not in the suite when all of it is loaded. Is there a test.only?`,
         });
       return;
     }
-    if (!call.isStopping && !call.hasErrors && experiments.executor.size < 2)
+    const { suite, executor } = lab.queue;
+    if (!call.isStopping && !call.hasErrors && executor.size < 2)
       call.addNotice('There is one worker, so Kiln cannot run the test beside another. To try that, raise `workers`.');
     const shareMs = (limits.remainingMs ?? Infinity) / (tests.length - index);
-    const lab = new RealLab(experiments, test, own, { deadlineMs: call.elapsedMs + shareMs, marginMs });
-    const { diagnosed, setup, found = [] } = await investigate(test, own, experiments.suite, lab);
-    const commandFor = (under: Setup): string => setupCommand(test, under, experiments.suite, invocation);
-    const races = await explainRaces(found, workspace.configDir, (stress) => commandFor({ stress }));
-    const [race] = races;
+    const inquiry = diagnosisOf({ own, suite, workers: executor.size, marginMs });
+    const verdict = diagnosisVerdictOf(await lab.conduct(inquiry, test, own, call.elapsedMs + shareMs));
+    const commandFor = (setup: Setup): string => setupCommand(test, setup, suite, plan.invocation);
+    const races = await explainerFor(lab.queue)(test, verdict.races, (stress) => commandFor({ stress }));
     done.push({
-      ...diagnosed,
-      ...(race && { summary: race.summary, advice: race.advice, races }),
-      ...(setup && { reproduce: commandFor(setup) }),
+      ...describeDiagnosis(test, verdict, races),
+      ...(verdict.setup && { reproduce: commandFor(verdict.setup) }),
     });
   }
 }

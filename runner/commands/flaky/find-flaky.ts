@@ -21,7 +21,7 @@ export async function findFlaky(options: PlaceOptions = {}): Promise<FlakyResult
   const history = await readHistory(configDir, call.addNotice);
   const tests = rankFlaky(history, (test) => entriesOf(test).length > 0);
   return {
-    ...toResult(tests, 'passed', call.close()),
+    ...toResult('flaky', tests, 'passed', call.close()),
     runs: history.runs,
     outages: history.outages,
     trend: trendOf(history),

@@ -21,7 +21,7 @@ import { IMPORT_OPTIONS, type ImportOptions } from './options.js';
 /** A little under the longest string that Node can hold. */
 const MAX_REPORT_BYTES = 500_000_000;
 
-export interface ImportResult extends Result<never> {
+export interface ImportResult extends Result<never, 'import'> {
   /** `known`: the history has this run already. `empty`: no test ran in it. */
   reports: { file: string; state: 'imported' | 'known' | 'empty'; tests: number }[];
   dryRun: boolean;
@@ -75,7 +75,7 @@ export async function importReports(options: ImportOptions): Promise<ImportResul
     call.addNotice(
       `The history is full, so its oldest ${plural(pruned, 'run')} made way. \`keepRuns\` sets how many it holds.`,
     );
-  return { ...toResult<never>([], 'passed', call.close()), reports, dryRun };
+  return { ...toResult('import', [], 'passed', call.close()), reports, dryRun };
 }
 
 async function reportsAt(place: string): Promise<string[]> {

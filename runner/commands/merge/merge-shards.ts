@@ -3,9 +3,7 @@ import { isFile } from '../../../lib/files/paths.js';
 import { contentsOfBurnIn, contentsOfRaces, contentsOfSuite, HISTORY_VERSION } from '../../../lib/history/record.js';
 import { addRecords } from '../../../lib/history/store.js';
 import { messageOf } from '../../../lib/kiln-error.js';
-import { isBurnIn } from '../../../lib/results/burn-in-result.js';
-import { isRun, type Judged } from '../../../lib/results/judged.js';
-import { isRaceSearch } from '../../../lib/results/race-result.js';
+import type { Judged } from '../../../lib/results/judged.js';
 import type { SuiteTest } from '../../../lib/results/suite-result.js';
 import { BLOB_FILE, type Bundle, readBundles } from '../../../lib/shards/bundle.js';
 import { checkCoverage, groupsOf, namer } from '../../../lib/shards/coverage.js';
@@ -44,13 +42,13 @@ export async function mergeShards(options: MergeOptions): Promise<Judged> {
   const results = bundles.flatMap(({ result }) => result ?? []);
   const merge = (errors: { message: string }[], notices: string[]): Judged => {
     const doubts = [...new Set(results.flatMap((result) => result.doubts ?? []))];
-    const circumstances = {
+    const callState = {
       errors,
       notices,
       doubts,
       durationMs: Math.max(0, ...results.map(({ durationMs }) => durationMs)),
     };
-    const merged = mergeResults(coverage, circumstances);
+    const merged = mergeResults(coverage, callState);
     const changedSince = results[0]?.changedSince;
     return { ...merged, ...(changedSince && { changedSince }) };
   };
@@ -71,7 +69,7 @@ export async function mergeShards(options: MergeOptions): Promise<Judged> {
     );
   }
   const whole = call.hasErrors ? undefined : merge([], []);
-  if (whole && isRun(whole))
+  if (whole && whole.kind === 'run')
     await writeLastRun(whole, coverage.bundles, configDir).catch((error: unknown) =>
       call.addNotice(`--last-failed will not know of this run: ${messageOf(error)}`),
     );
@@ -86,14 +84,15 @@ export async function mergeShards(options: MergeOptions): Promise<Judged> {
 
 /** The id and the time are the first bundle's, so a merge after a rerun takes the place of the one before it. */
 async function record(result: Judged, bundles: Bundle[], configDir: string, { history }: MergeOptions): Promise<void> {
-  const contents = isBurnIn(result)
-    ? contentsOfBurnIn(result.tests, process.env)
-    : isRaceSearch(result)
-      ? contentsOfRaces(result.tests, result.marginMs, process.env)
-      : contentsOfSuite(
-          groupsOf(result.tests, ({ id }) => id).map(([first, ...rest]) => asOne(first, rest)),
-          process.env,
-        );
+  const contents =
+    result.kind === 'burn-in'
+      ? contentsOfBurnIn(result.tests, process.env)
+      : result.kind === 'races'
+        ? contentsOfRaces(result.tests, result.marginMs, process.env)
+        : contentsOfSuite(
+            groupsOf(result.tests, ({ id }) => id).map(([first, ...rest]) => asOne(first, rest)),
+            process.env,
+          );
   const [first] = bundles;
   if (!first || contents.files.length === 0) return;
   const id = digest(first.id);

@@ -17,5 +17,5 @@ export async function resolveQuarantine(options: ResolveOptions = {}): Promise<Q
   const list = await settleQuarantine(findConfigFile(options).configDir, options);
   if (!list) call.addNotice('The quarantine list has no conflict.');
   const tests = (list?.tests ?? []).map((entry) => ({ ...refOfEntry(entry), state: 'updated' as const, entry }));
-  return answer(tests, toResult([], 'passed', call.close()), options);
+  return answer(tests, toResult('quarantine', [], 'passed', call.close()), options);
 }

@@ -11,7 +11,7 @@ import { planSuite } from '../../steps/plan-suite.js';
 /** Outranks a `shard` in the config. */
 export const WHOLE_SUITE = '--shard=1/1';
 
-export interface QuarantineResult extends Result<QuarantineTest> {
+export interface QuarantineResult extends Result<QuarantineTest, 'quarantine'> {
   dryRun: boolean;
 }
 
@@ -21,8 +21,11 @@ export async function survey({ project = '*', playwrightArgs = [], ...options }:
   return (await listSuite({ ...(await planSuite(whole)), twins: false })).result;
 }
 
-/** A command's answer, in the circumstances of the call that it made. */
+/** A command's answer, in the callState of the call that it made. */
 export function answer(tests: QuarantineTest[], call: Result<unknown>, { dryRun = false }: DryRun): QuarantineResult {
   // Flaky tests that stay where they are do not fail a command.
-  return { ...withStatus(toResult(tests, 'passed', call), call.status === 'failed' ? 'passed' : call.status), dryRun };
+  return {
+    ...withStatus(toResult('quarantine', tests, 'passed', call), call.status === 'failed' ? 'passed' : call.status),
+    dryRun,
+  };
 }

@@ -18,8 +18,8 @@ export async function findRaces(options: RaceOptions = {}): Promise<RaceResult> 
   checkOptions(options, RACE_OPTIONS);
   const plan = await planRaces(options);
   const bundle = await openBundle('races', plan);
-  const idle = await ifNothingChanged(plan, (circumstances) => ({
-    ...toRaceResult([], { marginMs: plan.marginMs }, circumstances),
+  const idle = await ifNothingChanged(plan, (callState) => ({
+    ...toRaceResult([], { marginMs: plan.marginMs }, callState),
     ...(plan.fix && { patch: '' }),
   }));
   const done = idle ?? (await withRunBag(plan, (bag) => searchAndFix(plan, bag)));
@@ -34,5 +34,5 @@ async function searchAndFix(plan: RacePlan, bag: PackedRunBag): Promise<Done<Rac
   if (!fix) return done;
   // It brings a parser, which no other search should have to load.
   const { fixRaces }: typeof import('./fix-races.js') = require('./fix-races.js');
-  return { result: await fixRaces(done.result, searched, fix, bag) };
+  return { result: await fixRaces(done.result, searched, { ...plan, fix }, bag) };
 }

@@ -8,9 +8,14 @@ export const RACE_OPTIONS = {
   ...MARGIN_OPTION,
   ...underHeading('Races:', {
     fix: yesOrNo.flag('--fix', 'mend racy tests, where the repair can be proved'),
+    dropSleeps: yesOrNo.flag(
+      '--drop-sleeps',
+      'with --fix: also remove the sleep before a repair, though a late error may then go unseen',
+    ),
     dryRun: yesOrNo.flag('--dry-run', 'with --fix: print the repairs as a patch, and edit nothing'),
   }),
   ...BUDGET_OPTION,
+  resume: yesOrNo.flag('--resume', 'go on from a search that was stopped, if the code is the same'),
   maxFailures: stopAfter('racy, flaky or broken'),
 };
 

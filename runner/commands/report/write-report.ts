@@ -4,9 +4,10 @@ import { makeKilnFolder } from '../../../lib/files/kiln-folder.js';
 import { readJson } from '../../../lib/files/read-json.js';
 import { KilnError, messageOf } from '../../../lib/kiln-error.js';
 import { historySection, quarantineSection } from '../../../lib/output/html/history-sections.js';
-import { type Reportable, sectionsOf, toPage } from '../../../lib/output/html/page.js';
+import { sectionsOf, toPage } from '../../../lib/output/html/page.js';
 import type { Section, Surroundings } from '../../../lib/output/html/parts.js';
 import { readQuarantine } from '../../../lib/quarantine/store.js';
+import type { Reportable } from '../../../lib/results/judged.js';
 import { type Result, toResult } from '../../../lib/results/result.js';
 import { checkOptions } from '../../options/check-options.js';
 import { findConfigFile } from '../../playwright/start/workspace.js';
@@ -15,19 +16,16 @@ import { surroundingsIn } from '../../steps/surroundings.js';
 import { findFlaky } from '../flaky/find-flaky.js';
 import { REPORT_OPTIONS, type ReportOptions } from './options.js';
 
-export interface ReportResult extends Result<never> {
+export interface ReportResult extends Result<never, 'report'> {
   /** Absolute. */
   file: string;
 }
 
-const head = {
+const reportable = v.object({
   schemaVersion: v.literal(1),
+  kind: v.picklist(['run', 'burn-in', 'races', 'diagnose', 'reproduce', 'fixtures']),
   tests: v.array(v.object({ file: v.string(), project: v.string(), titlePath: v.array(v.string()) })),
-};
-const reportable = v.union([
-  v.object({ ...head, counts: v.object({}) }),
-  v.object({ ...head, significance: v.number() }),
-]);
+});
 
 /**
  * Writes one self-contained page of any results given, the history and the quarantine list. It runs nothing.
@@ -52,20 +50,27 @@ export async function writeReport(options: ReportOptions = {}): Promise<ReportRe
   } catch (cause) {
     throw new KilnError('FILE_ERROR', `Could not write ${file}: ${messageOf(cause)}`, { cause });
   }
-  return { ...toResult<never>([], 'passed', history), file };
+  return { ...toResult('report', [], 'passed', history), file };
 }
 
 async function readSections(file: string, surroundings: Surroundings): Promise<Section[]> {
   let cause: unknown;
   try {
     // Only its outline is checked, so one that was edited may fail as it is drawn.
-    const json = await readJson(file);
+    const json = withKind(await readJson(file));
     if (isReportable(json)) return sectionsOf(json, surroundings);
   } catch (error) {
     cause = error;
   }
-  const message = `${file} is not a result. Give what run, burn-in, races, merge, diagnose or fixtures printed with --json.`;
+  const message = `${file} is not a result. Give what run, burn-in, races, merge, diagnose, reproduce or fixtures printed with --json.`;
   throw new KilnError('INVALID_REPORT', message, { cause });
+}
+
+/** Older releases wrote no `kind`. Each of their results has a field that those after it here lack. */
+function withKind(json: unknown): unknown {
+  const kinds = { significance: 'diagnose', marginMs: 'races', claim: 'burn-in', fixtures: 'fixtures', counts: 'run' };
+  const fields: object = Object(json);
+  return { kind: Object.entries(kinds).find(([field]) => field in fields)?.[1], ...fields };
 }
 
 function isReportable(json: unknown): json is Reportable {

@@ -1,22 +1,21 @@
-import { stepsNamed } from '../../../lib/diagnosis/command.js';
-import { LONG_DELAY_MS } from '../../../lib/diagnosis/conditions.js';
-import type { Setup, Step } from '../../../lib/diagnosis/lab.js';
-import { mayOverlap, stepOf } from '../../../lib/diagnosis/steps.js';
-import { Trials } from '../../../lib/diagnosis/trials.js';
+import { FailurePile } from '../../../lib/burn-in/failure-pile.js';
+import { goneFrom, reproductionOf, runsThatCount } from '../../../lib/diagnosis/reproduction.js';
+import { LONG_DELAY_MS } from '../../../lib/experiments/circumstances/network.js';
+import { stepsNamed } from '../../../lib/experiments/command.js';
+import { countsOf, failed, type Run, type Setup } from '../../../lib/experiments/log.js';
+import { DEFAULT_MARGIN_MS } from '../../../lib/experiments/margin.js';
+import { mayOverlap, type Step, stepOf } from '../../../lib/experiments/steps.js';
 import { KilnError } from '../../../lib/kiln-error.js';
-import { DEFAULT_MARGIN_MS } from '../../../lib/races/margin.js';
 import type { ReproducedTest, ReproductionResult } from '../../../lib/results/diagnosis-result.js';
 import { toResult } from '../../../lib/results/result.js';
 import type { ListedTest } from '../../../lib/results/suite-result.js';
 import { refOf } from '../../../lib/results/test-ref.js';
-import { addCounts, type Counts } from '../../../lib/statistics/counts.js';
 import type { Stress } from '../../../lib/stress/stress.js';
-import { kindOf } from '../../../lib/stress/suspect.js';
-import type { Call } from '../../call/call.js';
-import type { Experiments } from '../../lanes/experiments.js';
-import { RealLab } from '../../lanes/real-lab.js';
+import type { LaneQueue } from '../../lanes/experiments/lane-queue.js';
+import type { SoleLab } from '../../lanes/experiments/sole-lab.js';
 import { checkOptions, invalid } from '../../options/check-options.js';
 import { planExperiments, runExperiments } from '../../steps/experiment.js';
+import { writeReportFiles } from '../../steps/report-files.js';
 import { REPRODUCE_OPTIONS, type ReproduceOptions } from './options.js';
 
 const DEFAULT_RUNS = 20;
@@ -32,61 +31,49 @@ export async function reproduce(options: ReproduceOptions): Promise<Reproduction
   if (options.late && (options.delay || options.cpuRate))
     throw invalid('`late` cannot be given with `delay` or `cpuRate`.');
 
-  const work = async (experiments: Experiments, tests: ListedTest[], done: ReproducedTest[]): Promise<void> => {
-    const { call } = experiments.testbed;
+  const work = async (lab: SoleLab, tests: ListedTest[], done: ReproducedTest[]): Promise<void> => {
+    const { call } = lab.testbed;
     for (const test of tests.map(refOf)) {
-      await experiments.restage();
-      const own = stepOf(experiments.suite, test);
-      if (!own || call.isStopping || call.hasErrors) return;
-      const setup = setupOf(options, test.project, experiments);
-      const lab = new RealLab(experiments, test, own);
-      if (setup.beside && lab.workers < 2) throw invalid('`beside` needs `workers` of 2 or more.');
+      await lab.restage();
+      const own = lab.queue && stepOf(lab.queue.suite, test);
+      if (!lab.queue || !own || call.isStopping || call.hasErrors) return;
+      const { suite, executor } = lab.queue;
+      const setup = setupOf(options, test.project, lab.queue);
+      if (setup.beside && executor.size < 2) throw invalid('`beside` needs `workers` of 2 or more.');
       if (setup.beside?.some((step) => !mayOverlap(step, own)))
         throw invalid("A lock or the project's own workers keep these tests apart, so `beside` cannot be done.");
-      const trials = new Trials(lab);
-      lab.announce('until it fails');
-      const counts = await untilFailure(trials, setup, repeatEach, call);
-      const flaw = counts.runs > 0 && counts.failures === 0 && flawOf(trials, options);
+      const terms = { own, suite, workers: executor.size, marginMs: 0 };
+      const log = await lab.conduct(reproductionOf(terms, setup, repeatEach), test, own);
+      const [runs, gone] = [runsThatCount(log, setup), goneFrom(log, setup.stress)];
+      if (gone.length > 0)
+        call.addNotice(`The test no longer has ${gone.join(' or ')}, so everything of that kind is late instead.`);
+      const flaw = runs.length > 0 && !runs.some(failed) && flawOf(runs, suite, options);
       if (flaw) call.addError({ message: `The experiment did not take place: ${flaw}.` });
-      done.push({ ...test, ...counts, failureGroups: trials.failureGroups });
+      const failureGroups = FailurePile.of(runs.filter(failed).map(({ attempt }) => attempt));
+      done.push({ ...test, ...countsOf(runs), failureGroups });
     }
   };
-  return runExperiments(await planExperiments(options), work, (tests, circumstances) => {
+  const plan = await planExperiments(options);
+  const result = await runExperiments(plan, work, (tests, callState): ReproductionResult => {
     const passed = tests.length > 0 && tests.every(({ runs }) => runs >= repeatEach);
-    const failed = tests.some(({ failures }) => failures > 0);
-    return toResult(tests, failed ? 'failed' : passed ? 'passed' : 'inconclusive', circumstances);
+    const hasFailed = tests.some(({ failures }) => failures > 0);
+    return toResult('reproduce', tests, hasFailed ? 'failed' : passed ? 'passed' : 'inconclusive', callState);
   });
-}
-
-async function untilFailure(trials: Trials, setup: Setup, runs: number, call: Call): Promise<Counts> {
-  const first = await trials.measure(setup, 1);
-  if (first.failures > 0 || first.isCutShort) return addCounts(first);
-  const wider = widened(setup.stress, trials);
-  if (!wider) return addCounts(first, await trials.measure(setup, runs - first.runs, { untilFailure: true }));
-  call.addNotice(wider.notice);
-  return addCounts(await trials.measure({ ...setup, stress: wider.stress }, runs, { untilFailure: true }));
-}
-
-/** An edit moves the lines by which suspects are named. Passes would then prove nothing, so their whole kind is late. */
-function widened(stress: Stress | undefined, { suspects }: Trials): { stress: Stress; notice: string } | undefined {
-  if (stress?.condition !== 'race') return undefined;
-  const gone = stress.late.filter((entry) => entry !== kindOf(entry) && !suspects.has(entry));
-  if (gone.length === 0) return undefined;
-  return {
-    stress: { ...stress, late: stress.late.map((entry) => (gone.includes(entry) && kindOf(entry)) || entry) },
-    notice: `The test no longer has ${gone.join(' or ')}, so everything of that kind is late instead.`,
-  };
+  return writeReportFiles(result, options, plan.workspace);
 }
 
 /** Why passes would prove nothing. */
-function flawOf({ requests, failedSteps }: Trials, { delay = [] }: ReproduceOptions): string | undefined {
+function flawOf(runs: Run[], suite: Step[], { delay = [] }: ReproduceOptions): string | undefined {
+  const moments = runs.flatMap(({ trace }) => trace?.moments ?? []);
+  const requests = new Set(moments.flatMap(({ kind, name }) => (kind === 'request' ? [name] : [])));
   const unseen = delay.find((request) => !requests.has(request));
   if (unseen) return `the test made no request named "${unseen}". It made: ${[...requests].slice(0, 20).join(', ')}`;
-  const [failed] = failedSteps;
-  return failed && `"${failed.tests.at(-1)?.title}" failed before the test, which then got a new worker`;
+  const [id] = runs.flatMap(({ failedBefore }) => failedBefore);
+  const earlier = suite.flatMap(({ tests }) => tests).find((test) => test.id === id);
+  return earlier && `"${earlier.title}" failed before the test, which then got a new worker`;
 }
 
-function setupOf(options: ReproduceOptions, project: string, { suite, testbed }: Experiments): Setup {
+function setupOf(options: ReproduceOptions, project: string, { suite, testbed }: LaneQueue): Setup {
   const { after, beside, workerEnv = [] } = options;
   const find = (name: string): Step[] => {
     const steps = stepsNamed(name, project, suite, testbed.plan.invocation);

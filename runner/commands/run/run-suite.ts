@@ -46,7 +46,7 @@ export async function planRun(options: RunOptions): Promise<PlannedRun> {
 
 export async function executeRun(plan: PlannedRun): Promise<SuiteResult> {
   const bundle = await openBundle('run', plan);
-  const idle = await ifNothingChanged(plan, (circumstances) => toSuiteResult([], false, circumstances));
+  const idle = await ifNothingChanged(plan, (callState) => toSuiteResult([], false, callState));
   const done = idle ?? (await withRunBag(plan, (bag) => run(withBlob(plan, bundle?.folder), bag)));
   return deliver(done, plan, bundle);
 }

@@ -37,7 +37,7 @@ export async function chooseShards(options: ShardsOptions): Promise<ShardsResult
   const selection = { ...plan.selection, sharding: { timings } };
   const { result: listed, configured, groups = [] } = await listSuite({ ...plan, selection });
   const { workers = 1 } = configured ?? {};
-  if (!listed.ok) return { ...listed, shards: [], matrix: { shard: [] } };
+  if (!listed.ok) return { ...listed, kind: 'shards', shards: [], matrix: { shard: [] } };
 
   const items = priceGroups(groups, timings);
   const divide = (count: number): ShardsResult['shards'] => {
@@ -69,7 +69,7 @@ export async function chooseShards(options: ShardsOptions): Promise<ShardsResult
   }
   for (const message of notices.slice(listed.notices.length)) options.onEvent?.({ type: 'notice', message });
   const shards = divide(count);
-  return { ...listed, notices, shards, matrix: { shard: shards.map(({ shard }) => shard) } };
+  return { ...listed, kind: 'shards', notices, shards, matrix: { shard: shards.map(({ shard }) => shard) } };
 }
 
 /** The least number from 1 for which `holds` is true, given that it is for `most`. */

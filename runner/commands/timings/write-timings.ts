@@ -14,7 +14,7 @@ import { checkOptions } from '../../options/check-options.js';
 import { findConfigFile } from '../../playwright/start/workspace.js';
 import { TIMINGS_OPTIONS, type TimingsOptions } from './options.js';
 
-export interface TimingsResult extends Result<never> {
+export interface TimingsResult extends Result<never, 'timings'> {
   /** Absolute. */
   file: string;
   /** How many tests it has a time for. */
@@ -64,7 +64,7 @@ export async function writeTimings(options: TimingsOptions = {}): Promise<Timing
       throw new KilnError('FILE_ERROR', `Could not write ${file}: ${messageOf(cause)}`, { cause });
     });
   }
-  return { ...toResult<never>([], 'passed', call.close()), file, timed, dryRun };
+  return { ...toResult('timings', [], 'passed', call.close()), file, timed, dryRun };
 }
 
 async function readResult(file: string): Promise<SuiteResult> {

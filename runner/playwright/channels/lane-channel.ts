@@ -10,8 +10,8 @@ export interface ToLane {
   stop: null;
   /** Start no more rounds. */
   finishRound: null;
-  /** In a paced batch: start one more. */
-  nextRound: { stress?: Stress };
+  /** In a paced batch: start this round next, and leave out any before it. */
+  nextRound: { round: number; stress?: Stress };
 }
 
 export interface FromLane {

@@ -3,6 +3,7 @@
 import type { FullResult } from '@playwright/test/reporter';
 import type { Unit } from '../../../lib/burn-in/plan.js';
 import type { Changes } from '../../../lib/changes/file-change.js';
+import type { DeclaredTest, SpecFile } from '../../../lib/changes/select.js';
 import type { FixtureSample } from '../../../lib/fixtures/sample.js';
 import type { QuarantineEntry } from '../../../lib/quarantine/list.js';
 import type { Attempt } from '../../../lib/results/attempt.js';
@@ -48,8 +49,18 @@ export interface FromRun extends Pick<FromLane, 'attemptBegin'> {
   globalTimeout: number;
   /** From a stage: everything is set up. */
   staged: { units: Unit[]; handover: Handover; addresses: Record<string, TestAddress> };
+  /** For changes that have no base, as those of a repair: what uses the files. */
+  usage: Usage;
   /** From a stage: this Playwright does not allow one. */
   cannotStage: null;
+}
+
+/** Paths are absolute. */
+export interface Usage {
+  /** Those that are or import one of the files, each with its tests in the selected projects. */
+  specs: SpecFile<DeclaredTest & { id: string }>[];
+  /** Those of the files that the config, global set-up or a setup project loads. */
+  inSetUp: string[];
 }
 
 export const toRun = new Channel<ToRun>('to run');

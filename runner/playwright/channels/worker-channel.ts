@@ -36,9 +36,8 @@ export interface Briefing {
 export interface Exposure {
   /** The one that took hold. */
   stress?: Stress;
-  hasPages: boolean;
-  /** Their names. */
-  requests: string[];
-  /** Under a race stress. */
+  /** Under a delay, or if it was watched. */
   trace?: Trace;
+  /** The attempt failed and its worker goes on, since the runner was told to expect that. */
+  keptWorker?: boolean;
 }

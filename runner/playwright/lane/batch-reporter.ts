@@ -27,6 +27,8 @@ export class BatchReporter implements EarlyReporter {
   readonly #rounds = new Map<TestCase, number>();
   /** From Playwright's count of workers, which is this process's own, to the burn-in's. */
   readonly #workerIndexes = new Map<number, number>();
+  /** These neither run nor report. */
+  readonly #withdrawn = new Set<TestCase>();
   readonly #pace: Pace;
   #lastRound = Infinity;
   /** The index that the current worker started with, and whether the tap has seen it get tests. */
@@ -67,14 +69,16 @@ export class BatchReporter implements EarlyReporter {
       onGroup: (group) => {
         this.#worker.tapped = this.#workerIndexes.size > 0;
         announceRepeat(group);
-        group.stress = this.#pace.stressOf(group.repeatEachIndex ?? this.#worker.repeatEachIndex);
+        const repeatEachIndex = group.repeatEachIndex ?? this.#worker.repeatEachIndex;
+        group.stress = paced ? this.#pace.send(group.entries.length) : stresses?.[repeatEachIndex];
       },
       ...(paced && { onGroupEnd: () => this.#pace.leave(this.#current.round) }),
     };
   }
 
-  nextRound(stress: Stress | undefined): void {
-    this.#pace.allow(stress);
+  nextRound(next: number, stress: Stress | undefined): void {
+    this.#withdraw((round) => round > this.#current.round && round < next);
+    this.#pace.allow(next, stress);
   }
 
   /** A test is never cut off for this: what it left half done could fail another. */
@@ -85,7 +89,7 @@ export class BatchReporter implements EarlyReporter {
   /** Later rounds neither run nor report. */
   endAfter(lastRound: number): void {
     this.#lastRound = Math.min(this.#lastRound, lastRound);
-    for (const [test, round] of this.#rounds) if (round > this.#lastRound) withdraw(test);
+    this.#withdraw((round) => round > this.#lastRound);
     this.#pace.end();
   }
 
@@ -103,16 +107,16 @@ export class BatchReporter implements EarlyReporter {
           setRetries(test, 0);
           shareWorker(test, round);
           this.#rounds.set(test, round);
-          if (round > this.#lastRound) withdraw(test);
         }
       }
     }
+    this.#withdraw((round) => round > this.#lastRound);
     for (const project of suite.suites) setEntries(project, project.project() === this.#project ? fileSuites : []);
   }
 
   onTestBegin(test: TestCase, { workerIndex, retry }: TestResult): void {
     const round = this.#rounds.get(test) ?? 0;
-    if (round > this.#lastRound) return;
+    if (this.#withdrawn.has(test)) return;
     if (workerIndex >= 0) this.#current = { round, workerIndex };
     const testId = describeTest(test, this.#config).id;
     fromLane.send('attemptBegin', { testId, retry, repeatEachIndex: test.repeatEachIndex });
@@ -120,8 +124,13 @@ export class BatchReporter implements EarlyReporter {
 
   onTestEnd(test: TestCase, result: TestResult): void {
     const round = this.#rounds.get(test) ?? 0;
-    if (round > this.#lastRound) return;
-    const { attempt, killed } = this.#tap.explain(describeAttempt(test, result, this.#config));
+    if (this.#withdrawn.has(test)) return;
+    const exposure = this.#exposure;
+    this.#exposure = undefined;
+    const { attempt, killed } = this.#tap.explain({
+      ...describeAttempt(test, result, this.#config),
+      ...(exposure?.keptWorker && { expectedStatus: 'passed' }),
+    });
     const feature = this.#unsupported(attempt, round);
     if (feature) fromLane.send('unsupported', feature);
     else if (killed) fromLane.send('lost', killed);
@@ -130,9 +139,7 @@ export class BatchReporter implements EarlyReporter {
       return;
     }
     const failed = isFailure(attempt);
-    const exposure = this.#exposure;
     const stress = exposure?.stress;
-    this.#exposure = undefined;
     // A worker that dies between tests fails the next one with no index. Its history still led there.
     const local = failed && result.workerIndex < 0 ? this.#current.workerIndex : result.workerIndex;
     const workerIndex = this.#workerIndexes.get(local) ?? -1;
@@ -143,7 +150,7 @@ export class BatchReporter implements EarlyReporter {
       round,
       exposure,
     });
-    if (failed) this.endAfter(round);
+    if (failed && !exposure?.keptWorker) this.endAfter(round);
   }
 
   onStdErr(chunk: string | Buffer): void {
@@ -166,6 +173,14 @@ export class BatchReporter implements EarlyReporter {
     if (explained) fromLane.send('error', { error: explained, round: this.#current.round });
   }
 
+  #withdraw(isUnwanted: (round: number) => boolean): void {
+    for (const [test, round] of this.#rounds) {
+      if (!isUnwanted(round)) continue;
+      withdraw(test);
+      this.#withdrawn.add(test);
+    }
+  }
+
   get #project(): FullProject | undefined {
     return this.#config.projects[this.#task.projectIndex];
   }
@@ -178,7 +193,7 @@ export class BatchReporter implements EarlyReporter {
     return round > 0 ? 'reuse' : 'lanes';
   }
 
-  async #fileSuite({ file, repeatEachIndex, ids }: Part): Promise<Suite> {
+  async #fileSuite({ file, repeatEachIndex, ids }: FileInRound): Promise<Suite> {
     const loaded = await loadSpecFor(this.#project, file, this.#config);
     if (loaded) keepTests(loaded.suite, (test) => ids.has(test.id));
     if (!loaded || loaded.suite.allTests().length < ids.size) {
@@ -192,14 +207,14 @@ export class BatchReporter implements EarlyReporter {
 }
 
 /** The tests of one round that share a file and a repeat index. */
-interface Part {
+interface FileInRound {
   file: string;
   repeatEachIndex: number;
   ids: Set<string>;
 }
 
-function partsOf(turns: LaneTask['rounds'][number]): Part[] {
-  const parts = new Map<string, Part>();
+function partsOf(turns: LaneTask['rounds'][number]): FileInRound[] {
+  const parts = new Map<string, FileInRound>();
   for (const { repeatEachIndex, tests } of turns) {
     for (const { file, playwrightId } of tests) {
       const key = `${repeatEachIndex} ${file}`;

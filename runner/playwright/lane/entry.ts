@@ -22,7 +22,7 @@ process.on('message', (message) =>
   toLane.receive(message, {
     stop: () => runner.stop(),
     finishRound: () => runner.batch?.finishRound(),
-    nextRound: ({ stress }) => runner.batch?.nextRound(stress),
+    nextRound: ({ round, stress }) => runner.batch?.nextRound(round, stress),
   }),
 );
 process.on('disconnect', () => {

@@ -1,4 +1,5 @@
-import type { PageKit, Queues } from './page-kit.js';
+import type { Queues } from './install.js';
+import type { PageKit } from './page-kit.js';
 
 /** Autofocus cannot be held, so it is undone unseen and done again. It is the first focus that no input or script caused. */
 export function lateAutofocus(kit: PageKit, { gate }: Queues): void {

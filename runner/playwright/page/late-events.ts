@@ -1,4 +1,5 @@
-import type { PageKit, Queues } from './page-kit.js';
+import type { Queues } from './install.js';
+import type { PageKit } from './page-kit.js';
 
 /** Events that the browser raises in a later task than the one that caused them. */
 export function lateEvents(kit: PageKit, { newLine, gate }: Queues): void {

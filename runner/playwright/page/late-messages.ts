@@ -1,4 +1,5 @@
-import type { PageKit, Queues } from './page-kit.js';
+import type { Queues } from './install.js';
+import type { PageKit } from './page-kit.js';
 
 /** Each worker, socket and stream has a line of its own, which its `close` and `error` events join too. */
 export function lateMessages(kit: PageKit, { newLine }: Queues): void {

@@ -1,4 +1,5 @@
-import type { PageKit, Queues } from './page-kit.js';
+import type { Queues } from './install.js';
+import type { PageKit } from './page-kit.js';
 
 /** Sends frame callbacks, animations, scroll and resize events, and observers through the rendering gate. */
 export function lateRendering(kit: PageKit, { gate }: Queues): void {

@@ -1,4 +1,5 @@
-import type { PageKit, Queues } from './page-kit.js';
+import type { Queues } from './install.js';
+import type { PageKit } from './page-kit.js';
 
 /** The browser still decides when each callback is due, and in what order. It waits in line only from then on. */
 export function lateTimers(kit: PageKit, { newLine }: Queues): void {

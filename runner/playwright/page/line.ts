@@ -1,7 +1,7 @@
 import type { Occurrence, PageKit } from './page-kit.js';
 
 /** Tasks that the platform runs in order. One that is late keeps those behind it waiting. */
-export interface Line {
+export interface WaitingLine {
   /** Takes the task if it has to wait. Otherwise the caller runs it now. */
   holds(occurrence: Occurrence | undefined, run: () => void, owner?: unknown): boolean;
   /** Like `holds`, but it dispatches the event again later. */
@@ -13,7 +13,7 @@ export interface Line {
 }
 
 /** Each task that has waited gets a task of its own again, so microtasks run between them. */
-export function lineOf(kit: PageKit): Line {
+export function waitingLineOf(kit: PageKit): WaitingLine {
   let waiting: { dueAt: number; run: () => void; owner: unknown }[] = [];
   let isDraining = false;
 
@@ -29,7 +29,7 @@ export function lineOf(kit: PageKit): Line {
     });
   };
 
-  const line: Line = {
+  const line: WaitingLine = {
     holds: (occurrence, run, owner) => {
       const lateMs = occurrence?.lateMs ?? 0;
       if (occurrence) void kit.tell(occurrence);

@@ -1,15 +1,16 @@
+import { installInPage } from './install.js';
 import { lateAutofocus } from './late-autofocus.js';
 import { lateEvents } from './late-events.js';
 import { lateMessages } from './late-messages.js';
 import { lateRendering } from './late-rendering.js';
 import { lateTimers } from './late-timers.js';
-import { lineOf } from './line.js';
-import { installInPage, type PagePlan } from './page-kit.js';
+import { waitingLineOf } from './line.js';
+import type { PagePlan } from './page-kit.js';
 import { renderingGateOf } from './rendering-gate.js';
 
 /** The text of the script for a page. It tells the worker what it sees by calling the global `binding`. */
 export function pageScript(binding: string, plan: PagePlan): string {
   const parts = [lateTimers, lateRendering, lateAutofocus, lateMessages, lateEvents].join();
-  const code = `{ lineOf: ${lineOf}, gateOf: ${renderingGateOf}, parts: [${parts}] }`;
+  const code = `{ lineOf: ${waitingLineOf}, gateOf: ${renderingGateOf}, parts: [${parts}] }`;
   return `(${installInPage})(${JSON.stringify(binding)}, ${JSON.stringify(plan)}, ${code})`;
 }

@@ -33,9 +33,10 @@ export function cacheBundles(folder: string, { mayWrite }: { mayWrite: boolean }
 /** Nothing for a bundle that imports anything else. */
 function scriptOf(source: string, file: string, folder: string, mayWrite: boolean): Script | undefined {
   const { version, platform, arch } = process;
+  // Cached code keeps the path that it was compiled under, and Playwright knows its own stack frames by theirs.
   const cacheFile = path.join(
     folder,
-    [path.parse(file).name, crc32(readFileSync(file)), version, platform, arch].join('-'),
+    [path.parse(file).name, crc32(readFileSync(file), crc32(file)), version, platform, arch].join('-'),
   );
   const cachedData = readWhole(cacheFile);
   const code = source.replace(KNOWN_IMPORT, () => IMPORTER);

@@ -2,10 +2,12 @@
 // process and loader thread. Playwright and Node read a module with `fs.readFileSync`. If they did not, the old text
 // would run, and lose its race again.
 import fs from 'node:fs';
+import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const { readFileSync } = fs;
-const texts = new Map<string, string>(readDraft(process.env.KILN_DRAFT));
+const folder = process.env.KILN_DRAFT ?? '';
+const texts = new Map<string, string>(readDraft(path.join(folder, 'texts.json')));
 
 Reflect.set(fs, 'readFileSync', (...args: Parameters<typeof readFileSync>): string | Buffer => {
   const [file, options] = args;
@@ -15,7 +17,17 @@ Reflect.set(fs, 'readFileSync', (...args: Parameters<typeof readFileSync>): stri
   return encoding ? Buffer.from(text).toString(encoding) : Buffer.from(text);
 });
 
+let probe: object | undefined;
+Object.defineProperty(globalThis, '__kilnProbe', {
+  configurable: true,
+  get: () => {
+    const { CheckProbe }: typeof import('./worker/check-probe.js') = require('./worker/check-probe.js');
+    probe ??= new CheckProbe(path.join(folder, 'readings.jsonl'));
+    return probe;
+  },
+});
+
 /** A server that outlives the trial still has the variable. */
-function readDraft(file: string | undefined): [string, string][] {
-  return file && fs.existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : [];
+function readDraft(file: string): [string, string][] {
+  return folder && fs.existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : [];
 }

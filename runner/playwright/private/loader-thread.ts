@@ -14,6 +14,7 @@ const PLAYWRIGHT = /[\\/]node_modules[\\/](playwright|playwright-core|@playwrigh
 const KILN = path.resolve(__dirname, '../../..') + path.sep;
 const PRELOAD = /(^|\s)(-r|--require|--import|--(experimental-)?loader)\b/;
 /** What Playwright tells the thread, expecting no more than a receipt. */
+const START_LIMIT_MS = 60_000;
 const SETTINGS = /^(setSingleTSConfig|setTransformConfig|addToCompilationCache|(start|stop)CollectingFileDeps)$/;
 
 /** Whether the thread can wait in a process that has Playwright load just these files. */
@@ -72,7 +73,10 @@ function standIn(playwright: MessagePort, need: () => void, register: (port: Mes
       missed.push(posted.message);
     for (const message of missed) port1.postMessage(message);
     // The import that is about to run must find the thread set up. A second receipt does Playwright no harm.
+    const deadline = performance.now() + START_LIMIT_MS;
     for (let due = missed.filter((message) => fieldOf(message, 'id')).length; due > 0; ) {
+      if (performance.now() > deadline)
+        throw new Error(`Playwright's thread for ES modules did not answer within ${START_LIMIT_MS / 1000} s.`);
       const posted = receiveMessageOnPort(port1);
       if (posted) playwright.postMessage(posted.message);
       else Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);

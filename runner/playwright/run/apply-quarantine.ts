@@ -3,9 +3,9 @@
 import { fromChild } from '../channels/child-channel.js';
 import { fromRun } from '../channels/run-channel.js';
 import { announcePresence } from '../presence.js';
-import type { Part } from './run.js';
+import type { RolePart } from './run.js';
 
-export const warnOfLostEntries: Part = (run) => ({
+export const warnOfLostEntries: RolePart = (run) => ({
   preprocess: async ({ suite, config }) => {
     const { entries = [] } = run.plan.selection.quarantine ?? {};
     if (entries.length === 0) return;
@@ -14,13 +14,13 @@ export const warnOfLostEntries: Part = (run) => ({
   },
 });
 
-export function routeQuarantine({ keepsDependencies }: { keepsDependencies: boolean }): Part {
+export function routeQuarantine({ keepsDependencies }: { keepsDependencies: boolean }): RolePart {
   return ({ plan: { selection }, quarantine }) => ({
     preprocess: (loaded) => selection.quarantine && quarantine.route(loaded, selection.quarantine, keepsDependencies),
   });
 }
 
-export const excuseQuarantined: Part = ({ plan, quarantine }) => {
+export const excuseQuarantined: RolePart = ({ plan, quarantine }) => {
   announcePresence({ twins: plan.twins, excuse: (result) => quarantine.excuse(result) });
   return {
     preprocess: async () => {

@@ -13,9 +13,9 @@ import { usePlaywrightOf } from '../private/modules.js';
 import { useReporter } from '../private/reporter.js';
 import { awaitSourceMaps } from '../private/source-maps.js';
 import { composeRole, ROLES } from './roles.js';
-import { type Part, Run } from './run.js';
+import { type RolePart, RoleState } from './run.js';
 
-let role: ReturnType<Part> | undefined;
+let role: ReturnType<RolePart> | undefined;
 
 reportChildProcesses();
 // With Kiln gone, or the reader of its output, teardown still has to run.
@@ -31,7 +31,7 @@ function becomePlaywright(plan: RunPlan): void {
   cacheCode();
   awaitSourceMaps();
   announcePresence({ twins: plan.twins });
-  const run = new Run(plan);
+  const run = new RoleState(plan);
   role = composeRole(run);
   // Relative, because Playwright splits the flag at commas, and a home folder may have one.
   const file = path.relative(process.cwd(), useReporter(role));

@@ -9,13 +9,13 @@ import { canDeferLoaderThread } from '../private/loader-thread.js';
 import { showsGrouping, withdraw } from '../private/suites.js';
 import { WorkerTap } from '../private/tap/worker-tap.js';
 import { addressesOf, formUnits } from '../units.js';
-import type { Part } from './run.js';
+import type { RolePart } from './run.js';
 
 /**
  * Holds a Playwright run open between its set-up and its teardown. The run is the user's own, with every selected test
  * withdrawn but one, the token. When Playwright forks a worker for the token, it gets a stand-in that never starts.
  */
-export const holdStage: Part = (run) => {
+export const holdStage: RolePart = (run) => {
   const { tap, windDown, plan } = run;
   const producedEnv = new Map<string, Record<string, string | null>>();
   const unfinishedSetup = new Set<TestCase>();

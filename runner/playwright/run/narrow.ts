@@ -6,9 +6,9 @@ import { neededBy } from '../dependencies.js';
 import type { Preprocess } from '../private/preprocess.js';
 import { watchReads } from '../select/file-reads.js';
 import { completeSerialGroups } from '../select/serial-groups.js';
-import type { Part, Run } from './run.js';
+import type { RolePart, RoleState } from './run.js';
 
-export const findDependencies: Part = (run) => ({
+export const findDependencies: RolePart = (run) => ({
   preprocess: ({ suite }) => {
     const projects = suite.suites.flatMap((each) => each.project() ?? []);
     run.dependencies = neededBy(run.plan.args.includes('--no-deps') ? [] : projects);
@@ -16,13 +16,13 @@ export const findDependencies: Part = (run) => ({
 });
 
 /** A list says what a test is in the config, whatever else is selected. */
-export const findAllDependencies: Part = (run) => ({
+export const findAllDependencies: RolePart = (run) => ({
   preprocess: ({ config }) => {
     run.dependencies = neededBy(config.projects);
   },
 });
 
-const keepOnly: Part = (run) => ({
+const keepOnly: RolePart = (run) => ({
   preprocess: (loaded) => {
     const { only } = run.plan.selection;
     if (only) keepIds(new Set(only), run, loaded);
@@ -30,7 +30,7 @@ const keepOnly: Part = (run) => ({
   },
 });
 
-const keepChangedTests: Part = (run) => {
+const keepChangedTests: RolePart = (run) => {
   const { changes } = run.plan.selection;
   if (!changes) return {};
   // Parts are made before Playwright loads the config and the specs.
@@ -46,13 +46,13 @@ const keepChangedTests: Part = (run) => {
   };
 };
 
-const keepSerialGroupsWhole: Part = (run) => ({
+const keepSerialGroupsWhole: RolePart = (run) => ({
   preprocess: ({ suite, config }) =>
     run.plan.selection.exactly || completeSerialGroups(run.selectedProjects(suite), config, run.plan.args),
 });
 
 /** If the hook were gone, no test would be chosen, quarantined or sharded, and nothing else would say so. */
-const insistOnPreprocess: Part = () => {
+const insistOnPreprocess: RolePart = () => {
   let wasCalled = false;
   return {
     preprocess: () => {
@@ -67,7 +67,7 @@ const insistOnPreprocess: Part = () => {
 
 export const NARROWING = [insistOnPreprocess, keepOnly, keepChangedTests, keepSerialGroupsWhole];
 
-export const takeShard: Part = (run) => ({
+export const takeShard: RolePart = (run) => ({
   preprocess: (loaded) => {
     const { sharding } = run.plan.selection;
     if (!sharding) return;
@@ -81,7 +81,7 @@ export const takeShard: Part = (run) => ({
   },
 });
 
-function keepIds(ids: Set<string>, run: Run, { suite, testRun }: Preprocess): void {
+function keepIds(ids: Set<string>, run: RoleState, { suite, testRun }: Preprocess): void {
   for (const test of run.selectedProjects(suite).flatMap((project) => project.allTests()))
     if (!ids.has(run.idOf(test))) testRun.exclude(test);
 }

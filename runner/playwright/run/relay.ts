@@ -10,10 +10,10 @@ import { configDirIn, describeAttempt, describeError } from '../describe.js';
 import { explain } from '../explain.js';
 import { missingCapabilities } from '../private/capabilities.js';
 import { failsOnFlakyTests } from '../private/config.js';
-import type { Part } from './run.js';
+import type { RolePart } from './run.js';
 import { baseURLsOf, serversOf } from './servers.js';
 
-export const relayConfig: Part = (run) => ({
+export const relayConfig: RolePart = (run) => ({
   onConfigure: (config) => {
     run.knownConfig = config;
     run.tap.hooks.briefing = run.plan.briefing;
@@ -35,7 +35,7 @@ interface Relaying {
   hintFor?(config: FullConfig): string;
 }
 
-export function relayTests({ dependenciesOnly = false, hintFor }: Relaying = {}): Part {
+export function relayTests({ dependenciesOnly = false, hintFor }: Relaying = {}): RolePart {
   return (run) => ({
     onBegin: (root) => {
       run.windDown.watch(root);
@@ -74,7 +74,7 @@ export function skippedGlobalSetUp({ globalSetup }: FullConfig): string {
     : '';
 }
 
-export const describeForBundle: Part = (run) => ({
+export const describeForBundle: RolePart = (run) => ({
   onBegin: (root) => {
     const { config } = run;
     const folder = (run.selectedProjects(root)[0]?.project() ?? config.projects[0])?.outputDir;

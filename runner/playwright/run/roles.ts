@@ -9,18 +9,18 @@ import { excuseQuarantined, routeQuarantine, warnOfLostEntries } from './apply-q
 import { holdStage } from './hold-stage.js';
 import { findAllDependencies, findDependencies, NARROWING, takeShard } from './narrow.js';
 import { describeForBundle, relayConfig, relayTests, skippedGlobalSetUp } from './relay.js';
-import type { Part, Run } from './run.js';
+import type { RolePart, RoleState } from './run.js';
 
 /** Global set-up may launch a browser in this process, as tests do in workers. */
-const useSystemBrowser: Part = () => ({ onConfigure: lendBrowser });
-const windDownOnStop: Part = (run) => ({ onStop: () => run.windDown.start() });
-const dropRetries: Part = (run) => ({
+const useSystemBrowser: RolePart = () => ({ onConfigure: lendBrowser });
+const windDownOnStop: RolePart = (run) => ({ onStop: () => run.windDown.start() });
+const dropRetries: RolePart = (run) => ({
   onBegin: (root) => {
     for (const test of root.allTests()) if (!run.isDependency(test)) setRetries(test, 0);
   },
 });
 
-const startWorkersSooner: Part = (run) => ({
+const startWorkersSooner: RolePart = (run) => ({
   onBegin: (root) => {
     const specs = root.suites.flatMap((project) => project.suites.flatMap(({ location }) => location?.file ?? []));
     const defersLoaderThread = canDeferLoaderThread([run.config.configFile ?? '', ...specs]);
@@ -31,7 +31,7 @@ const startWorkersSooner: Part = (run) => ({
 const START = [relayConfig, useSystemBrowser, findDependencies, ...NARROWING];
 
 /** Kiln's reporter joins the config's own, or takes their place. */
-export const ROLES: Record<RunPlan['role'], { keepsReporters: boolean; parts: Part[] }> = {
+export const ROLES: Record<RunPlan['role'], { keepsReporters: boolean; parts: RolePart[] }> = {
   run: {
     keepsReporters: true,
     parts: [
@@ -68,10 +68,10 @@ export const ROLES: Record<RunPlan['role'], { keepsReporters: boolean; parts: Pa
   },
 };
 
-export function composeRole(run: Run): ReturnType<Part> {
+export function composeRole(run: RoleState): ReturnType<RolePart> {
   const { keepsReporters, parts } = ROLES[run.plan.role];
   const all = parts.map((part) => part(run));
-  const each = (tell: (part: ReturnType<Part>) => unknown): void => {
+  const each = (tell: (part: ReturnType<RolePart>) => unknown): void => {
     for (const part of all) tell(part);
   };
   return {

@@ -9,10 +9,10 @@ import { Quarantine } from '../select/quarantine.js';
 import { WindDown } from './wind-down.js';
 
 /** One step of a role. It hears what a reporter hears, and Kiln's order to stop. */
-export type Part = (run: Run) => EarlyReporter & { onStop?(nextWorkerIndex: number | undefined): void };
+export type RolePart = (run: RoleState) => EarlyReporter & { onStop?(nextWorkerIndex: number | undefined): void };
 
 /** What the parts of a role share, inside one `playwright test`. */
-export class Run {
+export class RoleState {
   readonly plan: RunPlan;
   readonly tap = new WorkerTap();
   readonly windDown = new WindDown(this.tap);

@@ -8,7 +8,8 @@ import { type DeclaredTest, selectChanged } from '../../../lib/changes/select.js
 import { isSourceFile } from '../../../lib/changes/syntax.js';
 import { isFile, isInside, relativePath } from '../../../lib/files/paths.js';
 import type { Reason } from '../../../lib/results/test-ref.js';
-import { configDirIn, specFileOf } from '../describe.js';
+import type { Usage } from '../channels/run-channel.js';
+import { configDirIn, describeTest, specFileOf } from '../describe.js';
 import { can } from '../private/capabilities.js';
 import { globalHooksOf, overridesOf } from '../private/config.js';
 import { importsOf, loadSpec, matchesProject } from '../private/loader.js';
@@ -19,7 +20,7 @@ import { ancestorsOf, placementOf } from '../private/suites.js';
 const FIRST_WITH_IMPORT_GRAPH = 66;
 const DEFINES_STEPS = /\bcreateBdd\b|\b(Given|When|Then|Step|Before|After)(All|Scenario|Worker)?\s*\(/;
 
-type Declared = DeclaredTest & { key: string };
+type KeyedTest = DeclaredTest & { key: string };
 
 /** What the changes mean for each spec of a loaded suite. */
 export class ChangedSpecs {
@@ -73,6 +74,24 @@ export class ChangedSpecs {
     return selected.get(declare(test).key);
   }
 
+  /** The changed files that a test's spec is, or imports. */
+  changesUnder(test: TestCase): string[] {
+    const file = specFileOf(test);
+    return [file, ...this.#importsOf(placementOf(test).file ?? file)].filter((each) => this.isEdited(each));
+  }
+
+  /** The specs of these tests, each with what it imports. */
+  outline(tests: TestCase[]): Usage['specs'] {
+    const specs = new Map<string, Usage['specs'][number]>();
+    for (const test of tests) {
+      const file = specFileOf(test);
+      const spec = specs.get(file) ?? { file, imports: this.#importsOf(placementOf(test).file ?? file), tests: [] };
+      specs.set(file, spec);
+      spec.tests.push({ id: describeTest(test, this.#run.config).id, places: declare(test).places });
+    }
+    return [...specs.values()];
+  }
+
   async #select(file: string, loaded: string): Promise<Map<string, Reason>> {
     const tests = (await loadSpec(loaded, this.#run.config))?.allTests().map(declare) ?? [];
     const imports = this.#importsOf(loaded);
@@ -94,11 +113,11 @@ export class ChangedSpecs {
   }
 
   /** playwright-bdd writes a spec for each feature file. Nothing for a spec of any other origin. */
-  #selectGenerated(spec: string, tests: Declared[], imports: string[]): Map<Declared, Reason> | undefined {
+  #selectGenerated(spec: string, tests: KeyedTest[], imports: string[]): Map<KeyedTest, Reason> | undefined {
     const generated = readGenerated(read(spec));
     const file = generated && path.resolve(configDirIn(this.#run.config), generated.feature.replaceAll('\\', '/'));
     if (!generated || !file || !isFile(file)) return undefined;
-    const scenarios = tests.map((test): DeclaredTest & { test: Declared } => {
+    const scenarios = tests.map((test): DeclaredTest & { test: KeyedTest } => {
       const line = generated.lines.get(test.places[0]?.point[0] ?? 0) ?? 0;
       return { test, places: [{ file, point: [line, 1] }] };
     });
@@ -132,7 +151,7 @@ function wouldCollect(project: FullProject | undefined, file: string): boolean {
 }
 
 /** `key` is the same for a test as it was loaded and as it is in each project. */
-function declare(test: TestCase): Declared {
+function declare(test: TestCase): KeyedTest {
   const chain = [test, ...ancestorsOf(test).filter(({ type }) => type === 'describe')];
   return {
     key: JSON.stringify(chain.map(({ title }) => title)),

@@ -31,16 +31,15 @@ export async function keepChanged(
     const message = `${specs.show(file)} changed. It may affect any test, so it selects only those that are new to the suite. To be sure, run the whole suite.`;
     fromChild.send('notice', message);
   }
-  const editedDependencies = run.suite.suites
-    .filter((project) => !projects.includes(project))
-    .filter((project) => {
-      const edited = [...new Set(project.allTests().map(specFileOf))].filter((file) => specs.isEdited(file));
-      for (const file of edited) {
-        const message = `${specs.show(file)} changed. Other projects depend on it, so it runs once, and none of their tests was selected for it. To burn it in, name it alone.`;
-        fromChild.send('notice', message);
-      }
-      return edited.length > 0;
-    });
+  const dependencies = run.suite.suites.filter((project) => !projects.includes(project));
+  const editedDependencies = dependencies.filter((project) => {
+    const edited = [...new Set(project.allTests().map(specFileOf))].filter((file) => specs.isEdited(file));
+    for (const file of edited) {
+      const message = `${specs.show(file)} changed. Other projects depend on it, so it runs once, and none of their tests was selected for it. To burn it in, name it alone.`;
+      fromChild.send('notice', message);
+    }
+    return edited.length > 0;
+  });
 
   const tests = projects.flatMap((project) => project.allTests());
   const wasThere = base && global.length > 0 ? await atBase({ ...changes, base }, config) : undefined;
@@ -59,13 +58,29 @@ export async function keepChanged(
     doubt(
       `git does not track ${unknown.slice(0, SHOWN_FILES).join(', ')}${unknown.length > SHOWN_FILES ? ` and ${unknown.length - SHOWN_FILES} more` : ''}, so there is nothing to compare with. Commit such specs, or name those to check and leave out --changed.`,
     );
+  const kept = base
+    ? editedDependencies
+    : reportUsage(specs, tests, dependencies, (test) => reasons.has(describeTest(test, config).id));
   keepDependencies(
     run.suite,
     projects,
-    editedDependencies.map(({ title }) => title),
+    kept.map(({ title }) => title),
     config,
   );
   return reasons;
+}
+
+/** Returns the setup projects that use the changed files. */
+function reportUsage(
+  specs: ChangedSpecs,
+  tests: TestCase[],
+  dependencies: Suite[],
+  isSelected: (test: TestCase) => boolean,
+): Suite[] {
+  const usedBy = (project: Suite): string[] => project.allTests().flatMap((test) => specs.changesUnder(test));
+  const inSetUp = [...new Set([...specs.globalChanges(), ...dependencies.flatMap(usedBy)])];
+  fromRun.send('usage', { specs: specs.outline(tests.filter(isSelected)), inSetUp });
+  return dependencies.filter((project) => usedBy(project).length > 0);
 }
 
 /** Whether a test was in the suite at the merge base. Nothing if that cannot be found out. */

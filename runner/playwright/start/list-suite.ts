@@ -14,5 +14,5 @@ export async function listSuite(plan: SuitePlan): Promise<{ result: ListResult }
   call.onStop(() => playwright?.stop());
   await playwright?.ended;
   const tests = log.records.map(({ test }) => test);
-  return { ...playwright?.said, result: toResult(tests, 'passed', call.close()) };
+  return { ...playwright?.said, result: toResult('list', tests, 'passed', call.close()) };
 }

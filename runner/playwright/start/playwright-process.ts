@@ -89,6 +89,7 @@ export class PlaywrightProcess {
       shard: keep('shard'),
       groups: keep('groups'),
       lastRun: keep('lastRun'),
+      usage: keep('usage'),
       cannotStage: keep('cannotStage'),
       // For a listener alone.
       fixture: ignore,

@@ -22,20 +22,20 @@ export interface Workspace {
 }
 
 /** Where a caller says that it is. */
-interface Place {
+interface Whereabouts {
   cwd?: string;
   config?: string;
   env?: NodeJS.ProcessEnv;
   playwrightArgs?: string[];
 }
 
-export function findConfigFile(options: Place): Pick<Workspace, 'cwd' | 'configFile' | 'configDir'> {
+export function findConfigFile(options: Whereabouts): Pick<Workspace, 'cwd' | 'configFile' | 'configDir'> {
   const cwd = findFolder(path.resolve(options.cwd ?? '.'));
   const configFile = findConfig(cwd, options.config);
   return { cwd, configFile, configDir: path.dirname(configFile) };
 }
 
-export function findWorkspace(options: Place): Workspace {
+export function findWorkspace(options: Whereabouts): Workspace {
   const found = findConfigFile(options);
   const { playwrightArgs = [] } = options;
   const ownArguments = playwrightArgs.includes('--') ? playwrightArgs.slice(playwrightArgs.indexOf('--')) : [];

@@ -1,5 +1,5 @@
 import type { FileChange } from '../../../lib/changes/file-change.js';
-import type { Circumstances } from '../../../lib/results/result.js';
+import type { CallState } from '../../../lib/results/result.js';
 import { planHash } from '../../../lib/results/shard.js';
 import { Call } from '../../call/call.js';
 import { listSuite } from '../../playwright/start/list-suite.js';
@@ -12,7 +12,7 @@ import type { ExecutionPlan } from '../plan-execution.js';
  */
 export async function ifNothingChanged<Result>(
   { quickLook, controls }: ExecutionPlan,
-  toEmptyResult: (circumstances: Circumstances) => Result,
+  toEmptyResult: (callState: CallState) => Result,
 ): Promise<Done<Result> | undefined> {
   const isEditedSpec = ({ file, isGone, edits }: FileChange): boolean =>
     !isGone && edits.length > 0 && /\.(spec|test)\.[cm]?[jt]sx?$/.test(file);

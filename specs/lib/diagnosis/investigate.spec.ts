@@ -28,10 +28,14 @@ test.each([
   ['a neighbour', ({ beside }) => beside.includes('t4'), { cause: 'parallelism', neighbours: named('t4') }],
   [
     'a slow request',
-    ({ delayOf }) => delayOf('GET /b') > 120,
-    { cause: 'network', requests: ['GET /b'], leastDelayMs: 150 },
+    ({ lateMs }) => lateMs('request:GET /r2') > 120,
+    { cause: 'network', requests: ['GET /r2'], leastDelayMs: 150 },
   ],
-  ['a race of two', ({ delayOf }) => delayOf('GET /a') > delayOf('GET /c'), { cause: 'network', requests: ['GET /a'] }],
+  [
+    'a race of two',
+    ({ lateMs }) => lateMs('request:GET /r1') > lateMs('request:GET /r3'),
+    { cause: 'network', requests: ['GET /r1'] },
+  ],
   ["Kiln's own interception", ({ intercepted }) => intercepted, { cause: 'notReproduced' }],
   ['a slow CPU', ({ cpuRate }) => cpuRate > 2, { cause: 'cpu' }],
   ['CI', ({ env }) => env.CI === 'true', { cause: 'environment', summary: 'It fails with CI=true.' }],
@@ -57,16 +61,17 @@ test.each([
   expect(experiments.at(-1)).toMatchObject({ ...expected, significant: true });
 });
 
-test('a stress and its control share workers, so that only a failure costs one', async () => {
-  const { experiments, workers } = await diagnoseSimulated(({ cpuRate }) => cpuRate > 1, { requests: ['GET /'] });
+test('a stress and its control share workers, which outlive the failures of its proof', async () => {
+  const { experiments, workers } = await diagnoseSimulated(({ cpuRate }) => cpuRate > 1, { ids: ['request:GET /'] });
   expect(experiments.at(-1)).toMatchObject({
     runs: 5,
     failures: 5,
     control: { runs: 8, failures: 0 },
     significant: true,
   });
-  // Two for the control, one each to screen the network and the CPU and to check the stage, and six to confirm.
-  expect(workers).toBe(11);
+  // Two for the control, whose second also has the screens, one to check the stage, and one for the 13 runs
+  // of the proof that it has no room for.
+  expect(workers).toBe(4);
 });
 
 test('one polluter is found in a number of runs that grows with the logarithm of the suite', async () => {
@@ -103,18 +108,20 @@ test.each([0.1, 0.3, 0.6])('a test that fails at random, %d of the time, is seld
 });
 
 test('a cause shows through a test that also fails by itself, and one that acts only at times', async () => {
-  expect((await causesOver(100, ({ delayOf }) => (delayOf('GET /a') ? 1 : 0.3))).network).toBeGreaterThanOrEqual(90);
+  expect((await causesOver(100, ({ lateMs }) => (lateMs('request:GET /r1') ? 1 : 0.3))).network).toBeGreaterThanOrEqual(
+    90,
+  );
   expect((await causesOver(100, ({ cpuRate }) => (cpuRate > 1 ? 0.6 : 0))).cpu).toBeGreaterThanOrEqual(90);
 });
 
 test('when the time ends, it says what is known and no more', async () => {
-  const slow = ({ delayOf }) => delayOf('GET /a') > 0;
-  expect(await diagnoseSimulated(slow, { maxWorkers: 2 })).toMatchObject({
+  const slow = ({ lateMs }) => lateMs('request:GET /r1') > 0;
+  expect(await diagnoseSimulated(slow, { maxRuns: 12 })).toMatchObject({
     cause: 'notReproduced',
     finished: false,
     control: { runs: 12 },
   });
-  expect(await diagnoseSimulated(slow, { maxWorkers: 5 })).toMatchObject({ cause: 'inconclusive', finished: false });
+  expect(await diagnoseSimulated(slow, { maxRuns: 20 })).toMatchObject({ cause: 'inconclusive', finished: false });
 });
 
 test("Fisher's test agrees with the lady who tasted tea", () => {

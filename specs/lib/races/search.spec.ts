@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { seeded } from '../../support/records.js';
-import { pauses, requests, searchSimulated, timers } from '../../support/simulated-race-lab.js';
+import { pauses, requests, searchSimulated, timers } from '../../support/simulated-lab.js';
 import { UNSTEADY_RATES } from '../../support/unsteady-rates.js';
 
 const [TIMER, OTHER_TIMER] = timers(2);
@@ -61,11 +61,11 @@ describe('a race', () => {
     expect(shown.filter((message) => message === 'its own').length).toBeLessThan(3);
   });
 
-  test('that is excused does not hide another of its family', async () => {
+  test('that is older does not hide another of its family', async () => {
     const { search } = await searchSimulated(({ lateMs }) => lateMs(TIMER) + lateMs(OTHER_TIMER) > 0, {
-      plan: { excuses: ({ name }) => OTHER_TIMER.endsWith(name) },
+      plan: { isOlder: ({ parts }) => parts[0] === OTHER_TIMER },
     });
-    expect(search.races.map(({ isExcused }) => isExcused)).toEqual([true, false]);
+    expect(search.races.map(({ isOlder }) => isOlder)).toEqual([true, false]);
   });
 
   test('stands when the time ends after its proof', async () => {
@@ -95,8 +95,7 @@ describe('no race is invented', () => {
   });
 
   test('nor a flake, for one that carries state in its worker', async () => {
-    for (const depth of [1, 3])
-      expect((await searchSimulated(({ position }) => position === depth)).verdict).toBe('held');
+    for (const depth of [1, 3]) expect((await searchSimulated((run) => run.depth === depth)).verdict).toBe('held');
   });
 
   test('for one that objects to the means of a delay, which are then said to be out of reach', async () => {
@@ -115,7 +114,7 @@ test('the other verdicts', async () => {
   expect((await searchSimulated(() => true)).verdict).toBe('broken');
   expect(await searchSimulated(({ run }) => run > 1)).toMatchObject({ verdict: 'inconclusive', repeatable: false });
   expect((await searchSimulated(() => 'skip')).verdict).toBe('skipped');
-  expect((await searchSimulated(({ hasPredecessors }) => !hasPredecessors)).verdict).toBe('held');
+  expect((await searchSimulated(({ worker }) => !worker.includes('t1'))).verdict).toBe('held');
 });
 
 test("a test's own margin outranks the call's", async () => {

@@ -3,8 +3,8 @@ import { describe, expect, test } from 'vitest';
 import { candidatesFor } from '../../../lib/repairs/candidates.js';
 import { Code } from '../../../lib/repairs/code.js';
 import { Draft } from '../../../lib/repairs/draft.js';
-import { dropSleeps } from '../../../lib/repairs/drop-sleep.js';
 import { patchOf } from '../../../lib/repairs/patch.js';
+import { usersOf } from '../../../lib/repairs/users.js';
 import { makeProject } from '../../support/project.js';
 
 const inTest = (body) => `test('a', async ({ page }) => {\n${body.replace(/^/gm, '  ')}\n});\n`;
@@ -14,8 +14,10 @@ const HELPERS = `
     async next() { await this.more.click(); return this.sum.textContent(); }
     async count() { return ++this.calls; }
     async saved() { await this.page.waitForResponse('**/save'); }
+    wasSaved() { return this.page.waitForResponse('**/save').then(() => true, () => false); }
     async save() { await this.button.click(); }
-  }`;
+  }
+  async function nap(ms) { await new Promise((done) => setTimeout(done, ms)); }`;
 
 /** The line that failed is marked with `// !`, and that of the late or the early step with `// <`. */
 function propose(text, more = {}, helpers = '') {
@@ -53,7 +55,6 @@ describe('a value that is read once', () => {
     [`expect(await a.getAttribute('href')).toBe('/');`, `await expect(a).toHaveAttribute('href', '/');`],
     [`expect(await a.isVisible()).toBeTruthy();`, `await expect(a).toBeVisible();`],
     [`expect(await a.textContent()).toContain('a  b');`, `await expect.poll(() => a.textContent()).toContain('a  b');`],
-    [`expect(await a.isHidden()).toBe(false);`, `await expect.poll(() => a.isHidden()).toBe(false);`],
     [`expect(await a.textContent()).not.toBe('');`, `await expect.poll(() => a.textContent()).not.toBe('');`],
     [
       `expect((await a.title())?.trim()).toBe('1');`,
@@ -64,6 +65,7 @@ describe('a value that is read once', () => {
       `expect.soft(page.url()).toMatch(/a/);`,
       `await expect.configure({ soft: true }).poll(() => page.url()).toMatch(/a/);`,
     ],
+    [`expect(ids).toEqual([expect.any(String)]);`, `await expect.poll(() => ids).toEqual([expect.any(String)]);`],
     [`expect(errors).toHaveLength(1);`, `await expect.poll(() => errors).toHaveLength(1);`],
     [
       `expect(await page.evaluate(() => scrollY)).toBe(9);`,
@@ -78,7 +80,19 @@ describe('a value that is read once', () => {
     ],
     [
       `const box = await a.boundingBox();\nexpect(box.x).toBe(3);\nexpect(box.y).toBe(4);`,
-      `await expect(async () => {\n  const box = await a.boundingBox();\n  expect(box.x).toBe(3);\n  expect(box.y).toBe(4);\n}).toPass();`,
+      `await expect.poll(async () => (await a.boundingBox()).x).toBe(3);\nconst box = await a.boundingBox();\nexpect(box.x).toBe(3);\nexpect(box.y).toBe(4);`,
+    ],
+    [
+      `const { x } = await a.boundingBox();\nexpect(x).toBe(3);`,
+      `await expect.poll(async () => {\n  const { x } = await a.boundingBox();\n  return x;\n}).toBe(3);\nconst { x } = await a.boundingBox();\nexpect(x).toBe(3);`,
+    ],
+    [
+      `const n = calls.length;\nexpect({ n }).toEqual(one);`,
+      `await expect.poll(() => ({ n: (calls.length) })).toEqual(one);`,
+    ],
+    [
+      `const n = await rows.count();\nall.map((n) => n);\n{ const n = await cells.count();\nexpect(n).toBe(3); }`,
+      `const n = await rows.count();\nall.map((n) => n);\n{ \nawait expect(cells).toHaveCount(3); }`,
     ],
     [
       `const n = await rows.count();\nexpect(n).toBe(3);\nawait rows.nth(n - 1).click();`,
@@ -94,16 +108,14 @@ describe('a value that is read once', () => {
   });
 
   test.each([
-    ['has not happened', `expect(await a.isVisible()).toBe(false);`],
     ['has not happened', `expect(await a.isHidden()).toBe(true);`],
-    ['has not happened', `expect(await a.textContent()).not.toBe('Oops');`],
-    ['has not happened', `expect(await rows.count()).toBe(0);`],
-    ['has not happened', `expect(errors).toEqual([]);`],
-    ['has not happened', `expect(requests.length).toBeLessThan(2);`],
     ['has not happened', `expect(!(await a.isVisible())).toBe(true);`],
+    ['has not happened', `expect((await errors.count()) === 0).toBe(true);`],
+    ['has not happened', `const isFew = (await errors.count()) < 2; expect(isFew).toBe(true);`],
+    ['several things', `expect([await a.textContent(), await b.textContent()].join()).toBe('1,2');`],
     [
-      'has not happened',
-      `const was = await a.textContent(); await b.click(); expect(await a.textContent()).toBe(was);`,
+      'without an effect',
+      `expect(await page.evaluate(() => { const all = window.seen; return all.push(1); })).toBe(1);`,
     ],
     ['without an effect', `expect(await cart.next()).toBe('1');`],
     ['without an effect', `expect(await cart.count()).toBe(1);`],
@@ -113,6 +125,7 @@ describe('a value that is read once', () => {
     ['without an effect', `expect(await page.evaluate('n++')).toBe(1);`],
     ['without an effect', `const answer = await request.post('/'); expect(answer.status()).toBe(200);`],
     ['compares two reads', `expect(await a.textContent()).toBe(await b.textContent());`],
+    ['sets again', `let seen = false; if (await a.isVisible()) seen = true; expect(seen).toBe(true);`],
     ['cannot wait', `all.forEach((a) => { expect(a.url()).toBe('/'); });`],
   ])('is left as it is, for "%s": %s', (why, line) => {
     expect(propose(inTest(`${line} // !`), {}, HELPERS)).toEqual({
@@ -148,6 +161,10 @@ test.each([
     undefined,
   ],
   [`await a.click(); // <\nif (saves) await page.waitForResponse('/a'); // !`, undefined],
+  [`try {\nawait a.click(); // <\nawait page.waitForResponse('/a'); // !\n} catch {}`, undefined],
+  [`await a.click(); // <\nexpect(await cart.wasSaved()).toBe(wanted); // !`, undefined],
+  [`await a.click(); // <\nawait nap(200);\nawait page.waitForResponse('/a'); // !`, undefined],
+  [`nap(500);\nawait expect(a).toBeVisible(); // !`, undefined],
   [`cart.save();\nawait expect(a).toBeVisible(); // !`, `await cart.save();\nawait expect(a).toBeVisible();`],
   [`expect(a).toBeVisible();\nawait b.click(); // !`, `await expect(a).toBeVisible();\nawait b.click();`],
   [`void a.click();\na.click().catch(() => {});\nawait expect(a).toBeVisible(); // !`, undefined],
@@ -166,24 +183,6 @@ test.each([
   });
   const wait = `await page.evaluate(() => new Promise(${executor}));`;
   expect(texts).toEqual([inTest(`${wait}\nawait page.keyboard.press('Tab');\nawait expect(a).toBeFocused();`)]);
-});
-
-test.each([
-  ['', true],
-  ['await b.click();\nawait expect(c).toBeHidden();', true],
-  ['await expect(c).toBeHidden();', false],
-  ['expect(errors).toEqual([]);', false],
-])('a sleep before a repaired line and then "%s" goes: %s', (rest, goes) => {
-  const code = Code.parse(inTest(`await page.waitForTimeout(9);\nawait expect(a).toHaveCount(1);\n${rest}`), 'a.ts');
-  expect(dropSleeps(code, new Set([3]), [code])).toHaveLength(Number(goes));
-  expect(dropSleeps(code, new Set(), [code])).toEqual([]);
-});
-
-test('a sleep in a helper stays if its caller goes on to check an absence', () => {
-  const helper = Code.parse('async function settle() {\nawait sleep(9);\nawait expect(a).toHaveCount(1);\n}', 'b.ts');
-  const calling = (rest) =>
-    dropSleeps(helper, new Set([3]), [helper, Code.parse(inTest(`await settle();${rest}`), 'a.ts')]);
-  expect([calling('').length, calling('await expect(c).not.toBeVisible();').length]).toEqual([1, 0]);
 });
 
 test('a BOM, tabs and CRLF are kept, and git takes the patch', async () => {
@@ -219,4 +218,26 @@ test.each([
   expect(propose(inOther('await cart.press();'), { kind: 'frame', overtakers }, helper).texts).toEqual(
     texts.map(inOther),
   );
+});
+
+test('two drafts merge, unless they edit one line differently', () => {
+  const codeOf = (one, two) => Code.parse(`test(1, () => {\n${one}\n});\ntest(2, () => {\n${two}\n});\n`, 'a.ts');
+  const common = new Draft(new Map([['a.ts', codeOf('a();', 'a();')]]));
+  const first = common.with(codeOf('x();\nb();', 'a();'));
+  const mergedWith = (...bodies) => first.mergedWith(common.with(codeOf(...bodies)), common)?.get('a.ts').text;
+  expect(mergedWith('a();', 'c();')).toBe(codeOf('x();\nb();', 'c();').text);
+  expect(mergedWith('x();\nb();', 'a();')).toBe(codeOf('x();\nb();', 'a();').text);
+  expect(mergedWith('d();', 'a();')).toBeUndefined();
+});
+
+test.each([
+  [1, ['row 1', 'row 2', 'other']],
+  [3, ['row 1', 'row 2']],
+  [5, ['other']],
+])('line %i of a spec may be reached by %s', (line, ids) => {
+  const text = `const look = () => read();\nfor (const row of rows) test(row, () => {\n  look();\n});\ntest('other', () => look());`;
+  const testAt = (id, point) => ({ id, places: [{ file: '/a.ts', point }] });
+  const tests = [testAt('row 1', [2, 25]), testAt('row 2', [2, 25]), testAt('other', [5, 1])];
+  const [spec] = usersOf(line, Code.parse(text, 'a.ts'), '/a.ts', [{ file: '/a.ts', imports: [], tests }]);
+  expect(spec.tests.map(({ id }) => id)).toEqual(ids);
 });

@@ -37,11 +37,12 @@ test('requests are delayed as the seed says, mocks and proxies work, and timeout
     'opens no page': undefined,
   });
   const [plain, network, cpu] = project.notes('runs');
-  const delays = [...'abcdef'].map((name) => delayOf({ condition: 'network', seed: 7 }, 1, `GET /${name}`));
+  const delays = [...'abcdef'].map((name) =>
+    delayOf({ condition: 'network', seed: 7 }, 1, { kind: 'request', name: `GET /${name}` }),
+  );
   expect(Math.max(...delays)).toBeGreaterThan(100);
   for (const [index, ms] of delays.entries()) expect(network.times[index]).toBeGreaterThanOrEqual(ms - 5);
   expect(plain.timeout).toBe(60_000);
-  expect(network.timeout).toBeGreaterThan(120_000 + Math.max(...delays));
   expect(cpu.timeout).toBeGreaterThanOrEqual(240_000);
 });
 

@@ -3,6 +3,8 @@ import { parseArgsStringToArgv } from 'string-argv';
 import { expect, test } from 'vitest';
 import { ALL_STEPS, api, config, isBefore, makeProject, stagedFiles } from '../../support/project.js';
 
+const REPORTS = { html: 'r.html', junit: 'r.xml', markdown: 'r.md' };
+
 async function expectReproduced(project, { reproduce }) {
   const { exitCode, stdout } = await project.kiln(parseArgsStringToArgv(reproduce).slice(2));
   expect({ exitCode, stdout }).toMatchObject({ exitCode: 1, stdout: expect.stringContaining('Failed on run 1') });
@@ -13,12 +15,13 @@ test('one polluter among 50 tests is found by bisection, and the command reprodu
     'a.spec.ts': `for (let n = 0; n < 50; n++) test('other ' + n, () => { if (n === 37) globalThis.polluted = true; });
       test('victim', () => expect(globalThis.polluted).toBe(undefined));`,
   });
-  const result = await api.diagnose({ cwd: project.cwd, grep: 'victim', html: 'page.html' });
+  const result = await api.diagnose({ cwd: project.cwd, grep: 'victim', ...REPORTS });
   expect(result).toMatchObject({ exitCode: 1, tests: [{ cause: 'order', polluters: [{ title: 'other 37' }] }] });
   const [diagnosed] = result.tests;
   expect(diagnosed.experiments.find(({ phase }) => phase === 'narrowing').runs).toBeLessThanOrEqual(12);
   expect(diagnosed.experiments.at(-1)).toMatchObject({ significant: true, failures: 5, control: { failures: 0 } });
-  expect(project.read('page.html')).toContain('other 37');
+  for (const file of Object.values(REPORTS)) expect(project.read(file)).toContain('other 37');
+  expect(project.read('r.xml')).toContain('<failure');
   await expectReproduced(project, diagnosed);
 });
 
@@ -33,10 +36,12 @@ test('experiments set the environment of a worker, and run neighbours in another
       });`,
   });
   const options = { grep: 'victim', beside: ['a.spec.ts:2'], workerEnv: ['TZ=Pacific/Pago_Pago'], workers: 2 };
-  expect(await api.reproduce({ cwd: project.cwd, ...options })).toMatchObject({
+  expect(await api.reproduce({ cwd: project.cwd, ...options, ...REPORTS })).toMatchObject({
+    kind: 'reproduce',
     exitCode: 1,
     tests: [{ runs: 1, failures: 1 }],
   });
+  for (const file of Object.values(REPORTS)) expect(project.read(file)).toMatch(/Failed.*victim|victim.*Failed/s);
 });
 
 test('each test gets a new stage, and an interruption gives what is known', async () => {

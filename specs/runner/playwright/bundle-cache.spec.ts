@@ -1,4 +1,4 @@
-import { readdirSync, truncateSync } from 'node:fs';
+import { cpSync, readdirSync, truncateSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { makeProject, root } from '../../support/project.js';
@@ -57,4 +57,11 @@ test('a cache that cannot be written costs nothing but time', async () => {
   const project = cachingProject(bundleOf('a'));
   project.write('cache', 'a file in the way');
   expect(await project.load()).toBe('a,true,true');
+});
+
+test('a cache that has moved with its project is not used, since it has the old path', async () => {
+  const [before, after] = [cachingProject(bundleOf('same')), cachingProject(bundleOf('same'))];
+  await before.load();
+  cpSync(path.join(before.cwd, 'cache'), path.join(after.cwd, 'cache'), { recursive: true });
+  expect(await after.load()).toBe('same,true,true');
 });

@@ -138,3 +138,17 @@ test('a paused test still makes its calls in order, and types all its keys', asy
   );
   expect(gapMs).toBeGreaterThanOrEqual(DELAY_MS - 10);
 });
+
+test('a slow network uses up no timeout of the config, but does break a shorter one that is written into a call', async () => {
+  const project = makeProject({
+    'playwright.config.ts': config(`expect: { timeout: 2500 }, use: { baseURL: 'http://127.0.0.1:59999' }`),
+    'a.spec.ts': `for (const timeout of [undefined, 2000]) test('waits for ' + timeout, async ({ page }) => {
+      await page.route('**/*', (route) => route.fulfill({ contentType: 'text/html', body: '' }));
+      await page.goto('/');
+      await page.evaluate(() => void fetch('/a').then(() => (document.title = 'done')));
+      await expect(page).toHaveTitle('done', { timeout });
+    });`,
+  });
+  const options = { cwd: project.cwd, files: ['a.spec.ts'], delay: ['GET /a'], delayMs: 3000, repeatEach: 1 };
+  expect((await api.reproduce(options)).tests).toMatchObject([{ runs: 1, failures: 0 }, { failures: 1 }]);
+});

@@ -8,7 +8,9 @@ test('a race is mended in a helper, and git takes the output of a dry run', asyn
   const project = racyShop();
   await commitAll(project.cwd);
   const { stdout, exitCode } = await project.kiln([...FIX, '--dry-run'], { stripFinalNewline: false });
-  expect(stdout).toMatch(/Can be mended.*shop.ts:6 now retries until it passes.*shop.ts:5 no longer sleeps/s);
+  expect(stdout).toMatch(
+    /Can be mended.*shop.ts:6 now retries until it passes.*shop.ts:5 still sleeps. That may now be unneeded/s,
+  );
   expect([exitCode, project.read('shop.ts')]).toEqual([1, SHOP]);
   await execa('git', ['apply'], { cwd: project.cwd, input: stdout });
   expect(project.read('shop.ts')).toBe(MENDED_SHOP);

@@ -5,12 +5,13 @@ import type { BrowserContext, Page, Route, TestInfo } from '@playwright/test';
 import { fieldOf } from '../../../../lib/field-of.js';
 import type { Stress } from '../../../../lib/stress/stress.js';
 import { touches } from '../../../../lib/stress/suspect.js';
-import { fromWorker } from '../../channels/worker-channel.js';
+import { type Exposure, fromWorker } from '../../channels/worker-channel.js';
 import { playwrightCore } from '../modules.js';
 import type { GroupParams } from '../tap/worker-messages.js';
 import { type ServerCall, tapCalls, unseen } from './delays/calls.js';
 import { LatePages } from './delays/late-pages.js';
 import { StoppedClock } from './delays/stopped-clock.js';
+import { WorkerKeeper } from './keep-worker.js';
 import { throttle } from './slow-cpu.js';
 import { StressedAttempt } from './stressed-attempt.js';
 import { onAttempt } from './worker-events.js';
@@ -21,20 +22,28 @@ export function hookStress(currentGroup: () => GroupParams | undefined): void {
   if (typeof addListener !== 'function' || !tapCalls((call) => contexts.around(call))) return;
   addListener({ runAfterCreateBrowserContext: (context: BrowserContext) => contexts.adopt(context) });
   let clock: StoppedClock | undefined;
+  let keeper: WorkerKeeper | undefined;
   onAttempt({
     begin: (info) => {
       const stress = stressIn(currentGroup(), info);
-      if (stress?.condition === 'race') clock ??= StoppedClock.create();
+      if (stress && stress.condition !== 'cpu') clock ??= StoppedClock.create();
+      keeper = stress?.keepsWorker ? new WorkerKeeper(info, () => contexts.areAllClosed) : undefined;
       contexts.begin(new StressedAttempt(info, stress, clock));
     },
-    end: () => contexts.end(),
+    check: (at) => contexts.watched?.noteCheck(at),
+    hear: (event, params) => keeper?.hear(event, params),
+    end: () => {
+      const exposure = contexts.end();
+      if (exposure) fromWorker.send('exposure', { ...exposure, keptWorker: keeper?.isKept });
+    },
   });
 }
 
-/** A search for races is about the last test of a group. Those before it only lead there. */
+/** An experiment is about the last test of a group. Those before it only lead there. */
 function stressIn(group: GroupParams | undefined, { testId }: TestInfo): Stress | undefined {
   const stress = group?.stress;
-  return stress?.condition === 'race' && group?.entries.at(-1)?.testId !== testId ? { ...stress, late: [] } : stress;
+  if (!stress || group.entries.at(-1)?.testId === testId) return stress;
+  return { ...stress, ...(stress.condition === 'race' && { late: [] }), keepsWorker: false };
 }
 
 /** A context from a hook or a worker fixture outlives an attempt, so each is brought in line with every new one. */
@@ -44,6 +53,14 @@ class StressedContexts {
   readonly #pages = new LatePages();
   /** The test's first call waits for this, so that it meets no page with the plan of the attempt before. */
   #aligning: Promise<unknown> | undefined;
+
+  get watched(): StressedAttempt['watched'] {
+    return this.#underway?.watched;
+  }
+
+  get areAllClosed(): boolean {
+    return this.#contexts.size === 0;
+  }
 
   begin(underway: StressedAttempt): void {
     this.#underway = underway;
@@ -57,10 +74,11 @@ class StressedContexts {
     });
   }
 
-  end(): void {
-    if (this.#underway) fromWorker.send('exposure', this.#underway.end());
+  end(): Exposure | undefined {
+    const exposure = this.#underway?.end();
     this.#underway = undefined;
     this.#pages.begin(undefined);
+    return exposure;
   }
 
   async around(call: ServerCall): Promise<unknown> {
@@ -73,8 +91,8 @@ class StressedContexts {
     this.#contexts.set(context, { routed: false });
     context.on('close', () => this.#contexts.delete(context));
     context.on('page', (page) => void this.#throttle(page));
-    context.on('request', (request) => this.#underway?.onRequest(request));
-    context.on('requestfinished', (request) => this.#underway?.onResponse(request));
+    context.on('request', (request) => this.#underway?.requests?.begin(request));
+    context.on('requestfinished', (request) => this.#underway?.requests?.end(request));
     const { newPage } = context;
     context.newPage = async (): Promise<Page> => {
       const page = await newPage.call(context);

@@ -7,6 +7,10 @@ import { currentTestInfo } from '../modules.js';
 export interface AttemptListener {
   /** Before any hook or fixture of the attempt. */
   begin(info: TestInfo): void;
+  /** An assertion begins, other than one turn of a poll. */
+  check?(at: { file: string; line: number } | undefined): void;
+  /** Every message of the worker, which it may still change. */
+  hear?(event: unknown, params: unknown): void;
   /** Before the runner hears of it. */
   end(): void;
 }
@@ -14,11 +18,23 @@ export interface AttemptListener {
 export function onAttempt(listener: AttemptListener): void {
   const { send } = process;
   if (!send) return;
+  const checks = new Set<unknown>();
   process.send = (message: unknown, ...rest: unknown[]): boolean => {
     const event = fieldOf(message, 'params', 'method');
     const info = event === 'testBegin' ? currentTestInfo() : undefined;
     if (info) listener.begin(info);
-    if (event === 'testEnd') listener.end();
+    listener.hear?.(event, fieldOf(message, 'params', 'params'));
+    const step = event === 'stepBegin' && fieldOf(message, 'params', 'params');
+    if (listener.check && fieldOf(step, 'category') === 'expect') {
+      const [file, line] = [fieldOf(step, 'location', 'file'), Number(fieldOf(step, 'location', 'line'))];
+      if (!checks.has(fieldOf(step, 'parentStepId')))
+        listener.check(typeof file === 'string' ? { file, line } : undefined);
+      checks.add(fieldOf(step, 'stepId'));
+    }
+    if (event === 'testEnd') {
+      checks.clear();
+      listener.end();
+    }
     return Reflect.apply(send, process, [message, ...rest]);
   };
 }

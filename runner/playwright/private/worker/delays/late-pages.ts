@@ -25,7 +25,7 @@ export class LatePages {
 
   /** Gives a context's pages the plan of the current attempt. */
   async align(context: BrowserContext): Promise<void> {
-    const stress = this.#attempt?.stress;
+    const stress = this.#attempt?.stress.condition === 'race' ? this.#attempt.stress : undefined;
     const before = this.#scripts.get(context);
     if (!before && (!stress || stress.barePages)) return;
     const script = pageScript(BINDING, { delayMs: stress?.delayMs ?? 0, late: stress?.late ?? [] });
@@ -40,7 +40,7 @@ export class LatePages {
   }
 
   during(call: ServerCall, sent: Promise<unknown>): Promise<unknown> {
-    if (call.method.startsWith('BrowserContext.clock') && this.#attempt) this.#noteFakeClock(this.#attempt);
+    if (call.method.startsWith('BrowserContext.clock') && this.#attempt) this.#attempt.hasFakeClock = true;
     const looksAtViewport = fieldOf(call.params, 'expression') === 'to.be.in.viewport';
     if (!looksAtViewport && !NEEDS_FRAME.test(call.method)) return sent;
     this.#drawing.set(call, Date.now());
@@ -52,7 +52,7 @@ export class LatePages {
   async #hear(text: string, hasFakeClock: boolean): Promise<void> {
     const attempt = this.#attempt;
     if (!attempt) return;
-    if (hasFakeClock) this.#noteFakeClock(attempt);
+    attempt.hasFakeClock ||= hasFakeClock;
     const sightings: Sighting[] = JSON.parse(text);
     const holds = sightings.map(({ kind, name, detail, at, lateMs, pressedAt }) => {
       const moment = attempt.note({ kind, name }, detail, at);
@@ -63,9 +63,5 @@ export class LatePages {
       return isNeeded ? undefined : attempt.hold(moment, this.#heldFrames.signal);
     });
     await Promise.all(holds);
-  }
-
-  #noteFakeClock({ unreached }: WatchedAttempt): void {
-    unreached.timers = '`page.clock` controls the timers and frames';
   }
 }

@@ -1,6 +1,4 @@
-import path from 'node:path';
 import { fieldOf } from '../../../../../lib/field-of.js';
-import { relativePath } from '../../../../../lib/files/paths.js';
 import { numbered, type RaceKind } from '../../../../../lib/stress/suspect.js';
 import type { TestStep } from '../../../../../lib/stress/trace.js';
 import type { ServerCall } from './calls.js';
@@ -57,10 +55,9 @@ export class LateTest {
   }
 
   #begin({ origin, method }: ServerCall): TestStep | undefined {
-    const { file: specFile, config } = this.#attempt.info;
-    const folder = config.configFile ? path.dirname(config.configFile) : config.rootDir;
+    const specFile = this.#attempt.info.file;
     const [place, caller] = [origin?.stack[0], origin?.stack.findLast(({ file }) => file === specFile)].map(
-      (frame) => frame && `${relativePath(folder, frame.file)}:${frame.line}`,
+      (frame) => frame && this.#attempt.nameOf(frame),
     );
     if (!origin || !place) return undefined;
     const count = (this.#counts.get(place) ?? 0) + 1;

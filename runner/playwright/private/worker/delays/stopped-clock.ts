@@ -11,6 +11,9 @@ const RENEW_MS = 1000;
 /** Sleeps are set elsewhere, and run on. */
 const TIMEOUT_SETTER =
   /^(_?ProgressController\.run|_?TimeoutManager\._updateTimeout|raceAgainstDeadline|waitForTimeout)$/;
+const CALL_SETTER = /\.run$|^waitForTimeout$/;
+/** A call has used a little of its timeout by the time that it sets its timer. */
+const SLACK_MS = 100;
 const PLAYWRIGHT_FILE = /[\\/]playwright(-core)?[\\/]lib[\\/]/;
 
 /** Nothing if this Playwright is built differently. */
@@ -40,6 +43,8 @@ export class StoppedClock {
   addedMs = 0;
   /** Whether it has been seen to govern the timeout of a call. A remote browser counts those on its own machine. */
   governsCalls = false;
+  /** The timeout of a call or a wait runs on during a hold if it is shorter than this. */
+  runsOnBelowMs = (): number => 0;
   readonly #moveBack: (ms: number) => void;
   readonly #setInterval = setInterval;
   #holds = 0;
@@ -58,7 +63,8 @@ export class StoppedClock {
         const [callback, ms] = args;
         const setter = ms > 0 ? timeoutSetter() : undefined;
         if (setter?.endsWith('.run')) this.governsCalls = true;
-        return setter ? this.#countDown(callback, ms) : Reflect.apply(native, self, args);
+        const runsOn = setter && CALL_SETTER.test(setter) && ms < this.runsOnBelowMs() - SLACK_MS;
+        return setter && !runsOn ? this.#countDown(callback, ms) : Reflect.apply(native, self, args);
       },
     });
   }
@@ -76,6 +82,13 @@ export class StoppedClock {
       if (--this.#holds === 0) clearInterval(this.#ticker);
       renewDeadline(info);
     };
+  }
+
+  /** Moves it forward. */
+  skip(ms: number): void {
+    if (this.#holds > 0) return;
+    this.addedMs -= ms;
+    this.#moveBack(-ms);
   }
 
   #tick(): void {

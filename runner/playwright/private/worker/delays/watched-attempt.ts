@@ -1,7 +1,9 @@
+import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { TestInfo } from '@playwright/test';
-import type { RaceStress } from '../../../../../lib/stress/stress.js';
-import { isAmong, type Suspect } from '../../../../../lib/stress/suspect.js';
+import { relativePath } from '../../../../../lib/files/paths.js';
+import { delayOf, longestDelayOf, type Stress } from '../../../../../lib/stress/stress.js';
+import type { Suspect } from '../../../../../lib/stress/suspect.js';
 import { MARGIN_ANNOTATION, type Moment, type TestStep, type Trace } from '../../../../../lib/stress/trace.js';
 import type { StoppedClock } from './stopped-clock.js';
 
@@ -9,23 +11,24 @@ const MAX_RECORDS = 3000;
 /** Past this many delays' worth of time nothing more is held, so that a test which hangs does time out. */
 const MAX_DELAYS = 400;
 
-/** One attempt under a race stress: it notes what happens, and does all the waiting. */
+/** One attempt under a delay: it notes what happens, and does all the waiting. */
 export class WatchedAttempt {
   readonly info: TestInfo;
-  readonly stress: RaceStress;
+  readonly stress: Stress;
   readonly steps: TestStep[] = [];
-  readonly unreached: Trace['unreached'] = {};
-  readonly #moments: Moment[] = [];
+  readonly moments: Moment[] = [];
+  hasFakeClock = false;
+  readonly #checks: Trace['checks'] = [];
   readonly #clock: StoppedClock;
   readonly #startedAt = Date.now();
   readonly #limitMs: number;
   readonly #ended = new AbortController();
 
-  constructor(info: TestInfo, stress: RaceStress, clock: StoppedClock) {
+  constructor(info: TestInfo, stress: Stress, clock: StoppedClock) {
     this.info = info;
     this.stress = stress;
     this.#clock = clock;
-    this.#limitMs = clock.addedMs + MAX_DELAYS * stress.delayMs;
+    this.#limitMs = clock.addedMs + MAX_DELAYS * longestDelayOf(stress);
   }
 
   /** On the trace's clock, for a time of `Date.now()`. */
@@ -35,11 +38,11 @@ export class WatchedAttempt {
 
   /** For a call whose timeout the clock cannot stop. */
   get extraMs(): number {
-    return this.#clock.governsCalls || this.stress.late.length === 0 ? 0 : 20 * this.stress.delayMs;
+    return this.#clock.governsCalls ? 0 : 20 * longestDelayOf(this.stress);
   }
 
   isLate(suspect: Suspect): boolean {
-    return this.stress.delayMs > 0 && isAmong(this.stress.late, suspect);
+    return delayOf(this.stress, this.info.repeatEachIndex, suspect) > 0;
   }
 
   noteStep(begun: Omit<TestStep, 'atMs'>): TestStep {
@@ -48,9 +51,20 @@ export class WatchedAttempt {
     return step;
   }
 
+  noteCheck(at: { file: string; line: number } | undefined): void {
+    const check = { name: at ? this.nameOf(at) : 'a line that is not known', atMs: this.timeOf() };
+    if (this.#checks.length < MAX_RECORDS) this.#checks.push(check);
+  }
+
+  /** From the config's folder. */
+  nameOf({ file, line }: { file: string; line: number }): string {
+    const { configFile, rootDir } = this.info.config;
+    return `${relativePath(configFile ? path.dirname(configFile) : rootDir, file)}:${line}`;
+  }
+
   note(suspect: Suspect, detail?: string, at?: number): Moment {
     const moment = { ...suspect, atMs: this.timeOf(at), lateMs: 0, ...(detail && { detail }) };
-    if (this.#moments.length < MAX_RECORDS) this.#moments.push(moment);
+    if (this.moments.length < MAX_RECORDS) this.moments.push(moment);
     return moment;
   }
 
@@ -61,7 +75,7 @@ export class WatchedAttempt {
     // Playwright does not wait long for the error that says where a test timed out.
     if (this.info.status === 'timedOut') return;
     const [start, goOn] = [Date.now(), this.#clock.stop(this.info)];
-    moment.lateMs = this.stress.delayMs;
+    moment.lateMs = delayOf(this.stress, this.info.repeatEachIndex, moment);
     await sleep(moment.lateMs, undefined, { signal: AbortSignal.any(signal ? [over, signal] : [over]) }).catch(() => {
       moment.lateMs = Date.now() - start;
     });
@@ -71,7 +85,8 @@ export class WatchedAttempt {
   end(): Trace {
     this.#ended.abort();
     const margin = this.info.annotations.findLast(({ type }) => type === MARGIN_ANNOTATION);
-    const { steps, unreached } = this;
-    return { steps, moments: this.#moments, unreached, ...(margin && { margin: String(margin.description ?? '') }) };
+    const { steps, moments, hasFakeClock } = this;
+    const seen = { steps, moments, checks: this.#checks, hasFakeClock };
+    return { ...seen, ...(margin && { margin: String(margin.description ?? '') }) };
   }
 }

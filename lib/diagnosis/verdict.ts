@@ -1,0 +1,88 @@
+// What the log of a diagnosis comes to, wherever it ends.
+import { FailurePile } from '../burn-in/failure-pile.js';
+import { countsOf, failed, type Label, type Log, type Proof, type Run, type Setup } from '../experiments/log.js';
+import { type FoundRace, leastDelayOf, racesIn } from '../races/found-race.js';
+import type { Cause, DiagnosedTest, Experiment } from '../results/diagnosis-result.js';
+import { failureRate, rateAtAnyStop } from '../statistics/binomial.js';
+import { chanceOfMoreFailures } from '../statistics/counts.js';
+import { CLAIM } from './investigate.js';
+
+export type DiagnosisReason =
+  | { is: 'proved'; proof: Proof; leastDelayMs: number; outlivesWorker: boolean }
+  | { is: 'unsettled'; label: Label }
+  | { is: 'lastingState' | 'neverRan' | 'neverFailed' | 'stopped' | 'alwaysFails' | 'failsAtTimes' };
+
+export interface DiagnosisVerdict
+  extends Pick<DiagnosedTest, 'cause' | 'finished' | 'control' | 'failureRate' | 'experiments' | 'failureGroups'> {
+  reason: DiagnosisReason;
+  races: FoundRace[];
+  /** How to make it fail, if it did. */
+  setup?: Setup;
+}
+
+const CAUSE_OF: Record<Exclude<DiagnosisReason['is'], 'proved'>, Cause> = {
+  unsettled: 'inconclusive',
+  lastingState: 'inconclusive',
+  neverRan: 'inconclusive',
+  stopped: 'inconclusive',
+  neverFailed: 'notReproduced',
+  alwaysFails: 'broken',
+  failsAtTimes: 'random',
+};
+
+export function diagnosisVerdictOf(log: Log): DiagnosisVerdict {
+  const failures = log.evidence.filter((run) => failed(run) && run.trial.side !== 'check');
+  const [control, reason] = [countsOf(log.controls), reasonOf(log, failures.length > 0)];
+  const proof = reason.is === 'proved' ? reason.proof : undefined;
+  const setup = proof ? (proof.label.cures ? {} : proof.setup) : (log.all('unsettled').at(-1)?.setup ?? {});
+  return {
+    cause: reason.is === 'proved' ? reason.proof.label.cause : CAUSE_OF[reason.is],
+    reason,
+    finished: log.all('ended').length > 0,
+    control,
+    failureRate: (control.failures > 0 ? rateAtAnyStop : failureRate)(control.failures, control.runs, CLAIM.confidence),
+    experiments: experimentsIn(log),
+    failureGroups: FailurePile.of(failures.map(({ attempt }) => attempt)),
+    races: racesIn(log),
+    ...((proof || failures.length > 0) && { setup }),
+  };
+}
+
+function reasonOf(log: Log, hasFailed: boolean): DiagnosisReason {
+  const [proof] = log.proofs.toSorted((a, b) => leastDelayOf(a, log) - leastDelayOf(b, log));
+  const outlivesWorker = log.all('spoiled').at(-1)?.by === 'others';
+  if (proof) return { is: 'proved', proof, leastDelayMs: leastDelayOf(proof, log), outlivesWorker };
+  const [how, unsettled] = [log.all('ended')[0]?.how, log.all('unsettled').at(-1)];
+  if (how === 'lastingState') return { is: how };
+  if (log.controls.length === 0) return { is: 'neverRan' };
+  if (!hasFailed) return { is: 'neverFailed' };
+  if (how !== 'finished') return { is: 'stopped' };
+  if (unsettled) return { is: 'unsettled', label: unsettled.label };
+  return { is: log.controls.every(failed) ? 'alwaysFails' : 'failsAtTimes' };
+}
+
+/** One for each stretch of runs that belong to one step of one experiment. */
+function experimentsIn(log: Log): Experiment[] {
+  const stretches: { label: Label; phase: Experiment['phase']; runs: Run[]; before: Run[] }[] = [];
+  const before: Run[] = [];
+  for (const run of log.evidence) {
+    const { label, side } = run.trial;
+    const phase =
+      run.trial.phase === 'prove' ? 'confirmation' : run.trial.phase === 'screen' ? 'screening' : 'narrowing';
+    const last = stretches.at(-1);
+    const goesOn =
+      last?.phase === phase && (phase === 'confirmation' ? last.label === label : last.label.name === label?.name);
+    if (goesOn) last.runs.push(run);
+    else if (label) stretches.push({ label, phase, runs: [run], before: [...before] });
+    if (side === 'control') before.push(run);
+  }
+  return stretches.map(({ label, phase, runs, before }): Experiment => {
+    const { name, cause, cures } = label;
+    const treated = runs.filter(({ trial }) => trial.side === 'treated');
+    if (phase !== 'confirmation') return { name, cause, phase, ...countsOf(treated), control: countsOf(before) };
+    const others = runs.filter((run) => !treated.includes(run));
+    const pValue = chanceOfMoreFailures(countsOf(treated, cures), countsOf(others, cures));
+    const significant = log.proofs.some((proof) => proof.label === label);
+    return { name, cause, phase, ...countsOf(treated), control: countsOf(others), pValue, significant };
+  });
+}

@@ -1,0 +1,110 @@
+// Steps, requests, timers and the rest, made late a family at a time. The parts are the ids of suspects, or whole kinds.
+import { WATCHED } from '../../stress/stress.js';
+import {
+  describeSuspect,
+  FAMILIES,
+  FAMILY_NAMES,
+  FAMILY_WORDS,
+  type Family,
+  idOf,
+  suspectOf,
+} from '../../stress/suspect.js';
+import { heldIn, NO_TIMELINE, suspectsIn, type Timeline } from '../../stress/trace.js';
+import { failsOnItsOwn } from '../controls.js';
+import { failed, failureShareOf, type Method, type Proof } from '../log.js';
+import { parseMargin } from '../margin.js';
+import type { Study, Treatment } from '../study.js';
+import { tryOut } from '../try-out.js';
+import { likeliestSuspect, missedByMs } from './leads.js';
+import { type Screen, Screens } from './screens.js';
+
+/** Below this failure rate, a cure would take too many runs to tell from luck. */
+export const OFTEN = 0.25;
+const MAX_OLDER = 5;
+
+export interface LatePlan {
+  /** Default: all. */
+  families?: Family[];
+  /** The search of a family goes on past a race that was there before. */
+  isOlder?(proof: Proof): boolean;
+}
+
+/** Looks for delays that fail the test, at most one in each family. */
+export function* lateThings(study: Study, { families = FAMILY_NAMES, isOlder }: LatePlan = {}): Method {
+  const [{ watched }, marginMs] = [study.log, ownMarginOf(study)];
+  if (!watched?.trace || failed(watched) || !marginMs) return;
+  const seen = watched.trace;
+  yield* screenAll(study, new Screens(seen, families, marginMs), (screen) => lateTreatment(screen, seen), isOlder);
+}
+
+export function* lateThingsButRequests(study: Study): Method {
+  yield* lateThings(study, { families: FAMILY_NAMES.filter((family) => family !== 'requests') });
+  if (study.log.proofs.length === 0 && failureShareOf(study.log.controls) >= OFTEN) yield* curingDelays(study);
+}
+
+/** Looks for one delay that makes the test pass. */
+export function* curingDelays(study: Study, { families = FAMILY_NAMES }: LatePlan = {}): Method {
+  const [seen = NO_TIMELINE, delayMs] = [study.log.watched?.trace, ownMarginOf(study)];
+  for (const family of families) {
+    const late = [...FAMILIES[family]];
+    if (!delayMs || suspectsIn(seen, late).length === 0) continue;
+    const treatment = { ...lateTreatment({ family, late, delayMs, depth: 0 }, seen), cures: true };
+    if ((yield* tryOut(study, treatment)).is === 'proved') return;
+  }
+}
+
+/** That of its annotation, if it has one. Nothing if that is not a time. */
+export function ownMarginOf({ log, marginMs }: Pick<Study, 'log' | 'marginMs'>): number | undefined {
+  const own = log.watched?.trace?.margin;
+  return own === undefined ? marginMs : parseMargin(own);
+}
+
+export function* screenAll(
+  study: Study,
+  screens: Screens,
+  treatmentOf: (screen: Screen) => Treatment,
+  isOlder?: LatePlan['isOlder'],
+): Method {
+  const { log } = study;
+  for (let screen = screens.next(); screen && !failsOnItsOwn(log); screen = screens.next()) {
+    const { families, extras } = screens.plan;
+    if (screen.isExtra) yield { kind: 'planned', families, extras: extras + 1 };
+    else yield { kind: 'planned', families: [screen.family, ...families], extras };
+    const upshot = yield* tryOut(study, treatmentOf(screen));
+    const timeline = upshot.run?.trace ?? screens.seen;
+    if (upshot.is === 'cleared') {
+      const isWhole = screen.late[0] === 'request' && screen.depth === 0;
+      if (isWhole && heldIn(timeline).length === 0 && suspectsIn(timeline, screen.late).length > 0)
+        yield { kind: 'unrouted' };
+      screens.passed(screen, timeline);
+    } else if (upshot.is === 'addsUp' || upshot.is === 'unproved') {
+      // What the failure cut off has not been tried yet.
+      screens.addRest(screen, suspectsIn(timeline, screen.late).map(idOf));
+      screens.passed(screen, timeline);
+    } else if (upshot.is === 'proved' && isOlder?.(upshot.proof) && log.proofs.length < MAX_OLDER) {
+      screens.addRest(screen, upshot.proof.parts);
+    } else screens.drop(screen.family);
+  }
+  yield { kind: 'planned', families: [], extras: 0 };
+}
+
+export function lateTreatment({ family, late, delayMs, isLikely }: Screen, seen: Timeline): Treatment {
+  return {
+    cause: 'race',
+    family,
+    delayMs,
+    isLikely,
+    parts: late,
+    needsOnePart: true,
+    setupOf: (parts, ms = delayMs) => ({ stress: { condition: 'race', delayMs: ms, late: parts } }),
+    // To hold a request, Kiln has to intercept it, and that alone turns off the browser's cache.
+    placeboOf: (parts) => ({ stress: family === 'requests' ? { ...WATCHED, late: parts } : WATCHED }),
+    nameOf: ([first = '', ...more]) => {
+      const suspect = more.length === 0 && suspectOf(first);
+      return `with a delay of ${delayMs} ms on ${suspect ? describeSuspect(suspect) : `its ${FAMILY_WORDS[family]}`}`;
+    },
+    partsIn: ({ trace = seen }) => suspectsIn(trace, late).map(idOf),
+    likeliestIn: ({ trace }) => trace && likeliestSuspect(trace),
+    missedByMs: ({ trace }) => trace && missedByMs(trace),
+  };
+}

@@ -1,0 +1,106 @@
+// Which delays to try on a test, and in what order.
+import { FAMILIES, type Family, idOf } from '../../stress/suspect.js';
+import { heldIn, isData, isSleep, stepsThatOvertook, suspectsIn, type Timeline } from '../../stress/trace.js';
+import { likelyFamilies } from './leads.js';
+import { requestSetsFor } from './request-sets.js';
+
+/** Extra screens stop here, counting the first run, which has no delay. */
+const USUAL_RUNS = 8;
+/** How many families a test gets before other tests have had any. */
+const MOST_LIKELY = 2;
+const MIN_DELAY_MS = 15;
+
+export interface Screen {
+  family: Family;
+  late: string[];
+  delayMs: number;
+  /** How many shorter delays led to it. */
+  depth: number;
+  isLikely?: boolean;
+  /** It is tried only if the test has had few runs. */
+  isExtra?: boolean;
+}
+
+/** The queue of screens for one test. Each one that passes may add others. */
+export class Screens {
+  /** What the test does with no delay. */
+  readonly seen: Timeline;
+  #needed: Screen[];
+  #extras: Screen[] = [];
+  #taken = 1;
+
+  constructor(seen: Timeline, families: Family[], marginMs: number) {
+    const present = families.filter((family) => suspectsIn(seen, FAMILIES[family]).length > 0);
+    const likely = likelyFamilies(seen).filter((family) => present.includes(family));
+    this.seen = seen;
+    this.#needed = [...new Set([...likely, ...present])].map((family, at) => ({
+      family,
+      late: [...FAMILIES[family]],
+      delayMs: marginMs,
+      depth: 0,
+      isLikely: at === 0 || at < Math.min(MOST_LIKELY, likely.length),
+    }));
+  }
+
+  /** What is to come after the screen that was just taken, as far as is known. */
+  get plan(): { families: Family[]; extras: number } {
+    const room = Math.max(0, USUAL_RUNS - this.#taken - 1 - this.#needed.length);
+    return { families: this.#needed.map(({ family }) => family), extras: Math.min(room, this.#extras.length) };
+  }
+
+  next(): Screen | undefined {
+    if (this.#needed.length > 0) return this.#needed.shift();
+    const extra = this.#taken < USUAL_RUNS ? this.#extras.shift() : undefined;
+    return extra && { ...extra, isExtra: true };
+  }
+
+  /** Adds the same screen without these suspects, if that leaves out any and not all. */
+  addRest(screen: Screen, done: string[]): void {
+    const all = suspectsIn(this.seen, screen.late).map(idOf);
+    const late = all.filter((id) => !done.includes(id));
+    if (late.length > 0 && late.length < all.length) this.#needed.unshift({ ...screen, late, isLikely: false });
+  }
+
+  drop(family: Family): void {
+    this.#needed = this.#needed.filter((screen) => screen.family !== family);
+    this.#extras = this.#extras.filter((screen) => screen.family !== family);
+  }
+
+  passed(done: Screen, timeline: Timeline): void {
+    this.#taken++;
+    const screen = { ...done, isLikely: false, isExtra: false };
+    const { family, late, delayMs, depth } = screen;
+    const shorterMs = Math.round(family === 'test' ? delayMs / 5 : shorterDelay(timeline, delayMs));
+    if (shorterMs >= MIN_DELAY_MS && depth < (family === 'requests' ? 2 : 1)) {
+      const isNeeded = hasStaleAnswer(timeline);
+      (isNeeded ? this.#needed : this.#extras).push({ ...screen, delayMs: shorterMs, depth: depth + 1 });
+    }
+    if (depth > 0 || !late.includes('request')) return;
+    const { needed, extra } = requestSetsFor(timeline);
+    this.#needed.push(...needed.map((set) => ({ ...screen, late: set })));
+    this.#extras.push(...extra.map((set) => ({ ...screen, late: set })));
+  }
+}
+
+/**
+ * A delay that outlasts the test shows nothing, so the next one ends just before the test's last look. 0 if the test
+ * waited for all that was late, since it would wait for a shorter delay too.
+ */
+function shorterDelay(timeline: Timeline, delayMs: number): number {
+  const last = timeline.steps.at(-1);
+  const lastLookMs = (last && isSleep(last) ? last.endMs : last?.atMs) ?? 0;
+  const missed = heldIn(timeline).filter((moment) =>
+    stepsThatOvertook(moment, timeline).some(
+      (step) => isSleep(step) || (step.endMs ?? 0) < moment.atMs + moment.lateMs,
+    ),
+  );
+  const outlasting = missed.filter(({ atMs, lateMs }) => atMs < lastLookMs && atMs + lateMs > lastLookMs);
+  if (outlasting.length > 0) return 0.75 * (lastLookMs - Math.min(...outlasting.map(({ atMs }) => atMs)));
+  return missed.length > 0 ? delayMs / 4 : 0;
+}
+
+/** The page asked for data twice, and the later answer came first. */
+function hasStaleAnswer({ moments }: Timeline): boolean {
+  const calls = moments.filter(isData);
+  return calls.some((a) => calls.some((b) => b.atMs >= a.atMs && (b.endMs ?? Infinity) < a.atMs + a.lateMs));
+}

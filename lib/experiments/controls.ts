@@ -1,0 +1,110 @@
+// Runs of the test as it is, and the failures that come from where or how Kiln ran it.
+import { FAILURES_THAT_PROVE_STATE } from '../burn-in/claim.js';
+import { WATCHED } from '../stress/stress.js';
+import { failed, type Log, type Method, type Phase, type Run, type Setup, signatureOf } from './log.js';
+import { controlOf, excuse, needsSibling, runOnce, type Wanted } from './runs.js';
+import { stepsWith } from './steps.js';
+import type { Study } from './study.js';
+
+/** How often a means must fail the test, in turn with passes without it. */
+const TURNS_TO_BLAME_MEANS = 4;
+/** This many controls that fail, with no pass between them, are taken to be no chance. */
+export const LASTING_FAILURES = 5;
+
+export function control(study: Study, phase: Phase = 'settle'): Method<Run> {
+  return trustedRun(study, { phase, side: 'control', setup: controlOf(study) });
+}
+
+export function* controlsUntil(study: Study, isEnough: (controls: Run[]) => boolean): Method {
+  while (!isEnough(study.log.controls)) yield* control(study);
+}
+
+/** A run whose failure, if it fails, is not the doing of its place. */
+export function* trustedRun(study: Study, wanted: Wanted): Method<Run> {
+  for (;;) {
+    const run = yield* runOnce(study, wanted);
+    if (!failed(run) || !(yield* excuseByPlace(study, run))) return run;
+  }
+}
+
+/** Whether the failure may come from an earlier one or a sibling, or does come from what its worker had run. */
+export function* excuseByPlace(study: Study, failure: Run): Method<boolean> {
+  const { log } = study;
+  const isAlike = (run: Run): boolean => failed(run) && signatureOf(run) === signatureOf(failure);
+  if (failure.followsFailure) {
+    yield* excuse(log, 'aftermath', (run) => run === failure);
+    return true;
+  }
+  if (needsSibling(log, failure)) {
+    yield* excuse(log, 'sibling', isAlike);
+    return true;
+  }
+  const isSafeDepth = failure.depth === 0 || hasPassedAsDeep(log.runs, failure);
+  if (!isSafeDepth && (yield* comesWithDepth(study, failure.depth, isAlike))) {
+    yield* excuse(log, 'reuse', (run) => run.depth === failure.depth && isAlike(run));
+    return true;
+  }
+  if (failure.company.length > 0 && (yield* comesWithCompany(study, failure, isAlike))) {
+    yield* excuse(log, 'company', (run) => run === failure || (run.trial.side === 'check' && isAlike(run)));
+    return true;
+  }
+  return false;
+}
+
+/** Up to where it has passed in a row in one worker, reuse is not what fails it. */
+export function hasPassedAsDeep(runs: readonly Run[], { depth }: Run): boolean {
+  return runs.some((run) => !failed(run) && !run.followsFailure && run.depth >= depth);
+}
+
+/**
+ * It has passed only in a worker that other tests had used, if at all, or it has stopped passing, as when a later test
+ * removes what it needs. No delay can then be seen to fail it.
+ */
+export function failsOnItsOwn({ controls, evidence }: Log): boolean {
+  const own = controls.filter(({ company }) => company.length === 0);
+  const sinceLastPass = evidence.slice(evidence.findLastIndex((run) => !failed(run)) + 1);
+  const hasStopped = sinceLastPass.filter(({ trial }) => trial.side === 'control').length >= LASTING_FAILURES;
+  return hasStopped || (own.length > 0 && own.every(failed));
+}
+
+/** Whether it fails only when it is watched. From then on, its pages get no script. */
+export function* objectsToScript(study: Study): Method<boolean> {
+  if (study.log.excusedBy('script').length > 0 || !(yield* failsOnlyUnder(study, { stress: WATCHED }, {})))
+    return false;
+  yield* excuse(study.log, 'script', ({ trial }) => trial.setup.stress !== undefined);
+  return true;
+}
+
+/** Whether this setup fails the test every time, and the other never. */
+export function* failsOnlyUnder(study: Study, setup: Setup, other: Setup): Method<boolean> {
+  const fails = function* (under: Setup): Method<boolean> {
+    return failed(yield* runOnce(study, { phase: 'settle', side: 'check', setup: under, inNewWorker: true }));
+  };
+  for (let turn = 0; turn < TURNS_TO_BLAME_MEANS; turn++)
+    if (!(yield* fails(setup)) || (yield* fails(other))) return false;
+  return true;
+}
+
+function* comesWithDepth(study: Study, depth: number, isAlike: (run: Run) => boolean): Method<boolean> {
+  for (let seen = 1; seen < FAILURES_THAT_PROVE_STATE; seen++) {
+    let run = yield* rawControl(study, { inNewWorker: true });
+    for (let done = 0; !failed(run) && done < depth; done++) run = yield* rawControl(study, { inNewWorker: false });
+    if (run.depth !== depth || !isAlike(run)) return false;
+  }
+  // A test that fails every nth run would look the same, since each failure brings a new worker.
+  for (let done = 0; done <= depth; done++) if (failed(yield* rawControl(study, { inNewWorker: true }))) return false;
+  return true;
+}
+
+function* comesWithCompany(study: Study, { company }: Run, isAlike: (run: Run) => boolean): Method<boolean> {
+  const setup = { ...controlOf(study), after: stepsWith(study.suite, company) };
+  for (let seen = 1; seen < FAILURES_THAT_PROVE_STATE; seen++) {
+    if (failed(yield* rawControl(study, { inNewWorker: true }))) return false;
+    if (!isAlike(yield* runOnce(study, { phase: 'settle', side: 'check', setup }))) return false;
+  }
+  return true;
+}
+
+function rawControl(study: Study, { inNewWorker }: { inNewWorker: boolean }): Method<Run> {
+  return runOnce(study, { phase: 'settle', side: 'control', setup: controlOf(study), inNewWorker });
+}

@@ -1,0 +1,40 @@
+// A sign steers an experiment, and proves nothing.
+import { chanceOfMoreFailures } from '../statistics/counts.js';
+import { countsOf, failed, failureShareOf, hasEffect, type Log, type Method, type Run, type Setup } from './log.js';
+import { runTurn, type Wanted } from './runs.js';
+import type { Study } from './study.js';
+
+/** How often chance may give a sign: in a row, and over several tries. */
+const [CLEAR_SIGN, FAINT_SIGN] = [0.05, 0.2];
+const MOST_IN_A_ROW = 5;
+const LEAST_PATIENCE_MS = 1000;
+
+export interface Sign {
+  shows: boolean;
+  /** The first run with the effect if it shows, and otherwise the first of all. */
+  run: Run | undefined;
+}
+
+/** Whether the effect is there, well enough to steer by. It may be missing from `tries - 1` runs first. */
+export function* lookForSign(study: Study, wanted: Omit<Wanted, 'side'>, tries = 1): Method<Sign> {
+  const { controls } = study.log;
+  const cures = wanted.label?.cures;
+  // What a test also does as it is, it has to do several times in a row.
+  const byChance = failureShareOf(controls, cures);
+  const enough = Math.ceil(Math.log(CLEAR_SIGN) / Math.log(Math.min(byChance, 0.9)));
+  const needed = byChance === 0 ? 1 : Math.min(MOST_IN_A_ROW, Math.max(2, enough));
+  const runs: Run[] = [];
+  const shows = (run: Run): boolean => hasEffect(run, cures);
+  const isUnbroken = (): boolean => runs.length >= needed && runs.slice(-needed).every(shows);
+  while (!isUnbroken() && runs.filter((run) => !shows(run)).length < tries)
+    runs.push(...(yield* runTurn(study, { ...wanted, side: 'treated' })));
+  const isFaint = tries > 1 && chanceOfMoreFailures(countsOf(runs, cures), countsOf(controls, cures)) < FAINT_SIGN;
+  return isUnbroken() || isFaint ? { shows: true, run: runs.find(shows) } : { shows: false, run: runs[0] };
+}
+
+/** For a run that only steers: once the page is still, it waits twice as long as any step of a pass, and no longer. */
+export function hurried({ watched }: Log, setup: Setup): Setup {
+  if (!setup.stress || !watched?.trace || failed(watched)) return setup;
+  const longestMs = Math.max(...watched.trace.steps.map(({ atMs, endMs = atMs }) => endMs - atMs));
+  return { ...setup, stress: { ...setup.stress, patienceMs: Math.max(LEAST_PATIENCE_MS, 2 * longestMs) } };
+}

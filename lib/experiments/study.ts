@@ -1,0 +1,45 @@
+// What every circumstance is given, and what it gives back.
+import type { Label, Log, Method, Run, Setup } from './log.js';
+import type { Step } from './steps.js';
+
+/** The test under study, and the terms of its experiments. */
+export interface Study {
+  log: Log;
+  own: Step;
+  suite: Step[];
+  /** A search shares the stage and its workers with other tests. A diagnosis has them to itself, and asks more of a proof. */
+  purpose: 'search' | 'diagnosis';
+  /** How many may run at once. */
+  workers: number;
+  /** The longest delay to try, unless the test has its own. */
+  marginMs: number;
+}
+
+/** One way in which a test's world can differ. It hands each of its treatments to `tryOut`. */
+export type Circumstance = (study: Study) => Method<unknown>;
+
+/** What one experiment changes. If that has an effect, the engine finds the fewest that do, and proves it. */
+export interface Treatment extends Omit<Label, 'name'> {
+  /** Their names. Of two that each have the effect, the later is named. */
+  parts: string[];
+  /** With `delayMs`, for another delay than its own. */
+  setupOf(parts: string[], delayMs?: number): Setup;
+  nameOf(parts: string[]): string;
+  /** The same means with no change, where the means may have an effect of their own. */
+  placeboOf?(parts: string[]): Setup;
+  /** How many runs the effect may take to show. Default: 1. */
+  tries?: number;
+  /** An effect that takes several parts together is not this cause. */
+  needsOnePart?: boolean;
+  isLikely?: boolean;
+  /** Finer parts than `parts`, from the run that showed the effect. */
+  partsIn?(run: Run): string[];
+  /** The part that such a run points to. */
+  likeliestIn?(run: Run): string | undefined;
+  /** By how much the test seems to have missed what was late in such a run. */
+  missedByMs?(run: Run): number | undefined;
+}
+
+export function labelOf({ cause, cures, family, delayMs, nameOf }: Treatment, parts: string[]): Label {
+  return { cause, cures, family, delayMs, name: nameOf(parts) };
+}

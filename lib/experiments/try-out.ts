@@ -1,0 +1,112 @@
+// The way of every experiment: screen, narrow, prove, measure.
+import { control, excuseByPlace, failsOnItsOwn, failsOnlyUnder } from './controls.js';
+import { failed, type Method, type Phase, type Proof, type Run } from './log.js';
+import { findMargin } from './margin.js';
+import { narrow } from './narrow.js';
+import { placeboOf, prove } from './proof.js';
+import { controlOf, excuse } from './runs.js';
+import { hurried, lookForSign } from './signs.js';
+import { checkStage } from './stage.js';
+import { labelOf, type Study, type Treatment } from './study.js';
+
+/** A race may be lost only at times, even under its delay. So a second narrowing is patient: more runs, no shortcuts. */
+const PATIENT_TRIES = 3;
+
+/** `run` is that of the screen. */
+export type Upshot = { run: Run | undefined } & (
+  | { is: 'proved'; proof: Proof }
+  /** `placebo`: the means alone have the effect. `addsUp`: it takes several parts. `unproved`: it did not come back. */
+  | { is: 'cleared' | 'placebo' | 'addsUp' | 'unproved' }
+);
+
+export function* tryOut(study: Study, treatment: Treatment): Method<Upshot> {
+  const { log } = study;
+  const { parts, cures, isLikely, tries } = treatment;
+  const [start, label] = [log.runs.length, labelOf(treatment, parts)];
+  const screen = { phase: 'screen' as const, label, isLikely, setup: treatment.setupOf(parts) };
+  const { shows, run } = yield* lookForSign(study, screen, tries);
+  if (!shows || !run) return { is: 'cleared', run };
+
+  const suspects = treatment.partsIn?.(run) ?? parts;
+  const likeliest = suspects.length === 1 ? suspects[0] : treatment.likeliestIn?.(run);
+  yield { kind: 'suspected', label, run, likeliest };
+  if (study.purpose === 'diagnosis') yield* checkStage(study, cures);
+  const found = yield* pinDown(study, treatment, suspects, likeliest);
+  if (typeof found !== 'string') yield* measure(study, treatment, found);
+  yield { kind: 'closed' };
+  if (typeof found !== 'string') return { is: 'proved', run, proof: found };
+
+  const own = log.runs.slice(start);
+  const isOwn = (each: Run): boolean => own.includes(each) && each.trial.side !== 'control';
+  if (found === 'placebo') yield* excuse(log, found, isOwn);
+  if (found === 'addsUp') yield* excuse(log, found, (each) => isOwn(each) && each.trial.side === 'treated');
+  // If its place explains the failure, the screen has yet to be done.
+  const mayBeItsPlace = found === 'unproved' && !cures && !log.controls.some(failed);
+  if (mayBeItsPlace && (!log.evidence.includes(run) || (yield* excuseByPlace(study, run))))
+    return yield* tryOut(study, treatment);
+  return { is: found, run };
+}
+
+/** The fewest of `suspects` with a proved effect, given a sign of one from all of them. */
+function* pinDown(
+  study: Study,
+  treatment: Treatment,
+  suspects: string[],
+  likeliest: string | undefined,
+): Method<Proof | 'placebo' | 'addsUp' | 'unproved'> {
+  const { log } = study;
+  const { parts, cures, needsOnePart } = treatment;
+  const isSteady = (): boolean => !cures && !log.controls.some(failed);
+  const start = log.runs.length;
+  const isWorthGuessing = likeliest !== undefined && suspects.length > 1 && isSteady();
+  const guessed = isWorthGuessing ? yield* prove(study, treatment, [likeliest], { isGuess: true }) : undefined;
+  if (guessed) return guessed;
+
+  let hasOneShown = log.runs.slice(start).some(failed);
+  for (const isPatient of [false, true]) {
+    if (!cures && failsOnItsOwn(log)) break;
+    const ask = (some: string[]): Method<boolean> => steer(study, treatment, 'narrow', some, { isPatient });
+    const fewest = yield* narrow(suspects, ask, { needsOne: needsOnePart });
+    hasOneShown ||= fewest !== undefined;
+    const proof = fewest && (yield* prove(study, treatment, fewest, { isPatient }));
+    if (proof) return proof;
+    const placebo = !cures && !isPatient && placeboOf(study, treatment, parts);
+    if (placebo && (yield* failsOnlyUnder(study, placebo, controlOf(study)))) return 'placebo';
+    if (!needsOnePart && fewest?.length === suspects.length) break;
+
+    const showsAgain = (tries: number): Method<boolean> =>
+      steer(study, { ...treatment, tries }, 'narrow', parts, { isFull: true });
+    // An effect that comes only now and then can lead a bisection astray.
+    if (!needsOnePart)
+      return ((yield* showsAgain(treatment.tries ?? 1)) && (yield* prove(study, treatment, suspects))) || 'unproved';
+    if (!isSteady()) break;
+    const again = [yield* showsAgain(1), yield* showsAgain(1)].filter(Boolean).length;
+    if (again === 2 && isPatient && !hasOneShown && !failed(yield* control(study))) return 'addsUp';
+    if (again === 0) break;
+  }
+  return 'unproved';
+}
+
+/** A proof stands even if the time ends before its margin is known. */
+function* measure(study: Study, treatment: Treatment, proof: Proof): Method {
+  const { delayMs, cures } = treatment;
+  if (delayMs === undefined || cures) return;
+  yield* findMargin(delayMs, treatment.missedByMs?.(proof.failing), function* (ms) {
+    const isEnough = yield* steer(study, treatment, 'measure', proof.parts, { delayMs: ms });
+    if (isEnough) yield { kind: 'measured', proof, delayMs: ms };
+    return isEnough;
+  });
+}
+
+function* steer(
+  study: Study,
+  treatment: Treatment,
+  phase: Phase,
+  parts: string[],
+  { isPatient = false, isFull = isPatient, delayMs }: { isPatient?: boolean; isFull?: boolean; delayMs?: number },
+): Method<boolean> {
+  const full = treatment.setupOf(parts, delayMs);
+  const label = labelOf(treatment, phase === 'narrow' ? treatment.parts : parts);
+  const wanted = { phase, label, inCleanWorker: isFull, setup: isFull ? full : hurried(study.log, full) };
+  return (yield* lookForSign(study, wanted, (treatment.tries ?? 1) * (isPatient ? PATIENT_TRIES : 1))).shows;
+}

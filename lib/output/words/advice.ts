@@ -1,0 +1,45 @@
+import type { Cause } from '../../results/diagnosis-result.js';
+
+/** The usual fix for each cause. `needs` is the reverse of `order`. */
+export const ADVICE: Record<Cause | 'needs', string[]> = {
+  order: [
+    'Have the earlier test undo what it changes, in a fixture or an afterEach.',
+    'Or give each test data of its own: a new account, a unique name, no module-level variable.',
+  ],
+  needs: [
+    'Have the test create what it needs, in a fixture or a beforeEach.',
+    'If the two are one story, make them one test or a serial group.',
+  ],
+  parallelism: [
+    'Give each test or worker its own account, file or port.',
+    'Where that cannot be done, give the tests that share it the same lock.',
+  ],
+  network: [
+    'Wait for what the response changes, with an assertion that retries, such as await expect(locator).toHaveText().',
+    'Drop waitForTimeout. If the page itself mixes up late responses, the bug is in the app.',
+  ],
+  // Each race has advice of its own.
+  race: [],
+  cpu: [
+    'Replace fixed waits and tight timeouts with assertions that retry.',
+    'Act only once the page is ready: a button can be visible before its handler is attached.',
+  ],
+  // By the variable that matters: `ENVIRONMENT_ADVICE`.
+  environment: [],
+  random: [
+    'Look for random data, the clock, or a list with no fixed order. Seed the first, and use page.clock for the second.',
+    'Add --trace to the command to keep a trace of the failure.',
+  ],
+  broken: ['This is no flake. Fix the test or the app, starting from the error.'],
+  notReproduced: [
+    'Run the diagnosis on the machine where it fails, or look for a rare failure with kiln burn-in --stress --max-flake-rate 1%.',
+  ],
+  inconclusive: [],
+};
+
+/** Playwright's options reach the browser alone, and a test's own code runs in Node. */
+export const ENVIRONMENT_ADVICE: Record<string, string> = {
+  CI: 'Look for code that reads process.env.CI, in the config too.',
+  TZ: "For the page, pin timezoneId in the config. For dates in the test's own code, use UTC methods or name a timeZone.",
+  LC_ALL: "Name the locale wherever the test's own code formats a date or a number. The page's is the config's locale.",
+};

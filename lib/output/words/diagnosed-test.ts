@@ -1,0 +1,67 @@
+// The verdict of a diagnosis, as a result gives it.
+import { CLAIM } from '../../diagnosis/investigate.js';
+import type { DiagnosisReason, DiagnosisVerdict } from '../../diagnosis/verdict.js';
+import type { Step } from '../../experiments/steps.js';
+import type { DiagnosedTest, Explanation } from '../../results/diagnosis-result.js';
+import type { Race } from '../../results/race-result.js';
+import { refOf, type TestRef } from '../../results/test-ref.js';
+import { percent, plural } from '../../results/words.js';
+import { ADVICE, ENVIRONMENT_ADVICE } from './advice.js';
+
+/** `races` are those of the verdict, as `describeRace` gives them. */
+export function describeDiagnosis(test: TestRef, verdict: DiagnosisVerdict, races: Race[] = []): DiagnosedTest {
+  const { reason, races: _, setup, ...fields } = verdict;
+  const explanation = reason.is === 'proved' ? explain(reason, test) : { summary: summaryOf(reason, verdict) };
+  const advice =
+    fields.cause === 'environment'
+      ? Object.keys(setup?.env ?? {}).flatMap((name) => ENVIRONMENT_ADVICE[name] ?? [])
+      : ADVICE['needs' in explanation ? 'needs' : fields.cause];
+  const [race] = races;
+  return {
+    ...refOf(test),
+    ...fields,
+    ...explanation,
+    advice,
+    ...(race && { summary: race.summary, advice: race.advice, races }),
+  };
+}
+
+function explain(
+  { proof, leastDelayMs, outlivesWorker }: Extract<DiagnosisReason, { is: 'proved' }>,
+  test: TestRef,
+): Omit<Explanation, 'cause'> {
+  const { name, cures } = proof.label;
+  const { after, beside, stress } = proof.setup;
+  const refsOf = (steps: Step[]): TestRef[] => steps.flatMap(({ tests }) => tests.map(refOf));
+  const where = outlivesWorker
+    ? ' The state is outside the worker, and lasts until the web server and set-up are run again.'
+    : '';
+  if (after && cures) return { summary: `It fails alone, and passes ${name}.${where}`, needs: refsOf(after) };
+  if (after && refsOf(after).at(-1)?.id === test.id)
+    return { summary: `It fails ${name}, until set-up runs again.`, polluters: [refOf(test)] };
+  if (after) return { summary: `It fails ${name}.${where}`, polluters: refsOf(after) };
+  if (stress && 'requests' in stress) {
+    const { requests } = stress;
+    const summary = `It fails when ${requests.join(' and ')} ${requests.length > 1 ? 'come' : 'comes'} ${leastDelayMs} ms late.`;
+    return { summary, requests, leastDelayMs };
+  }
+  return { summary: `It fails ${name}.`, ...(beside && { neighbours: refsOf(beside) }) };
+}
+
+function summaryOf(
+  reason: Exclude<DiagnosisReason, { is: 'proved' }>,
+  { control, finished, failureRate }: DiagnosisVerdict,
+): string {
+  const alone = `Alone it failed ${control.failures} of ${plural(control.runs, 'run')}`;
+  if (reason.is === 'unsettled') return `${alone}. It may differ ${reason.label.name}, but that could be chance.`;
+  const bound = `below ${percent(failureRate.high, 'up')} at ${percent(CLAIM.confidence)} confidence`;
+  return {
+    lastingState:
+      'Its result alone changed during the experiments, and running set-up again did not undo that. Something outside, such as a database, keeps state.',
+    neverRan: finished ? 'It never ran: it is skipped, or something before it fails.' : 'There was no time to run it.',
+    neverFailed: `It never failed${finished ? '' : ' in the time there was'}. Alone, its failure rate is ${bound}.`,
+    stopped: `${alone}. The experiments ended before they showed a cause.`,
+    alwaysFails: `It failed all of ${plural(control.runs, 'run')}, and no earlier test helps.`,
+    failsAtTimes: `${alone}, and no experiment made it fail more.`,
+  }[reason.is];
+}

@@ -1,0 +1,68 @@
+import { type FoundRace, failedLineOf } from '../../races/found-race.js';
+import { failureOf } from '../../results/attempt.js';
+import { firstLine } from '../../results/error-signature.js';
+import type { Place, Race } from '../../results/race-result.js';
+import { describeSuspect, familyOf, idOf, placeIn } from '../../stress/suspect.js';
+import { type Moment, NO_TIMELINE, type Timeline } from '../../stress/trace.js';
+
+const SHOWN_STEPS = 16;
+const SHOWN_MOMENTS = 10;
+
+/** A proved race, as a result gives it. */
+export function describeRace(
+  found: FoundRace,
+  { advice, reproduce }: Pick<Race, 'advice' | 'reproduce'>,
+  quote: (at: { file: string; line: number }) => string | undefined,
+): Race {
+  const { kind, name, marginMs, delayMs, cures, delayed, undelayed } = found;
+  const { message } = failureOf(found.failing.attempt);
+  const quoted = (at: { file: string; line: number } | undefined): Place => {
+    const source = at && quote(at);
+    return { ...(at && { file: at.file, line: at.line }), ...(source && { source }) };
+  };
+  const failing = found.failing.trace ?? NO_TIMELINE;
+  const lateAt = familyOf(kind) === 'test' ? quoted(placeIn(name)) : kind === 'request' ? {} : placeIn(name);
+  return {
+    kind,
+    summary: summaryOf(found),
+    late: { name, ...lateAt },
+    failed: { message: firstLine(message), ...quoted(failedLineOf(found)) },
+    marginMs,
+    delayMs,
+    ...(cures && { cured: true }),
+    ...(found.isOlder && { older: true }),
+    delayed,
+    undelayed,
+    advice,
+    reproduce,
+    timeline: { passing: around(found, found.passing.trace ?? NO_TIMELINE), failing: around(found, failing) },
+  };
+}
+
+function summaryOf(found: FoundRace): string {
+  const { kind, name, cures, marginMs, delayMs, undelayed } = found;
+  const ms = cures ? delayMs : marginMs;
+  const where = { afterAction: 'after', beforeRead: 'before', insideAction: 'between two keys of' };
+  const cause =
+    kind === 'afterAction' || kind === 'beforeRead' || kind === 'insideAction'
+      ? `the test pauses for ${ms} ms ${where[kind]} ${name}`
+      : `${describeSuspect(found)} comes ${ms} ms late`;
+  return cures
+    ? `It failed ${undelayed.failures} of ${undelayed.runs} runs as it is, and passes when ${cause}.`
+    : `It fails when ${cause}.`;
+}
+
+/** The part of a timeline that is nearest to the late thing. The test's pauses show only where they were taken. */
+function around(found: FoundRace, { steps, moments }: Timeline): Timeline {
+  const own = moments.filter((moment) => idOf(moment) === idOf(found));
+  const centre = own.find(({ lateMs }) => lateMs > 0) ?? own[0] ?? steps.at(-1);
+  const nearest = <Item extends { atMs: number }>(items: Item[], count: number): Item[] => {
+    const distance = ({ atMs }: Item): number => Math.abs(atMs - (centre?.atMs ?? 0));
+    return items.toSorted((a, b) => distance(a) - distance(b)).slice(0, count);
+  };
+  const isShown = ({ kind, lateMs }: Moment): boolean => lateMs > 0 || familyOf(kind) !== 'test';
+  const others = moments.filter((moment) => !own.includes(moment));
+  const shown = [own, others].flatMap((some) => nearest(some.filter(isShown), SHOWN_MOMENTS));
+  const byTime = (a: { atMs: number }, b: { atMs: number }): number => a.atMs - b.atMs;
+  return { steps: nearest(steps, SHOWN_STEPS).sort(byTime), moments: shown.sort(byTime) };
+}

@@ -1,0 +1,98 @@
+// The verdict of a search, as a result gives it.
+import { type Obstacle, type SearchVerdict, VERDICT_OF } from '../../races/verdict.js';
+import type { Excuse, Race, RaceTest, Unfinished } from '../../results/race-result.js';
+import type { ListedTest } from '../../results/suite-result.js';
+import { refOf, type TestRef } from '../../results/test-ref.js';
+import { duration, plural, USED_UP } from '../../results/words.js';
+import { describeSuspect, FAMILY_WORDS, type Family, suspectOf } from '../../stress/suspect.js';
+import { MARGIN_ANNOTATION } from '../../stress/trace.js';
+
+const OBSTACLES: Record<Obstacle, string> = {
+  fakeClock: '`page.clock` controls the timers and frames',
+  script: "it fails whenever Kiln's script is in its pages",
+  interception: 'it fails whenever its requests are intercepted, which also turns the cache off',
+  unrouted: 'its requests go past every route, as those that a service worker answers do',
+};
+
+/** The others are told as what was not reached, or what adds up. */
+const EXCUSES: Partial<Record<Excuse, string>> = {
+  sibling: 'It failed beside another test of its file, which Playwright never runs beside it, so it then ran alone.',
+  company: 'It fails in a worker that has run certain other tests, which `kiln diagnose` can name.',
+  reuse: 'It fails in a worker that has run it before.',
+  need: 'It needs earlier tests, so those ran first.',
+};
+
+/** `races` are those of the search, as `describeRace` gives them. A test that never started has no search. */
+export function describeSearch(
+  test: TestRef & Pick<Partial<ListedTest>, 'quarantined' | 'skipped'>,
+  search?: SearchVerdict,
+  { races = [], unfinished }: { races?: Race[]; unfinished?: Unfinished } = {},
+): RaceTest {
+  const runs = search?.runs ?? [];
+  const unsearched = test.skipped ? 'It is skipped.' : 'It never ran.';
+  return {
+    ...refOf(test),
+    verdict: search ? VERDICT_OF[search.reason] : test.skipped ? 'skipped' : 'inconclusive',
+    quarantined: test.quarantined ?? false,
+    summary: [search ? summaryOf(search) : unsearched, ...(unfinished ? standingOf(unfinished) : [])].join(' '),
+    ...(search?.reason === 'usedUp' && { repeatable: false }),
+    runs: runs.length,
+    undelayed: search?.undelayed ?? { runs: 0, failures: 0 },
+    races,
+    tried: search?.tried ?? [],
+    unreached: [...(search?.unreached ?? [])].map(([family, obstacle]) => ({ family, reason: OBSTACLES[obstacle] })),
+    ...(search?.excused.length && { excused: search.excused }),
+    ...(unfinished && { unfinished }),
+    durationMs: Math.round(runs.reduce((total, { durationMs }) => total + durationMs, 0)),
+    failureGroups: search?.failureGroups ?? [],
+  };
+}
+
+/** What was cleared, what is suspected, and what the rest needs. */
+export function standingOf({ cleared, suspected, untried, runsLeft, etaMs }: Unfinished): string[] {
+  const lead = suspectOf(suspected?.late ?? '');
+  const likeliest = lead ? `, most likely through ${describeSuspect(lead)}` : '';
+  return [
+    ...(cleared.length > 0 ? [`Cleared: its ${list(cleared)}.`] : []),
+    ...(suspected ? [`Suspected: it failed with its ${list([suspected.family])} late${likeliest}.`] : []),
+    ...(untried.length > 0 ? [`Left to try: its ${list(untried)}.`] : []),
+    `The rest needs about ${plural(runsLeft, 'run')}${etaMs === undefined ? '' : ` and ${duration(etaMs)} of one worker`}.`,
+  ];
+}
+
+function summaryOf(search: SearchVerdict): string {
+  const { runs, failures } = search.undelayed;
+  const alone = `With no delay it failed ${failures} of ${plural(runs, 'run')}`;
+  const stopped =
+    search.runs.length > 0 ? 'The search was stopped before every delay had been tried.' : 'It never ran.';
+  return {
+    hasRaces: `It has ${plural(search.races.length, 'race')}.`,
+    usedUp: USED_UP,
+    failsAtTimes: `${alone}${search.isFinished ? ', and no delay explains it' : ''}.`,
+    alwaysFails: `${alone}, and no delay cures it.`,
+    skipped: 'It is skipped.',
+    blocked: 'It is skipped at times, or a test or hook before it fails.',
+    badMargin: `Its ${MARGIN_ANNOTATION} annotation is not a time.`,
+    stopped: failures > 0 ? `${stopped} ${alone}.` : stopped,
+    failedUnderDelay: `It failed under a delay, but not reliably. ${alone}. A burn-in can say how often it does.`,
+    passed: whatHeld(search),
+  }[search.reason];
+}
+
+function whatHeld({ tried, unreached, addsUp, excused, marginMs }: SearchVerdict): string {
+  const reached = tried.map(({ family }) => family).filter((family) => family !== 'requests' || !unreached.has(family));
+  const nothing =
+    marginMs === 0 ? 'Its margin is 0, so nothing was made late.' : 'It has nothing that can be made late.';
+  return [
+    reached.length > 0 ? `It held with its ${list(reached)} up to ${marginMs} ms late.` : nothing,
+    ...(addsUp.length > 0 ? [`It fails when the delays of its ${list(addsUp)} add up.`] : []),
+    ...[...unreached].map(
+      ([family, obstacle]) => `Not reached: ${FAMILY_WORDS[family]}, because ${OBSTACLES[obstacle]}.`,
+    ),
+    ...excused.flatMap(({ because }) => EXCUSES[because] ?? []),
+  ].join(' ');
+}
+
+function list(families: Family[]): string {
+  return new Intl.ListFormat('en-GB').format(families.map((family) => FAMILY_WORDS[family]));
+}

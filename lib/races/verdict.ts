@@ -1,0 +1,147 @@
+// What the log of a search comes to, wherever it ends.
+import { FailurePile } from '../burn-in/failure-pile.js';
+import { ownMarginOf } from '../experiments/circumstances/late-things.js';
+import { hasPassedAsDeep, LASTING_FAILURES } from '../experiments/controls.js';
+import { countsOf, failed, type Log, type Run } from '../experiments/log.js';
+import { idOfStep, type Step } from '../experiments/steps.js';
+import { type FailureGroup, failureOf } from '../results/attempt.js';
+import type { RaceTest } from '../results/race-result.js';
+import type { Counts } from '../statistics/counts.js';
+import { FAMILY_NAMES, type Family } from '../stress/suspect.js';
+import { type FoundRace, racesIn } from './found-race.js';
+import type { SearchPlan } from './search.js';
+
+/** Each has one verdict: see `VERDICT_OF`. */
+export type SearchReason =
+  | 'hasRaces'
+  | 'usedUp'
+  | 'failsAtTimes'
+  | 'alwaysFails'
+  | 'skipped'
+  | 'blocked'
+  | 'badMargin'
+  | 'stopped'
+  | 'failedUnderDelay'
+  | 'passed';
+
+export const VERDICT_OF: Record<SearchReason, RaceTest['verdict']> = {
+  hasRaces: 'racy',
+  usedUp: 'inconclusive',
+  failsAtTimes: 'flaky',
+  alwaysFails: 'broken',
+  skipped: 'skipped',
+  blocked: 'inconclusive',
+  badMargin: 'inconclusive',
+  stopped: 'inconclusive',
+  failedUnderDelay: 'inconclusive',
+  passed: 'held',
+};
+
+export type Obstacle = 'fakeClock' | 'script' | 'interception' | 'unrouted';
+
+export interface SearchVerdict extends Pick<RaceTest, 'tried' | 'undelayed' | 'failureGroups'> {
+  reason: SearchReason;
+  isFinished: boolean;
+  marginMs: number;
+  races: FoundRace[];
+  runs: { failed: boolean; fresh: boolean; durationMs: number }[];
+  unreached: Map<Family, Obstacle>;
+  /** Families that fail it only when several of their members are late. */
+  addsUp: Family[];
+  excused: NonNullable<RaceTest['excused']>;
+  /** The tests that it was found to need. */
+  after: Step[];
+  /** For each of its passes, the ids of the tests that its worker had run before. */
+  passedAfter: string[][];
+  /** With nothing late. */
+  watched: Run | undefined;
+  replayed: Run[];
+  lostAgain: Run | undefined;
+}
+
+export function searchVerdictOf(log: Log, plan: SearchPlan): SearchVerdict {
+  const races = racesIn(log, plan.isOlder);
+  const undelayed = log.evidence.filter(
+    ({ trial: { setup } }) => setup.stress?.condition !== 'race' || setup.stress.late.length === 0,
+  );
+  const excuses = new Set(log.all('excused').map(({ excuse }) => excuse));
+  const passes = log.runs.filter((run) => !failed(run));
+  const replays = log.all('replayed');
+  return {
+    reason: races.length > 0 ? 'hasRaces' : reasonOf(log, countsOf(undelayed)),
+    isFinished: log.all('ended').length > 0,
+    marginMs: ownMarginOf({ log, marginMs: plan.marginMs }) ?? plan.marginMs,
+    races,
+    runs: log.runs.map((run) => ({ failed: failed(run), fresh: isFresh(run), durationMs: run.attempt.durationMs })),
+    undelayed: countsOf(undelayed),
+    tried: triedIn(log),
+    unreached: unreachedIn(log),
+    addsUp: [...new Set(log.excusedBy('addsUp').flatMap(({ trial }) => trial.label?.family ?? []))],
+    excused: [...excuses].map((because) => ({ because, failures: log.excusedBy(because).length })),
+    after: log.all('needs')[0]?.steps ?? [],
+    passedAfter: passes.map(({ company, trial }) => trial.setup.after?.map(idOfStep) ?? company),
+    watched: log.watched,
+    replayed: replays.map(({ run }) => run),
+    lostAgain: replays.find(({ isLostAgain }) => isLostAgain)?.run,
+    failureGroups: failureGroupsOf(log, races, undelayed),
+  };
+}
+
+/** For a test with no race. It has `passed` only if the search has ended, and every failure in the log is excused. */
+function reasonOf(log: Log, { runs, failures }: Counts): SearchReason {
+  const how = log.all('ended')[0]?.how;
+  if (isUsedUp(log)) return 'usedUp';
+  if (how === 'finished' && failures > 0) return failures < runs ? 'failsAtTimes' : 'alwaysFails';
+  if (surelyFailsAtTimes(log)) return 'failsAtTimes';
+  if (how === 'skipped' && log.runs.length === 0) return 'skipped';
+  if (how === 'finished') return log.evidence.some(failed) ? 'failedUnderDelay' : 'passed';
+  return how === 'badMargin' ? how : how ? 'blocked' : 'stopped';
+}
+
+function isUsedUp({ evidence }: Log): boolean {
+  const passes = evidence.findIndex(failed);
+  const rest = evidence.slice(passes);
+  const undelayed = rest.filter(({ trial }) => trial.side === 'control');
+  return passes > 0 && undelayed.length >= LASTING_FAILURES && rest.every(failed);
+}
+
+/** For a search that did not finish: no excuse that it had yet to look for could cover this. */
+function surelyFailsAtTimes({ controls }: Log): boolean {
+  const own = controls.filter(({ company, hadSibling }) => company.length === 0 && !hadSibling);
+  return own.some((run, at) => failed(run) && hasPassedAsDeep(own, run) && !own.slice(at).every(failed));
+}
+
+function isFresh({ depth, company }: Run): boolean {
+  return depth === 0 && company.length === 0;
+}
+
+function triedIn({ runs }: Log): SearchVerdict['tried'] {
+  const labels = runs.flatMap(({ trial }) => (trial.phase === 'screen' && trial.label) || []);
+  return FAMILY_NAMES.flatMap((family) => {
+    const delaysMs = new Set(labels.flatMap((label) => (label.family === family && label.delayMs) || []));
+    return delaysMs.size > 0 ? [{ family, delaysMs: [...delaysMs] }] : [];
+  });
+}
+
+function unreachedIn(log: Log): Map<Family, Obstacle> {
+  const unreached = new Map<Family, Obstacle>();
+  if (log.excusedBy('script').length > 0)
+    for (const family of ['timers', 'rendering', 'messages', 'events'] as const) unreached.set(family, 'script');
+  if (log.watched?.trace?.hasFakeClock) unreached.set('timers', 'fakeClock');
+  if (log.all('unrouted').length > 0) unreached.set('requests', 'unrouted');
+  if (log.excusedBy('placebo').length > 0) unreached.set('requests', 'interception');
+  return unreached;
+}
+
+/** The failure of each race, those with no delay, and the first of each lead that came to no race. */
+function failureGroupsOf(log: Log, races: FoundRace[], undelayed: Run[]): FailureGroup[] {
+  const raced = log.proofs.map(({ label }) => label.family);
+  const leads = [...log.all('suspected'), ...log.all('replayed')]
+    .map(({ run }) => run)
+    .filter((run) => log.evidence.includes(run) && !(run.trial.label && raced.includes(run.trial.label.family)));
+  const groupOf = ({ attempt }: Run, count = 1): FailureGroup => ({ count, error: failureOf(attempt), attempt });
+  return FailurePile.merge([
+    ...races.filter(({ cures }) => !cures).map((race) => groupOf(race.failing, race.delayed.failures)),
+    ...[...new Set([...undelayed, ...leads])].filter(failed).map((run) => groupOf(run)),
+  ]);
+}

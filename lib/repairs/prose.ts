@@ -1,0 +1,86 @@
+// Advice for a race that has no repair. It says what to wait for, which only the user can write.
+
+import type { FoundRace } from '../races/found-race.js';
+import { failedLineOf } from '../races/found-race.js';
+import { familyOf, idOf, placeIn } from '../stress/suspect.js';
+import { ACTION, heldIn, NO_TIMELINE, stepsThatOvertook, type TestStep, type Timeline } from '../stress/trace.js';
+import { type Line, nameOfLine } from './repair.js';
+
+/** A sentence that begins with a line of the suite, which is quoted below it. */
+export interface Prose {
+  at: Line | undefined;
+  text: string;
+}
+
+const LONG_TIMER_MS = 100;
+const KEYS = /\.(press|pressSequentially|type|insertText|down)$/;
+
+export function proseFor(race: FoundRace): Prose {
+  const { kind, name, cures } = race;
+  const [failedAt, failing] = [failedLineOf(race), race.failing.trace ?? NO_TIMELINE];
+  if (kind === 'insideAction' && !cures)
+    return about(
+      placeIn(name),
+      'counts on its keys coming close together. Stop time with page.clock while typing, or enter the text at once if the keys are not what is tested',
+    );
+  if (familyOf(kind) === 'test' && !cures) return about(failedAt, holdTheMoment(race, failing));
+  const action = earlyAction(race, failing);
+  if (action) return about(placeIn(action.caller ?? action.name), waitBefore(race, failing, action));
+  if (kind === 'request' || cures) return about(failedAt, waitBefore(race, failing, undefined));
+  return about(
+    failedAt,
+    'does not see what it expects when that is late. Wait first for something that shows it has come. If the line needs a state which passes by itself, hold that with page.route or page.clock until the test has looked',
+  );
+}
+
+function about(at: Line | undefined, text: string): Prose {
+  return { at, text: `${at ? nameOfLine(at) : 'The line that fails'} ${text}` };
+}
+
+/** The test needs a state that ends by itself, or listens too late for its end. */
+function holdTheMoment(race: FoundRace, failing: Timeline): string {
+  const pause = heldIn(failing).find((moment) => idOf(moment) === idOf(race));
+  const during = failing.moments.filter(
+    ({ atMs, endMs = atMs }) => pause && endMs >= pause.atMs && endMs <= pause.atMs + pause.lateMs,
+  );
+  // Of an answer and a timer that is long enough to be meant, the last is taken to have ended the state.
+  const ending = during
+    .filter(
+      ({ kind, detail = '' }) =>
+        kind === 'request' || (kind === 'timer' && Number.parseInt(detail, 10) > LONG_TIMER_MS),
+    )
+    .sort((a, b) => (a.endMs ?? a.atMs) - (b.endMs ?? b.atMs))
+    .at(-1);
+  const hold =
+    ending?.kind === 'request'
+      ? `Hold the answer to ${ending.name} in page.route(${globOf(ending.name)}, …) until the test has looked`
+      : "Stop the page's time with page.clock.pauseAt() before the action that starts it, and move it on with page.clock.runFor()";
+  return `needs something that passes by itself. If that is an event, listen before the action that causes it. ${hold}`;
+}
+
+function earlyAction({ kind, name, cures }: FoundRace, failing: Timeline): TestStep | undefined {
+  const pausedAt = failing.steps.findIndex((step) => step.name === name);
+  const early = cures
+    ? failing.steps.slice(pausedAt + 1, kind === 'afterAction' && pausedAt >= 0 ? pausedAt + 2 : 0)
+    : heldIn(failing).flatMap((moment) => stepsThatOvertook(moment, failing));
+  // Each input raises its own events, and those of the last before the failure are what the page missed.
+  return early.filter(({ call }) => ACTION.test(call)).at(kind === 'event' ? -1 : 0);
+}
+
+function waitBefore(race: FoundRace, failing: Timeline, action: TestStep | undefined): string {
+  const { kind, name, cures } = race;
+  const isRequest = kind === 'request' && !cures;
+  const lead = `does not wait for ${isRequest ? name : 'the page'}.`;
+  if (failing.moments.find((moment) => idOf(moment) === idOf(race))?.detail === 'script')
+    return `${lead} Have the page show that it is ready, or disable the control until it is, and wait for that`;
+  if (isRequest)
+    return `${lead} Wait first for what its answer shows, or for the answer itself with page.waitForResponse(${globOf(name)}), begun before the action that asks for it`;
+  const isAboutFocus = action && KEYS.test(action.call);
+  return `${lead} Wait first for ${isAboutFocus ? 'the focus to be where the keys should go, with toBeFocused()' : 'what it is still to do'}`;
+}
+
+/** As code. The last star is for a query. */
+function globOf(request: string): string {
+  const path = request.replace(/^\S+ | #\d+$/g, '');
+  return `'**${path.replace(/['\\]/g, '\\$&')}${path.endsWith('*') ? '' : '*'}'`;
+}

@@ -1,0 +1,62 @@
+// The edits that are known to leave a test as strict as it was. Both advice and repairs come from here.
+
+import type { FoundRace } from '../races/found-race.js';
+import { stressOfRace } from '../races/found-race.js';
+import { type Candidate, candidatesFor, type Reach } from './candidates.js';
+import type { Draft } from './draft.js';
+import type { Lines } from './evidence.js';
+import type { AdviceLab, Watched } from './lab.js';
+import { REFUSALS, refusalIn } from './reading.js';
+import { nameOfLine } from './repair.js';
+
+type Retry = NonNullable<Candidate['retry']>;
+
+export interface Case {
+  race: FoundRace;
+  /** As they are in `draft`. */
+  lines: Lines;
+  draft: Draft;
+  reach: Reach;
+}
+
+/** Best first. A retry takes runs to judge, which are made only when it is its turn. `refusals` gets why others are out. */
+export async function* strictCandidates(
+  { race, lines, draft, reach }: Case,
+  lab: AdviceLab,
+  refusals: Set<string>,
+): AsyncGenerator<Candidate> {
+  const proposed = candidatesFor(lines, draft, reach);
+  for (const refusal of proposed.refusals) refusals.add(refusal);
+  const seen = new Map<Retry['probe'], Watched | string>();
+  for (const candidate of proposed.candidates) {
+    const { retry } = candidate;
+    if (!retry) {
+      yield candidate;
+      continue;
+    }
+    const watched = seen.get(retry.probe) ?? (await watch(retry, race, lab));
+    seen.set(retry.probe, watched);
+    const why = typeof watched === 'string' ? watched : refusalIn(watched.own, watched.others);
+    if (why) refusals.add(`${nameOfLine(retry.at)} ${why.replace(/\.?$/, '.')}`);
+    else if (typeof watched !== 'string' && meansTheSame(retry, watched)) yield candidate;
+  }
+}
+
+async function watch({ probe, from, at }: Retry, race: FoundRace, lab: AdviceLab): Promise<Watched | string> {
+  const unseen = (why: string): string => `is not known to be as strict with a retry: ${why}`;
+  const files = await lab.openUsersOf(at);
+  if (typeof files === 'string') return unseen(files);
+  let probed = from;
+  for (const [code, edits] of probe([...new Set([at.file, ...files])].flatMap((file) => from.get(file) ?? []))) {
+    const edited = code.with(edits);
+    if (!edited) return REFUSALS.unknown;
+    probed = probed.with(edited);
+  }
+  const watched = await lab.watch(probed, from, at, stressOfRace(race));
+  return typeof watched === 'string' ? unseen(watched) : watched;
+}
+
+/** A web-first form that does not is followed by a poll with the check's own matcher. */
+function meansTheSame({ takes }: Retry, { own, others }: Watched): boolean {
+  return !takes || [...own, ...others].every(({ isLocator, expectedType }) => isLocator && expectedType === takes);
+}

@@ -1,0 +1,21 @@
+import type { Step } from '../../../lib/experiments/steps.js';
+
+/** Suites build unique names from the repeat index, so no test may get one twice in a call. */
+export class RepeatIndexes {
+  readonly #first: number;
+  /** By test, the least that it may still get. */
+  readonly #next = new Map<string, number>();
+
+  /** Those below `first` are taken. */
+  constructor(first = 0) {
+    this.#first = first;
+  }
+
+  /** One that none of these tests has had. */
+  take(steps: Step[]): number {
+    const ids = steps.flatMap(({ tests }) => tests.map(({ id }) => id));
+    const index = Math.max(this.#first, ...ids.map((id) => this.#next.get(id) ?? 0));
+    for (const id of ids) this.#next.set(id, index + 1);
+    return index;
+  }
+}

@@ -1,0 +1,159 @@
+// The search for races of many tests at once, for `races` and for a burn-in.
+import type { Unit } from '../../lib/burn-in/plan.js';
+import { setupCommand } from '../../lib/experiments/command.js';
+import type { Inquiry } from '../../lib/experiments/inquiry.js';
+import type { Log } from '../../lib/experiments/log.js';
+import { type Step, stepOf } from '../../lib/experiments/steps.js';
+import { describeSearch } from '../../lib/output/words/searched-test.js';
+import { racesIn } from '../../lib/races/found-race.js';
+import { isCondemned, type Searched } from '../../lib/races/gate.js';
+import { rankOf, unfinishedOf, type WorkLeft, workLeftIn } from '../../lib/races/outlook.js';
+import { type SearchPlan, searchOf } from '../../lib/races/search.js';
+import { replayStored, type StoredRun } from '../../lib/races/stored-search.js';
+import { searchVerdictOf } from '../../lib/races/verdict.js';
+import type { Unfinished } from '../../lib/results/race-result.js';
+import type { Shard } from '../../lib/results/shard.js';
+import type { ListedTest } from '../../lib/results/suite-result.js';
+import { refOf } from '../../lib/results/test-ref.js';
+import { testName } from '../../lib/results/words.js';
+import type { RaceStress } from '../../lib/stress/stress.js';
+import { MARGIN_ANNOTATION } from '../../lib/stress/trace.js';
+import type { LaneQueue } from '../lanes/experiments/lane-queue.js';
+import { runInQueue } from '../lanes/experiments/real-lab.js';
+import { explainerFor } from '../lanes/repairs/explain-races.js';
+
+const PROGRESS_EVERY_MS = 250;
+
+export interface Assignment {
+  /** Nothing for a test that is not to be searched. */
+  planOf(test: ListedTest): SearchPlan | undefined;
+  shard?: Shard;
+  /** By test, the runs of a search that this one goes on from. */
+  earlier?: Map<string, StoredRun[]>;
+  /** Give advice in prose alone, which takes no runs. */
+  isMendedNext?: boolean;
+}
+
+interface Subject {
+  test: ListedTest;
+  own: Step;
+  plan: SearchPlan;
+  inquiry: Inquiry;
+}
+
+/** The tests whose races this shard looks for. Unlike repeats, a search cannot be split. */
+export function shareOf(units: Unit[], { current, total }: Shard = { current: 1, total: 1 }): ListedTest[] {
+  return units.flatMap(({ tests }) => tests).filter((_, at) => at % total === current - 1);
+}
+
+/** Every test asks the queue for one run after another, and `rankOf` says whose is first. */
+export class TestSearches {
+  /** Every test of the share, in the suite's order. */
+  readonly searched = new Map<string, Searched>();
+  /** Of the work that is left, on all lanes. */
+  etaMs: number | undefined;
+  readonly #queue: LaneQueue;
+  readonly #explain: ReturnType<typeof explainerFor>;
+  readonly #subjects: Subject[] = [];
+  readonly #givesEdits: boolean;
+
+  constructor(queue: LaneQueue, { planOf, shard, earlier, isMendedNext }: Assignment) {
+    this.#queue = queue;
+    this.#explain = explainerFor(queue);
+    this.#givesEdits = !isMendedNext;
+    for (const test of shareOf(queue.testbed.units, shard)) {
+      const [plan, own] = [planOf(test), stepOf(queue.suite, test)];
+      if (plan) this.searched.set(test.id, { test: describeSearch(test) });
+      if (!plan || !own) continue;
+      const inquiry = searchOf(own, queue.suite, plan);
+      replayStored(inquiry, earlier?.get(test.id) ?? []);
+      this.#subjects.push({ test, own, plan, inquiry });
+    }
+  }
+
+  get logs(): Map<string, Log> {
+    return new Map(this.#subjects.map(({ test, inquiry }) => [test.id, inquiry.log]));
+  }
+
+  async run(): Promise<this> {
+    // Progress reads every log, so a larger suite gets less of it.
+    const timer = setInterval(() => this.#emitProgress(), Math.max(PROGRESS_EVERY_MS, this.#subjects.length));
+    try {
+      await Promise.all(this.#subjects.map((subject) => this.#search(subject)));
+    } finally {
+      clearInterval(timer);
+      await this.#queue.close();
+    }
+    const left = this.#workLeft();
+    for (const [at, subject] of this.#subjects.entries()) {
+      const { next, log } = subject.inquiry;
+      if (next)
+        await this.#conclude(subject, { inProse: true, unfinished: unfinishedOf(log, left[at] ?? { runs: 0 }) });
+    }
+    this.#emitProgress();
+    return this;
+  }
+
+  async #search(subject: Subject): Promise<void> {
+    const { test, own, inquiry } = subject;
+    const { call, limits, plan } = this.#queue.testbed;
+    const { maxFailures } = plan.limits;
+    const order = { stopsAtFailures: Boolean(maxFailures) };
+    await inquiry.conduct({ run: (trial) => runInQueue(this.#queue, own, trial, rankOf(trial, inquiry.log, order)) });
+    if (inquiry.next) return;
+    const { search } = await this.#conclude(subject, { inProse: true });
+    if (search?.reason === 'badMargin')
+      call.addError({
+        message: `The ${MARGIN_ANNOTATION} annotation of ${testName(test)} must have a time as its description, such as '100ms', or '0' for no delays.`,
+      });
+    // Advice may need lanes of its own, so the verdict does not wait for it.
+    if (this.#givesEdits && search?.races.length) await this.#conclude(subject, { inProse: false });
+    const isEnough =
+      maxFailures && [...this.searched.values()].filter((each) => isCondemned(each.test)).length >= maxFailures;
+    if (isEnough && this.#subjects.some((other) => other.inquiry.next)) limits.stop('maxFailures');
+  }
+
+  async #conclude(
+    { test, plan, inquiry }: Subject,
+    { inProse, unfinished }: { inProse: boolean; unfinished?: Unfinished },
+  ): Promise<Searched> {
+    const { suite, testbed } = this.#queue;
+    const search = searchVerdictOf(inquiry.log, plan);
+    const commandFor = (stress: RaceStress | undefined): string =>
+      setupCommand(test, { after: search.after, stress }, suite, testbed.plan.invocation);
+    const races = await this.#explain(test, search.races, commandFor, { inProse });
+    const searched = { test: describeSearch(test, search, { races, unfinished }), search };
+    this.searched.set(test.id, searched);
+    return searched;
+  }
+
+  /** A race counts from its proof on, though the test's search may end much later. */
+  get #failing(): ListedTest[] {
+    return this.#subjects.flatMap(({ test, plan, inquiry }) => {
+      const concluded = this.searched.get(test.id)?.test;
+      const isRacy = racesIn(inquiry.log, plan.isOlder).some(({ isOlder }) => !isOlder);
+      return isRacy || (concluded && isCondemned(concluded)) ? [test] : [];
+    });
+  }
+
+  #workLeft(): WorkLeft[] {
+    return workLeftIn(this.#subjects.map(({ inquiry }) => inquiry.log));
+  }
+
+  #emitProgress(): void {
+    const left = this.#workLeft();
+    const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
+    const done = sum(this.#subjects.map(({ inquiry }) => inquiry.log.runs.length));
+    const times = left.map(({ ms = 0 }) => ms);
+    // One test keeps one lane busy at most.
+    const lanes = Math.min(this.#queue.executor.size, times.filter(Boolean).length || 1);
+    this.etaMs = done > 0 ? Math.round(sum(times) / lanes) : undefined;
+    this.#queue.testbed.call.emit({
+      type: 'progress',
+      done,
+      total: done + sum(left.map(({ runs }) => runs)),
+      failing: this.#failing.map(refOf),
+      ...(this.etaMs !== undefined && { etaMs: this.etaMs }),
+    });
+  }
+}
