@@ -4,7 +4,7 @@ import { median } from '../lib/statistics/median.js';
 import type { BurnInResult, DiagnosisResult, ListedTest, ListResult } from '../runner/index.js';
 import { against, type Benchmark } from './measure.mjs';
 import { kilnScript, outputOf, type Project, withProject } from './project.mjs';
-import { RELEASE, withRelease } from './release.mjs';
+import { LAST_RELEASE, releasedScript } from './release.mjs';
 
 const folder = new URL('corpus/', import.meta.url);
 const CORPUS = Object.fromEntries(
@@ -24,25 +24,23 @@ interface Diagnosis {
 
 /** One round, whatever is asked: the corpus is the sample. This code and the last release take turns at going first. */
 export const diagnosisBenchmark: Benchmark = () =>
-  withRelease((released) =>
-    withProject(CORPUS, async (project) => {
-      const [now, then]: [Diagnosis[], Diagnosis[]] = [[], []];
-      const contenders = Object.entries({ [kilnScript]: now, [released]: then });
-      for (const test of await listOf(project)) {
-        for (const [script, diagnoses] of contenders.reverse()) diagnoses.push(await diagnose(project, script, test));
-        console.error(`${test.title} (${causeOf(test)}): ${describe(now.at(-1))}, against ${describe(then.at(-1))}`);
-      }
-      const [own, old] = [scoreOf(now), scoreOf(then)];
-      const share = own.seconds / old.seconds;
-      return [
-        `${now.length} tests, 2 workers`,
-        `  this code  ${own.text}`,
-        `  ${RELEASE}    ${old.text}`,
-        `  ${share.toFixed(2)} of its time, ${against(share <= 0.5, 'half')}`,
-        `  causes, ${against(own.right >= old.right && own.blamed === 0, 'no fewer right, and no sound test blamed')}`,
-      ].join('\n');
-    }),
-  );
+  withProject(CORPUS, async (project) => {
+    const [now, then]: [Diagnosis[], Diagnosis[]] = [[], []];
+    const contenders = Object.entries({ [kilnScript]: now, [await releasedScript()]: then });
+    for (const test of await listOf(project)) {
+      for (const [script, diagnoses] of contenders.reverse()) diagnoses.push(await diagnose(project, script, test));
+      console.error(`${test.title} (${causeOf(test)}): ${describe(now.at(-1))}, against ${describe(then.at(-1))}`);
+    }
+    const [own, old] = [scoreOf(now), scoreOf(then)];
+    const share = own.seconds / old.seconds;
+    return [
+      `${now.length} tests, 2 workers`,
+      `  this code  ${own.text}`,
+      `  ${LAST_RELEASE}    ${old.text}`,
+      `  ${share.toFixed(2)} of its time in all, ${against(share <= 0.6, '0.6')}`,
+      `  causes, ${against(own.right >= old.right && own.blamed === 0, 'no fewer right, and no sound test blamed')}`,
+    ].join('\n');
+  });
 
 async function diagnose(project: Project, script: string, test: ListedTest): Promise<Diagnosis> {
   const start = performance.now();
@@ -60,8 +58,8 @@ function scoreOf(diagnoses: Diagnosis[]): { right: number; blamed: number; secon
   const right = diagnoses.length - wrong.length;
   const blamed = wrong.filter(({ test }) => causeOf(test) === 'notReproduced').length;
   const times = diagnoses.map(({ seconds }) => seconds);
-  const seconds = median(times);
-  const range = `[${Math.min(...times)} to ${Math.max(...times)}]`;
+  const seconds = times.reduce((total, each) => total + each, 0);
+  const range = `in all, ${median(times)} s a test [${Math.min(...times)} to ${Math.max(...times)}]`;
   return { right, blamed, seconds, text: `${right} right, ${blamed} sound blamed, ${seconds.toFixed(1)} s ${range}` };
 }
 

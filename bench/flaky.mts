@@ -3,7 +3,7 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { execaNode } from 'execa';
-import { HISTORY_VERSION, type HistoryRecord, type Row } from '../lib/history/record.js';
+import { HISTORY_VERSION, type HistoryRecord, type RecordRow } from '../lib/history/record.js';
 import { addRecords } from '../lib/history/store.js';
 import { testId } from '../lib/results/test-ref.js';
 import type { FlakyResult } from '../runner/index.js';
@@ -60,7 +60,7 @@ const suite = Array.from({ length: TESTS }, (_, index) => {
 function recordOf(run: number): HistoryRecord {
   const files = Array.from({ length: TESTS / TESTS_PER_FILE }, (_, at) => {
     const tests = suite.slice(at * TESTS_PER_FILE, (at + 1) * TESTS_PER_FILE);
-    const rows = tests.map(({ id, file, titlePath, index }): Row => {
+    const rows = tests.map(({ id, file, titlePath, index }): RecordRow => {
       const duration = 500 + ((index * 37 + run * 101) % 4000);
       const flakes = index % 20 === 0 && (index / 20 + run) % 10 === 0;
       return flakes

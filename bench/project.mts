@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { chromium } from '@playwright/test';
+import { chromium, type PlaywrightTestConfig } from '@playwright/test';
 import { execaNode } from 'execa';
 import getPort from 'get-port';
 import { findSystemBrowser, hasOwnChromium } from '../runner/playwright/private/find-browser.js';
@@ -15,7 +15,7 @@ export const playwrightVersion: string = require('@playwright/test/package.json'
 export const kilnEntry = path.join(root, 'dist/runner/index.js');
 export const kilnScript = path.join(root, 'dist/runner/cli/main.js');
 
-const SERVER = `
+export const SERVER = `
 const page = '<h1>Counter</h1><button onclick="this.textContent++">0</button>';
 require('node:http')
   .createServer((request, response) => response.setHeader('content-type', 'text/html').end(request.url === '/api' ? '{"ok":true}' : page))
@@ -27,13 +27,14 @@ export interface Project {
   playwright(...args: string[]): Promise<string>;
   kiln(...args: string[]): Promise<string>;
   /** The same, for any other script. */
-  run(script: string, args: string[]): Promise<string>;
+  run(script: string, args: string[], env?: Record<string, string>): Promise<string>;
 }
 
 /** A suite with a web server, in a temporary folder. The config names the browser, so both sides use the same one. */
 export async function withProject<Value>(
   files: Record<string, string>,
   use: (project: Project) => Promise<Value>,
+  settings: PlaywrightTestConfig = {},
 ): Promise<Value> {
   const folder = await mkdtemp(path.join(tmpdir(), 'kiln-bench-'));
   const port = await getPort();
@@ -43,6 +44,7 @@ export async function withProject<Value>(
     reporter: 'dot',
     use: { baseURL: `http://127.0.0.1:${port}`, launchOptions: { executablePath } },
     webServer: { command: `node server.js ${port}`, url: `http://127.0.0.1:${port}` },
+    ...settings,
   };
   const all = {
     'package.json': '{}',
@@ -50,8 +52,8 @@ export async function withProject<Value>(
     'playwright.config.ts': `export default ${JSON.stringify(config)};`,
     ...files,
   };
-  const run = async (script: string, args: string[]): Promise<string> =>
-    (await execaNode(script, args, { cwd: folder, nodeOptions: [] })).stdout;
+  const run = async (script: string, args: string[], env = {}): Promise<string> =>
+    (await execaNode(script, args, { cwd: folder, env, nodeOptions: [] })).stdout;
   try {
     for (const [name, content] of Object.entries(all)) {
       await mkdir(path.dirname(path.join(folder, name)), { recursive: true });

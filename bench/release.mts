@@ -1,20 +1,25 @@
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { execa } from 'execa';
 import { root } from './project.mjs';
 
-export const RELEASE = '813b56a';
+/** What speed is measured against. */
+export const LAST_RELEASE = '37a0e56';
 
-/** Builds Kiln's last release from this repository's history, and lends the script of its command. */
-export async function withRelease<Value>(use: (script: string) => Promise<Value>): Promise<Value> {
-  const cwd = await mkdtemp(path.join(tmpdir(), 'kiln-release-'));
-  try {
-    await execa('git', ['clone', '--quiet', '--shared', '--no-checkout', root, cwd]);
-    await execa('git', ['checkout', '--quiet', RELEASE], { cwd });
-    await execa('node', ['scripts/set-up.mjs'], { cwd });
-    return await use(path.join(cwd, 'dist/runner/cli/main.js'));
-  } finally {
-    await rm(cwd, { recursive: true, force: true });
-  }
+let built: Promise<string> | undefined;
+
+/** Builds that release from this repository's history, once, and resolves to the script of its command. */
+export function releasedScript(): Promise<string> {
+  built ??= build();
+  return built;
+}
+
+async function build(): Promise<string> {
+  const cwd = mkdtempSync(path.join(tmpdir(), 'kiln-release-'));
+  process.on('exit', () => rmSync(cwd, { recursive: true, force: true }));
+  await execa('git', ['clone', '--quiet', '--shared', '--no-checkout', root, cwd]);
+  await execa('git', ['checkout', '--quiet', LAST_RELEASE], { cwd });
+  await execa('node', ['scripts/set-up.mjs'], { cwd });
+  return path.join(cwd, 'dist/runner/cli/main.js');
 }

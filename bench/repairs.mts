@@ -1,10 +1,16 @@
-// `races --fix`: on the corpus of races, and on four shapes of race in each kind of file.
+// `races --fix`: what it mends, whether that is as strict, and how long it takes.
 import { writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import type { RaceResult, RaceTest, SuiteResult } from '../runner/index.js';
-import { against, type Benchmark } from './measure.mjs';
-import { outputOf, type Project, withProject } from './project.mjs';
+import { compare } from './differential/compare.mjs';
+import { generate } from './differential/generate.mjs';
+import { BUGS } from './differential/shop.mjs';
+import { against, type Benchmark, race } from './measure.mjs';
+import { kilnScript, outputOf, type Project, withProject } from './project.mjs';
 import { CORPUS } from './races.mjs';
+import { LAST_RELEASE, releasedScript } from './release.mjs';
+
+const [GENERATED, SEED] = [56, 1];
 
 const SERVER = `
 const pages = (value) => ({
@@ -120,4 +126,46 @@ const corpus: Benchmark = () =>
     ].join('\n');
   });
 
-export const repairBenchmarks = { repairs: corpus, 'repairs-shapes': shapes };
+const strict: Benchmark = async () => {
+  const cases = generate(GENERATED, SEED);
+  const { racy, mended, advised, pairs, exceptions } = await compare(cases);
+  const left = cases.filter(({ spec }) => !mended.includes(spec));
+  return [
+    `${cases.length} generated specs, with ${racy} racy tests. --fix edited ${mended.length} specs, and advice ${advised.length}`,
+    ...left.map(({ name }) => `    left: ${name}`),
+    `  pairs of an edited test and a bug that failed it before: ${pairs.length}, ${against(pairs.length >= 200, '200')}`,
+    ...BUGS.map((bug) => `    ${bug}: ${pairs.filter((pair) => pair.bug === bug).length}`),
+    `  exceptions: ${exceptions.length}, ${against(exceptions.length === 0, 'none')}`,
+    ...exceptions.map((exception) => `    ${exception}`),
+  ].join('\n');
+};
+
+/** Five tests of one file, each with a race of its own. The file is parallel or not, as its config says. */
+const time: Benchmark = async (rounds) => {
+  const released = await releasedScript();
+  const testOf = (title: number): string => `test('${title}', async ({ page }) => {\n    ${SHAPES['a sleep']}\n});\n`;
+  const spec = `import { expect, test } from '@playwright/test';\n${[1, 2, 3, 4, 5].map(testOf).join('')}`;
+  const rows: string[] = [];
+  for (const fullyParallel of [false, true]) {
+    const measure = async (project: Project): Promise<string> => {
+      const mends = (script: string) => async (): Promise<void> => {
+        const args = ['races', '--fix', '--dry-run', '--json', '--no-history', '--workers=2'];
+        const { tests }: RaceResult = JSON.parse(await outputOf(project.run(script, args)));
+        if (tests.some(({ fix }) => fix?.outcome !== 'mended')) throw new Error(tests.map(describe).join('\n'));
+      };
+      const [before, now] = await race([mends(released), mends(kilnScript)], rounds);
+      const ratio = (now?.median ?? 0) / (before?.median ?? 0);
+      return `  fullyParallel ${fullyParallel}: ${now?.text} against ${before?.text}, ${ratio.toFixed(2)} of it, ${against(ratio <= 0.5, '0.5')}`;
+    };
+    const files = { 'server.js': SERVER, 'value.txt': 'two words', 'five.spec.ts': spec };
+    rows.push(await withProject(files, measure, { fullyParallel }));
+  }
+  return [`the whole command on five racy tests of one file, beside ${LAST_RELEASE}`, ...rows].join('\n');
+};
+
+export const repairBenchmarks = {
+  repairs: corpus,
+  'repairs-shapes': shapes,
+  'repairs-strict': strict,
+  'repairs-time': time,
+};

@@ -1,11 +1,11 @@
 import { test } from '@playwright/test';
-import { type Body, urlOf } from './case';
+import { type SoundCase, urlOf } from './case';
 import { PAGE_CASES } from './page-cases';
 import { REQUEST_CASES } from './request-cases';
 import { SOUND_CASES } from './sound-cases';
 import { TEST_CASES } from './test-cases';
 
-function declare(title: string, tag: string, html: string, body: Body, timeout?: number): void {
+function declare({ title, tag, html, body, timeout }: SoundCase & { tag: string }): void {
   test(title, { tag }, async ({ page }) => {
     if (timeout) test.setTimeout(timeout);
     await page.goto(urlOf('/', html));
@@ -13,8 +13,13 @@ function declare(title: string, tag: string, html: string, body: Body, timeout?:
   });
 }
 
-for (const { title, html, racy, mended } of [...REQUEST_CASES, ...PAGE_CASES, ...TEST_CASES]) {
-  declare(title, '@racy', html, racy);
-  declare(`mended: ${title}`, '@sound', html, mended);
-}
-for (const { title, html, body, timeout } of SOUND_CASES) declare(title, '@sound', html, body, timeout);
+const races = [...REQUEST_CASES, ...PAGE_CASES, ...TEST_CASES];
+const all = [
+  ...races.flatMap(({ title, html, racy, mended }) => [
+    { title, tag: '@racy', html, body: racy },
+    { title: `mended: ${title}`, tag: '@sound', html, body: mended },
+  ]),
+  ...SOUND_CASES.map((each) => ({ ...each, tag: '@sound' })),
+];
+const sign = { 'races first': 1, 'races last': -1 }[process.env.CORPUS_ORDER ?? ''] ?? 0;
+for (const each of all.sort((a, b) => sign * a.tag.localeCompare(b.tag))) declare(each);
