@@ -63,7 +63,10 @@ export function trendOf({ suiteRuns }: History): FlakyResult['trend'] {
   return [...days.values()];
 }
 
-/** Its latest runs never passed, and no run of the same clean commits did. One broken burn-in is as good as several. */
+/**
+ * Its latest runs never passed, and no run of the same clean commits did. One broken burn-in is as good as several runs,
+ * but one run is not.
+ */
 export function isBroken(sightings: Appearance[]): boolean {
   const last = sightings.at(-1);
   const latest = sightings.slice(
@@ -71,7 +74,7 @@ export function isBroken(sightings: Appearance[]): boolean {
   );
   const passing = passingCommits(sightings);
   return (
-    latest.length > 0 &&
+    (latest.length > 1 || last?.run.kind === 'burn-in') &&
     latest.every(
       ({ run, attempts, failures }) => failures === attempts && !run.hidesPasses && !passing.has(run.cleanCommit),
     )

@@ -40,6 +40,10 @@ test('a failure is a flake only beside a pass of the same clean commit', async (
   ]);
 });
 
+test('one failed run is not yet broken', async () => {
+  expect(await verdicts(recordsOf({ once: 'F', twice: 'FF' }))).toEqual(['twice: broken']);
+});
+
 test('a flaky test that now fails every time is broken', async () => {
   expect(await verdicts(recordsOf({ a: 'RR.FFF', b: 'RR...F' }))).toEqual(['b: flaky', 'a: broken']);
 });
