@@ -35,7 +35,7 @@ export function reproduceCommand(test: TestRef, units: Unit[], { pathOf, flags, 
   );
 }
 
-/** Playwright matches against the titles with the tags after them. */
+/** Playwright matches against the titles with the tags after them, and without the slashes it ignores case. */
 export function titleFlag({ title }: TestRef): string {
-  return `--grep= ${escapeRegExp(title)}( @\\S+)*$`;
+  return `--grep=/ ${escapeRegExp(title)}( @\\S+)*$/`;
 }

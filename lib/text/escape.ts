@@ -1,3 +1,5 @@
+const PLAIN_WORD = /^[\w%+=:./-]+$/;
+
 /** A pattern that matches this text and nothing else. */
 export function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&').replace(/\p{Cc}/gu, unicodeEscape);
@@ -12,8 +14,16 @@ export function oneLine(text: string): string {
 
 /** A command to paste into a POSIX shell, or on Windows into PowerShell. */
 export function shellCommand(words: string[], platform: NodeJS.Platform): string {
-  const quote = platform === 'win32' ? "''" : String.raw`'\''`;
-  return words.map((word) => (/^[\w%+=:./-]+$/.test(word) ? word : `'${word.replaceAll("'", quote)}'`)).join(' ');
+  return words.map(platform === 'win32' ? forPowerShell : forPosix).join(' ');
+}
+
+function forPosix(word: string): string {
+  return PLAIN_WORD.test(word) ? word : `'${word.replaceAll("'", String.raw`'\''`)}'`;
+}
+
+/** It takes a curly quote for a straight one, and keeps a bare `--` from a script, which npm's shims are. */
+function forPowerShell(word: string): string {
+  return PLAIN_WORD.test(word) && word !== '--' ? word : `'${word.replace(/['‘’‚‛]/g, '$&$&')}'`;
 }
 
 export function unicodeEscape(character: string): string {

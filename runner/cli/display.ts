@@ -47,7 +47,7 @@ export class Display {
   }
 
   show(event: KilnEvent): void {
-    if (event.type === 'notice') this.say(this.#terminal.colors.dim(event.message));
+    if (event.type === 'notice') this.say(this.#terminal.colors.dim(oneLine(event.message)));
     if (event.type === 'output' && event.text) this.#write(event.text);
     if (event.type === 'begin' && this.#timer)
       this.say(`${this.verb} ${plural(event.tests.length, 'test')} with ${plural(event.workers, 'worker')}.`);

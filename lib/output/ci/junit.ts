@@ -5,6 +5,9 @@ import { placeName } from '../../results/words.js';
 import { unicodeEscape } from '../../text/escape.js';
 import { type Finding, findingsOf } from './findings.js';
 
+/** CI services refuse a large report whole. */
+const LONGEST_TEXT = 32_000;
+
 /** JUnit XML as Surefire writes it, with `flakyFailure` and `rerunFailure` for retries. GitLab links to `file`. */
 export function toJunit(result: Reportable, pathOf = (file: string): string => file): string {
   const findings = findingsOf(result);
@@ -102,9 +105,15 @@ function element(name: string, attributes: Record<string, string | number>, chil
 
 /** XML has no way to write most control characters, so they are spelt out. */
 function escapeXml(text: string): string {
-  return text
+  return shortened(text)
     .replace(/(?![\t\n\r])[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, unicodeEscape)
     .replace(/[&<>"\t\n\r]/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** Its end stays too, since that has a stack's lines and the advice. */
+function shortened(text: string): string {
+  const [half, cut] = [LONGEST_TEXT / 2, text.length - LONGEST_TEXT];
+  return cut > 0 ? `${text.slice(0, half)} [${cut} characters left out] ${text.slice(-half)}` : text;
 }
 
 function traceOf({ message, stack }: TestError): string {

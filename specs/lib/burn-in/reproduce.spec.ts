@@ -10,13 +10,19 @@ test('names the line, and the title only when the line is not enough', () => {
   expect(reproduceCommand(alone, apart(alone), invocation)).toBe(
     'npx kiln burn-in e2e/a.spec.ts:4 --project=web --workers=2',
   );
-  expect(reproduceCommand(alone, apart(alone, twin), invocation)).toContain(String.raw`'--grep= a \(1\)( @\S+)*$'`);
+  expect(reproduceCommand(alone, apart(alone, twin), invocation)).toContain(String.raw`'--grep=/ a \(1\)( @\S+)*$/'`);
 });
 
 test('quotes for the shell of the platform', () => {
   const odd = testOf('a', { project: "it's $HOME" });
   expect(reproduceCommand(odd, [], invocation)).toContain(String.raw`'--project=it'\''s $HOME'`);
   expect(reproduceCommand(odd, [], { ...invocation, platform: 'win32' })).toContain(`'--project=it''s $HOME'`);
+  const curly = reproduceCommand(testOf('a', { project: 'it’s' }), [], {
+    ...invocation,
+    flags: ['--'],
+    platform: 'win32',
+  });
+  expect(curly).toContain(`'--project=it’’s' '--'`);
 });
 
 test('keeps the tests that ran before it in its file', () => {

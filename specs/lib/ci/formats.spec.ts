@@ -93,3 +93,11 @@ test('on GitHub Actions, the command annotates the line and adds a step summary'
   expect(project.read('summary.md')).toContain('wrong');
   expect(parse(project.read('out/junit.xml')).failures).toBe('1');
 });
+
+test('a huge error loses its middle in JUnit', () => {
+  const record = recordOf('a', ['failed']);
+  record.attempts[0].errors = [{ message: `first ${'x'.repeat(4_000_000)} last` }];
+  const xml = toJunit(toSuiteResult([record], false, calm));
+  expect(xml.length).toBeLessThan(100_000);
+  expect(parse(xml).testsuite.testcase.failure['#text']).toMatch(/^first x+ \[\d+ characters left out\] x+ last$/);
+});
