@@ -12,6 +12,15 @@ export interface Searched {
   search?: SearchVerdict;
 }
 
+const VERDICT_OF_SEARCH: Record<RaceTest['verdict'], BurnInTest['verdict']> = {
+  racy: 'flaky',
+  flaky: 'flaky',
+  broken: 'broken',
+  inconclusive: 'inconclusive',
+  held: 'stable',
+  skipped: 'skipped',
+};
+
 /** Repeats could not make it `stable`. */
 export function isCondemned({ verdict, races, repeatable }: RaceTest): boolean {
   return repeatable === false || verdict === 'flaky' || verdict === 'broken' || races.some(({ older }) => !older);
@@ -49,12 +58,14 @@ export function joinVerdicts(
     const isOpen = test.verdict === 'inconclusive' && repeated.verdict === 'stable';
     return { ...repeated, ...(isOpen && { verdict: 'inconclusive' }), races: test.races, raceSearch };
   }
-  const log = search?.runs ?? [];
+  // With more shards than repeats, the shard that searched a test may have none of them.
+  const isCleared = !isCondemned(test) && test.verdict !== 'inconclusive';
+  const log = isCleared ? [] : (search?.runs ?? []);
   const failures = log.filter(({ failed }) => failed);
   const reproduce = test.races.find(({ older }) => !older)?.reproduce;
   return {
     ...refOf(test),
-    verdict: test.verdict === 'broken' || test.verdict === 'inconclusive' ? test.verdict : 'flaky',
+    verdict: isCleared && test.verdict === 'racy' ? 'stable' : VERDICT_OF_SEARCH[test.verdict],
     ...(test.repeatable === false && { repeatable: false }),
     quarantined: test.quarantined,
     runs: log.length,
@@ -66,7 +77,7 @@ export function joinVerdicts(
     carriesState: test.excused?.some(({ because }) => because === 'reuse') ?? false,
     strip: log.map(({ failed }) => (failed ? 'F' : '.')).join(''),
     meanDurationMs: Math.round(test.durationMs / Math.max(1, log.length)),
-    failureGroups: test.failureGroups,
+    failureGroups: isCleared ? [] : test.failureGroups,
     ...(reproduce && { reproduce }),
     races: test.races,
     raceSearch,

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { readdir, rm, stat } from 'node:fs/promises';
+import { mkdtemp, readdir, rm, rmdir, stat } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
 import path from 'node:path';
 import type { LimitFunction } from 'p-limit' with { 'resolution-mode': 'import' };
 import { markInUse } from '../../lib/files/in-use.js';
@@ -12,22 +13,21 @@ const FILE_OPERATIONS = 8;
 /** The output folder of one burn-in, which the stage and all lanes share. In the end it holds failures alone. */
 export class Artifacts {
   readonly folder: string;
-  readonly #unmark: () => Promise<void>;
+  readonly #release: () => Promise<void>;
   readonly #limit: LimitFunction;
   readonly #removals = new Set<Promise<unknown>>();
 
   static async create(configDir: string): Promise<Artifacts> {
-    const [parent, { default: pLimit }] = await Promise.all([
-      makeKilnFolder(configDir, 'artifacts'),
+    const name = `${new Date().toISOString().slice(0, 19).replace(/[:T]/g, '-')}-${randomBytes(3).toString('hex')}`;
+    const [{ folder, release }, { default: pLimit }] = await Promise.all([
+      besideConfig(configDir, name).catch(() => inTemporaryFolder(name)),
       import('p-limit'),
     ]);
-    const name = `${new Date().toISOString().slice(0, 19).replace(/[:T]/g, '-')}-${randomBytes(3).toString('hex')}`;
-    const folder = path.join(parent, name);
-    return new Artifacts(folder, pLimit(FILE_OPERATIONS), await markInUse(folder));
+    return new Artifacts(folder, pLimit(FILE_OPERATIONS), release);
   }
 
-  private constructor(folder: string, limit: LimitFunction, unmark: () => Promise<void>) {
-    this.#unmark = unmark;
+  private constructor(folder: string, limit: LimitFunction, release: () => Promise<void>) {
+    this.#release = release;
     this.folder = folder;
     this.#limit = limit;
   }
@@ -47,7 +47,7 @@ export class Artifacts {
       if (stats && Date.now() - stats.mtimeMs > KEEP_MS) this.#remove(other);
     }
     await Promise.all(this.#removals);
-    await this.#unmark();
+    await this.#release();
   }
 
   /** Playwright gives each attempt a folder of its own, directly inside the output folder. */
@@ -65,6 +65,22 @@ export class Artifacts {
       .finally(() => this.#removals.delete(removal));
     this.#removals.add(removal);
   }
+}
+
+interface Place {
+  folder: string;
+  release(): Promise<void>;
+}
+
+async function besideConfig(configDir: string, name: string): Promise<Place> {
+  const folder = path.join(await makeKilnFolder(configDir, 'artifacts'), name);
+  return { folder, release: await markInUse(folder) };
+}
+
+/** For a checkout that cannot be written to. It stays only if it holds a failure. */
+async function inTemporaryFolder(name: string): Promise<Place> {
+  const parent = await mkdtemp(path.join(tmpdir(), 'kiln-artifacts-'));
+  return { folder: path.join(parent, name), release: () => rmdir(parent).catch(() => {}) };
 }
 
 async function entriesIn(folder: string): Promise<string[]> {

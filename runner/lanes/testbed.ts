@@ -59,7 +59,9 @@ export class Testbed {
   static async open(plan: TestbedPlan, bag: PackedRunBag, call: Call, work: string): Promise<Testbed | undefined> {
     if (call.isStopping) return undefined;
     const artifacts = await Artifacts.create(plan.workspace.configDir).catch((error: unknown) =>
-      call.fail({ message: `Kiln needs to write to .kiln/ beside the config, and cannot: ${messageOf(error)}` }),
+      call.fail({
+        message: `Kiln needs to write to .kiln/ beside the config or to the temporary folder, and cannot: ${messageOf(error)}`,
+      }),
     );
     return artifacts ? new Testbed(plan, bag, call, artifacts, work) : undefined;
   }

@@ -35,6 +35,8 @@ export class BatchReporter implements EarlyReporter {
   #worker = { repeatEachIndex: -1, tapped: false };
   #current = { round: 0, workerIndex: -1 };
   #exposure: Exposure | undefined;
+  /** An error may end a worker though its test was expected to fail. */
+  #hadErrors = false;
 
   constructor(task: LaneTask, config: FullConfig, tap: WorkerTap) {
     this.#tap = tap;
@@ -139,6 +141,7 @@ export class BatchReporter implements EarlyReporter {
       return;
     }
     const failed = isFailure(attempt);
+    this.#hadErrors ||= attempt.errors.length > 0;
     const stress = exposure?.stress;
     // A worker that dies between tests fails the next one with no index. Its history still led there.
     const local = failed && result.workerIndex < 0 ? this.#current.workerIndex : result.workerIndex;
@@ -160,7 +163,7 @@ export class BatchReporter implements EarlyReporter {
   onEnd(): void {
     const rounds = this.#task.rounds.length;
     const neverReused = this.#lastRound === Infinity && rounds > 1 && this.#workerIndexes.size >= rounds;
-    if (neverReused) fromLane.send('unsupported', 'reuse');
+    if (neverReused && !this.#hadErrors) fromLane.send('unsupported', 'reuse');
   }
 
   onError(error: TestError): void {

@@ -83,7 +83,9 @@ async function loadOwnCopy(task: LaneTask): Promise<FullConfig | undefined> {
   if (handover.runBag) deliverRunBag(handover.runBag);
   adoptEnv(task);
   if (handover.defersLoaderThread) deferLoaderThread();
-  const config = await loadConfig(handover.configFile, { ...handover.overrides, retries: 0, updateSnapshots: 'none' });
+  // The order of a batch is Kiln's to choose.
+  const overrides = { ...handover.overrides, retries: 0, updateSnapshots: 'none', shuffle: undefined };
+  const config = await loadConfig(handover.configFile, overrides);
   return (
     config && Object.assign(config, { workers: 1, shard: null, forbidOnly: false, maxFailures: 0, globalTimeout: 0 })
   );

@@ -143,3 +143,16 @@ test('lanes that cannot start are an error, and not a wait for ever', async () =
   const result = await project.burn({ env: { NODE_OPTIONS: '--require ./preload.cjs' } });
   expect(result).toMatchObject({ exitCode: 2, errors: [{ message: expect.stringContaining('./preload.cjs') }] });
 });
+
+test('a test that ends its worker as expected says nothing of reuse, and `.kiln` need not be writable', async () => {
+  const project = makeProject({
+    '.kiln': 'A file, so that no folder can be made here.',
+    'a.spec.ts': `test('known bug', async () => {
+      test.fail();
+      void Promise.reject(new Error('x'));
+      await new Promise(() => {});
+    });`,
+  });
+  const result = await project.burn({ repeatEach: 8, history: false });
+  expect(result).toMatchObject({ errors: [], notices: [], tests: [{ verdict: 'stable', runs: 8 }] });
+});

@@ -1,6 +1,6 @@
 import { parseArgsStringToArgv } from 'string-argv';
 import { expect, test } from 'vitest';
-import { api, byTitle, commitAll, config, makeProject } from '../../support/project.js';
+import { api, byTitle, commitAll, config, isBefore, makeProject } from '../../support/project.js';
 
 // A race that no machine decides: it is lost exactly when Kiln pauses the test after line 3, by the worker's own count.
 const HELPER = `import { expect } from '@playwright/test';
@@ -113,4 +113,19 @@ test('a bad margin or suspect is refused', async () => {
   await expect(api.findRaces({ margin: 'soon' })).rejects.toThrow('`margin` must be a time');
   await expect(api.burnIn({ margin: 100 })).rejects.toThrow('`margin` is that of `races`');
   await expect(api.reproduce({ late: ['GET /a'] })).rejects.toThrow('`late` must be an array of kind:name');
+});
+
+test('a shard that searches a test and has none of its repeats does not blame it', async () => {
+  const project = makeProject({ 'a.spec.ts': `test('a', () => {}); test('b', () => {});` });
+  for (const shard of ['1/2', '2/2']) {
+    const args = ['burn-in', '--races', '--repeat-each=1', `--shard=${shard}`, '--shard-out=shards'];
+    expect((await project.kiln(args)).exitCode).toBe(0);
+  }
+  const { tests } = JSON.parse((await project.kiln(['merge', 'shards', '--json'])).stdout);
+  expect(tests).toMatchObject(Array(2).fill({ verdict: 'stable', runs: 1, raceSearch: { verdict: 'held' } }));
+});
+
+test.skipIf(isBefore(66))("Playwright's `--shuffle` leaves the order of a search to Kiln", async () => {
+  const project = makeProject({ 'a.spec.ts': `test('a', () => {});`, 'b.spec.ts': `test('b', () => {});` });
+  expect((await project.kiln(['races', '--', '--shuffle=1'])).exitCode).toBe(0);
 });
