@@ -4,7 +4,7 @@ import { failed, type Log, type Method, type Run, type Setup } from '../experime
 import { runOnce } from '../experiments/runs.js';
 import type { Study } from '../experiments/study.js';
 import type { Stress } from '../stress/stress.js';
-import { idOf, kindOf } from '../stress/suspect.js';
+import { idOf, isPageCode, kindOf, suspectOf } from '../stress/suspect.js';
 
 export function reproductionOf(terms: Omit<Study, 'log' | 'purpose'>, setup: Setup, runs: number): Inquiry {
   return new Inquiry((log) => untilFailure({ ...terms, log, purpose: 'diagnosis' }, setup, runs));
@@ -12,26 +12,48 @@ export function reproductionOf(terms: Omit<Study, 'log' | 'purpose'>, setup: Set
 
 /** The names that the test no longer has. An edit moves the lines by which suspects are named. */
 export function goneFrom({ runs: [first] }: Log, stress: Stress | undefined): string[] {
-  if (!first || failed(first) || stress?.condition !== 'race') return [];
-  const seen = first.trace?.moments.map(idOf) ?? [];
-  return stress.late.filter((entry) => entry !== kindOf(entry) && !seen.includes(entry));
+  if (!first || stress?.condition !== 'race' || (failed(first) && !hasSourceLines(stress))) return [];
+  return stress.late.filter((entry) => entry !== kindOf(entry) && idsFor(entry, first).length === 0);
 }
 
-/** Without a first run whose delay met nothing. */
+/** Without a first run that only looked for source lines, or whose delay met nothing. */
 export function runsThatCount(log: Log, { stress }: Setup): Run[] {
-  return log.runs.slice(goneFrom(log, stress).length > 0 ? 1 : 0);
+  return log.runs.slice(hasSourceLines(stress) || goneFrom(log, stress).length > 0 ? 1 : 0);
 }
 
 function* untilFailure(study: Study, setup: Setup, runs: number): Method {
   const { log } = study;
-  const { stress } = setup;
   const label = { cause: 'inconclusive', name: 'until it fails' } as const;
-  while (log.failures.length === 0 && (runsThatCount(log, setup).length < runs || log.runs.at(-1)?.hasNeighboursLeft)) {
-    // Passes under the delay of what is gone would prove nothing, so its whole kind is late.
-    const gone = goneFrom(log, stress);
-    const widened = (entry: string): string => (gone.includes(entry) && kindOf(entry)) || entry;
-    const now =
-      stress?.condition === 'race' ? { ...setup, stress: { ...stress, late: stress.late.map(widened) } } : setup;
+  const isOver = (done: Run[]): boolean =>
+    done.some(failed) || (done.length >= runs && !done.at(-1)?.hasNeighboursLeft);
+  while (!isOver(runsThatCount(log, setup))) {
+    const now = { ...setup, stress: nextStress(log, setup.stress) };
     yield* runOnce(study, { phase: 'screen', side: 'treated', label, setup: now, inNewWorker: true });
   }
+}
+
+function nextStress({ runs: [first] }: Log, stress: Stress | undefined): Stress | undefined {
+  if (stress?.condition !== 'race') return stress;
+  if (!first) return { ...stress, locates: hasSourceLines(stress) };
+  // Passes under the delay of what is gone would prove nothing, so its whole kind is late.
+  const late = stress.late.flatMap((entry) => {
+    const ids = idsFor(entry, first);
+    return ids.length > 0 ? ids : (kindOf(entry) ?? entry);
+  });
+  return { ...stress, late };
+}
+
+/** What a name stands for in this run. A line of the user's source may be several places of the scripts as served. */
+function idsFor(entry: string, { trace }: Run): string[] {
+  const moments = trace?.moments.filter((moment) => {
+    const { kind, lines: [own] = [] } = moment;
+    return idOf(moment) === entry || (own && idOf({ kind, name: `${own.file}:${own.line}` }) === entry);
+  });
+  return [...new Set(moments?.map(idOf))];
+}
+
+/** The name of a served place has a column too. */
+function hasSourceLines(stress: Stress | undefined): boolean {
+  const suspects = stress?.condition === 'race' ? stress.late.flatMap((entry) => suspectOf(entry) ?? []) : [];
+  return suspects.some((suspect) => isPageCode(suspect) && !/:\d+:\d+( #\d+)?$/.test(suspect.name));
 }

@@ -106,8 +106,10 @@ export type Fact =
   | { kind: 'excused'; excuse: Excuse; runs: Run[] }
   /** From here on, these run before the test. */
   | { kind: 'needs'; steps: Step[] }
-  /** No request of the test came to a route. */
-  | { kind: 'unrouted' }
+  /** These requests were to be late, and never came to where Kiln could hold them. With `isAll`, none was held. */
+  | { kind: 'escaped'; requests: string[]; isAll: boolean }
+  /** The moments of this run have the user's lines behind them. */
+  | { kind: 'located'; proof: Proof; run: Run }
   /** What makes a new stage necessary from here on. */
   | { kind: 'spoiled'; by: 'nothing' | 'others' | 'anything' }
   /** A run under the delay of a race that an edit should have mended. */

@@ -1,8 +1,10 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Log, Proof, Run } from '../experiments/log.js';
 import { failureOf } from '../results/attempt.js';
 import type { Counts } from '../statistics/counts.js';
 import type { RaceStress } from '../stress/stress.js';
 import { idOf, placeIn, type Suspect, suspectOf } from '../stress/suspect.js';
+import { type Moment, NO_TIMELINE, type SourceLine, stepsThatOvertook } from '../stress/trace.js';
 
 /** A proof that one late thing has an effect. */
 export interface FoundRace extends Suspect {
@@ -14,6 +16,8 @@ export interface FoundRace extends Suspect {
   undelayed: Counts;
   passing: Run;
   failing: Run;
+  /** For the page's code: the user's line, and its caller if that line is a helper which has others. */
+  lines: SourceLine[];
 }
 
 /** Smallest margin first. */
@@ -25,7 +29,8 @@ export function racesIn(log: Log, isOlder?: (proof: Proof) => boolean): FoundRac
     if (!suspect) return [];
     const marginMs = cures ? 0 : leastDelayOf(proof, log);
     const older = !cures && Boolean(isOlder?.(proof));
-    return [{ ...suspect, delayMs, marginMs, cures, isOlder: older, delayed, undelayed, passing, failing }];
+    const lines = linesOf(suspect, proof, log);
+    return [{ ...suspect, delayMs, marginMs, cures, isOlder: older, delayed, undelayed, passing, failing, lines }];
   });
   return races.sort((a, b) => a.marginMs - b.marginMs);
 }
@@ -41,5 +46,24 @@ export function failedLineOf({ failing }: FoundRace): { file: string; line: numb
 
 /** Under which the test loses the race. */
 export function stressOfRace(race: FoundRace): RaceStress | undefined {
-  return race.cures ? undefined : { condition: 'race', delayMs: race.delayMs, late: [idOf(race)] };
+  return race.cures ? undefined : { condition: 'race', delayMs: race.delayMs, late: [idOf(shownSuspectOf(race))] };
+}
+
+/** Named by the user's line where that is known, which a new build does not move. */
+export function shownSuspectOf({ kind, name, lines: [own] }: FoundRace): Suspect {
+  return { kind, name: own ? `${own.file}:${own.line}` : name };
+}
+
+/** One name may stand for several things of a run. The one that counts is the last that the test did not wait for. */
+function linesOf(suspect: Suspect, proof: Proof, log: Log): SourceLine[] {
+  const { moments = [] } = log.all('located').find((fact) => fact.proof === proof)?.run.trace ?? {};
+  const delayed = (proof.label.cures ? proof.passing : proof.failing).trace ?? NO_TIMELINE;
+  const isOwn = (moment: Moment): boolean => idOf(moment) === idOf(suspect);
+  const at = delayed.moments.filter(isOwn).findLastIndex((moment) => stepsThatOvertook(moment, delayed).length > 0);
+  const located = moments.filter(isOwn);
+  const [line, caller] = (located[at] ?? located.at(-1))?.lines ?? [];
+  const hasOtherCallers = moments.some(
+    ({ lines: [first, second] = [] }) => isDeepStrictEqual(first, line) && !isDeepStrictEqual(second, caller),
+  );
+  return line ? [line, ...(caller && hasOtherCallers ? [caller] : [])] : [];
 }

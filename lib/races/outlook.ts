@@ -46,7 +46,9 @@ export function unfinishedOf(log: Log, left: WorkLeft): Unfinished {
   const screens = log.evidence.filter(({ trial }) => trial.phase === 'screen' && !trial.label?.cures);
   const isCleared = (each: string): boolean => {
     const own = screens.filter(({ trial }) => trial.label?.family === each);
-    return own.length > 0 && !own.some(failed) && !(each === 'requests' && log.all('unrouted').length > 0);
+    return (
+      own.length > 0 && !own.some(failed) && !(each === 'requests' && log.all('escaped').some(({ isAll }) => isAll))
+    );
   };
   return {
     cleared: FAMILY_NAMES.filter((each) => isCleared(each) && !planned.includes(each)),

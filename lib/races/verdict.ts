@@ -9,12 +9,14 @@ import type { RaceTest } from '../results/race-result.js';
 import type { Counts } from '../statistics/counts.js';
 import { FAMILY_NAMES, type Family } from '../stress/suspect.js';
 import { type FoundRace, racesIn } from './found-race.js';
+import { checkOnLeftOverData } from './left-over.js';
 import type { SearchPlan } from './search.js';
 
 /** Each has one verdict: see `VERDICT_OF`. */
 export type SearchReason =
   | 'hasRaces'
   | 'usedUp'
+  | 'leftOverData'
   | 'failsAtTimes'
   | 'alwaysFails'
   | 'skipped'
@@ -27,6 +29,7 @@ export type SearchReason =
 export const VERDICT_OF: Record<SearchReason, RaceTest['verdict']> = {
   hasRaces: 'racy',
   usedUp: 'inconclusive',
+  leftOverData: 'inconclusive',
   failsAtTimes: 'flaky',
   alwaysFails: 'broken',
   skipped: 'skipped',
@@ -37,7 +40,7 @@ export const VERDICT_OF: Record<SearchReason, RaceTest['verdict']> = {
   passed: 'held',
 };
 
-export type Obstacle = 'fakeClock' | 'script' | 'interception' | 'unrouted';
+export type Obstacle = 'fakeClock' | 'script' | 'interception' | 'copies' | 'escaped' | 'someEscaped';
 
 export interface SearchVerdict extends Pick<RaceTest, 'tried' | 'undelayed' | 'failureGroups'> {
   reason: SearchReason;
@@ -46,6 +49,10 @@ export interface SearchVerdict extends Pick<RaceTest, 'tried' | 'undelayed' | 'f
   races: FoundRace[];
   runs: { failed: boolean; fresh: boolean; durationMs: number }[];
   unreached: Map<Family, Obstacle>;
+  /** The requests that could not be held. */
+  escaped: string[];
+  /** The name of a check that seems to pass on what the first run left. */
+  leftOverCheck: string | undefined;
   /** Families that fail it only when several of their members are late. */
   addsUp: Family[];
   excused: NonNullable<RaceTest['excused']>;
@@ -76,6 +83,8 @@ export function searchVerdictOf(log: Log, plan: SearchPlan): SearchVerdict {
     undelayed: countsOf(undelayed),
     tried: triedIn(log),
     unreached: unreachedIn(log),
+    escaped: [...new Set(log.all('escaped').flatMap(({ requests }) => requests))],
+    leftOverCheck: checkOnLeftOverData(log.runs)?.name,
     addsUp: [...new Set(log.excusedBy('addsUp').flatMap(({ trial }) => trial.label?.family ?? []))],
     excused: [...excuses].map((because) => ({ because, failures: log.excusedBy(because).length })),
     after: log.all('needs')[0]?.steps ?? [],
@@ -94,7 +103,8 @@ function reasonOf(log: Log, { runs, failures }: Counts): SearchReason {
   if (how === 'finished' && failures > 0) return failures < runs ? 'failsAtTimes' : 'alwaysFails';
   if (surelyFailsAtTimes(log)) return 'failsAtTimes';
   if (how === 'skipped' && log.runs.length === 0) return 'skipped';
-  if (how === 'finished') return log.evidence.some(failed) ? 'failedUnderDelay' : 'passed';
+  if (how === 'finished' && log.evidence.some(failed)) return 'failedUnderDelay';
+  if (how === 'finished') return checkOnLeftOverData(log.runs) ? 'leftOverData' : 'passed';
   return how === 'badMargin' ? how : how ? 'blocked' : 'stopped';
 }
 
@@ -128,8 +138,9 @@ function unreachedIn(log: Log): Map<Family, Obstacle> {
   if (log.excusedBy('script').length > 0)
     for (const family of ['timers', 'rendering', 'messages', 'events'] as const) unreached.set(family, 'script');
   if (log.watched?.trace?.hasFakeClock) unreached.set('timers', 'fakeClock');
-  if (log.all('unrouted').length > 0) unreached.set('requests', 'unrouted');
-  if (log.excusedBy('placebo').length > 0) unreached.set('requests', 'interception');
+  for (const { isAll } of log.all('escaped')) unreached.set('requests', isAll ? 'escaped' : 'someEscaped');
+  for (const family of log.excusedBy('placebo').flatMap(({ trial }) => trial.label?.family ?? []))
+    unreached.set(family, family === 'requests' ? 'interception' : 'copies');
   return unreached;
 }
 

@@ -9,11 +9,11 @@ import type { TestRef } from './test-ref.js';
 export const RACE_VERDICTS = ['racy', 'flaky', 'broken', 'inconclusive', 'held', 'skipped'] as const;
 export type RaceVerdict = (typeof RACE_VERDICTS)[number];
 
-/** A line of code, where there is one. A test's `file` is relative to the config's folder, and a page's is its URL's path. */
+/** A line of code, where there is one. `file` is relative to the config's folder, or for a page's script with no known source its URL's path. */
 export interface Place {
   file?: string;
   line?: number;
-  /** The line's text, for a file of the suite. */
+  /** The line's text, where it is known. */
   source?: string;
 }
 
@@ -21,8 +21,8 @@ export interface Race {
   kind: RaceKind;
   /** One sentence. */
   summary: string;
-  /** `name` is a request, a line of the test or of the page's code, or an event. */
-  late: Place & { name: string };
+  /** `name` is a request, a line of the test or of the page's code, or an event. A helper with several uses has a `caller`. */
+  late: Place & { name: string; caller?: Place };
   failed: Place & { message: string };
   /** About the least delay that fails the test. 0 if it fails with none. */
   marginMs: number;

@@ -27,6 +27,8 @@ export interface RaceStress {
   late: string[];
   /** Put no script into the pages. */
   barePages?: boolean;
+  /** Find the user's lines behind what the pages do. The test stands still meanwhile, so its outcome says little. */
+  locates?: boolean;
 }
 
 export const WATCHED: RaceStress = { condition: 'race', delayMs: 0, late: [] };
@@ -68,12 +70,17 @@ export class RequestNames {
   readonly #counts = new Map<string, number>();
 
   add(method: string, url: string): string {
-    const segments = (URL.canParse(url) ? new URL(url).pathname : '').split('/');
-    const address = `${method} ${segments.map((part) => (/^\d+$|^(?=.*\d)[\w-]{8,}$/.test(part) ? '*' : part)).join('/')}`;
+    const address = `${method} ${addressOf(url)}`;
     const count = Math.min(MAX_OCCURRENCE, (this.#counts.get(address) ?? 0) + 1);
     this.#counts.set(address, count);
     return numbered(address.slice(0, 200), count);
   }
+}
+
+/** The path of a URL, with a star for each id. */
+export function addressOf(url: string): string {
+  const segments = (URL.canParse(url) ? new URL(url).pathname : '').split('/');
+  return segments.map((part) => (/^\d+$|^(?=.*\d)[\w-]{8,}$/.test(part) ? '*' : part)).join('/');
 }
 
 export function describeStress(stress: Stress): string {

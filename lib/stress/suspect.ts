@@ -61,6 +61,11 @@ export function placeIn(name: string): { file: string; line: number } | undefine
   return file && line ? { file, line: Number(line) } : undefined;
 }
 
+/** Whether it is named by a line of the page's code. */
+export function isPageCode({ kind, name }: Suspect): boolean {
+  return kind !== 'request' && familyOf(kind) !== 'test' && placeIn(name) !== undefined;
+}
+
 export function describeSuspect({ kind, name }: Suspect): string {
   const isCode = placeIn(name) !== undefined;
   const words: Record<RaceKind, string> = {

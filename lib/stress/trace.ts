@@ -23,6 +23,17 @@ export interface Moment extends Suspect {
   endMs?: number;
   /** Such as a request's resource type, or a timer's length. */
   detail?: string;
+  /** A request that was to be late, and that Kiln never had in hand. */
+  escaped?: true;
+  /** In a run that `locates`: the user's line that caused it, and the one that called that. */
+  lines?: SourceLine[];
+}
+
+/** `file` is relative to the config's folder. For a file that is not on disk, it is as the source map has it. */
+export interface SourceLine {
+  file: string;
+  line: number;
+  source?: string;
 }
 
 export interface Timeline {
@@ -35,6 +46,8 @@ export const NO_TIMELINE: Timeline = { steps: [], moments: [] };
 export interface Trace extends Timeline {
   /** `page.clock` controls its timers and frames. */
   hasFakeClock?: boolean;
+  /** It has made requests of its own, as through the `request` fixture. */
+  callsServer?: boolean;
   /** Its assertions, those of hooks and fixtures included, each named by its line. */
   checks: { name: string; atMs: number }[];
   /** The text of the test's own margin annotation. */

@@ -1,6 +1,7 @@
 // Turns Playwright's live objects into Kiln's plain records.
 
 import path from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
 import type {
   FullConfig,
@@ -9,7 +10,7 @@ import type {
   TestCase,
   TestResult,
 } from '@playwright/test/reporter';
-import { relativePath } from '../../lib/files/paths.js';
+import { isFile, relativePath } from '../../lib/files/paths.js';
 import type { Attachment, Attempt, TestError } from '../../lib/results/attempt.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import { type TestRef, testId } from '../../lib/results/test-ref.js';
@@ -80,15 +81,29 @@ export function describeAttempt(test: TestCase, result: TestResult, config: Full
 }
 
 export function describeError(
-  { message, value, stack, location, snippet }: PlaywrightError,
+  { message, value, stack, location: given, snippet }: PlaywrightError,
   config: FullConfig,
 ): TestError {
+  const isInPage = given !== undefined && /<anonymous>|\beval at |https?:[\\/]/.test(given.file);
+  const location = isInPage ? testLineIn(stack ?? '') : given;
   return {
     message: stripVTControlCharacters(message || value || 'Unknown error'),
     ...(stack && { stack: stripVTControlCharacters(stack) }),
     ...(location && { location: relativeLocation(location, config) }),
     ...(snippet && { snippet: stripVTControlCharacters(snippet) }),
   };
+}
+
+/** An error of `page.evaluate` has the page's frames before the test's own. */
+function testLineIn(stack: string): Location | undefined {
+  for (const text of stripVTControlCharacters(stack).split('\n')) {
+    const [, named, bare, line, column] = /^\s+at (?:async )?(?:[^/\\]*? \((.+)|(.+)):(\d+):(\d+)\)?$/.exec(text) ?? [];
+    const place = named ?? bare ?? '';
+    const file = place.startsWith('file://') ? fileURLToPath(place) : place;
+    if (path.isAbsolute(file) && !file.includes('node_modules') && isFile(file))
+      return { file, line: Number(line), column: Number(column) };
+  }
+  return undefined;
 }
 
 function describeAttachment({ name, contentType, path: file, body }: TestResult['attachments'][number]): Attachment {

@@ -7,12 +7,15 @@ import {
   FAMILY_WORDS,
   type Family,
   idOf,
+  isPageCode,
   suspectOf,
 } from '../../stress/suspect.js';
 import { heldIn, NO_TIMELINE, suspectsIn, type Timeline } from '../../stress/trace.js';
 import { failsOnItsOwn } from '../controls.js';
 import { failed, failureShareOf, type Method, type Proof } from '../log.js';
 import { parseMargin } from '../margin.js';
+import { runOnce } from '../runs.js';
+import { hurried } from '../signs.js';
 import type { Study, Treatment } from '../study.js';
 import { tryOut } from '../try-out.js';
 import { likeliestSuspect, missedByMs } from './leads.js';
@@ -21,6 +24,8 @@ import { type Screen, Screens } from './screens.js';
 /** Below this failure rate, a cure would take too many runs to tell from luck. */
 export const OFTEN = 0.25;
 const MAX_OLDER = 5;
+/** To hold a request turns off the browser's cache, and an event that is held arrives as a copy. Other holds only take time. */
+const WITH_SIDE_EFFECTS: Family[] = ['requests', 'rendering', 'messages', 'events'];
 
 export interface LatePlan {
   /** Default: all. */
@@ -49,7 +54,8 @@ export function* curingDelays(study: Study, { families = FAMILY_NAMES }: LatePla
     const late = [...FAMILIES[family]];
     if (!delayMs || suspectsIn(seen, late).length === 0) continue;
     const treatment = { ...lateTreatment({ family, late, delayMs, depth: 0 }, seen), cures: true };
-    if ((yield* tryOut(study, treatment)).is === 'proved') return;
+    const upshot = yield* tryOut(study, treatment);
+    if (upshot.is === 'proved') return yield* locate(study, upshot.proof);
   }
 }
 
@@ -72,10 +78,9 @@ export function* screenAll(
     else yield { kind: 'planned', families: [screen.family, ...families], extras };
     const upshot = yield* tryOut(study, treatmentOf(screen));
     const timeline = upshot.run?.trace ?? screens.seen;
+    if (upshot.is === 'proved') yield* locate(study, upshot.proof);
     if (upshot.is === 'cleared') {
-      const isWhole = screen.late[0] === 'request' && screen.depth === 0;
-      if (isWhole && heldIn(timeline).length === 0 && suspectsIn(timeline, screen.late).length > 0)
-        yield { kind: 'unrouted' };
+      if (screen.late[0] === 'request' && screen.depth === 0) yield* noteEscaped(timeline);
       screens.passed(screen, timeline);
     } else if (upshot.is === 'addsUp' || upshot.is === 'unproved') {
       // What the failure cut off has not been tried yet.
@@ -97,8 +102,7 @@ export function lateTreatment({ family, late, delayMs, isLikely }: Screen, seen:
     parts: late,
     needsOnePart: true,
     setupOf: (parts, ms = delayMs) => ({ stress: { condition: 'race', delayMs: ms, late: parts } }),
-    // To hold a request, Kiln has to intercept it, and that alone turns off the browser's cache.
-    placeboOf: (parts) => ({ stress: family === 'requests' ? { ...WATCHED, late: parts } : WATCHED }),
+    placeboOf: (parts) => ({ stress: WITH_SIDE_EFFECTS.includes(family) ? { ...WATCHED, late: parts } : WATCHED }),
     nameOf: ([first = '', ...more]) => {
       const suspect = more.length === 0 && suspectOf(first);
       return `with a delay of ${delayMs} ms on ${suspect ? describeSuspect(suspect) : `its ${FAMILY_WORDS[family]}`}`;
@@ -107,4 +111,21 @@ export function lateTreatment({ family, late, delayMs, isLikely }: Screen, seen:
     likeliestIn: ({ trace }) => trace && likeliestSuspect(trace),
     missedByMs: ({ trace }) => trace && missedByMs(trace),
   };
+}
+
+/** For a run in which every request was to be late. */
+function* noteEscaped(timeline: Timeline): Method {
+  const isAll = heldIn(timeline).length === 0;
+  const escaped = isAll ? suspectsIn(timeline, ['request']) : timeline.moments.filter(({ escaped }) => escaped);
+  if (escaped.length > 0) yield { kind: 'escaped', requests: escaped.map(({ name }) => name), isAll };
+}
+
+/** A search knows a page's code as it was served. One more run finds the user's own line behind it. */
+function* locate(study: Study, proof: Proof): Method {
+  const { label, parts, setup } = proof;
+  const suspect = suspectOf(parts[0] ?? '');
+  if (!suspect || !isPageCode(suspect) || setup.stress?.condition !== 'race') return;
+  const locating = hurried(study.log, { ...setup, stress: { ...setup.stress, locates: true } });
+  const run = yield* runOnce(study, { phase: 'measure', side: 'treated', label, setup: locating });
+  yield { kind: 'located', proof, run };
 }

@@ -15,6 +15,7 @@ export function raceLines(race: Race, { colors }: Terminal): string[] {
   return [
     `${race.older ? 'An older race, which does not block. ' : ''}${colors.bold(oneLine(race.summary))}`,
     ...quoted('Late:  ', late),
+    ...quoted('From:  ', late.caller ?? {}),
     ...quoted('Failed:', failed),
     colors.dim(oneLine(failed.message).slice(0, 300)),
     colors.dim(

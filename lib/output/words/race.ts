@@ -1,4 +1,4 @@
-import { type FoundRace, failedLineOf } from '../../races/found-race.js';
+import { type FoundRace, failedLineOf, shownSuspectOf } from '../../races/found-race.js';
 import { failureOf } from '../../results/attempt.js';
 import { firstLine } from '../../results/error-signature.js';
 import type { Place, Race } from '../../results/race-result.js';
@@ -14,7 +14,8 @@ export function describeRace(
   { advice, reproduce }: Pick<Race, 'advice' | 'reproduce'>,
   quote: (at: { file: string; line: number }) => string | undefined,
 ): Race {
-  const { kind, name, marginMs, delayMs, cures, delayed, undelayed } = found;
+  const { marginMs, delayMs, cures, delayed, undelayed } = found;
+  const [{ kind, name }, [line, caller]] = [shownSuspectOf(found), found.lines];
   const { message } = failureOf(found.failing.attempt);
   const quoted = (at: { file: string; line: number } | undefined): Place => {
     const source = at && quote(at);
@@ -25,7 +26,7 @@ export function describeRace(
   return {
     kind,
     summary: summaryOf(found),
-    late: { name, ...lateAt },
+    late: { name, ...lateAt, ...line, ...(caller && { caller }) },
     failed: { message: firstLine(message), ...quoted(failedLineOf(found)) },
     marginMs,
     delayMs,
@@ -46,7 +47,7 @@ function summaryOf(found: FoundRace): string {
   const cause =
     kind === 'afterAction' || kind === 'beforeRead' || kind === 'insideAction'
       ? `the test pauses for ${ms} ms ${where[kind]} ${name}`
-      : `${describeSuspect(found)} comes ${ms} ms late`;
+      : `${describeSuspect(shownSuspectOf(found))} comes ${ms} ms late`;
   return cures
     ? `It failed ${undelayed.failures} of ${undelayed.runs} runs as it is, and passes when ${cause}.`
     : `It fails when ${cause}.`;
@@ -62,7 +63,8 @@ function around(found: FoundRace, { steps, moments }: Timeline): Timeline {
   };
   const isShown = ({ kind, lateMs }: Moment): boolean => lateMs > 0 || familyOf(kind) !== 'test';
   const others = moments.filter((moment) => !own.includes(moment));
-  const shown = [own, others].flatMap((some) => nearest(some.filter(isShown), SHOWN_MOMENTS));
+  const named = own.map((moment) => ({ ...moment, ...shownSuspectOf(found) }));
+  const shown = [named, others].flatMap((some) => nearest(some.filter(isShown), SHOWN_MOMENTS));
   const byTime = (a: { atMs: number }, b: { atMs: number }): number => a.atMs - b.atMs;
   return { steps: nearest(steps, SHOWN_STEPS).sort(byTime), moments: shown.sort(byTime) };
 }

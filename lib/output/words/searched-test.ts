@@ -7,11 +7,15 @@ import { duration, plural, USED_UP } from '../../results/words.js';
 import { describeSuspect, FAMILY_WORDS, type Family, suspectOf } from '../../stress/suspect.js';
 import { MARGIN_ANNOTATION } from '../../stress/trace.js';
 
+const SHOWN_REQUESTS = 3;
+
 const OBSTACLES: Record<Obstacle, string> = {
   fakeClock: '`page.clock` controls the timers and frames',
   script: "it fails whenever Kiln's script is in its pages",
   interception: 'it fails whenever its requests are intercepted, which also turns the cache off',
-  unrouted: 'its requests go past every route, as those that a service worker answers do',
+  copies: 'it fails whenever an event reaches its page as a copy, even on time',
+  escaped: 'all went past every route, as files do that a service worker or a cache has',
+  someEscaped: 'some went past every route, as files do that a service worker or a cache has',
 };
 
 /** The others are told as what was not reached, or what adds up. */
@@ -40,7 +44,7 @@ export function describeSearch(
     undelayed: search?.undelayed ?? { runs: 0, failures: 0 },
     races,
     tried: search?.tried ?? [],
-    unreached: [...(search?.unreached ?? [])].map(([family, obstacle]) => ({ family, reason: OBSTACLES[obstacle] })),
+    unreached: search ? unreachedOf(search) : [],
     ...(search?.excused.length && { excused: search.excused }),
     ...(unfinished && { unfinished }),
     durationMs: Math.round(runs.reduce((total, { durationMs }) => total + durationMs, 0)),
@@ -68,6 +72,7 @@ function summaryOf(search: SearchVerdict): string {
   return {
     hasRaces: `It has ${plural(search.races.length, 'race')}.`,
     usedUp: USED_UP,
+    leftOverData: `The check at ${search.leftOverCheck} had to wait for an answer in the first run, and later passed without it, so the delayed runs may have passed on data that the first one saved. Give each run data of its own, such as a unique value.`,
     failsAtTimes: `${alone}${search.isFinished ? ', and no delay explains it' : ''}.`,
     alwaysFails: `${alone}, and no delay cures it.`,
     skipped: 'It is skipped.',
@@ -79,16 +84,26 @@ function summaryOf(search: SearchVerdict): string {
   }[search.reason];
 }
 
-function whatHeld({ tried, unreached, addsUp, excused, marginMs }: SearchVerdict): string {
-  const reached = tried.map(({ family }) => family).filter((family) => family !== 'requests' || !unreached.has(family));
-  const nothing =
-    marginMs === 0 ? 'Its margin is 0, so nothing was made late.' : 'It has nothing that can be made late.';
+function unreachedOf({ unreached, escaped }: SearchVerdict): RaceTest['unreached'] {
+  const more = escaped.length > SHOWN_REQUESTS ? ` and ${escaped.length - SHOWN_REQUESTS} more` : '';
+  const names = ` (${escaped.slice(0, SHOWN_REQUESTS).join(', ')}${more})`;
+  return [...unreached].map(([family, obstacle]) => ({
+    family,
+    reason: OBSTACLES[obstacle] + (obstacle === 'escaped' || obstacle === 'someEscaped' ? names : ''),
+  }));
+}
+
+function whatHeld(search: SearchVerdict): string {
+  const { tried, unreached, addsUp, excused, marginMs, watched } = search;
+  const isReached = (family: Family): boolean =>
+    [undefined, 'someEscaped', 'fakeClock'].includes(unreached.get(family));
+  const reached = tried.map(({ family }) => family).filter(isReached);
+  const nothing = marginMs === 0 ? 'Its margin is 0, so nothing was made late.' : 'Kiln could make nothing of it late.';
   return [
     reached.length > 0 ? `It held with its ${list(reached)} up to ${marginMs} ms late.` : nothing,
     ...(addsUp.length > 0 ? [`It fails when the delays of its ${list(addsUp)} add up.`] : []),
-    ...[...unreached].map(
-      ([family, obstacle]) => `Not reached: ${FAMILY_WORDS[family]}, because ${OBSTACLES[obstacle]}.`,
-    ),
+    ...unreachedOf(search).map(({ family, reason }) => `Not reached: ${FAMILY_WORDS[family]}, because ${reason}.`),
+    ...(watched?.trace?.callsServer ? ["The server's own work was not delayed."] : []),
     ...excused.flatMap(({ because }) => EXCUSES[because] ?? []),
   ].join(' ');
 }

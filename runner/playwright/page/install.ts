@@ -19,6 +19,9 @@ interface PageScript {
 /** Sets a document up once. In one that outlives an attempt, a later call only changes the plan. */
 export function installInPage(binding: string, plan: PagePlan, { lineOf, gateOf, parts }: PageScript): void {
   const MAX_OCCURRENCES = 3;
+  const MAX_CALLERS = 12;
+  /** zone.js and RxJS can put twenty frames between a timer and the page's own line. */
+  const STACK_DEPTH = 40;
   const QUIET_MS = 1000;
   const BATCH_MS = 20;
   const key = Symbol.for(binding);
@@ -27,7 +30,8 @@ export function installInPage(binding: string, plan: PagePlan, { lineOf, gateOf,
 
   const { now } = Date;
   const setTimer = window.setTimeout.bind(window);
-  const counts = new Map<string, { count: number; at: number }>();
+  const { addEventListener } = EventTarget.prototype;
+  const chains = new Map<string, { count: number; at: number; turnsLeft: Map<string, number> }>();
   const kindsSeen = new Set<RaceKind>();
   const listeners: [type: string, listener: (event: Event) => void][] = [];
   const unsent: Sighting[] = [];
@@ -39,7 +43,7 @@ export function installInPage(binding: string, plan: PagePlan, { lineOf, gateOf,
   Object.defineProperty(window, key, {
     value: (next: PagePlan): void => {
       current = next;
-      counts.clear();
+      chains.clear();
       kindsSeen.clear();
     },
   });
@@ -52,32 +56,44 @@ export function installInPage(binding: string, plan: PagePlan, { lineOf, gateOf,
   };
   const attach = (): void => {
     for (const [type, listener] of listeners)
-      window.addEventListener(type, listener, { capture: true, passive: false });
+      addEventListener.call(window, type, listener, { capture: true, passive: false });
   };
 
   const kit: PageKit = {
     callSite: () => {
-      const places = String(new Error().stack).match(/(\b(https?|file|blob):\S*|):\d+:\d+(?=\)?$)/gm) ?? [];
+      const { stackTraceLimit } = Error;
+      Reflect.set(Error, 'stackTraceLimit', STACK_DEPTH);
+      const stack = String(new Error().stack);
+      Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+      const places = stack.match(/(\b(https?|file|blob):\S*|):\d+:\d+(?=\)?$)/gm) ?? [];
       const place = places.slice(2).find((each) => !/^[^?]*\/(zone|polyfills)[^/]*$/.test(each)) ?? places[2] ?? ':0:0';
       const [, url = '', position] = /^(.*):(\d+:\d+)$/.exec(place) ?? [];
       const [, path] = /^(?:https?|file):\/\/[^/]*([^?#]*)/.exec(url) ?? [];
       // Ids and queries differ from run to run, and may be secret.
       const file = path?.replace(/(?<=\/)(\d+|(?=[\w-]*\d)[\w-]{8,})(?=\/|$)/g, '*') ?? '<script>';
-      return `${file.slice(-200)}:${position}`;
+      return { name: `${file.slice(-200)}:${position}`, stack };
     },
-    occurs: (kind, base, detail) => {
-      const last = counts.get(`${kind}:${base}`);
-      const count = last && now() - last.at < QUIET_MS + current.delayMs ? last.count + 1 : 1;
-      counts.set(`${kind}:${base}`, { count, at: now() });
-      if (count > MAX_OCCURRENCES) return undefined;
-      const name = count > 1 ? `${base} #${count}` : base;
+    occurs: (kind, where, detail) => {
+      const { name: base, stack } = typeof where === 'string' ? { name: where, stack: '' } : where;
+      const last = chains.get(`${kind}:${base}`);
+      const goesOn = last && now() - last.at < QUIET_MS + current.delayMs;
+      const chain = goesOn ? last : { count: 0, at: 0, turnsLeft: new Map<string, number>() };
+      chains.set(`${kind}:${base}`, Object.assign(chain, { at: now() }));
+      // A function that calls itself is one caller, however deep it has got.
+      const caller = [...new Set(stack.split('\n'))].join();
+      const forNewCaller = chain.turnsLeft.size < MAX_CALLERS ? MAX_OCCURRENCES : 0;
+      const turns = chain.count < MAX_OCCURRENCES ? 1 : (chain.turnsLeft.get(caller) ?? forNewCaller);
+      if (turns === 0) return undefined;
+      chain.turnsLeft.set(caller, turns - 1);
+      const name = ++chain.count > 1 ? `${base} #${chain.count}` : base;
       const isLate = current.late.includes(kind) || current.late.includes(`${kind}:${name}`);
-      return { kind, name, detail, lateMs: isLate ? current.delayMs : 0 };
+      const lateMs = isLate ? current.delayMs : 0;
+      return { kind, name, detail, lateMs, isPlacebo: isLate && lateMs === 0, ...(current.locates && { stack }) };
     },
     tell: async (occurrence, pressedAt) => {
       unsent.push({ ...occurrence, at: now(), pressedAt });
       // The test may end before a batch goes, and the first of a kind decides whether its family is tried.
-      const isUrgent = occurrence.lateMs > 0 || !kindsSeen.has(occurrence.kind);
+      const isUrgent = occurrence.lateMs > 0 || current.locates || !kindsSeen.has(occurrence.kind);
       kindsSeen.add(occurrence.kind);
       if (isUrgent) return send();
       return unsent.length === 1 && setTimer(send, BATCH_MS);
@@ -85,10 +101,30 @@ export function installInPage(binding: string, plan: PagePlan, { lineOf, gateOf,
     listen: (types, listener) => {
       for (const type of types) listeners.push([type, (event) => event.isTrusted && listener(event)]);
     },
-    raiserOf: (event) => {
+    listenTo: (target, type, listener) => addEventListener.call(target, type, listener, true),
+    divert: (occurrence, event, holds) => {
       const { target } = event;
+      // One that has been stopped may never reach a listener again.
       const copy: Event = Reflect.construct(event.constructor, [event.type, event]);
-      return () => void target?.dispatchEvent(copy);
+      const raise = (): void => void target?.dispatchEvent(copy);
+      const isHeld = holds(raise);
+      if (isHeld || occurrence?.isPlacebo) event.stopImmediatePropagation();
+      if (!isHeld && occurrence?.isPlacebo) raise();
+      return isHeld;
+    },
+    wrap: (prototype, name, around, part = 'value') => {
+      const native: unknown = Object.getOwnPropertyDescriptor(prototype, name)?.[part];
+      if (typeof native !== 'function') return;
+      const standIn = new Proxy(native, {
+        apply: (_, self, args) => around(self, () => Reflect.apply(native, self, args), args),
+      });
+      Object.defineProperty(prototype, name, { [part]: standIn });
+    },
+    wrapClass: (name, construct) => {
+      const native = Reflect.get(window, name);
+      if (typeof native !== 'function') return;
+      native.prototype.constructor = new Proxy(native, { construct });
+      Reflect.set(window, name, native.prototype.constructor);
     },
     describe: (target) => {
       if (!(target instanceof Element)) return 'the page';
@@ -105,7 +141,7 @@ export function installInPage(binding: string, plan: PagePlan, { lineOf, gateOf,
   };
 
   // What the test does next starts new chains.
-  kit.listen(['pointerdown', 'keydown', 'input'], () => counts.clear());
+  kit.listen(['pointerdown', 'keydown', 'input'], () => chains.clear());
   const queues = { newLine: () => lineOf(kit), gate: gateOf(kit) };
   for (const part of parts) part(kit, queues);
   attach();

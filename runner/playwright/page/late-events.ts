@@ -10,6 +10,8 @@ export function lateEvents(kit: PageKit, { newLine, gate }: Queues): void {
     line.holdsEvent(kit.occurs('event', `${event.type} event`), event),
   );
 
+  // zone.js puts promises of its own in their place.
+  const NativePromise = Promise;
   const raisedAgain = new WeakSet<Promise<unknown>>();
   kit.listen(['unhandledrejection', 'rejectionhandled'], (event) => {
     if (!(event instanceof PromiseRejectionEvent) || raisedAgain.has(event.promise)) return;
@@ -20,7 +22,7 @@ export function lateEvents(kit: PageKit, { newLine, gate }: Queues): void {
       return;
     }
     // The browser reports it as `pageerror` only once, so the later one has to be a new rejection.
-    const raise = (): void => void raisedAgain.add(Promise.reject(reason));
+    const raise = (): void => void raisedAgain.add(NativePromise.reject(reason));
     if (!line.holds(kit.occurs('event', 'unhandled rejection'), raise, promise)) return;
     event.preventDefault();
     event.stopImmediatePropagation();

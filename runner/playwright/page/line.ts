@@ -38,11 +38,7 @@ export function waitingLineOf(kit: PageKit): WaitingLine {
       if (!isDraining) drain();
       return true;
     },
-    holdsEvent: (occurrence, event) => {
-      const isHeld = line.holds(occurrence, kit.raiserOf(event), event.target);
-      if (isHeld) event.stopImmediatePropagation();
-      return isHeld;
-    },
+    holdsEvent: (occurrence, event) => kit.divert(occurrence, event, (raise) => line.holds(occurrence, raise)),
     hurry: () => {
       if (!waiting.some(({ dueAt }) => dueAt > 0)) return;
       for (const task of waiting) task.dueAt = 0;

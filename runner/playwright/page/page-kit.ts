@@ -6,6 +6,7 @@ import type { RaceKind, Suspect } from '../../../lib/stress/suspect.js';
 export interface PagePlan {
   delayMs: number;
   late: string[];
+  locates?: boolean;
 }
 
 /** What a page tells the worker. Times are those of `Date.now()`. */
@@ -15,22 +16,47 @@ export interface Sighting extends Suspect {
   lateMs: number;
   /** For a frame that is held: when the pointer last went down. */
   pressedAt?: number;
+  /** Of its call site, if the plan asks for it. */
+  stack?: string;
+}
+
+export interface CallSite {
+  /** The served script's path, line and column. */
+  name: string;
+  stack: string;
 }
 
 /** A suspect as it comes due, with the delay that the plan has for it. */
-export type Occurrence = Omit<Sighting, 'at' | 'pressedAt'>;
+export type Occurrence = Omit<Sighting, 'at' | 'pressedAt'> & {
+  /** The plan has it late by no time, which is the placebo of a delay. */
+  isPlacebo?: boolean;
+};
 
 export interface PageKit {
   /** The line of the page's code that called the caller of this. */
-  callSite(): string;
-  /** Counts one more of these. Nothing from the fourth on, so that a chain or a loop cannot multiply a delay. */
-  occurs(kind: RaceKind, name: string, detail?: string): Occurrence | undefined;
+  callSite(): CallSite;
+  /**
+   * Counts one more of these. Nothing from the fourth on, so that a chain or a loop cannot multiply a delay. A helper that
+   * is then called from somewhere new gets three more.
+   */
+  occurs(kind: RaceKind, where: string | CallSite, detail?: string): Occurrence | undefined;
   /** Resolves when the worker has stopped the clock for as long as it will. */
   tell(occurrence: Occurrence, pressedAt?: number): Promise<unknown>;
   /** Hears the browser's own events before the page does. */
   listen(types: string[], listener: (event: Event) => void): void;
-  /** A function that dispatches a copy of this event. One that has been stopped may never reach a listener again. */
-  raiserOf(event: Event): () => void;
+  /** The same for the events of one object. It goes past zone.js and its like, which would run the page's code for them. */
+  listenTo(target: EventTarget, type: string, listener: (event: Event) => void): void;
+  /** Stops an event if `holds` takes the function that dispatches a copy of it. A placebo's copy is dispatched at once. */
+  divert(occurrence: Occurrence | undefined, event: Event, holds: (raise: () => void) => boolean): boolean;
+  /** Stands in for a method, a getter or a setter of a prototype, which still looks the same to the page. */
+  wrap<Self extends object>(
+    prototype: Self,
+    name: string,
+    around: (self: Self, proceed: () => unknown, args: unknown[]) => unknown,
+    part?: 'value' | 'get' | 'set',
+  ): void;
+  /** The same for a class of the window, if this browser has it. */
+  wrapClass(name: string, construct: ProxyHandler<new (...args: unknown[]) => object>['construct']): void;
   describe(target: EventTarget | null): string;
   /** `page.clock` has taken over the timers and frames, and drives itself by the real ones. */
   hasFakeClock(): boolean;

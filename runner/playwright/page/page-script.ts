@@ -1,4 +1,6 @@
+import { askBeforeRequests } from './ask-before-requests.js';
 import { installInPage } from './install.js';
+import { lateAnimations } from './late-animations.js';
 import { lateAutofocus } from './late-autofocus.js';
 import { lateEvents } from './late-events.js';
 import { lateMessages } from './late-messages.js';
@@ -10,7 +12,12 @@ import { renderingGateOf } from './rendering-gate.js';
 
 /** The text of the script for a page. It tells the worker what it sees by calling the global `binding`. */
 export function pageScript(binding: string, plan: PagePlan): string {
-  const parts = [lateTimers, lateRendering, lateAutofocus, lateMessages, lateEvents].join();
+  const parts = [lateTimers, lateRendering, lateAnimations, lateAutofocus, lateMessages, lateEvents].join();
   const code = `{ lineOf: ${waitingLineOf}, gateOf: ${renderingGateOf}, parts: [${parts}] }`;
   return `(${installInPage})(${JSON.stringify(binding)}, ${JSON.stringify(plan)}, ${code})`;
+}
+
+/** The text of the script for a page whose requests are held. */
+export function requestScript(binding: string): string {
+  return `(${askBeforeRequests})(${JSON.stringify(binding)})`;
 }

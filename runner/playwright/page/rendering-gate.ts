@@ -9,8 +9,8 @@ export interface RenderingGate {
   cancel(id: number): void;
   /** For each frame callback, as it comes due. */
   onFrame(listener: () => void): void;
-  /** An animation starts with its first frame, so it stands still until the gate opens. */
-  freeze(animation: Animation): void;
+  /** False if the gate is open now, and then `listener` is not called. */
+  onceOpen(listener: () => void): boolean;
 }
 
 /**
@@ -25,7 +25,7 @@ export function renderingGateOf(kit: PageKit): RenderingGate {
   /** Late callbacks of the next frame, by id. */
   const asked = new Map<number, Occurrence>();
   const listeners: (() => void)[] = [];
-  const frozen = new Map<Animation, number>();
+  const onOpen: (() => void)[] = [];
   const gate = { isClosed: false, isFrameUnderway: false, pressedAt: 0 };
 
   const beginFrame = (): void => {
@@ -42,8 +42,7 @@ export function renderingGateOf(kit: PageKit): RenderingGate {
     const open = (): void => {
       if (isOver) return;
       [isOver, gate.isClosed] = [true, false];
-      for (const [animation, rate] of frozen) if (animation.playbackRate === 0) animation.playbackRate = rate;
-      frozen.clear();
+      for (const listener of onOpen.splice(0)) listener();
       for (const _ of waiting) request(runNext);
     };
     gate.isClosed = true;
@@ -74,16 +73,6 @@ export function renderingGateOf(kit: PageKit): RenderingGate {
     if (occurrence?.lateMs) asked.set(id, occurrence);
     return id;
   };
-  const freeze = (animation: Animation): void => {
-    if (!gate.isClosed || frozen.has(animation)) return;
-    frozen.set(animation, animation.playbackRate);
-    animation.playbackRate = 0;
-  };
-  const holdsEvent = (occurrence: Occurrence | undefined, event: Event): boolean => {
-    const isHeld = holds(occurrence, kit.raiserOf(event));
-    if (isHeld) event.stopImmediatePropagation();
-    return isHeld;
-  };
 
   // Chromium delivers these at the start of a frame, and the rest of that frame follows at once.
   kit.listen(['pointermove', 'wheel'], beginFrame);
@@ -91,9 +80,9 @@ export function renderingGateOf(kit: PageKit): RenderingGate {
 
   return {
     holds,
-    holdsEvent,
+    holdsEvent: (occurrence, event) => kit.divert(occurrence, event, (raise) => holds(occurrence, raise)),
     inNextFrame,
-    freeze,
+    onceOpen: (listener) => gate.isClosed && onOpen.push(listener) > 0,
     onFrame: (listener) => void listeners.push(listener),
     cancel: (id) => {
       waiting = waiting.filter((each) => each.id === undefined || each.id !== id);

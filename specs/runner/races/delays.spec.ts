@@ -152,3 +152,90 @@ test('a slow network uses up no timeout of the config, but does break a shorter 
   const options = { cwd: project.cwd, files: ['a.spec.ts'], delay: ['GET /a'], delayMs: 3000, repeatEach: 1 };
   expect((await api.reproduce(options)).tests).toMatchObject([{ runs: 1, failures: 0 }, { failures: 1 }]);
 });
+
+test('an answer is late however it comes', async () => {
+  const times = await runLate(
+    ['request', 'message', 'timer'],
+    `const times = {};
+    const time = async (name, start) => {
+      const began = Date.now();
+      await page.evaluate('new Promise(' + start + ')');
+      times[name] = Date.now() - began;
+    };
+    await time('port', (done) => {
+      const { port1, port2 } = new MessageChannel();
+      port1.onmessage = () => done();
+      new Worker(URL.createObjectURL(new Blob(['onmessage = (e) => e.ports[0].postMessage(1)']))).postMessage(0, [port2]);
+    });
+    await page.evaluate(async () => {
+      window.sleep = () => new Promise((done) => setTimeout(done));
+      for (let n = 0; n < 3; n++) await sleep();
+    });
+    await time('fourth use of a helper', (done) => sleep().then(done));
+
+    const server = require('http').createServer(({ url }, response) => response
+      .writeHead(200, { 'content-type': url === '/sw.js' ? 'text/javascript' : 'text/html' })
+      .end(url === '/sw.js' ? 'onactivate = () => clients.claim(); onfetch = (e) => e.respondWith(new Response("mock"));' : ''));
+    await new Promise((done) => server.listen(0, '127.0.0.1', done).unref());
+    await context.unrouteAll();
+    await page.routeWebSocket(/chat/, (socket) => socket.send('hello'));
+    await page.goto('http://127.0.0.1:' + server.address().port);
+    await time('after unrouteAll', (done) => fetch('/a').then(() => done()));
+    await time('routed socket', (done) => { new WebSocket('ws://' + location.host + '/chat').onmessage = () => done(); });
+    await page.evaluate(() => new Promise((done) => {
+      navigator.serviceWorker.oncontrollerchange = () => done();
+      navigator.serviceWorker.register('/sw.js');
+    }));
+    await time('fetch from a service worker', (done) => fetch('/b').then(() => done()));
+    await time('XHR from a service worker', (done) => {
+      const request = Object.assign(new XMLHttpRequest(), { onload: () => done() });
+      request.open('GET', '/c');
+      request.send();
+    });
+    note('seen', times);`,
+  );
+  expect(Object.keys(times)).toHaveLength(6);
+  expect(Object.keys(times).filter((name) => times[name] < DELAY_MS - 10)).toEqual([]);
+});
+
+test('a page sees no sign of a hold but the time', async () => {
+  await runLate(
+    PAGE_KINDS,
+    `// zone.js copies what a loop over an observer finds.
+    expect(await page.evaluate(() => {
+      const names = [];
+      for (const name in new IntersectionObserver(() => {})) names.push(name);
+      return names;
+    })).toContain('observe');
+    expect(await page.evaluate(() => {
+      const [ended, turned] = [1, 2].map(() => document.body.animate({ opacity: 0 }, 60_000));
+      return new Promise((done) => requestAnimationFrame(() => {
+        ended.finish();
+        turned.reverse();
+        turned.ready.then(() => done([ended.playState, turned.playbackRate]));
+      }));
+    })).toEqual(['finished', -1]);
+
+    const server = require('http').createServer().on('upgrade', ({ headers }, socket) => {
+      const key = require('crypto').createHash('sha1').update(headers['sec-websocket-key'] + '258EAFA5-E914-47DA-95CA-C5AB0DC85B11');
+      const head = ['HTTP/1.1 101 OK', 'Upgrade: websocket', 'Connection: Upgrade', 'Sec-WebSocket-Accept: ' + key.digest('base64')];
+      socket.on('error', () => {}).write(head.join('\\r\\n') + '\\r\\n\\r\\n');
+      // A message, and then the frame that closes.
+      socket.end(Buffer.from([0x81, 1, 97, 0x88, 0]));
+    });
+    server.on('request', (_, response) => response.end());
+    await new Promise((done) => server.listen(0, '127.0.0.1', done).unref());
+    await context.unrouteAll();
+    await page.goto('http://127.0.0.1:' + server.address().port);
+    expect(await page.evaluate(() => new Promise((done) => {
+      const [socket, states] = [new WebSocket('ws://' + location.host), []];
+      socket.onmessage = () => states.push(socket.readyState);
+      socket.onclose = () => done([...states, socket.readyState]);
+    }))).toEqual([1, 3]);`,
+  );
+});
+
+test("an error inside `page.evaluate` is at the test's line", async () => {
+  const { errors } = await reproduceLate(['timer'], `await page.evaluate(() => { throw new Error('in the page'); });`);
+  expect(errors).toMatchObject([{ location: { file: 'a.spec.ts', line: 4 } }]);
+});

@@ -16,6 +16,9 @@ import { throttle } from './slow-cpu.js';
 import { StressedAttempt } from './stressed-attempt.js';
 import { onAttempt } from './worker-events.js';
 
+/** No test has this pattern, so no `unroute` of a test's removes it. */
+const EVERY_URL = /(?:kiln)?/;
+
 export function hookStress(currentGroup: () => GroupParams | undefined): void {
   const addListener = fieldOf(playwrightCore(), '_instrumentation', 'addListener');
   const contexts = new StressedContexts();
@@ -93,6 +96,8 @@ class StressedContexts {
     context.on('page', (page) => void this.#throttle(page));
     context.on('request', (request) => this.#underway?.requests?.begin(request));
     context.on('requestfinished', (request) => this.#underway?.requests?.end(request));
+    context.on('response', (response) => this.watched?.locator?.scripts.note(response));
+    this.#keepRouted(context);
     const { newPage } = context;
     context.newPage = async (): Promise<Page> => {
       const page = await newPage.call(context);
@@ -103,14 +108,36 @@ class StressedContexts {
     await this.#align(context);
   }
 
+  /** Nothing unless the attempt has requests late. */
+  get #routedRequests(): StressedAttempt['requests'] {
+    const { stress, requests } = this.#underway ?? {};
+    return stress?.condition !== 'race' || touches(stress.late, 'requests') ? requests : undefined;
+  }
+
+  /** A test that removes its own routes removes Kiln's with them. */
+  #keepRouted(context: BrowserContext): void {
+    const { unrouteAll } = context;
+    context.unrouteAll = async (options): Promise<void> => {
+      const done = unrouteAll.call(context, options);
+      if (this.#contexts.get(context)?.routed) {
+        await done;
+        await unseen(context, () => context.route(EVERY_URL, passOn)).catch(() => {});
+      }
+      return done;
+    };
+  }
+
   async #align(context: BrowserContext): Promise<void> {
     const state = this.#contexts.get(context);
-    const stress = this.#underway?.stress;
-    const routed = stress?.condition === 'race' ? touches(stress.late, 'requests') : stress?.condition === 'network';
+    const routed = this.#routedRequests !== undefined;
     const changes = state !== undefined && state.routed !== routed;
     if (state) state.routed = routed;
     await Promise.allSettled([
-      changes && unseen<unknown>(context, () => (routed ? context.route(/./, passOn) : context.unroute(/./, passOn))),
+      changes &&
+        unseen<unknown>(context, () =>
+          routed ? context.route(EVERY_URL, passOn) : context.unroute(EVERY_URL, passOn),
+        ),
+      routed && this.#pages.askBeforeRequests(context, () => this.#routedRequests),
       this.#pages.align(context),
       ...context.pages().map((page) => this.#throttle(page)),
     ]);

@@ -5,6 +5,7 @@ import type { Exposure } from '../../channels/worker-channel.js';
 import type { ServerCall } from './delays/calls.js';
 import { Impatience } from './delays/impatience.js';
 import { LateRequests } from './delays/late-requests.js';
+import { LateRoutedSockets } from './delays/late-routed-sockets.js';
 import { LateTest } from './delays/late-test.js';
 import type { StoppedClock } from './delays/stopped-clock.js';
 import { WatchedAttempt } from './delays/watched-attempt.js';
@@ -20,6 +21,7 @@ export class StressedAttempt {
   readonly requests: LateRequests | undefined;
   applied = false;
   readonly #test: LateTest | undefined;
+  readonly #sockets: LateRoutedSockets | undefined;
   readonly #impatience: Impatience | undefined;
 
   /** Without a clock to stop, nothing is made late: its delay would count against the test. */
@@ -32,29 +34,35 @@ export class StressedAttempt {
     this.watched = new WatchedAttempt(info, stress, clock);
     this.#test = new LateTest(this.watched);
     this.requests = new LateRequests(this.watched);
+    this.#sockets = new LateRoutedSockets(this.watched);
     if (stress.patienceMs) this.#impatience = new Impatience(this.watched, clock, stress.patienceMs);
     this.applied = stress.condition === 'race';
   }
 
   async around(call: ServerCall, send: ServerCall['send']): Promise<unknown> {
-    const { requests } = this;
-    if (!requests || !this.#test) return send();
+    const { requests, watched } = this;
+    if (!requests || !watched || !this.#test) return send();
+    watched.callsServer ||= call.method === 'APIRequestContext.fetch' && call.origin !== undefined;
+    const turn = this.#sockets?.turnOf(call) ?? watched.locator?.turnOf(call);
+    if (turn) await turn;
     const requestOf = ROUTE_ANSWER.test(call.method) && fieldOf(call.target, 'request');
     if (typeof requestOf === 'function') {
       const request: Request = requestOf.call(call.target);
       this.applied = true;
       await requests.hold(request);
     }
-    return this.#test.around(call, (change) =>
-      requests.during(call, send({ ...change, extraMs: this.watched?.extraMs })),
+    const sent = this.#test.around(call, (change) =>
+      requests.during(call, send({ ...change, extraMs: watched.extraMs })),
     );
+    // Its context may outlive the test, and then no call follows the last step.
+    return watched.locator ? sent.finally(() => watched.locator?.turnOf(call)) : sent;
   }
 
   end(): Exposure {
     this.allowance?.end();
     this.#impatience?.end();
-    const stress =
-      this.applied && this.stress ? { ...this.stress, patienceMs: undefined, keepsWorker: undefined } : undefined;
+    const unsaid = { patienceMs: undefined, keepsWorker: undefined, locates: undefined };
+    const stress = this.applied && this.stress ? { ...this.stress, ...unsaid } : undefined;
     return { stress, trace: this.watched?.end() };
   }
 }

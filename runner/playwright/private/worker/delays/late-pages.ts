@@ -1,11 +1,13 @@
 import type { BrowserContext } from '@playwright/test';
 import { fieldOf } from '../../../../../lib/field-of.js';
 import type { Sighting } from '../../../page/page-kit.js';
-import { pageScript } from '../../../page/page-script.js';
+import { pageScript, requestScript } from '../../../page/page-script.js';
 import { type ServerCall, unseen } from './calls.js';
+import type { LateRequests } from './late-requests.js';
 import type { WatchedAttempt } from './watched-attempt.js';
 
 const BINDING = '__kilnSaw';
+const REQUEST_BINDING = '__kilnAsks';
 /** Playwright lets the browser draw before or during these, so whatever was due in a frame has happened. */
 const NEEDS_FRAME =
   /\.(click|dblclick|tap|hover|check|uncheck|dragAndDrop|drop|scrollIntoViewIfNeeded|waitForElementState|screenshot|expectScreenshot|mouseMove|mouseWheel)$/;
@@ -15,6 +17,7 @@ export class LatePages {
   #attempt: WatchedAttempt | undefined;
   /** The script that each context's new documents get last. */
   readonly #scripts = new WeakMap<BrowserContext, string>();
+  readonly #asking = new WeakSet<BrowserContext>();
   /** Calls that are waiting for a frame, with the times they began. */
   readonly #drawing = new Map<ServerCall, number>();
   #heldFrames = new AbortController();
@@ -28,14 +31,33 @@ export class LatePages {
     const stress = this.#attempt?.stress.condition === 'race' ? this.#attempt.stress : undefined;
     const before = this.#scripts.get(context);
     if (!before && (!stress || stress.barePages)) return;
-    const script = pageScript(BINDING, { delayMs: stress?.delayMs ?? 0, late: stress?.late ?? [] });
+    const script = pageScript(BINDING, {
+      delayMs: stress?.delayMs ?? 0,
+      late: stress?.late ?? [],
+      locates: stress?.locates,
+    });
     this.#scripts.set(context, script);
-    const frames = context.pages().flatMap((page) => page.frames());
-    const hear = (_: unknown, text: string, hasFakeClock: boolean): Promise<void> => this.#hear(text, hasFakeClock);
+    const hear = (_: unknown, text: string, hasFakeClock: boolean): Promise<void> =>
+      this.#hear(context, text, hasFakeClock);
     await Promise.all([
       before ?? unseen(context, () => context.exposeBinding(BINDING, hear)),
       before === script || unseen(context, () => context.addInitScript(script)),
-      ...frames.map((frame) => unseen(frame, () => frame.evaluate(script)).catch(() => {})),
+      runInOpenPages(context, script),
+    ]);
+  }
+
+  /** Has a context's pages ask before each request that a service worker may answer. */
+  async askBeforeRequests(context: BrowserContext, requests: () => LateRequests | undefined): Promise<void> {
+    const stress = this.#attempt?.stress;
+    if (this.#asking.has(context) || (stress?.condition === 'race' && stress.barePages)) return;
+    this.#asking.add(context);
+    const script = requestScript(REQUEST_BINDING);
+    const hear = (_: unknown, method: string, url: string, type: string): unknown =>
+      requests()?.holdAtStart(method, url, type);
+    await Promise.all([
+      unseen(context, () => context.exposeBinding(REQUEST_BINDING, hear)),
+      unseen(context, () => context.addInitScript(script)),
+      runInOpenPages(context, script),
     ]);
   }
 
@@ -49,13 +71,14 @@ export class LatePages {
     return sent.finally(() => this.#drawing.delete(call));
   }
 
-  async #hear(text: string, hasFakeClock: boolean): Promise<void> {
+  async #hear(context: BrowserContext, text: string, hasFakeClock: boolean): Promise<void> {
     const attempt = this.#attempt;
     if (!attempt) return;
     attempt.hasFakeClock ||= hasFakeClock;
     const sightings: Sighting[] = JSON.parse(text);
-    const holds = sightings.map(({ kind, name, detail, at, lateMs, pressedAt }) => {
+    const holds = sightings.map(({ kind, name, detail, at, lateMs, pressedAt, stack }) => {
       const moment = attempt.note({ kind, name }, detail, at);
+      if (stack) attempt.locator?.locate(moment, stack, context);
       if (lateMs === 0) return undefined;
       if (pressedAt === undefined) return attempt.hold(moment);
       // A click needs no frame once the pointer is down, so what it causes can be late.
@@ -64,4 +87,9 @@ export class LatePages {
     });
     await Promise.all(holds);
   }
+}
+
+function runInOpenPages(context: BrowserContext, script: string): Promise<unknown> {
+  const frames = context.pages().flatMap((page) => page.frames());
+  return Promise.allSettled(frames.map((frame) => unseen(frame, () => frame.evaluate(script))));
 }

@@ -15,7 +15,11 @@ export class LateRequests {
   readonly #names = new RequestNames();
   readonly #moments = new WeakMap<Request, Moment>();
   readonly #addresses = new Map<string, { step: number; inARow: number; atMs: number }>();
-  readonly #byUrl = new Map<string, { type?: string; passedOn: Moment[] }>();
+  readonly #byUrl = new Map<string, { type?: string; passedOn: Moment[]; wasHeldAtStart?: boolean }>();
+  /** By method and URL, those that a page has asked to start and the browser has yet to tell of. */
+  readonly #asked = new Map<string, Moment[]>();
+  /** Those that have come to where Kiln can hold them. */
+  readonly #reached = new WeakSet<Moment>();
   /** The frames and pages that the test is navigating. */
   readonly #navigating = new Set<unknown>();
 
@@ -31,23 +35,49 @@ export class LateRequests {
 
   begin(request: Request): void {
     if (!/^https?:/.test(request.url())) return;
-    const name = this.#names.add(request.method(), request.url());
     // A browser fetches a module with CORS, and a classic script without.
     const isModule = request.resourceType() === 'script' && 'origin' in request.headers();
     const detail = this.#isAwaited(request) ? AWAITED_DOCUMENT : isModule ? MODULE : request.resourceType();
-    const moment = this.#attempt.note({ kind: 'request', name }, detail);
+    const asked = request.serviceWorker() ? undefined : this.#asked.get(`${request.method()} ${request.url()}`);
+    const moment = asked?.shift() ?? this.#note(request.method(), request.url(), detail);
     this.#moments.set(request, moment);
     this.#noteType(request, moment);
   }
 
+  /** The browser tells of every request, routed or not, so this is where one that should have waited shows. */
   end(request: Request): void {
     const moment = this.#moments.get(request);
-    if (moment) moment.endMs = this.#attempt.timeOf();
+    if (!moment) return;
+    moment.endMs = this.#attempt.timeOf();
+    const ways = [moment, ...(this.#byUrl.get(request.url())?.passedOn ?? [])];
+    const couldWait = request.redirectedFrom() !== null || ways.some((each) => this.#reached.has(each));
+    if (!couldWait && moment.detail !== AWAITED_DOCUMENT && this.#attempt.isLate(moment)) moment.escaped = true;
   }
 
+  /** For a request that a route has answered or let through. None waits twice. */
   async hold(request: Request): Promise<void> {
     const moment = this.#moments.get(request);
-    if (!moment || moment.detail === AWAITED_DOCUMENT || !this.#attempt.isLate(moment)) return;
+    if (!moment || this.#reached.has(moment)) return;
+    this.#reached.add(moment);
+    if (!(request.serviceWorker() && this.#byUrl.get(request.url())?.wasHeldAtStart)) await this.#hold(moment);
+  }
+
+  /** For a request that a page is about to start, and that a service worker may answer. */
+  async holdAtStart(method: string, url: string, type: string): Promise<void> {
+    if (!/^https?:/.test(url)) return;
+    const moment = this.#note(method, url, type);
+    this.#asked.set(`${method} ${url}`, [...(this.#asked.get(`${method} ${url}`) ?? []), moment]);
+    this.#byUrl.set(url, { passedOn: [], ...this.#byUrl.get(url), wasHeldAtStart: this.#attempt.isLate(moment) });
+    this.#reached.add(moment);
+    await this.#hold(moment);
+  }
+
+  #note(method: string, url: string, detail: string): Moment {
+    return this.#attempt.note({ kind: 'request', name: this.#names.add(method, url) }, detail);
+  }
+
+  async #hold(moment: Moment): Promise<void> {
+    if (moment.detail === AWAITED_DOCUMENT || !this.#attempt.isLate(moment)) return;
     const address = moment.name.replace(/ #\d+$/, '');
     const step = this.#attempt.steps.length;
     const last = this.#addresses.get(address);

@@ -5,6 +5,7 @@ import { relativePath } from '../../../../../lib/files/paths.js';
 import { delayOf, longestDelayOf, type Stress } from '../../../../../lib/stress/stress.js';
 import type { Suspect } from '../../../../../lib/stress/suspect.js';
 import { MARGIN_ANNOTATION, type Moment, type TestStep, type Trace } from '../../../../../lib/stress/trace.js';
+import type { LineLocator } from '../places/line-locator.js';
 import type { StoppedClock } from './stopped-clock.js';
 
 const MAX_RECORDS = 3000;
@@ -18,6 +19,8 @@ export class WatchedAttempt {
   readonly steps: TestStep[] = [];
   readonly moments: Moment[] = [];
   hasFakeClock = false;
+  callsServer = false;
+  readonly locator: LineLocator | undefined;
   readonly #checks: Trace['checks'] = [];
   readonly #clock: StoppedClock;
   readonly #startedAt = Date.now();
@@ -29,6 +32,15 @@ export class WatchedAttempt {
     this.stress = stress;
     this.#clock = clock;
     this.#limitMs = clock.addedMs + MAX_DELAYS * longestDelayOf(stress);
+    if (stress.condition !== 'race' || !stress.locates) return;
+    // It brings a library, which few runs need.
+    const places: typeof import('../places/line-locator.js') = require('../places/line-locator.js');
+    this.locator = new places.LineLocator(this.#configDir, () => clock.stop(info));
+  }
+
+  get #configDir(): string {
+    const { configFile, rootDir } = this.info.config;
+    return configFile ? path.dirname(configFile) : rootDir;
   }
 
   /** On the trace's clock, for a time of `Date.now()`. */
@@ -58,8 +70,7 @@ export class WatchedAttempt {
 
   /** From the config's folder. */
   nameOf({ file, line }: { file: string; line: number }): string {
-    const { configFile, rootDir } = this.info.config;
-    return `${relativePath(configFile ? path.dirname(configFile) : rootDir, file)}:${line}`;
+    return `${relativePath(this.#configDir, file)}:${line}`;
   }
 
   note(suspect: Suspect, detail?: string, at?: number): Moment {
@@ -85,8 +96,8 @@ export class WatchedAttempt {
   end(): Trace {
     this.#ended.abort();
     const margin = this.info.annotations.findLast(({ type }) => type === MARGIN_ANNOTATION);
-    const { steps, moments, hasFakeClock } = this;
-    const seen = { steps, moments, checks: this.#checks, hasFakeClock };
+    const { steps, moments, hasFakeClock, callsServer } = this;
+    const seen = { steps, moments, checks: this.#checks, hasFakeClock, callsServer };
     return { ...seen, ...(margin && { margin: String(margin.description ?? '') }) };
   }
 }

@@ -1,0 +1,76 @@
+/// <reference lib="dom" />
+
+/**
+ * No route sees a request that a service worker answers, as MSW does. So a page that has one asks the global `binding`
+ * before each `fetch` and `XMLHttpRequest`, and starts it when that has resolved.
+ */
+export function askBeforeRequests(binding: string): void {
+  const key = Symbol.for(binding);
+  if (key in window) return;
+  Object.defineProperty(window, key, {});
+  const NativePromise = Promise;
+
+  const hasServiceWorker = (): boolean => {
+    try {
+      return Boolean(navigator.serviceWorker.controller);
+    } catch {
+      return false;
+    }
+  };
+  const ask = async (method: string, url: string, type: string): Promise<void> => {
+    try {
+      await Reflect.get(window, binding)(method, url.replace(/#.*/, ''), type);
+    } catch {
+      // The page is closing.
+    }
+  };
+
+  const { fetch } = window;
+  const fetchLater = async (...args: Parameters<typeof fetch>): Promise<Response> => {
+    const request = new Request(...args);
+    const { signal, keepalive, method, url } = request;
+    // One that is kept alive is meant to outlive its page, which would not get to send it.
+    if (!keepalive && !signal.aborted)
+      await new NativePromise((resolve) => {
+        signal.addEventListener('abort', resolve);
+        void ask(method, url, 'fetch').then(resolve);
+      });
+    return fetch(request);
+  };
+  window.fetch = new Proxy(fetch, {
+    apply: (native, self, args) => Reflect.apply(hasServiceWorker() ? fetchLater : native, self, args),
+  });
+
+  const opened = new WeakMap<XMLHttpRequest, { method: string; url: string; sendNow?(): void }>();
+  const { prototype } = XMLHttpRequest;
+  for (const name of ['open', 'abort'] as const)
+    Reflect.set(
+      prototype,
+      name,
+      new Proxy(prototype[name], {
+        apply: (native, request: XMLHttpRequest, args) => {
+          // Both end a request that is underway, so it has to be.
+          opened.get(request)?.sendNow?.();
+          opened.delete(request);
+          Reflect.apply(native, request, args);
+          const [method, url, isAsync] = args;
+          if (name === 'open' && (args.length < 3 || isAsync))
+            opened.set(request, { method: String(method).toUpperCase(), url: new URL(url, document.baseURI).href });
+        },
+      }),
+    );
+  prototype.send = new Proxy(prototype.send, {
+    apply: (native, request: XMLHttpRequest, args) => {
+      const state = opened.get(request);
+      state?.sendNow?.();
+      if (!state || state.sendNow || !hasServiceWorker()) return Reflect.apply(native, request, args);
+      let isSent = false;
+      state.sendNow = (): void => {
+        if (isSent) return;
+        isSent = true;
+        Reflect.apply(native, request, args);
+      };
+      return void ask(state.method, state.url, 'xhr').then(state.sendNow);
+    },
+  });
+}

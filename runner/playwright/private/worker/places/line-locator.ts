@@ -1,0 +1,88 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { BrowserContext } from '@playwright/test';
+import { gitIn } from '../../../../../lib/processes/git.js';
+import { framesOf } from '../../../../../lib/source-maps/frames.js';
+import { findSourceFile } from '../../../../../lib/source-maps/source-file.js';
+import type { Origin } from '../../../../../lib/source-maps/source-map.js';
+import type { Moment, SourceLine } from '../../../../../lib/stress/trace.js';
+import type { ServerCall } from '../delays/calls.js';
+import { PageScripts } from './page-scripts.js';
+
+/** For one stack. The test waits meanwhile, and its timeouts stand still. */
+const LIMIT_MS = 30_000;
+const LONGEST_LINE = 300;
+
+/** Finds the user's own lines behind what the pages of one attempt do. */
+export class LineLocator {
+  readonly scripts = new PageScripts();
+  readonly #configDir: string;
+  readonly #stopClock: () => () => void;
+  readonly #byStack = new Map<string, Promise<SourceLine[]>>();
+  readonly #pending = new Set<Promise<unknown>>();
+  #files: Promise<string[]> | undefined;
+
+  /** `stopClock` returns the function that lets it go on. */
+  constructor(configDir: string, stopClock: () => () => void) {
+    this.#configDir = configDir;
+    this.#stopClock = stopClock;
+  }
+
+  /** Gives the moment its `lines`, in a while. */
+  locate(moment: Moment, stack: string, context: BrowserContext): void {
+    const lines = this.#byStack.get(stack) ?? this.#inTime(this.#linesOf(stack, context));
+    this.#byStack.set(stack, lines);
+    void lines.then((found) => found.length > 0 && Object.assign(moment, { lines: found }));
+  }
+
+  /** What a call has to wait for, so that no page is gone before its scripts have been read. */
+  turnOf({ origin, method }: ServerCall): Promise<unknown> | undefined {
+    return this.#pending.size > 0 && (origin || method.endsWith('.close')) ? Promise.all(this.#pending) : undefined;
+  }
+
+  #inTime(lines: Promise<SourceLine[]>): Promise<SourceLine[]> {
+    const goOn = this.#stopClock();
+    const done = Promise.race([lines.catch(() => []), sleep(LIMIT_MS, [], { ref: false })]).finally(() => {
+      this.#pending.delete(done);
+      goOn();
+    });
+    this.#pending.add(done);
+    return done;
+  }
+
+  /** Those of files on disk if there are any, since a bundler's or a vendor's own code may be anywhere. */
+  async #linesOf(stack: string, context: BrowserContext): Promise<SourceLine[]> {
+    const [onDisk, elsewhere] = [new Map<string, SourceLine>(), new Map<string, SourceLine>()];
+    for (const frame of framesOf(stack)) {
+      const origin = await this.scripts.originOf(frame, context);
+      if (!origin || origin.isDependency) continue;
+      const found = findSourceFile(origin, await this.#filesFor(origin), (file) => this.#read(file));
+      const { file, text } = found ?? { file: origin.path, text: origin.text };
+      const line = { file, line: origin.line, source: text?.slice(0, LONGEST_LINE) };
+      if (found || origin.isMapped) (found ? onDisk : elsewhere).set(`${file}:${origin.line}`, line);
+      if (onDisk.size === 2) break;
+    }
+    return [...(onDisk.size > 0 ? onDisk : elsewhere).values()].slice(0, 2);
+  }
+
+  /** Every file of the repository that has its name, and wherever an end of its path leads from the config's folder. */
+  async #filesFor(origin: Origin): Promise<string[]> {
+    const git = gitIn(this.#configDir, process.env, LIMIT_MS);
+    this.#files ??= git('ls-files', '-co', '--exclude-standard', '-z', '--', ':/').then(
+      (all) => all?.split('\0') ?? [],
+    );
+    const parts = origin.path.split('/');
+    const namesakes = (await this.#files).filter((file) => `/${file}`.endsWith(`/${parts.at(-1)}`));
+    const ends = parts.map((_, at) => parts.slice(at).join('/'));
+    return [...namesakes, ...ends].filter((file) => !file.includes('node_modules/') && !/[^.]\/\.\.\//.test(file));
+  }
+
+  #read(file: string): string | undefined {
+    try {
+      return readFileSync(path.join(this.#configDir, file), 'utf8');
+    } catch {
+      return undefined;
+    }
+  }
+}

@@ -1,0 +1,83 @@
+import type { TraceMap } from '@jridgewell/trace-mapping';
+import type { BrowserContext, Response } from '@playwright/test';
+import type { Frame } from '../../../../../lib/source-maps/frames.js';
+import {
+  inlineMapOf,
+  MAX_MAP_BYTES,
+  mapAddressIn,
+  mapAddressOfModule,
+  mappedOriginOf,
+  type Origin,
+  originIn,
+  parseMap,
+} from '../../../../../lib/source-maps/source-map.js';
+import { unseen } from '../delays/calls.js';
+
+const TIMEOUT_MS = 10_000;
+
+interface Script {
+  text?: string;
+  map?: TraceMap;
+}
+
+/** The scripts of one attempt's pages, and their source maps. Whatever cannot be had costs only its own mapping. */
+export class PageScripts {
+  readonly #responses = new Map<string, Response>();
+  readonly #texts = new Map<string, Promise<string | undefined>>();
+  readonly #scripts = new Map<string, Promise<Script>>();
+
+  note(response: Response): void {
+    const isCode = ['script', 'document'].includes(response.request().resourceType());
+    if (isCode && response.ok()) this.#responses.set(response.url(), response);
+  }
+
+  async originOf(frame: Frame, context: BrowserContext): Promise<Origin | undefined> {
+    const script = this.#scripts.get(frame.url) ?? this.#load(frame.url, context);
+    this.#scripts.set(frame.url, script);
+    const { text, map } = await script;
+    return map ? mappedOriginOf(map, frame) : originIn(frame.url, frame.line, text);
+  }
+
+  async #load(url: string, context: BrowserContext): Promise<Script> {
+    if (!/^https?:/.test(url)) return { map: await this.#mapOfModule(url, context) };
+    const response = this.#responses.get(url);
+    const text = await this.#textOf(url, context);
+    if (response?.request().resourceType() === 'document') return { text };
+    const address = response?.headers().sourcemap ?? response?.headers()['x-sourcemap'] ?? mapAddressIn(text ?? '');
+    if (!address) return { text };
+    const inline = inlineMapOf(address);
+    if (inline !== undefined) return { text, map: parseMap(inline, url) };
+    const linked = URL.canParse(address, url) ? new URL(address, url) : undefined;
+    if (linked?.origin !== new URL(url).origin) return { text };
+    return { text, map: parseMap((await download(linked.href, context)) ?? '', linked.href) };
+  }
+
+  async #mapOfModule(url: string, context: BrowserContext): Promise<TraceMap | undefined> {
+    for (const bundleUrl of this.#responses.keys()) {
+      const address = mapAddressOfModule((await this.#textOf(bundleUrl, context)) ?? '', url);
+      if (address) return parseMap(inlineMapOf(address) ?? '', bundleUrl);
+    }
+    return undefined;
+  }
+
+  /** As the page got it, while the browser still has that. A document is not asked for again, since that may change things. */
+  #textOf(url: string, context: BrowserContext): Promise<string | undefined> {
+    const response = this.#responses.get(url);
+    const isScript = response ? response.request().resourceType() === 'script' : /\.[cm]?[jt]sx?(\?|$)/.test(url);
+    const again = async (): Promise<string | undefined> => (isScript ? download(url, context) : undefined);
+    const text = this.#texts.get(url) ?? (response ? unseen(response, () => response.text()).catch(again) : again());
+    this.#texts.set(url, text);
+    return text;
+  }
+}
+
+/** With the context's cookies and certificates. A redirect is not followed, as it could lead to another host. */
+function download(url: string, { request }: BrowserContext): Promise<string | undefined> {
+  const get = async (): Promise<string | undefined> => {
+    const options = { timeout: TIMEOUT_MS, maxRedirects: 0 };
+    const size = Number((await request.head(url, options)).headers()['content-length']);
+    const response = size > MAX_MAP_BYTES ? undefined : await request.get(url, options);
+    return response?.ok() ? response.text() : undefined;
+  };
+  return unseen(request, get).catch(() => undefined);
+}
