@@ -27,9 +27,15 @@ export interface Division {
   shard?: Shard;
   /** For tests that a change reaches only through what they import. */
   indirectShare?: number;
+  /** For a check: every unit gets this many runs instead. */
+  runsOfEach?: number;
+  /** Repeat indexes below this are taken. */
+  firstIndex?: number;
 }
 
-export function partOf(claim: Claim, unit: Unit, { shard, indirectShare = DEFAULT_INDIRECT_SHARE }: Division): Claim {
+export function partOf(claim: Claim, unit: Unit, division: Division): Claim {
+  const { shard, indirectShare = DEFAULT_INDIRECT_SHARE, runsOfEach } = division;
+  if (runsOfEach !== undefined) return { ...claim, runs: runsOfEach };
   const runs = isIndirect(unit) ? Math.ceil(claim.runs * indirectShare - 1e-9) : claim.runs;
   const { current = 1, total = 1 } = shard ?? {};
   return { ...claim, runs: Math.ceil((runs - current + 1) / total) || 0 };

@@ -41,9 +41,7 @@ export class Ledger {
   constructor(units: Unit[], claim: Claim, division: Division = {}) {
     this.claim = claim;
     this.division = division;
-    this.accounts = units.map(
-      (unit) => new UnitAccount(unit, partOf(claim, unit, division), this.#pace, division.shard),
-    );
+    this.accounts = units.map((unit) => new UnitAccount(unit, partOf(claim, unit, division), this.#pace, division));
     for (const account of this.accounts) {
       this.#accountOfUnit.set(account.unit, account);
       for (const member of account.members) this.#byTestId.set(member.test.id, { account, member });
@@ -52,6 +50,11 @@ export class Ledger {
 
   get running(): Batch[] {
     return [...this.#open.keys()];
+  }
+
+  /** Above every repeat index that it has given out. */
+  get nextIndex(): number {
+    return this.accounts.reduce((most, { nextIndex }) => Math.max(most, nextIndex), this.division.firstIndex ?? 0);
   }
 
   isReplaying(suspect: WarmFailure): boolean {

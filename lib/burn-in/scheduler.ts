@@ -1,7 +1,7 @@
 import { freshRunsNeeded, isIndirect, MAX_ROUNDS } from './claim.js';
 import { canShareBatch, canStart, isExclusive, workersFor } from './concurrency.js';
 import type { Ledger, Order } from './ledger.js';
-import type { Batch } from './plan.js';
+import type { Batch, Unit } from './plan.js';
 import type { UnitAccount } from './unit-account.js';
 
 export interface Capacity {
@@ -44,6 +44,17 @@ export function isFollowed({ rounds }: Batch, ledger: Ledger, lanes: number): bo
     if (forOtherLanes < 0) return true;
   }
   return false;
+}
+
+/** An order's first turns, with about this many attempts. A replay cannot be cut. */
+export function cutTo(order: Order, attempts: number): Order {
+  let left = attempts;
+  const fits = ({ tests }: Unit): boolean => {
+    left -= tests.length;
+    return left + tests.length > 0;
+  };
+  const rounds = order.rounds.map((units) => units.filter(fits)).filter((units) => units.length > 0);
+  return order.replay ? order : { rounds };
 }
 
 function nextReplay(ledger: Ledger): Order | undefined {

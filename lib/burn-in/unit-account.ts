@@ -2,6 +2,7 @@ import type { BurnInTest, Claim } from '../results/burn-in-result.js';
 import type { Shard } from '../results/shard.js';
 import type { ListedTest } from '../results/suite-result.js';
 import { refOf } from '../results/test-ref.js';
+import type { Division } from './claim.js';
 import { Evidence, type Tally, type WarmFailure } from './evidence.js';
 import type { Unit } from './plan.js';
 import { ratesOf } from './rates.js';
@@ -34,13 +35,15 @@ export class UnitAccount {
   /** A reused worker of its failed outside any test. */
   spoiltWorker = false;
   readonly #shard: Shard;
+  readonly #firstIndex: number;
   readonly #pace: TimeSpent;
   readonly #unusedIndexes: number[] = [];
   #nextIndex = 0;
   #nextSpareIndex: number;
 
-  constructor(unit: Unit, claim: Claim, pace: TimeSpent, shard: Shard = { current: 1, total: 1 }) {
-    this.#shard = shard;
+  constructor(unit: Unit, claim: Claim, pace: TimeSpent, { shard, firstIndex = 0 }: Division) {
+    this.#shard = shard ?? { current: 1, total: 1 };
+    this.#firstIndex = firstIndex;
     this.#pace = pace;
     this.unit = unit;
     this.claim = claim;
@@ -109,7 +112,12 @@ export class UnitAccount {
     const unused = replay ? undefined : this.#unusedIndexes.shift();
     if (unused !== undefined) return unused;
     const own = !replay && this.#nextIndex < this.claim.runs ? this.#nextIndex++ : this.#nextSpareIndex++;
-    return own * this.#shard.total + this.#shard.current - 1;
+    return this.#firstIndex + own * this.#shard.total + this.#shard.current - 1;
+  }
+
+  /** Above all that it has taken. */
+  get nextIndex(): number {
+    return this.#firstIndex + this.#nextSpareIndex * this.#shard.total;
   }
 
   returnIndex(index: number): void {

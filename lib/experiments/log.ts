@@ -17,6 +17,8 @@ export interface Setup {
   beside?: Step[];
   env?: Record<string, string>;
   stress?: Stress;
+  /** It is the first to run on a new stage. */
+  isCold?: boolean;
 }
 
 /** The states of docs/races.md, "Method". */

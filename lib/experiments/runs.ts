@@ -22,7 +22,7 @@ export function* runOnce({ log, purpose }: Study, { inNewWorker, inCleanWorker, 
   yield {
     ...wanted,
     setup: keepsWorker && isTreated && setup.stress ? { ...setup, stress: { ...setup.stress, keepsWorker } } : setup,
-    isOnNewStage: wanted.isOnNewStage || isStageSpoiled(log),
+    isOnNewStage: wanted.isOnNewStage || setup.isCold || isStageSpoiled(log),
     maxDepth: inNewWorker ? 0 : Math.min(MAX_ROUNDS, ...depthsThatFail) - 1,
     mayShareWorker: purpose === 'search' && failures.length === 0 && !inNewWorker,
     mayFollowFailure: keepsWorker && !inCleanWorker && (!isTreated || hasPassedAfterFailure),

@@ -111,7 +111,7 @@ export function contentsOfSuite(tests: SuiteTest[], env: Environment): Contents 
 export function contentsOfBurnIn(tests: BurnInTest[], env: Environment): Contents {
   const rows = tests.flatMap((test): [TestRef, RecordRow][] => {
     const { verdict, runs, failures, failureGroups } = test;
-    if (runs === 0 || test.unexplainedFailures > 0 || test.repeatable === false) return [];
+    if (runs === 0 || test.unexplainedFailures > 0 || test.repeatable === false || test.cause) return [];
     const result = verdict === 'flaky' ? 'flaky' : verdict === 'broken' ? 'failed' : 'passed';
     const row: RecordRow = [test.id, test.line, test.titlePath, result, runs, failures, test.meanDurationMs * runs];
     if (failureGroups[0]) row.push(0, signatureOf(failureGroups[0].error, env));

@@ -27,6 +27,11 @@ export interface BurnInTest extends TestRef {
   freshFailureRate?: { low: number; high: number };
   /** It passed until it had used something up, and failed every run from then on. So it is `inconclusive`. */
   repeatable?: false;
+  /**
+   * Its failures are shown to be no flake of its own. `coldStart`: only the first test on a new server has them.
+   * `besideItself`: only with a copy of it running. `endsSetUp`: other tests fail once it has run.
+   */
+  cause?: 'coldStart' | 'besideItself' | 'endsSetUp';
   /** It fails at the same point in every reused worker, so it was judged in fresh workers alone. */
   carriesState: boolean;
   /** The runs in the order they ended: `.` for a pass, `F` for a failure. */

@@ -12,6 +12,7 @@ export type Cause =
   | 'race'
   | 'cpu'
   | 'environment'
+  | 'coldStart'
   | 'random'
   | 'broken'
   | 'notReproduced'

@@ -1,6 +1,7 @@
 import type { Counts } from '../statistics/counts.js';
 import { describeStress, type Stress } from '../stress/stress.js';
 import { oneLine } from '../text/escape.js';
+import type { BurnInTest } from './burn-in-result.js';
 import type { RaceVerdict } from './race-result.js';
 import type { TestRef } from './test-ref.js';
 
@@ -75,3 +76,17 @@ export const RACE_VERDICT_WORDS: Record<RaceVerdict, string> = {
 
 export const USED_UP =
   'It passes until it has used something up, and then always fails, so it cannot be repeated. Give each run data of its own, such as a unique name, or clean up after it.';
+
+const CAUSE_NOTES: Record<NonNullable<BurnInTest['cause']>, string> = {
+  coldStart:
+    'It fails as the first test on a new server, and not after that. Have the server warm up before its `webServer.url` answers, or test a build in place of a development server.',
+  besideItself:
+    'It fails only beside a copy of itself, as repeats run. Give each run its own account, file or port, give the test a `lock`, or use --workers 1.',
+  endsSetUp:
+    'Other tests fail once it has run, until set-up runs again, as after logging out. Give it a session or data of its own.',
+};
+
+/** Why its failures are no flake, if that is known. */
+export function causeNote({ cause, repeatable }: BurnInTest): string | undefined {
+  return cause ? CAUSE_NOTES[cause] : repeatable === false ? USED_UP : undefined;
+}

@@ -64,7 +64,13 @@ function mergeBurnIns(delivered: Delivered<BurnInResult>[], callState: CallState
     const [runs, failures] = [sum((test) => test.runs), sum((test) => test.failures)];
     const [freshRuns, freshFailures] = [sum((test) => test.freshRuns), sum((test) => test.freshFailures)];
     const isUsedUp = parts.some((test) => test.repeatable === false) && parts.every((test) => test.verdict !== 'flaky');
-    const failing = isUsedUp ? 'inconclusive' : failures === runs ? 'broken' : 'flaky';
+    // A cause holds for the test only if it explains every shard's failures.
+    const [cause, ...otherCauses] = new Set(
+      parts.filter((test) => test.cause ?? test.failures > 0).map((test) => test.cause),
+    );
+    const sharedCause = otherCauses.length === 0 ? cause : undefined;
+    const failing =
+      isUsedUp || sharedCause === 'besideItself' ? 'inconclusive' : failures === runs ? 'broken' : 'flaky';
     return {
       ...(parts.find((test) => test.races?.length) ?? parts.find((test) => test.failures > 0) ?? all[0].test),
       ...searchOf(parts),
@@ -78,6 +84,7 @@ function mergeBurnIns(delivered: Delivered<BurnInResult>[], callState: CallState
         discountedFailures: sum((test) => test.discountedFailures ?? 0),
       }),
       repeatable: isUsedUp ? false : undefined,
+      cause: sharedCause,
       ...ratesOf({ runs, failures, freshRuns, freshFailures }, claim),
       carriesState: parts.some((test) => test.carriesState),
       strip: parts.map((test) => test.strip).join(''),

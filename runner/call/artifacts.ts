@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { mkdtemp, readdir, rm, rmdir, stat } from 'node:fs/promises';
+import { mkdir, mkdtemp, readdir, rename, rm, rmdir, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import type { LimitFunction } from 'p-limit' with { 'resolution-mode': 'import' };
@@ -15,6 +15,7 @@ export class Artifacts {
   readonly folder: string;
   readonly #release: () => Promise<void>;
   readonly #limit: LimitFunction;
+  readonly #ofFailures = new Set<string>();
   readonly #removals = new Set<Promise<unknown>>();
 
   static async create(configDir: string): Promise<Artifacts> {
@@ -35,6 +36,27 @@ export class Artifacts {
   /** At once, since traces of thousands of passes would fill a disk before the end. */
   discard(attempt: Attempt): void {
     for (const entry of this.#entriesOf(attempt)) this.#remove(path.join(this.folder, entry));
+  }
+
+  noteFailure(attempt: Attempt): void {
+    for (const entry of this.#entriesOf(attempt)) this.#ofFailures.add(entry);
+  }
+
+  /** A new stage empties the folder, so the files of failures wait beside it meanwhile. */
+  async keepThrough<Value>(staging: () => Promise<Value>): Promise<Value> {
+    if (this.#ofFailures.size === 0) return staging();
+    const aside = `${this.folder}-aside`;
+    const move = async (from: string, to: string): Promise<void> => {
+      await mkdir(to, { recursive: true }).catch(() => {});
+      for (const entry of this.#ofFailures) await rename(path.join(from, entry), path.join(to, entry)).catch(() => {});
+    };
+    await move(this.folder, aside);
+    try {
+      return await staging();
+    } finally {
+      await move(aside, this.folder);
+      await rm(aside, { recursive: true, force: true }).catch(() => {});
+    }
   }
 
   /** Removes all but these attempts' files, and what burn-ins of more than a week ago have left. */

@@ -23,6 +23,7 @@ export class Call {
   readonly #force = new AbortController();
   readonly #cleanUps = new Set<() => void>();
   #onEvent: Controls['onEvent'];
+  #heldBack: RunError[] | undefined;
   #cutShort: CallState['cutShort'];
 
   constructor({ onEvent, signal, forceSignal }: Controls) {
@@ -69,10 +70,22 @@ export class Call {
 
   /** Said once, however many workers meet it. */
   addError(error: RunError): void {
+    if (this.#heldBack?.push(error)) return;
     const key = JSON.stringify([error.message.split('\n\nFailed worker ran ')[0], error.location]);
     if (this.#errors.has(key) || this.#errors.size >= MAX_ERRORS) return;
     this.#errors.set(key, error);
     this.emit({ type: 'error', error });
+  }
+
+  /** The errors that come during this work are not the call's, unless the caller adds them. */
+  async holdingErrors<Value>(work: () => Promise<Value>): Promise<{ value: Value; errors: RunError[] }> {
+    const errors: RunError[] = [];
+    this.#heldBack = errors;
+    try {
+      return { value: await work(), errors };
+    } finally {
+      this.#heldBack = undefined;
+    }
   }
 
   readonly addNotice = (message: string): void => {

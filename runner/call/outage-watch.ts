@@ -33,6 +33,10 @@ export class OutageWatch {
     this.#baseURLs = baseURLs;
   }
 
+  get hasServers(): boolean {
+    return this.#servers.length > 0;
+  }
+
   /** For when the servers have started. */
   arm(): void {
     this.#upAtStart = Promise.all(this.#servers.map(async (url) => ((await isDown(url)) ? [] : [url]))).then((up) =>

@@ -5,6 +5,7 @@ import type { Retention } from '../../lib/history/store.js';
 import { KilnError, messageOf } from '../../lib/kiln-error.js';
 import type { FailureGroup } from '../../lib/results/attempt.js';
 import { type Attempt, isFailure } from '../../lib/results/attempt.js';
+import { firstLine } from '../../lib/results/error-signature.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import type { PackedRunBag } from '../../lib/testing/bags/run-bag.js';
 import { Artifacts } from '../call/artifacts.js';
@@ -98,8 +99,23 @@ export class Testbed {
 
   /** Tears down any stage, and sets up a new one. Nothing if no test can run on it. */
   async setUp({ startsLanes = true } = {}): Promise<Executor | undefined> {
-    const { plan, call } = this;
     await this.#tearDown();
+    return this.#artifacts.keepThrough(() => this.#stageAnew(startsLanes));
+  }
+
+  /** For a question that the call can do without. Some set-up works only once, so its failure is a notice. */
+  async setUpAgain(): Promise<Executor | undefined> {
+    const { call, units } = this;
+    await this.#tearDown();
+    const { value: executor, errors } = await call.holdingErrors(() => this.setUp());
+    this.units = units;
+    if (executor || call.isStopping) for (const error of errors) call.addError(error);
+    else if (errors[0]) call.addNotice(`Set-up could not be run again: ${firstLine(errors[0].message)}`);
+    return executor;
+  }
+
+  async #stageAnew(startsLanes: boolean): Promise<Executor | undefined> {
+    const { plan, call } = this;
     if (call.isStopping || call.hasErrors || !this.hasLanes) return undefined;
     const stage = new Stage(this.launch('stage', 1), call, this.outages, {
       begin: (tests) => this.expect(tests),
@@ -139,6 +155,7 @@ export class Testbed {
   async admits(attempt: Attempt, { staged } = { staged: true }): Promise<boolean> {
     if (!isFailure(attempt)) this.#artifacts.discard(attempt);
     else if (this.call.isStopping) return false;
+    else this.#artifacts.noteFailure(attempt);
     return !(await this.outages.check(attempt, { staged }));
   }
 

@@ -1,5 +1,6 @@
 // Every circumstance that a diagnosis tries. A search for races tries `lateThings` and `curingDelays` alone.
 import type { Circumstance } from '../study.js';
+import { coldStart } from './cold-start.js';
 import { slowCpu } from './cpu.js';
 import { otherEnvironment } from './environment.js';
 import { curingDelays, lateThingsButRequests } from './late-things.js';
@@ -9,6 +10,7 @@ import { afterEarlierTests, afterItsFile, afterLaterTests, withWhatItNeeds } fro
 
 /** Cheapest first, and a cause before any that could pass for it: a slow network or CPU also shows beside other tests. */
 export const THAT_MAY_FAIL_IT: Circumstance[] = [
+  coldStart,
   slowNetwork,
   lateThingsButRequests,
   slowCpu,

@@ -7,7 +7,7 @@ import type { Reportable } from '../../results/judged.js';
 import { bySmallestMargin, type Race, type RaceTest } from '../../results/race-result.js';
 import type { Outcome, SuiteTest } from '../../results/suite-result.js';
 import type { TestRef } from '../../results/test-ref.js';
-import { describeConditions, percent, plural, RACE_VERDICT_WORDS, USED_UP } from '../../results/words.js';
+import { causeNote, describeConditions, percent, plural, RACE_VERDICT_WORDS } from '../../results/words.js';
 import { CAUSE_WORDS } from '../terminal/diagnosis-summary.js';
 import { fixSentences } from '../terminal/fix-lines.js';
 
@@ -67,13 +67,11 @@ function ofBurnIn(test: BurnInTest): Finding {
     skipped: ['skip', 'Skipped'],
     flaky: ['failure', `Flaky: failed ${test.failures} of ${runs}`],
     broken: ['failure', `Broken: failed ${test.failures} of ${runs}`],
-    inconclusive: [
-      'unproved',
-      `Inconclusive after ${runs}${test.repeatable === false ? `. ${USED_UP.slice(0, -1)}` : ''}`,
-    ],
+    inconclusive: ['unproved', `Inconclusive after ${runs}`],
   } as const;
   const [kind, plain] = meanings[test.verdict];
-  const text = test.conditions ? `${plain}. ${describeConditions(test.conditions).slice(0, -1)}` : plain;
+  const notes = [causeNote(test), test.conditions && describeConditions(test.conditions)];
+  const text = [plain, ...notes.flatMap((note) => note?.slice(0, -1) ?? [])].join('. ');
   const race = test.races?.find(({ older }) => (older ? kind === 'pass' : true));
   return {
     test,

@@ -2,6 +2,7 @@ import type { FailureGroup } from '../../results/attempt.js';
 import type { BurnInResult, BurnInTest, Verdict } from '../../results/burn-in-result.js';
 import { bySmallestMargin } from '../../results/race-result.js';
 import {
+  causeNote,
   describeConditions,
   duration,
   listCounts,
@@ -70,12 +71,13 @@ export function strip(runs: string, width: number, { colors }: Terminal): string
 function failingTest(test: BurnInTest, result: BurnInResult, terminal: Terminal): string[] {
   const { colors } = terminal;
   const { low, high } = test.failureRate;
-  const label = test.verdict === 'flaky' ? colors.yellow(colors.bold('Flaky')) : colors.red(colors.bold('Broken'));
+  const word = test.cause === 'coldStart' ? 'Cold start' : 'Flaky';
+  const label = test.verdict === 'flaky' ? colors.yellow(colors.bold(word)) : colors.red(colors.bold('Broken'));
   const races = test.races?.flatMap((race) => ['', ...raceLines(race, terminal)]).slice(1) ?? [];
   if (test.races?.some(({ older }) => !older))
     return [`${label} ${colors.bold(testName(test))}`, ...indent([...races, ...stateNote(test)])];
   const rate =
-    test.verdict === 'flaky'
+    test.verdict === 'flaky' && !test.cause
       ? `: between ${percent(low, 'down')} and ${percent(high, 'up')} of the time, at ${percent(result.claim.confidence)} confidence`
       : '';
   const otherErrors = test.failureGroups.length - SHOWN_ERRORS;
@@ -115,7 +117,7 @@ export function failureGroup({ count, error, attempt }: FailureGroup, terminal: 
 
 function cleanTest(test: BurnInTest, result: BurnInResult, terminal: Terminal): string[] {
   if (test.runs === 0) return [`${testName(test)} ${terminal.colors.dim('never ran')}`];
-  if (test.repeatable === false)
+  if (causeNote(test))
     return [
       testName(test),
       ...indent([
@@ -144,7 +146,7 @@ function cleanTest(test: BurnInTest, result: BurnInResult, terminal: Terminal): 
 export function stateNote(test: BurnInTest): string[] {
   const { carriesState, quarantined, verdict, changed, conditions, raceSearch, discountedFailures = 0 } = test;
   return [
-    ...(test.repeatable === false ? [USED_UP] : []),
+    ...[causeNote(test) ?? []].flat(),
     ...(discountedFailures > 0 && !carriesState && test.failures === 0
       ? [
           `It failed ${plural(discountedFailures, 'time')} in reused workers, always where the state of another test had led.`,

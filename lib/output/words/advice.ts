@@ -26,6 +26,9 @@ export const ADVICE: Record<Cause | 'needs', string[]> = {
   ],
   // By the variable that matters: `ENVIRONMENT_ADVICE`.
   environment: [],
+  coldStart: [
+    'Have the server warm up before its webServer.url answers, or test a build in place of a development server.',
+  ],
   random: [
     'Look for random data, the clock, or a list with no fixed order. Seed the first, and use page.clock for the second.',
     'Add --trace to the command to keep a trace of the failure.',

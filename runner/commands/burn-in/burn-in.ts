@@ -1,11 +1,14 @@
 import type { Unit } from '../../../lib/burn-in/plan.js';
 import { reproduceCommand } from '../../../lib/burn-in/reproduce.js';
+import { lookAgain } from '../../../lib/burn-in/second-looks/look-again.js';
 import { contentsOfBurnIn } from '../../../lib/history/record.js';
 import { type BurnInResult, type BurnInTest, toBurnInResult } from '../../../lib/results/burn-in-result.js';
 import { planHash } from '../../../lib/results/shard.js';
 import type { ListedTest } from '../../../lib/results/suite-result.js';
+import { duration, plural } from '../../../lib/results/words.js';
 import type { PackedRunBag } from '../../../lib/testing/bags/run-bag.js';
 import { Call } from '../../call/call.js';
+import type { Executor } from '../../lanes/executor.js';
 import { CANNOT_DELAY } from '../../lanes/experiments/real-lab.js';
 import { Testbed } from '../../lanes/testbed.js';
 import { checkOptions } from '../../options/check-options.js';
@@ -18,6 +21,7 @@ import { burnInPlaywright } from './in-playwright.js';
 import { BURN_IN_OPTIONS, type BurnInOptions } from './options.js';
 import { type BurnInPlan, planBurnIn } from './plan-burn-in.js';
 import { RaceGate } from './race-gate.js';
+import { repeaterAfter } from './real-repeater.js';
 
 /**
  * Runs each selected test many times, with no retries, and says which can be trusted. Flaky tests never reject: see `ok`.
@@ -60,10 +64,11 @@ export async function burn(plan: BurnInPlan, bag: PackedRunBag): Promise<Burned>
   return { result, listed, planHash: listed.length > 0 || result.ok || result.doubts ? planHash(facts) : undefined };
 }
 
-/** Races first, where they are asked for, and then the repeats of what is left. */
+/** Races first, where they are asked for, then the repeats of what is left, and a second look at what those failed. */
 async function gatherVerdicts(plan: BurnInPlan, testbed: Testbed): Promise<BurnInTest[]> {
   const collector = new Collector(plan, testbed);
   const gate = new RaceGate(plan, testbed);
+  let revised: BurnInTest[] | undefined;
   await testbed.use(async () => {
     const executor = await testbed.setUp();
     collector.expect(testbed.units);
@@ -72,10 +77,26 @@ async function gatherVerdicts(plan: BurnInPlan, testbed: Testbed): Promise<BurnI
     if (gate.isNeeded) collector.startRepeats(await gate.search(executor));
     await feedLanes(collector, executor);
     collector.finish();
+    if (!executor.lacks.has('lanes')) revised = await takeSecondLooks(collector, executor, gate.nextIndex);
   });
   if (!testbed.hasLanes && (plan.races || gate.isNeeded)) testbed.call.fail({ message: CANNOT_DELAY });
   else if (!testbed.hasLanes) await burnInPlaywright(collector);
-  return gate.join(collector.ledger.results());
+  return gate.join(revised ?? collector.ledger.results());
+}
+
+async function takeSecondLooks(collector: Collector, executor: Executor, nextIndex: number): Promise<BurnInTest[]> {
+  const { ledger, result, testbed } = collector;
+  const repeater = repeaterAfter(collector, executor, Math.max(nextIndex, ledger.nextIndex));
+  const { tests, life } = await lookAgain(
+    repeater,
+    ledger.accounts.map(({ unit }) => unit),
+    result,
+  );
+  if (life)
+    testbed.call.addNotice(
+      `What set-up gives the tests, such as a session, lapsed twice: after about ${plural(life.attempts, 'run')} or ${duration(life.ms)}. So the repeats began anew, with set-up run again at half of that.`,
+    );
+  return tests;
 }
 
 function withCommands(tests: BurnInTest[], units: Unit[], { invocation, evidenceFlags }: BurnInPlan): BurnInTest[] {

@@ -1,7 +1,9 @@
+import type { Division } from '../../../lib/burn-in/claim.js';
 import { Ledger } from '../../../lib/burn-in/ledger.js';
 import type { Unit } from '../../../lib/burn-in/plan.js';
 import { progressOf } from '../../../lib/burn-in/progress.js';
-import type { Attempt } from '../../../lib/results/attempt.js';
+import type { Mark, PassResult } from '../../../lib/burn-in/second-looks/pass.js';
+import { type Attempt, markOf } from '../../../lib/results/attempt.js';
 import { refOf } from '../../../lib/results/test-ref.js';
 import type { Call } from '../../call/call.js';
 import type { Testbed } from '../../lanes/testbed.js';
@@ -12,19 +14,27 @@ const PROGRESS_EVERY_MS = 200;
 /** Admits evidence to the ledger, reports progress, and counts the failures towards their limit. */
 export class Collector {
   ledger: Ledger;
+  /** How many new stages it has had. */
+  stage = 0;
   readonly plan: BurnInPlan;
   readonly testbed: Testbed;
   readonly #call: Call;
+  readonly #marks: Mark[] = [];
   /** Tests that were condemned before the repeats. */
   #condemned = 0;
   #beganAtMs = 0;
   #progressDue = false;
 
-  constructor(plan: BurnInPlan, testbed: Testbed) {
+  /** `later` is for a pass after the first. */
+  constructor(plan: BurnInPlan, testbed: Testbed, later?: Division) {
     this.plan = plan;
     this.testbed = testbed;
     this.#call = testbed.call;
-    this.ledger = new Ledger([], plan.claim, { shard: plan.shard, indirectShare: plan.indirectShare });
+    this.ledger = new Ledger([], plan.claim, { shard: plan.shard, indirectShare: plan.indirectShare, ...later });
+  }
+
+  get result(): PassResult {
+    return { tests: this.ledger.results(), marks: this.#marks };
   }
 
   /** Starts a new ledger. */
@@ -51,7 +61,11 @@ export class Collector {
   }
 
   /** Calls `record` if the testbed admits the attempt. */
-  async admit(attempt: Attempt, record: () => void, how?: { staged: boolean }): Promise<void> {
+  async admit(
+    { testId, attempt }: { testId: string; attempt: Attempt },
+    record: () => void,
+    how?: { staged: boolean },
+  ): Promise<void> {
     const { outages } = this.testbed;
     if (!(await this.testbed.admits(attempt, how))) {
       // The failures that it took to find an outage were its doing too.
@@ -59,6 +73,15 @@ export class Collector {
       return;
     }
     record();
+    const [mark, startMs] = [markOf(attempt), Date.parse(attempt.startTime)];
+    if (mark === 'pass' || mark === 'fail')
+      this.#marks.push({
+        testId,
+        failed: mark === 'fail',
+        startMs,
+        endMs: startMs + attempt.durationMs,
+        stage: this.stage,
+      });
     if (this.#progressDue) return;
     this.#progressDue = true;
     // A review reads every account, so a larger suite gets fewer.
@@ -70,6 +93,7 @@ export class Collector {
 
   /** Reports progress and applies `maxFailures`. It reads the whole ledger, so it is not done for every attempt. */
   review(): void {
+    if (this.#isCheck) return;
     this.#emitProgress();
     const { maxFailures } = this.plan.limits;
     const { accounts } = this.ledger;
@@ -79,7 +103,11 @@ export class Collector {
   }
 
   finish(): void {
-    if (this.#progressDue) this.#emitProgress();
+    if (this.#progressDue && !this.#isCheck) this.#emitProgress();
+  }
+
+  get #isCheck(): boolean {
+    return this.ledger.division.runsOfEach !== undefined;
   }
 
   #emitProgress(): void {

@@ -1,12 +1,21 @@
 import type { Batch } from '../../../lib/burn-in/plan.js';
-import { isFollowed, nextOrder } from '../../../lib/burn-in/scheduler.js';
+import { cutTo, isFollowed, nextOrder } from '../../../lib/burn-in/scheduler.js';
+import type { Pass } from '../../../lib/burn-in/second-looks/pass.js';
 import { Dispatcher } from '../../lanes/dispatcher.js';
 import type { Executor, RunningBatch } from '../../lanes/executor.js';
 import type { Collector } from './collector.js';
 import { runBatch } from './run-batch.js';
 
-/** Feeds the lanes with what the scheduler orders, and the ledger with what they report, until neither has more. */
-export function feedLanes(collector: Collector, executor: Executor): Promise<void> {
+/** Feeds the lanes with what the scheduler orders, and the ledger with what they report, until neither has more or the stage is old. */
+export async function feedLanes(
+  collector: Collector,
+  executor: Executor,
+  { isAlone, stageLife }: Pick<Pass, 'isAlone' | 'stageLife'> = {},
+): Promise<'done' | 'stageIsOld'> {
+  const lanes = isAlone ? 1 : executor.size;
+  const { attempts: mostAttempts = Infinity, ms: mostMs = Infinity } = stageLife ?? {};
+  const beganAtMs = collector.testbed.call.elapsedMs;
+  let [attempts, isOld] = [0, false];
   const { call, limits } = collector.testbed;
   const running = new Map<Batch, RunningBatch>();
   const review = (ended: Batch): void => {
@@ -19,15 +28,20 @@ export function feedLanes(collector: Collector, executor: Executor): Promise<voi
     for (const [batch, { send }] of running) if (!collector.ledger.isUseful(batch)) send('finishRound', null);
   };
 
-  return new Dispatcher(executor.size, ([lane = 0]) => {
+  await new Dispatcher(lanes, ([lane = 0]) => {
     if (call.isStopping || executor.lacks.has('lanes')) return undefined;
     const fresh = collector.plan.fresh || executor.lacks.has('reuse');
-    const order = nextOrder(collector.ledger, { lanes: executor.size, fresh, remainingMs: limits.remainingMs });
+    const order = nextOrder(collector.ledger, { lanes, fresh, remainingMs: limits.remainingMs });
     if (!order) return undefined;
-    const batch = collector.ledger.open(order, lane);
-    batch.isFollowed = isFollowed(batch, collector.ledger, executor.size);
+    isOld = attempts >= mostAttempts || (attempts > 0 && call.elapsedMs - beganAtMs > mostMs);
+    if (isOld) return undefined;
+    const share = Math.min(mostAttempts - attempts, Math.ceil(mostAttempts / lanes));
+    const batch = collector.ledger.open(stageLife ? cutTo(order, share) : order, lane);
+    attempts += batch.rounds.flat().reduce((total, { unit }) => total + unit.tests.length, 0);
+    batch.isFollowed = !stageLife && isFollowed(batch, collector.ledger, lanes);
     const started = runBatch(batch, collector, executor);
     running.set(batch, started);
     return { lane, done: started.done.then(() => review(batch)) };
   }).drain();
+  return isOld ? 'stageIsOld' : 'done';
 }

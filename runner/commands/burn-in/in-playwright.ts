@@ -22,7 +22,7 @@ export async function burnInPlaywright(collector: Collector): Promise<void> {
     },
     attemptEnd: ({ testId, attempt }) => {
       const record = (): void => collector.ledger.recordFresh(testId, attempt);
-      if (!log.isDependency(testId)) admissions.push(collector.admit(attempt, record, { staged: false }));
+      if (!log.isDependency(testId)) admissions.push(collector.admit({ testId, attempt }, record, { staged: false }));
     },
   });
   call.onStop(() => playwright.stop());

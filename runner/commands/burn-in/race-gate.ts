@@ -21,6 +21,7 @@ const INDEX_ROOM = 20;
 export class RaceGate {
   readonly #plan: BurnInPlan;
   readonly #testbed: Testbed;
+  #indexes: RepeatIndexes | undefined;
   #searched = new Map<string, Searched>();
 
   constructor(plan: BurnInPlan, testbed: Testbed) {
@@ -33,9 +34,15 @@ export class RaceGate {
     return this.#testbed.units.some(({ tests }) => tests.some((test) => this.#planOf(test)));
   }
 
+  /** Above every repeat index of the search. */
+  get nextIndex(): number {
+    return this.#indexes?.next ?? 0;
+  }
+
   /** Resolves to the units that are still to be repeated, and how many tests it has condemned. */
   async search(executor: Executor): Promise<{ units: Unit[]; condemned: number }> {
-    const queue = new LaneQueue(this.#testbed, executor, new RepeatIndexes(INDEX_ROOM * this.#plan.claim.runs));
+    this.#indexes = new RepeatIndexes(INDEX_ROOM * this.#plan.claim.runs);
+    const queue = new LaneQueue(this.#testbed, executor, this.#indexes);
     const searches = new TestSearches(queue, { planOf: (test) => this.#planOf(test), shard: this.#plan.shard });
     this.#searched = (await searches.run()).searched;
     if (this.#testbed.outages.found) this.#searched.clear();

@@ -17,7 +17,7 @@ export function runBatch(batch: Batch, collector: Collector, executor: Executor)
     executor.start(
       withStress(each, collector.plan.stress),
       ({ round, testId, attempt }) =>
-        collector.admit(attempt, () => collector.ledger.record(each, round, testId, attempt)),
+        collector.admit({ testId, attempt }, () => collector.ledger.record(each, round, testId, attempt)),
       (said) => (said.round > 0 ? errors.push(said) : call.addError(said.error)),
     );
 

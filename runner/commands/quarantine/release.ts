@@ -5,7 +5,7 @@ import { changeQuarantine } from '../../../lib/quarantine/store.js';
 import type { BurnInResult, BurnInTest } from '../../../lib/results/burn-in-result.js';
 import type { ListedTest } from '../../../lib/results/suite-result.js';
 import { refOf } from '../../../lib/results/test-ref.js';
-import { percent, plural, USED_UP } from '../../../lib/results/words.js';
+import { causeNote, percent, plural } from '../../../lib/results/words.js';
 import { checkOptions } from '../../options/check-options.js';
 import { executeBurnIn } from '../burn-in/burn-in.js';
 import { planBurnIn } from '../burn-in/plan-burn-in.js';
@@ -86,7 +86,8 @@ function judge(
       });
       const race = test.races?.find(({ older }) => !older);
       if (race) return stays(`Still racy. ${race.summary}`);
-      if (test.repeatable === false) return stays(USED_UP);
+      const note = causeNote(test);
+      if (note) return stays(note);
       if (test.failures > 0)
         return stays(`Still ${test.verdict}: it failed ${test.failures} of ${plural(test.runs, 'run')}.`);
       if (test.verdict !== 'stable') return stays(`It was ${test.verdict}, after ${plural(test.runs, 'run')}.`);

@@ -11,6 +11,11 @@ export class RepeatIndexes {
     this.#first = first;
   }
 
+  /** One that no test has had. */
+  get next(): number {
+    return [...this.#next.values()].reduce((most, index) => Math.max(most, index), this.#first);
+  }
+
   /** One that none of these tests has had. */
   take(steps: Step[]): number {
     const ids = steps.flatMap(({ tests }) => tests.map(({ id }) => id));
