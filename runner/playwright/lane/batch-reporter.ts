@@ -1,5 +1,5 @@
 import type { FullConfig, FullProject, Suite, TestCase, TestError, TestResult } from '@playwright/test/reporter';
-import { type Attempt, isFailure } from '../../../lib/results/attempt.js';
+import { type Attempt, isFailure, markOf } from '../../../lib/results/attempt.js';
 import type { Stress } from '../../../lib/stress/stress.js';
 import { fromLane, type LaneTask } from '../channels/lane-channel.js';
 import type { Exposure } from '../channels/worker-channel.js';
@@ -36,7 +36,7 @@ export class BatchReporter implements EarlyReporter {
   #current = { round: 0, workerIndex: -1 };
   #exposure: Exposure | undefined;
   /** An error may end a worker though its test was expected to fail. */
-  #hadErrors = false;
+  #firstRoundWithErrors = Infinity;
 
   constructor(task: LaneTask, config: FullConfig, tap: WorkerTap) {
     this.#tap = tap;
@@ -136,12 +136,15 @@ export class BatchReporter implements EarlyReporter {
     const feature = this.#unsupported(attempt, round);
     if (feature) fromLane.send('unsupported', feature);
     else if (killed) fromLane.send('lost', killed);
-    if (feature || killed) {
+    // Playwright 1.51 passes over what such a worker had left to do.
+    const wasPassedOver =
+      round > this.#firstRoundWithErrors && this.#lastRound === Infinity && markOf(attempt) === 'didNotRun';
+    if (feature || killed || wasPassedOver) {
       this.endAfter(round - 1);
       return;
     }
     const failed = isFailure(attempt);
-    this.#hadErrors ||= attempt.errors.length > 0;
+    if (attempt.errors.length > 0) this.#firstRoundWithErrors = Math.min(this.#firstRoundWithErrors, round);
     const stress = exposure?.stress;
     // A worker that dies between tests fails the next one with no index. Its history still led there.
     const local = failed && result.workerIndex < 0 ? this.#current.workerIndex : result.workerIndex;
@@ -163,7 +166,7 @@ export class BatchReporter implements EarlyReporter {
   onEnd(): void {
     const rounds = this.#task.rounds.length;
     const neverReused = this.#lastRound === Infinity && rounds > 1 && this.#workerIndexes.size >= rounds;
-    if (neverReused && !this.#hadErrors) fromLane.send('unsupported', 'reuse');
+    if (neverReused && this.#firstRoundWithErrors === Infinity) fromLane.send('unsupported', 'reuse');
   }
 
   onError(error: TestError): void {
