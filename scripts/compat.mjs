@@ -10,7 +10,7 @@ import { findNode } from './find-node.mjs';
 
 /** Playwright, and Node if it is not this one. Each of these is built differently inside. */
 const MATRIX = ['1.51', '1.56', '1.60,22', '1.63', 'latest,24'];
-const ALL = ['specs/runner/', 'specs/lib/bags/', 'specs/lib/kit/'];
+const ALL = ['specs/runner/', 'specs/lib/bags/', 'specs/lib/kit/', 'specs/faults/engine', 'specs/faults/source-lines'];
 /** Those that stand most on Playwright's private parts. */
 const QUICK = [
   'races/delays',

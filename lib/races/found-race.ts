@@ -46,7 +46,7 @@ export function failedLineOf({ failing }: FoundRace): { file: string; line: numb
 
 /** Under which the test loses the race. */
 export function stressOfRace(race: FoundRace): RaceStress | undefined {
-  return race.cures ? undefined : { condition: 'race', delayMs: race.delayMs, late: [idOf(shownSuspectOf(race))] };
+  return race.cures ? undefined : { condition: 'race', delayMs: race.delayMs, late: [idOf(race)] };
 }
 
 /** Named by the user's line where that is known, which a new build does not move. */

@@ -67,7 +67,8 @@ function ownWorkLeft(log: Log): Required<WorkLeft> {
   const toPinDown = (done: Run[]): number => (lead ? Math.max(1, RUNS_TO_PIN_DOWN - done.length) : 0);
   const extras = log.all('planned').at(-1)?.extras ?? 0;
   const others = extras + plannedIn(log).filter((family) => family !== lead?.label.family).length;
-  const failures = toPinDown(since.filter(failed));
+  const findsSourceLine = lead !== undefined && lead.label.family !== 'test' && lead.label.family !== 'requests';
+  const failures = toPinDown(since.filter(failed)) + Number(findsSourceLine);
   const baseline = controls.some(failed) ? BASELINE_RUNS - controls.length : MIN_PASSES - runs.length;
   const passes = Math.max(1, baseline, others + toPinDown(since.filter((run) => !failed(run))));
   const meanMs = (some: Run[]): number => (some.length > 0 ? timeOf(some) / some.length : timeOf(runs) / runs.length);

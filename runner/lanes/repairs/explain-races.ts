@@ -1,6 +1,6 @@
 import { messageOf } from '../../../lib/kiln-error.js';
 import { describeRace } from '../../../lib/output/words/race.js';
-import { type FoundRace, stressOfRace } from '../../../lib/races/found-race.js';
+import { type FoundRace, shownSuspectOf, stressOfRace } from '../../../lib/races/found-race.js';
 import type { Race } from '../../../lib/results/race-result.js';
 import type { TestRef } from '../../../lib/results/test-ref.js';
 import type { RaceStress } from '../../../lib/stress/stress.js';
@@ -40,7 +40,7 @@ export function explainerFor(queue: LaneQueue): Explain {
             queue.testbed.call.addNotice(`Kiln could not work out an edit for a race: ${messageOf(error)}`),
           );
       const advice = edit ?? adviceInProse(race, saved);
-      const reproduce = commandFor(stressOfRace(race));
+      const reproduce = commandFor(stressOfRace({ ...race, ...shownSuspectOf(race) }));
       races.push(describeRace(race, { advice, reproduce }, ({ file, line }) => saved.get(file)?.quote(line)));
     }
     return races;

@@ -30,6 +30,17 @@ test('advice is the repair, and leaves the sleep', async () => {
   ]);
 });
 
+test('the check is watched with the late thing named as it was served, which is all that a page knows', async () => {
+  const { draft, lab } = labFor({ 'a.ts': inTest(COUNTS) });
+  const late = [];
+  const watch = (...args) => {
+    late.push(...args[3].late);
+    return lab.watch();
+  };
+  await advise({ ...raceAt(5), lines: [{ file: 'src/cart.ts', line: 9 }] }, draft, { ...lab, watch });
+  expect([...new Set(late)]).toEqual(['timer:app.js:1']);
+});
+
 test.each([
   ['the expected value is of another type in one test', { ...COUNTED, expectedType: 'other' }],
   ['what is asked is no locator', { ...COUNTED, isLocator: false }],

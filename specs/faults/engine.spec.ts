@@ -1,7 +1,7 @@
 // The decisions have their specs in lib/races. These show that real lanes and workers do what they ask.
 import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { api, byTitle, commitAll, config, isBefore, makeProject } from '../../support/project.js';
+import { api, byTitle, commitAll, config, isBefore, makeProject } from '../support/project.js';
 
 /** It counts Kiln's pauses in one call to the page, so no machine decides the race. */
 const PAUSES = `const timers = require('node:timers/promises');

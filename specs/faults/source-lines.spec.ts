@@ -1,7 +1,7 @@
 import getPort from 'get-port';
 import { parseArgsStringToArgv } from 'string-argv';
 import { expect, test } from 'vitest';
-import { api, config, makeProject } from '../../support/project.js';
+import { api, config, makeProject } from '../support/project.js';
 
 const SOURCE = `import { later } from 'timing';\nconst save = (done) => later(done);\n`;
 
