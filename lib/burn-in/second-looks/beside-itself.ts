@@ -36,7 +36,7 @@ function besideCopy(marks: Mark[]): Counts {
   const beside = marks
     .toSorted((a, b) => a.startMs - b.startMs)
     .filter(({ startMs, endMs }, at, byStart) => {
-      const overlaps = startMs <= busyUntilMs || (byStart[at + 1]?.startMs ?? Infinity) <= endMs;
+      const overlaps = startMs < busyUntilMs || (byStart[at + 1]?.startMs ?? Infinity) < endMs;
       busyUntilMs = Math.max(busyUntilMs, endMs);
       return overlaps;
     });

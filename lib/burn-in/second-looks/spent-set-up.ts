@@ -50,8 +50,7 @@ export async function revive(repeater: Repeater, units: Unit[], first: PassResul
       return undefined;
     latest = await repeater.repeat({ units: others(), isOnNewStage: true, stageLife });
   }
-  const own = marksOf(latest, witness.id);
-  if (own.length === 0 || (own.some(({ failed }) => failed) && !hasRecovered(own))) return undefined;
+  if (!passedAll(latest, witness.id)) return undefined;
   return { ...latest, life, tests: first.tests.map((test) => judgeAgain(test, first, latest, enders)) };
 }
 
