@@ -17,6 +17,8 @@ export default defineConfig(({ mode }) => ({
       GITHUB_BASE_REF: '',
       CI_MERGE_REQUEST_TARGET_BRANCH_NAME: '',
       CHANGE_TARGET: '',
+      // Nor on how busy its machine is.
+      KILN_MAX_LOAD: 'Infinity',
       // Each of the thousands of Node processes would spend up to 0.1 s reading these, and only installs use TLS.
       ...(mode !== 'install' && { NODE_EXTRA_CA_CERTS: '' }),
     },

@@ -60,11 +60,17 @@ export function hasPassedAsDeep(runs: readonly Run[], { depth }: Run): boolean {
  * It has passed only in a worker that other tests had used, if at all, or it has stopped passing, as when a later test
  * removes what it needs. No delay can then be seen to fail it.
  */
-export function failsOnItsOwn({ controls, evidence }: Log): boolean {
-  const own = controls.filter(({ company }) => company.length === 0);
-  const sinceLastPass = evidence.slice(evidence.findLastIndex((run) => !failed(run)) + 1);
-  const hasStopped = sinceLastPass.filter(({ trial }) => trial.side === 'control').length >= LASTING_FAILURES;
-  return hasStopped || (own.length > 0 && own.every(failed));
+export function failsOnItsOwn(log: Log): boolean {
+  const own = log.controls.filter(({ company }) => company.length === 0);
+  return keepsFailing(log) || (own.length > 0 && own.every(failed));
+}
+
+export function keepsFailing(log: Log): boolean {
+  return sinceLastPass(log).filter(({ trial }) => trial.side === 'control').length >= LASTING_FAILURES;
+}
+
+export function sinceLastPass({ evidence }: Log): Run[] {
+  return evidence.slice(evidence.findLastIndex((run) => !failed(run)) + 1);
 }
 
 /** Whether it fails only when it is watched. From then on, its pages get no script. */

@@ -30,10 +30,12 @@ export class Inquiry {
   readonly log = new Log();
   /** Nothing once the method has ended. */
   next: Trial | undefined;
+  readonly #methodFor: (log: Log) => Method;
   readonly #method: Method;
   #misses = 0;
 
   constructor(methodFor: (log: Log) => Method) {
+    this.#methodFor = methodFor;
     this.#method = methodFor(this.log);
     this.#goOn(() => this.#method.next());
   }
@@ -60,6 +62,20 @@ export class Inquiry {
       if (!(error instanceof OutOfTime)) throw error;
     }
     return this.log;
+  }
+
+  /** The same method as it stood after its last pass. The failures since then are excused as the set-up's. */
+  backToLastPass(): Inquiry {
+    const { runs } = this.log;
+    const kept = runs.findLastIndex((run) => !failed(run)) + 1;
+    const again = new Inquiry(this.#methodFor);
+    for (const run of runs.slice(0, kept)) again.record(run);
+    again.log.addFact({
+      kind: 'excused',
+      excuse: 'setUp',
+      runs: [...this.log.excusedBy('setUp'), ...runs.slice(kept)],
+    });
+    return again;
   }
 
   #goOn(resume: () => ReturnType<Method['next']>): void {

@@ -124,7 +124,7 @@ export function contentsOfBurnIn(tests: BurnInTest[], env: Environment): Content
 export function contentsOfRaces(tests: RaceTest[], marginMs: number, env: Environment): Contents {
   const rows = tests.flatMap((test): [TestRef, RecordRow][] => {
     const { verdict, failureGroups } = test;
-    if (verdict === 'skipped' || verdict === 'inconclusive') return [];
+    if (verdict === 'skipped' || verdict === 'inconclusive' || test.cause) return [];
     const { runs, failures } = addCounts(test.undelayed, ...test.races.map(({ delayed }) => delayed));
     const result = verdict === 'held' ? 'passed' : verdict === 'broken' ? 'failed' : 'flaky';
     const row: RecordRow = [

@@ -67,6 +67,7 @@ export function joinVerdicts(
     ...refOf(test),
     verdict: isCleared && test.verdict === 'racy' ? 'stable' : VERDICT_OF_SEARCH[test.verdict],
     ...(test.repeatable === false && { repeatable: false }),
+    ...(test.cause && { cause: test.cause }),
     quarantined: test.quarantined,
     runs: log.length,
     failures: failures.length,

@@ -83,7 +83,7 @@ function* tryDelays(study: Study, plan: SearchPlan): Method {
 function hasPassedEnough(study: Study): boolean {
   const { log } = study;
   if (log.evidence.some(failed)) return log.controls.length >= RUNS_TO_SETTLE;
-  const isExcused = log.all('excused').some((fact) => fact.excuse !== 'addsUp' && fact.excuse !== 'placebo');
+  const isExcused = log.all('excused').some((fact) => !['addsUp', 'placebo', 'setUp'].includes(fact.excuse));
   return log.evidence.length >= (isExcused ? PASSES_AFTER_EXCUSE : ownMarginOf(study) === 0 ? 1 : MIN_PASSES);
 }
 

@@ -7,7 +7,7 @@ import { idOfStep, type Step } from '../experiments/steps.js';
 import { type FailureGroup, failureOf } from '../results/attempt.js';
 import type { RaceTest } from '../results/race-result.js';
 import type { Counts } from '../statistics/counts.js';
-import { FAMILY_NAMES, type Family } from '../stress/suspect.js';
+import { FAMILIES, FAMILY_NAMES, type Family, familyOf } from '../stress/suspect.js';
 import { type FoundRace, racesIn } from './found-race.js';
 import { checkOnLeftOverData } from './left-over.js';
 import type { SearchPlan } from './search.js';
@@ -17,6 +17,7 @@ export type SearchReason =
   | 'hasRaces'
   | 'usedUp'
   | 'leftOverData'
+  | 'coldStart'
   | 'failsAtTimes'
   | 'alwaysFails'
   | 'skipped'
@@ -30,6 +31,7 @@ export const VERDICT_OF: Record<SearchReason, RaceTest['verdict']> = {
   hasRaces: 'racy',
   usedUp: 'inconclusive',
   leftOverData: 'inconclusive',
+  coldStart: 'flaky',
   failsAtTimes: 'flaky',
   alwaysFails: 'broken',
   skipped: 'skipped',
@@ -40,7 +42,7 @@ export const VERDICT_OF: Record<SearchReason, RaceTest['verdict']> = {
   passed: 'held',
 };
 
-export type Obstacle = 'fakeClock' | 'script' | 'interception' | 'copies' | 'escaped' | 'someEscaped';
+export type Obstacle = 'fakeClock' | 'script' | 'interception' | 'copies' | 'escaped' | 'someEscaped' | 'earlierPages';
 
 export interface SearchVerdict extends Pick<RaceTest, 'tried' | 'undelayed' | 'failureGroups'> {
   reason: SearchReason;
@@ -66,7 +68,7 @@ export interface SearchVerdict extends Pick<RaceTest, 'tried' | 'undelayed' | 'f
   lostAgain: Run | undefined;
 }
 
-export function searchVerdictOf(log: Log, plan: SearchPlan): SearchVerdict {
+export function searchVerdictOf(log: Log, plan: SearchPlan, { isColdStart = false } = {}): SearchVerdict {
   const races = racesIn(log, plan.isOlder);
   const undelayed = log.evidence.filter(
     ({ trial: { setup } }) => setup.stress?.condition !== 'race' || setup.stress.late.length === 0,
@@ -75,7 +77,7 @@ export function searchVerdictOf(log: Log, plan: SearchPlan): SearchVerdict {
   const passes = log.runs.filter((run) => !failed(run));
   const replays = log.all('replayed');
   return {
-    reason: races.length > 0 ? 'hasRaces' : reasonOf(log, countsOf(undelayed)),
+    reason: races.length > 0 ? 'hasRaces' : isColdStart ? 'coldStart' : reasonOf(log, countsOf(undelayed)),
     isFinished: log.all('ended').length > 0,
     marginMs: ownMarginOf({ log, marginMs: plan.marginMs }) ?? plan.marginMs,
     races,
@@ -126,15 +128,20 @@ function isFresh({ depth, company }: Run): boolean {
 }
 
 function triedIn({ runs }: Log): SearchVerdict['tried'] {
-  const labels = runs.flatMap(({ trial }) => (trial.phase === 'screen' && trial.label) || []);
   return FAMILY_NAMES.flatMap((family) => {
-    const delaysMs = new Set(labels.flatMap((label) => (label.family === family && label.delayMs) || []));
-    return delaysMs.size > 0 ? [{ family, delaysMs: [...delaysMs] }] : [];
+    const screens = runs.filter(({ trial }) => trial.phase === 'screen' && trial.label?.family === family);
+    const delaysMs = [...new Set(screens.flatMap(({ trial }) => trial.label?.delayMs || []))];
+    const { moments = [], notHeld = {} } = screens[0]?.trace ?? {};
+    const held = moments.filter(({ kind, lateMs }) => lateMs > 0 && familyOf(kind) === family).length;
+    const seen = FAMILIES[family].reduce((total, kind) => total + (notHeld[kind] ?? 0), held);
+    return delaysMs.length > 0 ? [{ family, delaysMs, seen, held }] : [];
   });
 }
 
 function unreachedIn(log: Log): Map<Family, Obstacle> {
   const unreached = new Map<Family, Obstacle>();
+  if (log.runs.some(({ trace }) => trace?.hasEarlierPages))
+    for (const family of FAMILY_NAMES) if (family !== 'test') unreached.set(family, 'earlierPages');
   if (log.excusedBy('script').length > 0)
     for (const family of ['timers', 'rendering', 'messages', 'events'] as const) unreached.set(family, 'script');
   if (log.watched?.trace?.hasFakeClock) unreached.set('timers', 'fakeClock');

@@ -69,9 +69,9 @@ export interface Fix {
 /**
  * Why a failure counts against nothing. It came from: `sibling`, a test of its file that ran meanwhile; `company`, other
  * tests in its worker; `reuse`, its own earlier runs; `aftermath`, an earlier failure in its worker; `need`, the lack of earlier tests; `script`, Kiln's script in its
- * pages; `placebo`, the means of a delay; `addsUp`, several delays together.
+ * pages; `placebo`, the means of a delay; `addsUp`, several delays together; `setUp`, a session or the like that had lapsed.
  */
-export type Excuse = 'sibling' | 'company' | 'reuse' | 'aftermath' | 'need' | 'script' | 'placebo' | 'addsUp';
+export type Excuse = 'sibling' | 'company' | 'reuse' | 'aftermath' | 'need' | 'script' | 'placebo' | 'addsUp' | 'setUp';
 
 /** Where the search of one test stood when it was stopped. */
 export interface Unfinished {
@@ -98,8 +98,8 @@ export interface RaceTest extends TestRef {
   undelayed: Counts;
   /** Smallest margin first. */
   races: Race[];
-  /** The families that were made late, each with its delays. */
-  tried: { family: Family; delaysMs: number[] }[];
+  /** The families that were made late, each with its delays. In the run with all of it late, Kiln `held` so many of those `seen`. */
+  tried: { family: Family; delaysMs: number[]; seen: number; held: number }[];
   /** Those that the test has, and that Kiln could not make late. */
   unreached: { family: Family; reason: string }[];
   /** Failures that were shown to be Kiln's doing, if there were any. */
@@ -107,6 +107,8 @@ export interface RaceTest extends TestRef {
   unfinished?: Unfinished;
   /** As in a burn-in. */
   repeatable?: false;
+  /** As in a burn-in: only the first test on a new server fails. */
+  cause?: 'coldStart';
   /** What all its runs took. */
   durationMs: number;
   /** With `fix`, for a test that was racy. Once a repair is written, the other fields are those of the mended test. */

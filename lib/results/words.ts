@@ -77,9 +77,12 @@ export const RACE_VERDICT_WORDS: Record<RaceVerdict, string> = {
 export const USED_UP =
   'It passes until it has used something up, and then always fails, so it cannot be repeated. Give each run data of its own, such as a unique name, or clean up after it.';
 
+export const WARM_THE_SERVER =
+  'Have the server warm up before its `webServer.url` answers, or test a build in place of a development server.';
+export const COLD_START = `It fails as the first test on a new server, and not after that. ${WARM_THE_SERVER}`;
+
 const CAUSE_NOTES: Record<NonNullable<BurnInTest['cause']>, string> = {
-  coldStart:
-    'It fails as the first test on a new server, and not after that. Have the server warm up before its `webServer.url` answers, or test a build in place of a development server.',
+  coldStart: COLD_START,
   besideItself:
     'It fails only beside a copy of itself, as repeats run. Give each run its own account, file or port, give the test a `lock`, or use --workers 1.',
   endsSetUp:

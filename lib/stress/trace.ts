@@ -1,5 +1,5 @@
 // What a test and its pages did in one attempt. Times are milliseconds since it began.
-import { idOf, isAmong, type Suspect } from './suspect.js';
+import { idOf, isAmong, type RaceKind, type Suspect } from './suspect.js';
 
 /** One call of the test to a page. */
 export interface TestStep {
@@ -48,6 +48,12 @@ export interface Trace extends Timeline {
   hasFakeClock?: boolean;
   /** It has made requests of its own, as through the `request` fixture. */
   callsServer?: boolean;
+  /** Its pages have started workers. */
+  hasWorkers?: boolean;
+  /** It has used pages that were open before Kiln heard of them, as those of Electron are. */
+  hasEarlierPages?: boolean;
+  /** How many of each kind were to be late and were not held, whatever the reason. */
+  notHeld?: Partial<Record<RaceKind, number>>;
   /** Its assertions, those of hooks and fixtures included, each named by its line. */
   checks: { name: string; atMs: number }[];
   /** The text of the test's own margin annotation. */

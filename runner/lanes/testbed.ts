@@ -11,6 +11,7 @@ import type { PackedRunBag } from '../../lib/testing/bags/run-bag.js';
 import { Artifacts } from '../call/artifacts.js';
 import type { Call } from '../call/call.js';
 import { type LimitPlan, Limits } from '../call/limits.js';
+import { LoadWatch } from '../call/load-watch.js';
 import { OutageWatch } from '../call/outage-watch.js';
 import { Recorder } from '../call/recorder.js';
 import type { Usage } from '../playwright/channels/run-channel.js';
@@ -34,8 +35,10 @@ export interface TestbedPlan extends SuitePlan {
   invocation: Invocation;
 }
 
-export type Tried = { failureGroups: FailureGroup[] };
+export type Tried = { failureGroups: FailureGroup[]; races?: unknown[] };
 type ContentsOf<Test> = (tests: Test[], secrets: NodeJS.ProcessEnv) => Contents;
+
+const KEPT_OUT = ' The tests that failed are kept out of the history.';
 
 /** Where a burn-in, a search for races or a diagnosis runs tests: a stage, which can be set up again, and its lanes. */
 export class Testbed {
@@ -49,6 +52,7 @@ export class Testbed {
   hasLanes = true;
   readonly #artifacts: Artifacts;
   readonly #recorder: Recorder;
+  readonly #load: LoadWatch;
   readonly #bag: PackedRunBag;
   readonly #work: string;
   readonly #setupFailures: Attempt[] = [];
@@ -73,11 +77,17 @@ export class Testbed {
     this.outages = new OutageWatch(call);
     this.limits = new Limits(plan.limits, call, work);
     this.#recorder = new Recorder(plan.workspace.configDir, plan.workspace.env, plan.history ?? false);
+    this.#load = new LoadWatch(call, plan.workspace.env);
     this.#artifacts = artifacts;
     this.#bag = bag;
     this.#work = work;
     call.onStop(() => this.#executor?.stop());
     call.onForce(() => this.#pool?.close());
+  }
+
+  /** Of the stage that is up. */
+  get executor(): Executor | undefined {
+    return this.#executor;
   }
 
   /** Does some work, and then tears down whatever it has set up. */
@@ -106,6 +116,8 @@ export class Testbed {
   /** For a question that the call can do without. Some set-up works only once, so its failure is a notice. */
   async setUpAgain(): Promise<Executor | undefined> {
     const { call, units } = this;
+    if (!this.#executor || call.isStopping) return undefined;
+    call.addNotice('Running the servers and set-up again, to see whether a failure is their doing.');
     await this.#tearDown();
     const { value: executor, errors } = await call.holdingErrors(() => this.setUp());
     this.units = units;
@@ -168,7 +180,11 @@ export class Testbed {
     const failures = tests.flatMap(({ failureGroups }) => failureGroups.map(({ attempt }) => attempt));
     await this.#artifacts.keepOnly([...failures, ...this.#setupFailures]);
     const secrets = { ...this.plan.workspace.env, ...this.#bag.secrets };
-    if (contentsOf && !this.outages.found) await this.#recorder.save(contentsOf(tests, secrets), this.call.addNotice);
+    // A race is proved in turns with runs that pass, under whatever load there is.
+    const believed = tests.filter(({ failureGroups, races }) => failureGroups.length === 0 || races?.length);
+    const isOverloaded = this.#load.report(contentsOf && believed.length < tests.length ? KEPT_OUT : '');
+    if (contentsOf && !this.outages.found)
+      await this.#recorder.save(contentsOf(isOverloaded ? believed : tests, secrets), this.call.addNotice);
   }
 
   async #tearDown(): Promise<undefined> {

@@ -1,24 +1,25 @@
 // The search for races of many tests at once, for `races` and for a burn-in.
 import type { Unit } from '../../lib/burn-in/plan.js';
 import { setupCommand } from '../../lib/experiments/command.js';
-import type { Inquiry } from '../../lib/experiments/inquiry.js';
-import type { Log } from '../../lib/experiments/log.js';
+import { OutOfTime } from '../../lib/experiments/inquiry.js';
+import { failed, type Log, type Observation, type Trial } from '../../lib/experiments/log.js';
 import { type Step, stepOf } from '../../lib/experiments/steps.js';
 import { describeSearch } from '../../lib/output/words/searched-test.js';
 import { racesIn } from '../../lib/races/found-race.js';
 import { isCondemned, type Searched } from '../../lib/races/gate.js';
 import { rankOf, unfinishedOf, type WorkLeft, workLeftIn } from '../../lib/races/outlook.js';
 import { type SearchPlan, searchOf } from '../../lib/races/search.js';
+import { MAX_LAPSES, SetUpLooks, type UnderSearch } from '../../lib/races/set-up-looks.js';
 import { replayStored, type StoredRun } from '../../lib/races/stored-search.js';
 import { searchVerdictOf } from '../../lib/races/verdict.js';
 import type { Unfinished } from '../../lib/results/race-result.js';
 import type { Shard } from '../../lib/results/shard.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import { refOf } from '../../lib/results/test-ref.js';
-import { testName } from '../../lib/results/words.js';
+import { plural, testName } from '../../lib/results/words.js';
 import type { RaceStress } from '../../lib/stress/stress.js';
 import { MARGIN_ANNOTATION } from '../../lib/stress/trace.js';
-import type { LaneQueue } from '../lanes/experiments/lane-queue.js';
+import { LaneQueue } from '../lanes/experiments/lane-queue.js';
 import { runInQueue } from '../lanes/experiments/real-lab.js';
 import { explainerFor } from '../lanes/repairs/explain-races.js';
 
@@ -34,11 +35,10 @@ export interface Assignment {
   isMendedNext?: boolean;
 }
 
-interface Subject {
+interface Subject extends UnderSearch {
   test: ListedTest;
   own: Step;
   plan: SearchPlan;
-  inquiry: Inquiry;
 }
 
 /** The tests whose races this shard looks for. Unlike repeats, a search cannot be split. */
@@ -52,15 +52,23 @@ export class TestSearches {
   readonly searched = new Map<string, Searched>();
   /** Of the work that is left, on all lanes. */
   etaMs: number | undefined;
-  readonly #queue: LaneQueue;
-  readonly #explain: ReturnType<typeof explainerFor>;
+  #queue: LaneQueue;
+  #explain: ReturnType<typeof explainerFor>;
+  /** Set-up seems to have lapsed, so no search goes on until that is known. */
+  #isPaused = false;
   readonly #subjects: Subject[] = [];
+  readonly #looks: SetUpLooks<Subject>;
   readonly #givesEdits: boolean;
 
   constructor(queue: LaneQueue, { planOf, shard, earlier, isMendedNext }: Assignment) {
     this.#queue = queue;
     this.#explain = explainerFor(queue);
     this.#givesEdits = !isMendedNext;
+    this.#looks = new SetUpLooks(this.#subjects, {
+      hasWebServer: queue.testbed.outages.hasServers,
+      renew: () => this.#renew(),
+      run: ({ own }, trial) => runInQueue(this.#queue, own, trial),
+    });
     for (const test of shareOf(queue.testbed.units, shard)) {
       const [plan, own] = [planOf(test), stepOf(queue.suite, test)];
       if (plan) this.searched.set(test.id, { test: describeSearch(test) });
@@ -79,27 +87,75 @@ export class TestSearches {
     // Progress reads every log, so a larger suite gets less of it.
     const timer = setInterval(() => this.#emitProgress(), Math.max(PROGRESS_EVERY_MS, this.#subjects.length));
     try {
-      await Promise.all(this.#subjects.map((subject) => this.#search(subject)));
+      await this.#searchAll();
+    } catch (error) {
+      if (!(error instanceof OutOfTime)) throw error;
     } finally {
       clearInterval(timer);
       await this.#queue.close();
     }
     const left = this.#workLeft();
     for (const [at, subject] of this.#subjects.entries()) {
-      const { next, log } = subject.inquiry;
-      if (next)
-        await this.#conclude(subject, { inProse: true, unfinished: unfinishedOf(log, left[at] ?? { runs: 0 }) });
+      const { inquiry, isSetAside, isColdStart } = subject;
+      const unfinished = inquiry.next && !isSetAside ? unfinishedOf(inquiry.log, left[at] ?? { runs: 0 }) : undefined;
+      if (inquiry.next || isColdStart) await this.#conclude(subject, { inProse: true, unfinished });
     }
     this.#emitProgress();
     return this;
   }
 
+  /** Set-up has been seen not to last. */
+  get hasLapsed(): boolean {
+    return this.#looks.lapses > 0;
+  }
+
+  async #searchAll(): Promise<void> {
+    const { testbed } = this.#queue;
+    const looks = this.#looks;
+    let open = this.#subjects;
+    while (testbed.executor && !testbed.call.isStopping && looks.lapses < MAX_LAPSES) {
+      this.#isPaused = false;
+      await Promise.all(open.map((subject) => this.#search(subject)));
+      if (testbed.call.isStopping) break;
+      if (!this.#isPaused && !looks.seemsLapsed) {
+        await looks.lookAtColdStarts();
+        break;
+      }
+      await looks.lookAtLapse();
+      open = this.#subjects.filter(({ inquiry, isSetAside }) => inquiry.next && !isSetAside);
+    }
+    if (looks.lapses > 0)
+      testbed.call.addNotice(
+        `What set-up gives the tests, such as a session, was lost ${plural(looks.lapses, 'time')}. Each time set-up ran again, and the runs that had failed meanwhile were done again.${looks.lapses === MAX_LAPSES ? ' That is the most that one search does. Go on with --resume.' : ''}`,
+      );
+  }
+
+  async #renew(): Promise<boolean> {
+    const { testbed, indexes } = this.#queue;
+    await this.#queue.close();
+    const executor = await testbed.setUpAgain();
+    if (!executor) return false;
+    this.#queue = new LaneQueue(testbed, executor, indexes);
+    this.#explain = explainerFor(this.#queue);
+    return true;
+  }
+
+  /** @throws {OutOfTime} Also for a pause. */
+  async #run({ own, inquiry }: Subject, trial: Trial): Promise<Observation | undefined> {
+    if (inquiry.log.runs.slice(-1).some(failed)) this.#isPaused ||= this.#looks.seemsLapsed;
+    if (this.#isPaused) this.#queue.withdrawRuns();
+    const order = { stopsAtFailures: Boolean(this.#queue.testbed.plan.limits.maxFailures) };
+    const rank = rankOf(trial, inquiry.log, order);
+    const seen = this.#isPaused ? undefined : await runInQueue(this.#queue, own, trial, rank);
+    if (!seen && this.#isPaused) throw new OutOfTime();
+    return seen;
+  }
+
   async #search(subject: Subject): Promise<void> {
-    const { test, own, inquiry } = subject;
+    const { test, inquiry } = subject;
     const { call, limits, plan } = this.#queue.testbed;
     const { maxFailures } = plan.limits;
-    const order = { stopsAtFailures: Boolean(maxFailures) };
-    await inquiry.conduct({ run: (trial) => runInQueue(this.#queue, own, trial, rankOf(trial, inquiry.log, order)) });
+    await inquiry.conduct({ run: (trial) => this.#run(subject, trial) });
     if (inquiry.next) return;
     const { search } = await this.#conclude(subject, { inProse: true });
     if (search?.reason === 'badMargin')
@@ -114,11 +170,11 @@ export class TestSearches {
   }
 
   async #conclude(
-    { test, plan, inquiry }: Subject,
+    { test, plan, inquiry, isColdStart }: Subject,
     { inProse, unfinished }: { inProse: boolean; unfinished?: Unfinished },
   ): Promise<Searched> {
     const { suite, testbed } = this.#queue;
-    const search = searchVerdictOf(inquiry.log, plan);
+    const search = searchVerdictOf(inquiry.log, plan, { isColdStart });
     const commandFor = (stress: RaceStress | undefined): string =>
       setupCommand(test, { after: search.after, stress }, suite, testbed.plan.invocation);
     const races = await this.#explain(test, search.races, commandFor, { inProse });

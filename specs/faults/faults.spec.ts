@@ -57,6 +57,13 @@ const FAULTS: Record<string, Fault> = {
     code: `await page.locator('h1').waitFor();`,
     expected: killed('a browser'),
   },
+  "SIGKILL of a page's process": {
+    code: `const session = await page.context().browser().newBrowserCDPSession();
+      for (const { type, id } of (await session.send('SystemInfo.getProcessInfo')).processInfo)
+        if (type === 'renderer') process.kill(id, 'SIGKILL');
+      await page.locator('h1').waitFor();`,
+    expected: killed("a page's process"),
+  },
   'the web server dies': {
     code: `await request.get('/die').catch(() => {}); await expect.poll(() => request.get('/').then(() => 'up', (error) => error.message)).toContain('ECONNREFUSED'); await request.get('/');`,
     expected: () => ({ status: 'error', says: /stopped while tests were running/ }),
@@ -135,4 +142,17 @@ test('a browser that a test kills on purpose excuses no failure', async ({ expec
       test('wrong', () => { throw new Error('Target page, context or browser has been closed'); });`,
   });
   expect(byTitle(await project.run(), 'outcome')).toEqual({ kills: 'passed', wrong: 'failed' });
+});
+
+test('a page that crashes by itself fails its test', async ({ expect }) => {
+  const project = makeProject({
+    'a.spec.ts': `test('crashes', async ({ page, context }) => {
+      void (await context.newCDPSession(page)).send('Page.crash').catch(() => {});
+      await page.locator('h1').waitFor();
+    });`,
+  });
+  const { tests } = await project.burn({ repeatEach: 1 });
+  expect(tests).toMatchObject([
+    { failures: 1, failureGroups: [{ error: { message: expect.stringContaining('crashed') } }] },
+  ]);
 });

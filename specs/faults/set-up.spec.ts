@@ -1,4 +1,4 @@
-// Failures that come from a suite's set-up, on real servers. With KILN_SPECS=sample, the first two.
+// Failures that come from a suite's set-up, on real servers. With KILN_SPECS=sample, the short ones.
 import { existsSync } from 'node:fs';
 import getPort from 'get-port';
 import { expect, test } from 'vitest';
@@ -80,3 +80,40 @@ long.concurrent('a test that cannot run beside itself is told so', { timeout: 60
   const { tests } = await project.burn({ workers: 2, repeatEach: 4 });
   expect(tests).toMatchObject([{ verdict: 'inconclusive', cause: 'besideItself' }]);
 });
+
+test.concurrent('a session that lapses during a search is renewed, and blames no test', async () => {
+  const { cwd } = await projectOf('seen.length >= 8', ['orders', 'profile', 'search']);
+  const result = await api.findRaces({ cwd });
+  expect(byTitle(result, 'verdict')).toEqual({ orders: 'held', profile: 'held', search: 'held' });
+  expect(result.notices.join()).toContain('was lost');
+  expect(result.tests[0].summary).toContain("The server's own work was not delayed.");
+});
+
+long.concurrent('a search names a cold server, and puts no flake on record', async () => {
+  const { cwd, burn } = await projectOf('seen.length === 0', ['home']);
+  expect(await api.findRaces({ cwd })).toMatchObject({ exitCode: 1, tests: [{ cause: 'coldStart' }] });
+  expect(await burn({ races: true, repeatEach: 3 })).toMatchObject({ exitCode: 1, tests: [{ cause: 'coldStart' }] });
+  expect((await api.findFlaky({ cwd })).tests).toEqual([]);
+});
+
+long.concurrent('the test that logs out does not get another blamed by a search', async () => {
+  const { burn } = await projectOf(`seen.includes('/logout')`, ['logout', 'orders']);
+  const result = await burn({ races: true, repeatEach: 5 });
+  expect(byTitle(result, 'verdict')).toEqual({ orders: 'stable', logout: 'inconclusive' });
+});
+
+test
+  .skipIf(process.platform !== 'linux')
+  .concurrent('an overloaded machine is named, and its failures are not recorded', async () => {
+    const project = makeProject({
+      'a.spec.ts': `test('slow', async () => { await new Promise((done) => setTimeout(done, 500)); expect(count('a')).not.toBe(2); });`,
+    });
+    // Kiln itself is ready to run whenever it looks.
+    const result = await project.burn({ repeatEach: 3, env: { KILN_MAX_LOAD: '0.0001' } });
+    expect(result).toMatchObject({
+      exitCode: 1,
+      notices: [expect.stringMatching(/overloaded.*kept out of the history/)],
+    });
+    expect((await api.findFlaky({ cwd: project.cwd })).tests).toEqual([]);
+    expect((await project.run({ env: { KILN_MAX_LOAD: 'high' } })).errors[0].message).toContain('KILN_MAX_LOAD');
+  });

@@ -1,3 +1,4 @@
+import type { TestError } from '../../results/attempt.js';
 import type { BurnInTest } from '../../results/burn-in-result.js';
 import { errorSignature } from '../../results/error-signature.js';
 import type { Unit } from '../plan.js';
@@ -7,19 +8,34 @@ import { type Mark, passedAll, type Repeater } from './pass.js';
 const COLD_RUNS = 3;
 const WARM_RUNS = 20;
 
+/** How one test is run for this question. */
+export interface ColdRuns {
+  /** The error of one run on a new stage, if it fails. */
+  first(): Promise<TestError | undefined>;
+  passesAll(runs: number): Promise<boolean>;
+}
+
 /** Every failure began before its first pass had ended. */
-export function mayBeColdStart(marks: Mark[], { hasWebServer }: Repeater): boolean {
+export function mayBeColdStart(marks: Omit<Mark, 'testId' | 'stage'>[], hasWebServer: boolean): boolean {
   const warmMs = marks.find(({ failed }) => !failed)?.endMs ?? 0;
   return hasWebServer && marks.every(({ failed, startMs }) => !failed || startMs < warmMs);
 }
 
-/** Whether it fails in the same way whenever it is the first on a new server, and never after that. */
-export async function isColdStart({ repeat }: Repeater, unit: Unit, test: BurnInTest): Promise<boolean> {
-  const signatures = test.failureGroups.map(({ error }) => errorSignature(error));
+/** Whether it fails with one of these errors whenever it is the first on a new server, and never after that. */
+export async function isColdStart(runs: ColdRuns, errors: TestError[]): Promise<boolean> {
   for (let run = 1; run <= COLD_RUNS; run++) {
-    const { tests } = await repeat({ units: [unit], runs: 1, isOnNewStage: true });
-    const [failure] = tests.find(({ id }) => id === test.id)?.failureGroups ?? [];
-    if (!failure || !signatures.includes(errorSignature(failure.error))) return false;
+    const error = await runs.first();
+    if (!error || !errors.map(errorSignature).includes(errorSignature(error))) return false;
   }
-  return passedAll(await repeat({ units: [unit], runs: WARM_RUNS }), test.id);
+  return runs.passesAll(WARM_RUNS);
+}
+
+export function coldRunsOf({ repeat }: Repeater, unit: Unit, { id }: BurnInTest): ColdRuns {
+  return {
+    first: async () => {
+      const { tests } = await repeat({ units: [unit], runs: 1, isOnNewStage: true });
+      return tests.find((test) => test.id === id)?.failureGroups[0]?.error;
+    },
+    passesAll: async (runs) => passedAll(await repeat({ units: [unit], runs }), id),
+  };
 }

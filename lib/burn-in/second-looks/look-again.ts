@@ -2,12 +2,12 @@
 import type { BurnInTest } from '../../results/burn-in-result.js';
 import type { Unit } from '../plan.js';
 import { isBesideItself, mayBeBesideItself } from './beside-itself.js';
-import { isColdStart, mayBeColdStart } from './cold-start.js';
-import { type Mark, marksOf, type PassResult, type Repeater, unitWith } from './pass.js';
+import { coldRunsOf, isColdStart, mayBeColdStart } from './cold-start.js';
+import { marksOf, type PassResult, type Repeater, unitWith } from './pass.js';
 import { type Revival, revive } from './spent-set-up.js';
 
 /** After this many flaky tests for which a look found nothing, the rest get none. */
-const MAX_IN_VAIN = 3;
+export const MAX_IN_VAIN = 3;
 
 export async function lookAgain(repeater: Repeater, units: Unit[], first: PassResult): Promise<Revival> {
   const latest = (await revive(repeater, units, first)) ?? first;
@@ -16,31 +16,18 @@ export async function lookAgain(repeater: Repeater, units: Unit[], first: PassRe
   for (const test of latest.tests) {
     const isPlainFlake = test.verdict === 'flaky' && test.failureGroups.every(({ attempt }) => !attempt.stress);
     const unit = isPlainFlake && inVain < MAX_IN_VAIN ? unitWith(units, test.id) : undefined;
-    const looks = unit ? looksFor(marksOf(first.tests.includes(test) ? first : latest, test.id), repeater) : [];
-    const explained = unit && (await explain(test, unit, looks, repeater));
-    if (looks.length > 0 && !explained) inVain++;
-    tests.push(explained ?? test);
+    const marks = unit ? marksOf(first.tests.includes(test) ? first : latest, test.id) : [];
+    const errors = test.failureGroups.map(({ error }) => error);
+    const mayBeCold = unit && mayBeColdStart(marks, repeater.hasWebServer);
+    const mayBeBeside = unit && mayBeBesideItself(marks);
+    if (mayBeCold && (await isColdStart(coldRunsOf(repeater, unit, test), errors))) {
+      tests.push({ ...test, cause: 'coldStart' });
+    } else if (mayBeBeside && (await isBesideItself(repeater, unit, test))) {
+      tests.push({ ...test, verdict: 'inconclusive', cause: 'besideItself' });
+    } else {
+      tests.push(test);
+      if (mayBeCold || mayBeBeside) inVain++;
+    }
   }
   return { ...latest, tests };
-}
-
-type Look = 'coldStart' | 'besideItself';
-
-function looksFor(marks: Mark[], repeater: Repeater): Look[] {
-  return [
-    ...(mayBeColdStart(marks, repeater) ? (['coldStart'] as const) : []),
-    ...(mayBeBesideItself(marks) ? (['besideItself'] as const) : []),
-  ];
-}
-
-async function explain(
-  test: BurnInTest,
-  unit: Unit,
-  looks: Look[],
-  repeater: Repeater,
-): Promise<BurnInTest | undefined> {
-  if (looks.includes('coldStart') && (await isColdStart(repeater, unit, test))) return { ...test, cause: 'coldStart' };
-  if (looks.includes('besideItself') && (await isBesideItself(repeater, unit, test)))
-    return { ...test, verdict: 'inconclusive', cause: 'besideItself' };
-  return undefined;
 }

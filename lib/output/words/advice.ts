@@ -1,4 +1,5 @@
 import type { Cause } from '../../results/diagnosis-result.js';
+import { WARM_THE_SERVER } from '../../results/words.js';
 
 /** The usual fix for each cause. `needs` is the reverse of `order`. */
 export const ADVICE: Record<Cause | 'needs', string[]> = {
@@ -26,9 +27,7 @@ export const ADVICE: Record<Cause | 'needs', string[]> = {
   ],
   // By the variable that matters: `ENVIRONMENT_ADVICE`.
   environment: [],
-  coldStart: [
-    'Have the server warm up before its webServer.url answers, or test a build in place of a development server.',
-  ],
+  coldStart: [WARM_THE_SERVER],
   random: [
     'Look for random data, the clock, or a list with no fixed order. Seed the first, and use page.clock for the second.',
     'Add --trace to the command to keep a trace of the failure.',

@@ -3,7 +3,7 @@ import { type Obstacle, type SearchVerdict, VERDICT_OF } from '../../races/verdi
 import type { Excuse, Race, RaceTest, Unfinished } from '../../results/race-result.js';
 import type { ListedTest } from '../../results/suite-result.js';
 import { refOf, type TestRef } from '../../results/test-ref.js';
-import { duration, plural, USED_UP } from '../../results/words.js';
+import { COLD_START, duration, plural, USED_UP } from '../../results/words.js';
 import { describeSuspect, FAMILY_WORDS, type Family, suspectOf } from '../../stress/suspect.js';
 import { MARGIN_ANNOTATION } from '../../stress/trace.js';
 
@@ -16,6 +16,8 @@ const OBSTACLES: Record<Obstacle, string> = {
   copies: 'it fails whenever an event reaches its page as a copy, even on time',
   escaped: 'all went past every route, as files do that a service worker or a cache has',
   someEscaped: 'some went past every route, as files do that a service worker or a cache has',
+  earlierPages:
+    "a page was open before the test's first call to it, as in Electron, and only what followed can be late",
 };
 
 /** The others are told as what was not reached, or what adds up. */
@@ -24,6 +26,7 @@ const EXCUSES: Partial<Record<Excuse, string>> = {
   company: 'It fails in a worker that has run certain other tests, which `kiln diagnose` can name.',
   reuse: 'It fails in a worker that has run it before.',
   need: 'It needs earlier tests, so those ran first.',
+  setUp: 'It failed while what set-up gives it was lost, and those runs were done again.',
 };
 
 /** `races` are those of the search, as `describeRace` gives them. A test that never started has no search. */
@@ -40,6 +43,7 @@ export function describeSearch(
     quarantined: test.quarantined ?? false,
     summary: [search ? summaryOf(search) : unsearched, ...(unfinished ? standingOf(unfinished) : [])].join(' '),
     ...(search?.reason === 'usedUp' && { repeatable: false }),
+    ...(search?.reason === 'coldStart' && { cause: 'coldStart' }),
     runs: runs.length,
     undelayed: search?.undelayed ?? { runs: 0, failures: 0 },
     races,
@@ -72,6 +76,7 @@ function summaryOf(search: SearchVerdict): string {
   return {
     hasRaces: `It has ${plural(search.races.length, 'race')}.`,
     usedUp: USED_UP,
+    coldStart: COLD_START,
     leftOverData: `The check at ${search.leftOverCheck} had to wait for an answer in the first run, and later passed without it, so the delayed runs may have passed on data that the first one saved. Give each run data of its own, such as a unique value.`,
     failsAtTimes: `${alone}${search.isFinished ? ', and no delay explains it' : ''}.`,
     alwaysFails: `${alone}, and no delay cures it.`,
@@ -96,18 +101,41 @@ function unreachedOf({ unreached, escaped }: SearchVerdict): RaceTest['unreached
 function whatHeld(search: SearchVerdict): string {
   const { tried, unreached, addsUp, excused, marginMs, watched } = search;
   const isReached = (family: Family): boolean =>
-    [undefined, 'someEscaped', 'fakeClock'].includes(unreached.get(family));
+    [undefined, 'someEscaped', 'fakeClock', 'earlierPages'].includes(unreached.get(family));
   const reached = tried.map(({ family }) => family).filter(isReached);
   const nothing = marginMs === 0 ? 'Its margin is 0, so nothing was made late.' : 'Kiln could make nothing of it late.';
   return [
     reached.length > 0 ? `It held with its ${list(reached)} up to ${marginMs} ms late.` : nothing,
     ...(addsUp.length > 0 ? [`It fails when the delays of its ${list(addsUp)} add up.`] : []),
-    ...unreachedOf(search).map(({ family, reason }) => `Not reached: ${FAMILY_WORDS[family]}, because ${reason}.`),
+    ...whatWasOnTime(tried.filter(({ family }) => reached.includes(family))),
+    ...whatWasNotReached(unreachedOf(search)),
+    ...(watched?.trace?.hasWorkers ? ['The work inside its web workers was not delayed.'] : []),
     ...(watched?.trace?.callsServer ? ["The server's own work was not delayed."] : []),
     ...excused.flatMap(({ because }) => EXCUSES[because] ?? []),
   ].join(' ');
 }
 
+function whatWasOnTime(tried: RaceTest['tried']): string[] {
+  const parts = tried
+    .filter(({ seen, held }) => held < seen)
+    .map(
+      ({ family, seen, held }) =>
+        `${seen - held} of ${seen} ${family === 'rendering' ? 'frames and their events' : FAMILY_WORDS[family]}`,
+    );
+  return parts.length > 0 ? [`Left on time: ${inProse(parts)}.`] : [];
+}
+
+function whatWasNotReached(unreached: RaceTest['unreached']): string[] {
+  return [...new Set(unreached.map(({ reason }) => reason))].map((reason) => {
+    const families = unreached.filter((each) => each.reason === reason).map(({ family }) => family);
+    return `Not reached: ${list(families)}, because ${reason}.`;
+  });
+}
+
 function list(families: Family[]): string {
-  return new Intl.ListFormat('en-GB').format(families.map((family) => FAMILY_WORDS[family]));
+  return inProse(families.map((family) => FAMILY_WORDS[family]));
+}
+
+function inProse(parts: string[]): string {
+  return new Intl.ListFormat('en-GB').format(parts);
 }

@@ -70,11 +70,14 @@ async function gatherVerdicts(plan: BurnInPlan, testbed: Testbed): Promise<BurnI
   const gate = new RaceGate(plan, testbed);
   let revised: BurnInTest[] | undefined;
   await testbed.use(async () => {
-    const executor = await testbed.setUp();
+    const first = await testbed.setUp();
     collector.expect(testbed.units);
+    if (!first) return;
+    collector.begin(first.size);
+    if (gate.isNeeded) collector.startRepeats(await gate.search(first));
+    // The search may have run set-up again.
+    const { executor } = testbed;
     if (!executor) return;
-    collector.begin(executor.size);
-    if (gate.isNeeded) collector.startRepeats(await gate.search(executor));
     await feedLanes(collector, executor);
     collector.finish();
     if (!executor.lacks.has('lanes')) revised = await takeSecondLooks(collector, executor, gate.nextIndex);

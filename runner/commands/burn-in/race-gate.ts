@@ -45,6 +45,8 @@ export class RaceGate {
     const queue = new LaneQueue(this.#testbed, executor, this.#indexes);
     const searches = new TestSearches(queue, { planOf: (test) => this.#planOf(test), shard: this.#plan.shard });
     this.#searched = (await searches.run()).searched;
+    // What is left of this stage's life may be too short for any repeat to pass.
+    if (searches.hasLapsed) await this.#testbed.setUpAgain();
     if (this.#testbed.outages.found) this.#searched.clear();
     const condemned = [...this.#searched.values()].filter(({ test }) => isCondemned(test)).length;
     return { units: unitsToRepeat(this.#testbed.units, this.#searched), condemned };

@@ -8,9 +8,7 @@ export function repeaterAfter({ plan, testbed }: Collector, first: Executor, fir
   let executor: Executor | undefined = first;
   let nextIndex = firstIndex;
   const renew = async (): Promise<void> => {
-    if (!executor || testbed.call.isStopping) return;
-    testbed.call.addNotice('Running the servers and set-up again, to see whether a failure is their doing.');
-    executor = await testbed.setUpAgain();
+    if (!testbed.call.isStopping) executor = await testbed.setUpAgain();
   };
 
   const repeat = async (pass: Pass): Promise<PassResult> => {

@@ -1,12 +1,14 @@
 import path from 'node:path';
 import type { FixtureSample } from '../../../lib/fixtures/sample.js';
 import { contentsOfRun } from '../../../lib/history/record.js';
+import { isFailure } from '../../../lib/results/attempt.js';
 import { planHash } from '../../../lib/results/shard.js';
 import { type SuiteResult, toSuiteResult } from '../../../lib/results/suite-result.js';
 import { refOf } from '../../../lib/results/test-ref.js';
 import { BLOB_FILE, type Ending } from '../../../lib/shards/bundle.js';
 import type { PackedRunBag } from '../../../lib/testing/bags/run-bag.js';
 import { Call } from '../../call/call.js';
+import { LoadWatch } from '../../call/load-watch.js';
 import { OutageWatch } from '../../call/outage-watch.js';
 import { Recorder } from '../../call/recorder.js';
 import { checkOptions } from '../../options/check-options.js';
@@ -62,6 +64,7 @@ function withBlob(plan: PlannedRun, bundleFolder: string | undefined): PlannedRu
 async function run(plan: PlannedRun, bag: PackedRunBag): Promise<Done<SuiteResult>> {
   const { configDir, env } = plan.workspace;
   const call = new Call(plan.controls);
+  const load = new LoadWatch(call, env);
   if (call.isStopping) return { result: toSuiteResult([], false, call.close()) };
 
   const recorder = new Recorder(configDir, env, plan.history);
@@ -80,6 +83,7 @@ async function run(plan: PlannedRun, bag: PackedRunBag): Promise<Done<SuiteResul
   call.onStop(() => playwright.stop());
   const status = await playwright.ended;
   await outages.settled;
+  if (log.records.some(({ attempts }) => attempts.some(isFailure))) load.report();
 
   if (status === 'timedout') call.stop('timedOut');
   const records = log.records.map((record) => ({

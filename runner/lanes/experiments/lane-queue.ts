@@ -76,6 +76,12 @@ export class LaneQueue {
     return turns;
   }
 
+  /** The runs that are waiting are not done. */
+  withdrawRuns(): void {
+    const first = this.#waiting.findIndex(({ rank }) => rank >= 0);
+    for (const job of first < 0 ? [] : this.#waiting.splice(first)) void job.start(undefined);
+  }
+
   /** Lets the workers that are waiting for a round tear down. */
   async close(): Promise<void> {
     await Promise.all(this.#workers.map((worker) => worker.close()));

@@ -15,7 +15,8 @@ export interface FromWorker {
   exposure: Exposure;
   /** When its timeout is due, if it has one. */
   deadline: { inMs?: number; timeoutMs?: number };
-  browserKilled: null;
+  /** What got SIGKILL, such as `a browser`. */
+  killed: string;
   fixture: FixtureSample;
 }
 

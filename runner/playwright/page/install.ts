@@ -1,7 +1,7 @@
 /// <reference lib="dom" />
 import type { RaceKind } from '../../../lib/stress/suspect.js';
 import type { WaitingLine } from './line.js';
-import type { PageKit, PagePlan, Sighting } from './page-kit.js';
+import type { PageKit, PagePlan, PageReport, Sighting } from './page-kit.js';
 import type { RenderingGate } from './rendering-gate.js';
 
 /** Where things wait. */
@@ -24,6 +24,7 @@ export function installInPage(binding: string, plan: PagePlan, { lineOf, gateOf,
   const STACK_DEPTH = 40;
   const QUIET_MS = 1000;
   const BATCH_MS = 20;
+  const SKIPPED_BATCH_MS = 100;
   const key = Symbol.for(binding);
   const replan: unknown = Reflect.get(window, key);
   if (typeof replan === 'function') return void replan(plan);
@@ -35,6 +36,7 @@ export function installInPage(binding: string, plan: PagePlan, { lineOf, gateOf,
   const kindsSeen = new Set<RaceKind>();
   const listeners: [type: string, listener: (event: Event) => void][] = [];
   const unsent: Sighting[] = [];
+  const skipped = new Map<RaceKind, number>();
   const tasks: (() => void)[] = [];
   // Unlike a timer, a message is not slowed to one in 4 ms.
   const { port1, port2 } = new MessageChannel();
@@ -50,9 +52,16 @@ export function installInPage(binding: string, plan: PagePlan, { lineOf, gateOf,
 
   const send = async (): Promise<unknown> => {
     const tellWorker: unknown = Reflect.get(window, binding);
-    if (typeof tellWorker !== 'function' || unsent.length === 0) return undefined;
+    if (typeof tellWorker !== 'function' || unsent.length + skipped.size === 0) return undefined;
+    const report: PageReport = { sightings: unsent.splice(0), skipped: [...skipped], hasFakeClock: kit.hasFakeClock() };
+    skipped.clear();
     // It never settles if the page is closing, which must not look like an error of the page.
-    return tellWorker(JSON.stringify(unsent.splice(0)), kit.hasFakeClock()).catch(() => new Promise(() => {}));
+    return tellWorker(JSON.stringify(report)).catch(() => new Promise(() => {}));
+  };
+  const skip = (kind: RaceKind): undefined => {
+    if (current.delayMs === 0 || !current.late.includes(kind)) return;
+    if (skipped.size === 0) setTimer(send, SKIPPED_BATCH_MS);
+    skipped.set(kind, (skipped.get(kind) ?? 0) + 1);
   };
   const attach = (): void => {
     for (const [type, listener] of listeners)
@@ -83,7 +92,7 @@ export function installInPage(binding: string, plan: PagePlan, { lineOf, gateOf,
       const caller = [...new Set(stack.split('\n'))].join();
       const forNewCaller = chain.turnsLeft.size < MAX_CALLERS ? MAX_OCCURRENCES : 0;
       const turns = chain.count < MAX_OCCURRENCES ? 1 : (chain.turnsLeft.get(caller) ?? forNewCaller);
-      if (turns === 0) return undefined;
+      if (turns === 0) return skip(kind);
       chain.turnsLeft.set(caller, turns - 1);
       const name = ++chain.count > 1 ? `${base} #${chain.count}` : base;
       const isLate = current.late.includes(kind) || current.late.includes(`${kind}:${name}`);

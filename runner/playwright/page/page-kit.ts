@@ -9,7 +9,15 @@ export interface PagePlan {
   locates?: boolean;
 }
 
-/** What a page tells the worker. Times are those of `Date.now()`. */
+/** What a page tells the worker. */
+export interface PageReport {
+  sightings: Sighting[];
+  /** How many were to be late, and belonged to a chain that had had its turns. */
+  skipped: [RaceKind, number][];
+  hasFakeClock: boolean;
+}
+
+/** Times are those of `Date.now()`. */
 export interface Sighting extends Suspect {
   detail?: string;
   at: number;

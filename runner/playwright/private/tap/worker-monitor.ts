@@ -17,7 +17,7 @@ export class WorkerMonitor {
   readonly #left = new Descendants();
   #watchdog: NodeJS.Timeout | undefined;
   #spunPastMs: number | undefined;
-  #browserKilled = false;
+  #killed: string | undefined;
 
   constructor(child: ChildProcess) {
     this.#child = child;
@@ -41,8 +41,8 @@ export class WorkerMonitor {
       exposure,
       fixture: (sample) => fromRun.send('fixture', sample),
       deadline: ({ inMs, timeoutMs }) => this.#watch(inMs, timeoutMs),
-      browserKilled: () => {
-        this.#browserKilled = true;
+      killed: (what) => {
+        this.#killed = what;
       },
     });
   }
@@ -52,9 +52,9 @@ export class WorkerMonitor {
    * from a person, so an attempt that it ended says nothing of the test.
    */
   explain(attempt: Attempt): { attempt: Attempt; killed?: string } {
-    const browserKilled = this.#browserKilled;
+    const killed = this.#killed;
     // A test that goes on to pass has killed a browser of its own.
-    this.#browserKilled = false;
+    this.#killed = undefined;
     if (!isFailure(attempt)) return { attempt };
     const says = (pattern: RegExp): boolean => attempt.errors.some(({ message }) => pattern.test(message));
     if (this.#spunPastMs !== undefined) {
@@ -63,7 +63,7 @@ export class WorkerMonitor {
     }
     if (says(/worker process exited unexpectedly \(code=null, signal=SIGKILL\)/))
       return { attempt, killed: 'a worker was killed' };
-    return browserKilled && says(BROWSER_GONE) ? { attempt, killed: 'a browser was killed' } : { attempt };
+    return killed && says(BROWSER_GONE) ? { attempt, killed: `${killed} was killed` } : { attempt };
   }
 
   #watch(inMs: number | undefined, timeoutMs = 0): void {

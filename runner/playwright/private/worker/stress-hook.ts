@@ -8,7 +8,7 @@ import { touches } from '../../../../lib/stress/suspect.js';
 import { type Exposure, fromWorker } from '../../channels/worker-channel.js';
 import { playwrightCore } from '../modules.js';
 import type { GroupParams } from '../tap/worker-messages.js';
-import { type ServerCall, tapCalls, unseen } from './delays/calls.js';
+import { contextOf, type ServerCall, tapCalls, unseen } from './delays/calls.js';
 import { LatePages } from './delays/late-pages.js';
 import { StoppedClock } from './delays/stopped-clock.js';
 import { WorkerKeeper } from './keep-worker.js';
@@ -53,6 +53,8 @@ function stressIn(group: GroupParams | undefined, { testId }: TestInfo): Stress 
 class StressedContexts {
   #underway: StressedAttempt | undefined;
   readonly #contexts = new Map<BrowserContext, { routed: boolean }>();
+  /** The closed ones too. */
+  readonly #adopted = new WeakSet<BrowserContext>();
   readonly #pages = new LatePages();
   /** The test's first call waits for this, so that it meets no page with the plan of the attempt before. */
   #aligning: Promise<unknown> | undefined;
@@ -86,14 +88,25 @@ class StressedContexts {
 
   async around(call: ServerCall): Promise<unknown> {
     if (this.#aligning && call.origin) await this.#aligning;
+    // Not every version of Playwright tells of a context that it did not make, as that of Electron or of `connectOverCDP`.
+    const context = call.origin && contextOf(call.target);
+    if (context && !this.#adopted.has(context)) await this.adopt(context);
     const send: ServerCall['send'] = (change) => this.#pages.during(call, call.send(change));
     return this.#underway ? this.#underway.around(call, send) : call.send();
   }
 
   async adopt(context: BrowserContext): Promise<void> {
+    if (this.#adopted.has(context)) return;
+    this.#adopted.add(context);
+    if (this.watched && context.pages().some((page) => page.url() !== 'about:blank'))
+      this.watched.hasEarlierPages = true;
     this.#contexts.set(context, { routed: false });
     context.on('close', () => this.#contexts.delete(context));
-    context.on('page', (page) => void this.#throttle(page));
+    for (const page of context.pages()) this.#pages.follow(page);
+    context.on('page', (page) => {
+      this.#pages.follow(page);
+      void this.#throttle(page);
+    });
     context.on('request', (request) => this.#underway?.requests?.begin(request));
     context.on('requestfinished', (request) => this.#underway?.requests?.end(request));
     context.on('response', (response) => this.watched?.locator?.scripts.note(response));

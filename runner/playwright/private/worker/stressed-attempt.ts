@@ -52,7 +52,7 @@ export class StressedAttempt {
       await requests.hold(request);
     }
     const sent = this.#test.around(call, (change) =>
-      requests.during(call, send({ ...change, extraMs: watched.extraMs })),
+      requests.during(call, send({ ...change, extraMs: watched.extraMsFor(call) })),
     );
     // Its context may outlive the test, and then no call follows the last step.
     return watched.locator ? sent.finally(() => watched.locator?.turnOf(call)) : sent;

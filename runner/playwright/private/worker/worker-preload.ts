@@ -6,6 +6,7 @@ import { cacheCode } from '../code-cache.js';
 import { lendBrowser } from '../lend-browser.js';
 import { type GroupParams, groupParamsOf, type WorkerParams, workerParamsOf } from '../tap/worker-messages.js';
 import { reportDeadlines } from './deadlines.js';
+import { watchRenderers } from './renderer-watch.js';
 import { watchWorker } from './worker-watch.js';
 
 // `fork` passes execArgv on, and what tests start is none of Kiln's business.
@@ -46,6 +47,7 @@ process.on('message', (message) => {
     // The worker keeps this very object, and reads the repeat index from it for each group and each test.
     params = initial;
     lendBrowser();
+    watchRenderers();
     if (briefing.stressed) onDemand.stress().hookStress(() => group);
   }
   group = groupParamsOf(message) ?? group;

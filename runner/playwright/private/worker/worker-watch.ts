@@ -14,7 +14,7 @@ export function watchWorker(): void {
     child.once('exit', (code, signal) => {
       // A launcher script passes the signal on as 128 + 9.
       if ((signal === 'SIGKILL' || code === 137) && child.spawnargs.some((arg) => PIPE_FLAGS.includes(arg)))
-        fromWorker.send('browserKilled', null);
+        fromWorker.send('killed', 'a browser');
     });
   });
   reportBrowserFolders();

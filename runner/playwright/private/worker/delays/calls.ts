@@ -1,6 +1,7 @@
 // Stands between a test and Playwright's server. It stands in for the method by which the client sends every call.
 
 import path from 'node:path';
+import type { BrowserContext } from '@playwright/test';
 import { fieldOf } from '../../../../../lib/field-of.js';
 import { isKilnFile } from '../../../../../lib/files/paths.js';
 import { isBefore, playwrightCore } from '../../modules.js';
@@ -11,6 +12,8 @@ export interface ServerCall {
   /** Such as `Frame.click`. */
   method: string;
   params: unknown;
+  /** Its server is on another machine, or in another process, and counts its timeout there. */
+  isRemote: boolean;
   /** The function that the user called and the user's stack, innermost first, for the first call that it makes. */
   origin?: { apiName: string; stack: { file: string; line: number }[] };
   send(change?: { params?: object; extraMs?: number }): Promise<unknown>;
@@ -46,6 +49,7 @@ export function tapCalls(around: (call: ServerCall) => Promise<unknown>): boolea
       target,
       method: `${fieldOf(target, '_type')}.${isOlderWait ? '__waitInfo__' : method}`,
       params: isOlderWait ? fieldOf(params, 'info') : params,
+      isRemote: fieldOf(this, '_isRemote') === true,
       origin: originOf(options),
       send: ({ params: changed = params, extraMs = 0 } = {}) =>
         isBefore(62)
@@ -55,6 +59,12 @@ export function tapCalls(around: (call: ServerCall) => Promise<unknown>): boolea
     });
   }
   return Reflect.set(connections, 'sendMessageToServer', tapped);
+}
+
+/** The context that a call's target is, or belongs to. */
+export function contextOf(target: unknown): BrowserContext | undefined {
+  const isContext = (owner: unknown): owner is BrowserContext => fieldOf(owner, '_type') === 'BrowserContext';
+  return isContext(target) ? target : target ? contextOf(fieldOf(target, '_parent')) : undefined;
 }
 
 /** Keeps what Kiln asks of a page out of the test's steps and traces. */

@@ -1,6 +1,6 @@
-import type { BrowserContext } from '@playwright/test';
+import type { BrowserContext, Page } from '@playwright/test';
 import { fieldOf } from '../../../../../lib/field-of.js';
-import type { Sighting } from '../../../page/page-kit.js';
+import type { PageReport } from '../../../page/page-kit.js';
 import { pageScript, requestScript } from '../../../page/page-script.js';
 import { type ServerCall, unseen } from './calls.js';
 import type { LateRequests } from './late-requests.js';
@@ -37,13 +37,20 @@ export class LatePages {
       locates: stress?.locates,
     });
     this.#scripts.set(context, script);
-    const hear = (_: unknown, text: string, hasFakeClock: boolean): Promise<void> =>
-      this.#hear(context, text, hasFakeClock);
+    const hear = (_: unknown, text: string): Promise<void> => this.#hear(context, JSON.parse(text));
     await Promise.all([
       before ?? unseen(context, () => context.exposeBinding(BINDING, hear)),
       before === script || unseen(context, () => context.addInitScript(script)),
       runInOpenPages(context, script),
     ]);
+  }
+
+  /** Notes what the browser itself tells of a page, which does not depend on the script. */
+  follow(page: Page): void {
+    page.on('worker', () => {
+      if (this.#attempt) this.#attempt.hasWorkers = true;
+    });
+    page.on('websocket', (socket) => socket.on('framereceived', () => this.#attempt && this.#attempt.socketMessages++));
   }
 
   /** Has a context's pages ask before each request that a service worker may answer. */
@@ -71,11 +78,11 @@ export class LatePages {
     return sent.finally(() => this.#drawing.delete(call));
   }
 
-  async #hear(context: BrowserContext, text: string, hasFakeClock: boolean): Promise<void> {
+  async #hear(context: BrowserContext, { sightings, skipped, hasFakeClock }: PageReport): Promise<void> {
     const attempt = this.#attempt;
     if (!attempt) return;
     attempt.hasFakeClock ||= hasFakeClock;
-    const sightings: Sighting[] = JSON.parse(text);
+    for (const [kind, count] of skipped) attempt.noteNotHeld(kind, count);
     const holds = sightings.map(({ kind, name, detail, at, lateMs, pressedAt, stack }) => {
       const moment = attempt.note({ kind, name }, detail, at);
       if (stack) attempt.locator?.locate(moment, stack, context);
@@ -83,7 +90,7 @@ export class LatePages {
       if (pressedAt === undefined) return attempt.hold(moment);
       // A click needs no frame once the pointer is down, so what it causes can be late.
       const isNeeded = [...this.#drawing.values()].some((beganAt) => pressedAt < beganAt);
-      return isNeeded ? undefined : attempt.hold(moment, this.#heldFrames.signal);
+      return isNeeded ? attempt.noteNotHeld(kind) : attempt.hold(moment, this.#heldFrames.signal);
     });
     await Promise.all(holds);
   }

@@ -51,7 +51,9 @@ export class LateRequests {
     moment.endMs = this.#attempt.timeOf();
     const ways = [moment, ...(this.#byUrl.get(request.url())?.passedOn ?? [])];
     const couldWait = request.redirectedFrom() !== null || ways.some((each) => this.#reached.has(each));
-    if (!couldWait && moment.detail !== AWAITED_DOCUMENT && this.#attempt.isLate(moment)) moment.escaped = true;
+    if (couldWait || moment.detail === AWAITED_DOCUMENT || !this.#attempt.isLate(moment)) return;
+    moment.escaped = true;
+    this.#attempt.noteNotHeld('request');
   }
 
   /** For a request that a route has answered or let through. None waits twice. */
@@ -84,7 +86,7 @@ export class LateRequests {
     // Those of one burst wait side by side, which costs the time once.
     if (!last || moment.atMs - last.atMs > BURST_MS) {
       const inARow = last?.step === step ? last.inARow + 1 : 1;
-      if (inARow > MAX_IN_A_ROW) return;
+      if (inARow > MAX_IN_A_ROW) return this.#attempt.noteNotHeld('request');
       this.#addresses.set(address, { step, inARow, atMs: moment.atMs });
     }
     await this.#attempt.hold(moment);

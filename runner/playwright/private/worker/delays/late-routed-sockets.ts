@@ -24,7 +24,9 @@ export class LateRoutedSockets {
     const socket = this.#sockets.get(Object(target)) ?? { step, count: 0 };
     this.#sockets.set(Object(target), socket);
     if (socket.step !== step) Object.assign(socket, { step, count: 0 });
-    if (method.endsWith('.sendToPage') && ++socket.count <= MAX_IN_A_STEP) {
+    if (!method.endsWith('.sendToPage')) return socket.waiting;
+    if (++socket.count > MAX_IN_A_STEP) this.#attempt.noteNotHeld('message');
+    else {
       const name = `routed message on ${addressOf(String(fieldOf(target, '_initializer', 'url')))}`;
       const moment = this.#attempt.note({ kind: 'message', name: numbered(name, socket.count) }, 'WebSocket');
       if (this.#attempt.isLate(moment)) socket.waiting = Promise.all([socket.waiting, this.#attempt.hold(moment)]);

@@ -41,7 +41,7 @@ function replaceClock(clock: { monotonicTime?(): number }): ((ms: number) => voi
 export class StoppedClock {
   /** How long it has stood still in this process. */
   addedMs = 0;
-  /** Whether it has been seen to govern the timeout of a call. A remote browser counts those on its own machine. */
+  /** Whether it has been seen to govern the timeout of a call. */
   governsCalls = false;
   /** The timeout of a call or a wait runs on during a hold if it is shorter than this. */
   runsOnBelowMs = (): number => 0;

@@ -3,9 +3,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { TestInfo } from '@playwright/test';
 import { relativePath } from '../../../../../lib/files/paths.js';
 import { delayOf, longestDelayOf, type Stress } from '../../../../../lib/stress/stress.js';
-import type { Suspect } from '../../../../../lib/stress/suspect.js';
+import type { RaceKind, Suspect } from '../../../../../lib/stress/suspect.js';
 import { MARGIN_ANNOTATION, type Moment, type TestStep, type Trace } from '../../../../../lib/stress/trace.js';
 import type { LineLocator } from '../places/line-locator.js';
+import type { ServerCall } from './calls.js';
 import type { StoppedClock } from './stopped-clock.js';
 
 const MAX_RECORDS = 3000;
@@ -20,8 +21,13 @@ export class WatchedAttempt {
   readonly moments: Moment[] = [];
   hasFakeClock = false;
   callsServer = false;
+  hasWorkers = false;
+  hasEarlierPages = false;
+  /** As the browser tells of them, wherever their socket is. */
+  socketMessages = 0;
   readonly locator: LineLocator | undefined;
   readonly #checks: Trace['checks'] = [];
+  readonly #notHeld: Partial<Record<RaceKind, number>> = {};
   readonly #clock: StoppedClock;
   readonly #startedAt = Date.now();
   readonly #limitMs: number;
@@ -49,8 +55,8 @@ export class WatchedAttempt {
   }
 
   /** For a call whose timeout the clock cannot stop. */
-  get extraMs(): number {
-    return this.#clock.governsCalls ? 0 : 20 * longestDelayOf(this.stress);
+  extraMsFor({ isRemote }: ServerCall): number {
+    return this.#clock.governsCalls && !isRemote ? 0 : 20 * longestDelayOf(this.stress);
   }
 
   isLate(suspect: Suspect): boolean {
@@ -79,10 +85,17 @@ export class WatchedAttempt {
     return moment;
   }
 
+  /** For things that the stress has late, and that went by on time. */
+  noteNotHeld(kind: RaceKind, count = 1): void {
+    const isLate = this.stress.condition === 'race' && this.stress.late.includes(kind);
+    if (isLate && count > 0) this.#notHeld[kind] = (this.#notHeld[kind] ?? 0) + count;
+  }
+
   /** Waits out the delay with Playwright's clock stopped, or until `signal` ends it early. */
   async hold(moment: Moment, signal?: AbortSignal): Promise<void> {
     const over = this.#ended.signal;
-    if (over.aborted || signal?.aborted || this.#clock.addedMs > this.#limitMs) return;
+    if (over.aborted) return;
+    if (signal?.aborted || this.#clock.addedMs > this.#limitMs) return this.noteNotHeld(moment.kind);
     // Playwright does not wait long for the error that says where a test timed out.
     if (this.info.status === 'timedOut') return;
     const [start, goOn] = [Date.now(), this.#clock.stop(this.info)];
@@ -96,8 +109,17 @@ export class WatchedAttempt {
   end(): Trace {
     this.#ended.abort();
     const margin = this.info.annotations.findLast(({ type }) => type === MARGIN_ANNOTATION);
-    const { steps, moments, hasFakeClock, callsServer } = this;
-    const seen = { steps, moments, checks: this.#checks, hasFakeClock, callsServer };
-    return { ...seen, ...(margin && { margin: String(margin.description ?? '') }) };
+    const { steps, moments, hasFakeClock, callsServer, hasWorkers, hasEarlierPages } = this;
+    const heard = moments.filter(({ detail }) => detail === 'WebSocket').length + (this.#notHeld.message ?? 0);
+    this.noteNotHeld('message', this.socketMessages - heard);
+    const seen = { steps, moments, checks: this.#checks, notHeld: this.#notHeld };
+    return {
+      ...seen,
+      hasFakeClock,
+      callsServer,
+      hasWorkers,
+      hasEarlierPages,
+      ...(margin && { margin: String(margin.description ?? '') }),
+    };
   }
 }
