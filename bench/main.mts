@@ -4,6 +4,7 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { bagsBenchmark } from './bags.mjs';
 import { burnInBenchmarks } from './burn-in.mjs';
+import { conformanceBenchmarks } from './conformance.mjs';
 import { diagnosisBenchmark, stressBenchmark } from './diagnosis.mjs';
 import { exposureBenchmark } from './exposure.mjs';
 import { flakyBenchmark } from './flaky.mjs';
@@ -27,6 +28,7 @@ const benchmarks: Record<string, Benchmark> = {
   scale: scaleBenchmark,
   leaks: leaksBenchmark,
   ...raceBenchmarks,
+  ...conformanceBenchmarks,
   ...repairBenchmarks,
   diagnosis: diagnosisBenchmark,
   stress: stressBenchmark,

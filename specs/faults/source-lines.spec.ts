@@ -28,7 +28,8 @@ test("a race in a bundle is named by the user's own line, and its command surviv
   const project = makeProject({
     'playwright.config.ts': config(`webServer: { command: 'node server.cjs', url: 'http://127.0.0.1:${port}' }`),
     'server.cjs': serverOf(port, 0),
-    'src/cart.ts': SOURCE,
+    // The map does not know of this folder, and there is no repository to ask.
+    'web/src/cart.ts': SOURCE,
     'a.spec.ts': `test('saves at once', async ({ page }) => {
       await page.goto('http://127.0.0.1:${port}');
       expect(await page.evaluate('new Promise((done) => { const at = Date.now(); save(() => done(Date.now() - at)); })')).toBeLessThan(700);
@@ -36,7 +37,7 @@ test("a race in a bundle is named by the user's own line, and its command surviv
   });
   const { tests } = await api.findRaces({ cwd: project.cwd, margin: 750 });
   expect(tests[0].races).toMatchObject([
-    { kind: 'timer', late: { file: 'src/cart.ts', line: 2, source: 'const save = (done) => later(done);' } },
+    { kind: 'timer', late: { file: 'web/src/cart.ts', line: 2, source: 'const save = (done) => later(done);' } },
   ]);
 
   project.write('server.cjs', serverOf(port, 3));

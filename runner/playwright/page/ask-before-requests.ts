@@ -41,6 +41,14 @@ export function askBeforeRequests(binding: string): void {
     apply: (native, self, args) => Reflect.apply(hasServiceWorker() ? fetchLater : native, self, args),
   });
 
+  const copyOf = (body: unknown): unknown => {
+    if (body instanceof URLSearchParams) return new URLSearchParams(body);
+    if (body instanceof ArrayBuffer || ArrayBuffer.isView(body)) return structuredClone(body);
+    if (!(body instanceof FormData)) return body;
+    const copy = new FormData();
+    body.forEach((value, name) => void copy.append(name, value));
+    return copy;
+  };
   const opened = new WeakMap<XMLHttpRequest, { method: string; url: string; sendNow?(): void }>();
   const { prototype } = XMLHttpRequest;
   for (const name of ['open', 'abort'] as const)
@@ -64,13 +72,20 @@ export function askBeforeRequests(binding: string): void {
       const state = opened.get(request);
       state?.sendNow?.();
       if (!state || state.sendNow || !hasServiceWorker()) return Reflect.apply(native, request, args);
+      // `send` reads its body, and says `loadstart`, before it returns.
+      const body = copyOf(args[0]);
       let isSent = false;
       state.sendNow = (): void => {
         if (isSent) return;
         isSent = true;
-        Reflect.apply(native, request, args);
+        request.addEventListener('loadstart', (event) => event.stopImmediatePropagation(), {
+          capture: true,
+          once: true,
+        });
+        Reflect.apply(native, request, [body]);
       };
-      return void ask(state.method, state.url, 'xhr').then(state.sendNow);
+      void ask(state.method, state.url, 'xhr').then(state.sendNow);
+      return void request.dispatchEvent(new ProgressEvent('loadstart'));
     },
   });
 }

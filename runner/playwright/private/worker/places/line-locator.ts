@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BrowserContext } from '@playwright/test';
-import { gitIn } from '../../../../../lib/processes/git.js';
+import { projectFiles } from '../../../../../lib/files/project-files.js';
 import { framesOf } from '../../../../../lib/source-maps/frames.js';
 import { findSourceFile } from '../../../../../lib/source-maps/source-file.js';
 import type { Origin } from '../../../../../lib/source-maps/source-map.js';
@@ -68,10 +68,7 @@ export class LineLocator {
 
   /** Every file of the repository that has its name, and wherever an end of its path leads from the config's folder. */
   async #filesFor(origin: Origin): Promise<string[]> {
-    const git = gitIn(this.#configDir, process.env, LIMIT_MS);
-    this.#files ??= git('ls-files', '-co', '--exclude-standard', '-z', '--', ':/').then(
-      (all) => all?.split('\0') ?? [],
-    );
+    this.#files ??= projectFiles(this.#configDir);
     const parts = origin.path.split('/');
     const namesakes = (await this.#files).filter((file) => `/${file}`.endsWith(`/${parts.at(-1)}`));
     const ends = parts.map((_, at) => parts.slice(at).join('/'));

@@ -1,0 +1,5 @@
+import { Shop } from '../react/shop.jsx';
+
+export default function Page() {
+  return <Shop />;
+}

@@ -1,0 +1,1 @@
+export default { productionBrowserSourceMaps: true, devIndicators: false, typescript: { ignoreBuildErrors: true } };
