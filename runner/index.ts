@@ -6,6 +6,7 @@ export { KilnError, type KilnErrorCode } from '../lib/kiln-error.js';
 export type { QuarantineEntry, QuarantineTest } from '../lib/quarantine/list.js';
 export type { Attachment, Attempt, AttemptStatus, FailureGroup, TestError } from '../lib/results/attempt.js';
 export type { BurnInResult, BurnInTest, Claim, Verdict } from '../lib/results/burn-in-result.js';
+export type { ChangedFile, ChangedPart, ChangeStatus } from '../lib/results/changed-file.js';
 export type {
   Cause,
   DiagnosedTest,

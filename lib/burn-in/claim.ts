@@ -13,7 +13,7 @@ export const CLEARLY_BROKEN = 10;
 export const FAILURES_THAT_PROVE_STATE = 3;
 
 const MIN_FRESH_RUNS = 4;
-const DEFAULT_INDIRECT_SHARE = 0.2;
+export const DEFAULT_INDIRECT_SHARE = 0.2;
 
 export function claimFor(options: { repeatEach?: number; maxFlakeRate?: number; confidence?: number }): Claim {
   const { repeatEach, maxFlakeRate = 0.05, confidence = 0.95 } = options;
@@ -25,7 +25,7 @@ export function claimFor(options: { repeatEach?: number; maxFlakeRate?: number; 
 /** Ways in which a unit may get less than the whole claim here. */
 export interface Division {
   shard?: Shard;
-  /** For tests that a change reaches only through what they import. */
+  /** For tests that a change reaches only through what they import or run. */
   indirectShare?: number;
   /** For a check: every unit gets this many runs instead. */
   runsOfEach?: number;

@@ -1,6 +1,6 @@
 import type { Statement } from '@babel/types';
 import type { Span } from './file-change.js';
-import { bodyOf, declaresTests, fingerprint, groupsLooseTests, parseSource, setsSerialMode } from './syntax.js';
+import { bodyOf, declaresTests, fingerprint, groupsLooseTests, parseSource, setsSerialMode, spanOf } from './syntax.js';
 
 /**
  * Where a source file's code differs from what it was. Each edit is the statements around it, innermost first. It bears
@@ -9,6 +9,10 @@ import { bodyOf, declaresTests, fingerprint, groupsLooseTests, parseSource, sets
 export function findEdits(before: string | undefined, after: string, file: string): Span[][] {
   const [old, now] = [before === undefined ? undefined : parseSource(before, file), parseSource(after, file)];
   if (!old || !now) return before === after ? [] : [[]];
+  return findEditsIn(old, now);
+}
+
+export function findEditsIn(old: Statement[], now: Statement[]): Span[][] {
   return compare(old, now, [], true);
 }
 
@@ -48,9 +52,4 @@ function compare(old: Statement[], now: Statement[], around: Span[], mayBeLoose:
   const kept = now.flatMap((statement) => counterparts.get(statement) ?? []).filter(matters);
   const reordered = kept.some((statement, index) => (statement.start ?? 0) < (kept[index - 1]?.start ?? 0));
   return reordered || [...gone].some(matters) ? [...edits, around] : edits;
-}
-
-function spanOf(statement: Statement): Span {
-  const { start = { line: 0, column: 0 }, end = start } = statement.loc ?? {};
-  return { from: [start.line, start.column + 1], to: [end.line, end.column + 1] };
 }

@@ -17,6 +17,38 @@ export interface FileChange {
   movedFrom?: string;
   /** See `findEdits`. */
   edits: Span[][];
+  /** For source code that parses: the same edits, as those of declarations and those of code that runs on import. */
+  parts?: { edited: EditedPart[]; loadEdits: Span[][] };
+  /** For a file that a page may run. */
+  code?: CodeChange;
+}
+
+export interface CodeChange {
+  functions: ChangedFunction[];
+  /** Those whose text is nowhere in the file at the base. */
+  newLines: number[];
+  /** The file at the base, and its functions, as a coverage record would know them. */
+  base?: { digest: string; prints: string[] };
+}
+
+/** A function that is new, edited or gone. See `SourceFunction`. */
+export interface ChangedFunction {
+  name: string;
+  /** Before and after. */
+  prints: string[];
+  /** Absent if it is gone. */
+  lines?: { from: number; to: number };
+}
+
+/** A declaration that is new, edited or gone. See `Declaration`. */
+export interface EditedPart {
+  name: string;
+  line: number;
+  owner?: string;
+  isImplicit?: boolean;
+  isConstant?: boolean;
+  /** The name is one that the file exports, and now stands for something else. */
+  isExport?: boolean;
 }
 
 /** All that differs from the merge base. */

@@ -1,8 +1,13 @@
 import path from 'node:path';
+import type { Resolve } from './helpers/resolve.js';
 import { parseSource } from './syntax.js';
 
 /** Gives, for any list of files, those and all of `known` that they import in turn. */
-export function importFollower(known: string[], read: (file: string) => string): (files: string[]) => string[] {
+export function importFollower(
+  known: string[],
+  read: (file: string) => string,
+  resolve?: Resolve,
+): (files: string[]) => string[] {
   const stems = known.map((file) => ({ file, stem: stemOf(file) }));
   const direct = new Map<string, string[]>();
   const importsOf = (file: string): string[] => {
@@ -10,7 +15,9 @@ export function importFollower(known: string[], read: (file: string) => string):
       (node) => ('source' in node && node.source?.value) || [],
     );
     return specifiers.flatMap((specifier) => {
-      // An alias is taken to end as its file's path does: `@/pages/cart`, or `@fixtures`.
+      const resolved = resolve?.(specifier, file);
+      if (resolved) return known.includes(resolved) ? [resolved] : [];
+      // An alias of a tsconfig elsewhere is taken to end as its file's path does: `@/pages/cart`, or `@fixtures`.
       const ending = specifier.startsWith('.')
         ? stemOf(path.resolve(path.dirname(file), specifier))
         : `/${stemOf(specifier.replace(/^[^/]*\/|^[@~#]/, ''))}`;

@@ -1,6 +1,7 @@
 // Source files as trees, without what cannot change how they run: comments, layout and the choice of quotes.
 import { parse } from '@babel/parser';
 import type { File, Node, Statement } from '@babel/types';
+import type { Span } from './file-change.js';
 
 const IGNORED = new Set([
   'start',
@@ -11,6 +12,15 @@ const IGNORED = new Set([
   'leadingComments',
   'trailingComments',
   'innerComments',
+]);
+
+const TYPE_FIELDS = new Set([
+  'typeAnnotation',
+  'typeParameters',
+  'typeArguments',
+  'returnType',
+  'superTypeParameters',
+  'implements',
 ]);
 
 /** Members of `test` that declare tests. */
@@ -41,9 +51,35 @@ export function parseFile(text: string, file: string): File | undefined {
   }
 }
 
-/** Equal for equal code. `without` is a part to leave out. */
-export function fingerprint(code: Node | Node[], without?: unknown): string {
-  return JSON.stringify(code, (key, value: unknown) => (IGNORED.has(key) || value === without ? undefined : value));
+/** Equal for equal code. `without` is a part to leave out, and `replace` may stand something else in for any other. */
+export function fingerprint(
+  code: Node | Node[],
+  without?: unknown,
+  replace = (_key: string, value: unknown): unknown => value,
+): string {
+  return JSON.stringify(code, (key, value: unknown) =>
+    IGNORED.has(key) || value === without ? undefined : replace(key, value),
+  );
+}
+
+/** Without types, which never run. */
+export function childrenOf(node: Node): Node[] {
+  const isNode = (value: unknown): value is Node => typeof value === 'object' && value !== null && 'type' in value;
+  return Object.entries(node).flatMap(([field, value]) =>
+    TYPE_FIELDS.has(field) || IGNORED.has(field) ? [] : [value].flat().filter(isNode),
+  );
+}
+
+/** Of a property or a member. Nothing if it is known only as the code runs. */
+export function keyNameOf(key: Node, isComputed: boolean | null | undefined): string | undefined {
+  if (key.type === 'StringLiteral' || key.type === 'NumericLiteral') return String(key.value);
+  if (key.type === 'PrivateName') return `#${key.id.name}`;
+  return key.type === 'Identifier' && !isComputed ? key.name : undefined;
+}
+
+export function spanOf({ loc }: Node): Span {
+  const { start = { line: 0, column: 0 }, end = start } = loc ?? {};
+  return { from: [start.line, start.column + 1], to: [end.line, end.column + 1] };
 }
 
 /** The statements inside a `describe`, a test, a loop, a `forEach`, a condition or a function. */
@@ -123,7 +159,7 @@ function namesIn(node: Node): string[] {
   return [node.type === 'Identifier' ? node.name : ''];
 }
 
-function isFunction(
+export function isFunction(
   node: Node | null | undefined,
 ): node is Extract<Node, { type: 'ArrowFunctionExpression' | 'FunctionExpression' }> {
   return node?.type === 'ArrowFunctionExpression' || node?.type === 'FunctionExpression';

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { hasCode } from '../kiln-error.js';
 
@@ -8,6 +9,15 @@ export async function readText(file: string): Promise<string | undefined> {
   } catch (error) {
     if (hasCode(error, 'ENOENT')) return undefined;
     throw error;
+  }
+}
+
+/** The same at once. Nothing if it cannot be read, for whatever reason. */
+export function readTextNow(file: string): string | undefined {
+  try {
+    return decodeText(readFileSync(file));
+  } catch {
+    return undefined;
   }
 }
 

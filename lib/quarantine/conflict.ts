@@ -1,25 +1,14 @@
 // Git cuts a conflict in the middle of two entries, so deleting its markers runs them into one.
-import { KilnError } from '../kiln-error.js';
+import { newlineOf, sidesOfConflict, uniteComments } from '../files/edited-json.js';
 import { keyOf, type QuarantineList, type TestName } from './list.js';
 import { parseQuarantine, type QuarantineDocument } from './parse.js';
 
-const HUNK = /^<{7}(?: .*)?\n([\s\S]*?)(?:^\|{7}(?: .*)?\n[\s\S]*?)?^={7}\n([\s\S]*?)^>{7}(?: .*)?(?:\n|$)/gm;
-
 /** Both sides of a file's conflicts as one document. Nothing if it has none. */
 export function settleConflict(source: string, file: string): QuarantineDocument | undefined {
-  const text = source.replace(/\r\n?/g, '\n');
-  if (!/^(<{7}|={7}|>{7})( |$)/m.test(text)) return undefined;
-  const [ours = '', theirs = ''] = ['$1', '$2'].map((side) => text.replace(HUNK, side));
-  if (/^(<{7}|={7}|>{7})( |$)/m.test(ours))
-    throw new KilnError(
-      'INVALID_QUARANTINE',
-      `${file} has only some of its conflict markers. Run \`git checkout --merge\` on it to get them back.`,
-    );
-  const [a, b] = [parseQuarantine(ours, file), parseQuarantine(theirs, file)];
-  const comments = new Map(a.comments);
-  for (const [key, lines] of b.comments) comments.set(key, [...new Set([...(comments.get(key) ?? []), ...lines])]);
-  const newline = source.includes('\r\n') ? '\r\n' : '\n';
-  return { list: unite(a.list, b.list), schema: a.schema ?? b.schema, comments, newline };
+  const [a, b] = sidesOfConflict(source, file, 'INVALID_QUARANTINE')?.map((side) => parseQuarantine(side, file)) ?? [];
+  if (!a || !b) return undefined;
+  const comments = uniteComments(a.comments, b.comments);
+  return { list: unite(a.list, b.list), schema: a.schema ?? b.schema, comments, newline: newlineOf(source) };
 }
 
 /** Every entry of either, but one that the other has released on a later day. Where both have one, the newer fields win. */

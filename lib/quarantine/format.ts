@@ -1,3 +1,4 @@
+import { block, members } from '../files/json-layout.js';
 import { keyOf, type TestName } from './list.js';
 import type { QuarantineDocument } from './parse.js';
 import { entrySchema, QUARANTINE_VERSION, releaseSchema } from './schema.js';
@@ -27,25 +28,4 @@ export function formatQuarantine({ list, schema = SCHEMA_PATH, comments, newline
 /** By code point, which is the same in every locale. */
 export function sorted<Name extends TestName>(names: Name[]): Name[] {
   return names.toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1));
-}
-
-function members(object: object, fields: string[]): string[] {
-  const values = new Map<string, unknown>(Object.entries(object));
-  return fields.flatMap((field) => {
-    const value = values.get(field);
-    if (value === undefined) return [];
-    return `"${field}": ${Array.isArray(value) ? `[${value.map(literal).join(', ')}]` : literal(value)}`;
-  });
-}
-
-/** A bare U+FFFD is taken for a sign of the wrong encoding when the file is read. */
-function literal(value: unknown): string {
-  return JSON.stringify(value).replaceAll('\uFFFD', String.raw`\ufffd`);
-}
-
-function block([open, close]: string, items: string[], depth: number): string {
-  const margin = '  '.repeat(depth);
-  return items.length === 0
-    ? `${open}${close}`
-    : `${open}\n${items.map((item) => `${margin}  ${item}`).join(',\n')}\n${margin}${close}`;
 }

@@ -1,3 +1,4 @@
+import path from 'node:path';
 import type { TestRef } from '../results/test-ref.js';
 
 export const QUARANTINE_FILE = 'kiln.quarantine.json';
@@ -46,6 +47,10 @@ const RELEASE_MEMORY_MS = 365 * 24 * 60 * 60 * 1000;
 
 export function nameOf({ project, file, titlePath }: TestName): TestName {
   return { ...(project !== undefined && { project }), file, titlePath };
+}
+
+export function withCleanPath<Name extends TestName>(name: Name): Name {
+  return { ...name, file: path.posix.normalize(name.file.trim()) };
 }
 
 /** Equal for the same name. macOS and Linux may spell one accented letter in two ways. */

@@ -3,7 +3,7 @@ import * as v from 'valibot';
 
 export const QUARANTINE_VERSION = 1;
 
-const text = (expected: string): v.GenericSchema<string> => v.pipe(v.string(expected), v.nonEmpty(expected));
+export const text = (expected: string): v.GenericSchema<string> => v.pipe(v.string(expected), v.nonEmpty(expected));
 const count = v.pipe(
   v.number('a whole number, 1 or more'),
   v.integer('a whole number, 1 or more'),
@@ -16,7 +16,7 @@ const day = v.pipe(v.string(DAY), v.isoDate(DAY), v.check(isRealDay, DAY));
 const TIME = 'a time such as "2026-01-31T09:30:00Z"';
 const TITLES = 'an array of the describe titles and the test\'s own, such as ["checkout", "pays by card"]';
 
-const name = {
+export const testNameFields = {
   project: v.optional(v.pipe(v.string('the name of a project'), v.description('Leave it out to mean every project.'))),
   file: v.pipe(text('the path of a spec file'), v.description("The spec file, relative to the config's folder.")),
   titlePath: v.pipe(
@@ -28,7 +28,7 @@ const name = {
 
 export const entrySchema = v.strictObject(
   {
-    ...name,
+    ...testNameFields,
     reason: text('a few words on why'),
     evidence: v.optional(v.string('text')),
     date: v.pipe(day, v.description('The day it was added.')),
@@ -39,7 +39,10 @@ export const entrySchema = v.strictObject(
   'an object',
 );
 
-export const releaseSchema = v.strictObject({ ...name, at: v.pipe(v.string(TIME), v.isoTimestamp(TIME)) }, 'an object');
+export const releaseSchema = v.strictObject(
+  { ...testNameFields, at: v.pipe(v.string(TIME), v.isoTimestamp(TIME)) },
+  'an object',
+);
 
 export const policySchema = v.strictObject(
   {

@@ -11,7 +11,6 @@ export interface FoundRace extends Suspect {
   delayMs: number;
   marginMs: number;
   cures: boolean;
-  isOlder: boolean;
   delayed: Counts;
   undelayed: Counts;
   passing: Run;
@@ -21,16 +20,15 @@ export interface FoundRace extends Suspect {
 }
 
 /** Smallest margin first. */
-export function racesIn(log: Log, isOlder?: (proof: Proof) => boolean): FoundRace[] {
+export function racesIn(log: Log): FoundRace[] {
   const races = log.proofs.flatMap((proof): FoundRace[] => {
     const { label, parts, treated: delayed, untreated: undelayed, passing, failing } = proof;
     const { cause, delayMs = 0, cures = false } = label;
     const suspect = cause === 'race' && suspectOf(parts[0] ?? '');
     if (!suspect) return [];
     const marginMs = cures ? 0 : leastDelayOf(proof, log);
-    const older = !cures && Boolean(isOlder?.(proof));
     const lines = linesOf(suspect, proof, log);
-    return [{ ...suspect, delayMs, marginMs, cures, isOlder: older, delayed, undelayed, passing, failing, lines }];
+    return [{ ...suspect, delayMs, marginMs, cures, delayed, undelayed, passing, failing, lines }];
   });
   return races.sort((a, b) => a.marginMs - b.marginMs);
 }

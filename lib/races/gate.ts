@@ -2,7 +2,7 @@
 
 import type { Unit } from '../burn-in/plan.js';
 import type { BurnInTest } from '../results/burn-in-result.js';
-import type { RaceTest } from '../results/race-result.js';
+import { blocks, isUndecided, type RaceTest } from '../results/race-result.js';
 import { refOf } from '../results/test-ref.js';
 import { rateAtAnyStop } from '../statistics/binomial.js';
 import type { SearchVerdict } from './verdict.js';
@@ -22,8 +22,8 @@ const VERDICT_OF_SEARCH: Record<RaceTest['verdict'], BurnInTest['verdict']> = {
 };
 
 /** Repeats could not make it `stable`. */
-export function isCondemned({ verdict, races, repeatable }: RaceTest): boolean {
-  return repeatable === false || verdict === 'flaky' || verdict === 'broken' || races.some(({ older }) => !older);
+export function isCondemned(test: RaceTest): boolean {
+  return test.repeatable === false || blocks(test);
 }
 
 /** Without the condemned tests, but for those that a later one cannot do without. */
@@ -55,17 +55,22 @@ export function joinVerdicts(
 ): BurnInTest {
   const raceSearch = { verdict: test.verdict, summary: test.summary, runs: test.runs };
   if (repeated && !isCondemned(test)) {
-    const isOpen = test.verdict === 'inconclusive' && repeated.verdict === 'stable';
+    const isOpen = isUndecided(test) && repeated.verdict === 'stable';
     return { ...repeated, ...(isOpen && { verdict: 'inconclusive' }), races: test.races, raceSearch };
   }
   // With more shards than repeats, the shard that searched a test may have none of them.
-  const isCleared = !isCondemned(test) && test.verdict !== 'inconclusive';
+  const isCleared = !isCondemned(test) && !isUndecided(test);
   const log = isCleared ? [] : (search?.runs ?? []);
   const failures = log.filter(({ failed }) => failed);
   const reproduce = test.races.find(({ older }) => !older)?.reproduce;
   return {
     ...refOf(test),
-    verdict: isCleared && test.verdict === 'racy' ? 'stable' : VERDICT_OF_SEARCH[test.verdict],
+    verdict:
+      test.verdict === 'racy' && !blocks(test)
+        ? isCleared
+          ? 'stable'
+          : 'inconclusive'
+        : VERDICT_OF_SEARCH[test.verdict],
     ...(test.repeatable === false && { repeatable: false }),
     ...(test.cause && { cause: test.cause }),
     quarantined: test.quarantined,

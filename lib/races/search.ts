@@ -24,6 +24,8 @@ import type { Study } from '../experiments/study.js';
 export const MIN_PASSES = 4;
 /** The same once a failure has been excused, in case the excuse was wrong. */
 const PASSES_AFTER_EXCUSE = 12;
+/** About what a search of a sound test takes, in runs with no delay. */
+export const USUAL_COST_IN_RUNS = 14;
 /** How many runs with no delay say how often a test fails by itself. */
 export const BASELINE_RUNS = 8;
 /** How many it gets to fail in, after a failure under a delay that did not come back. */

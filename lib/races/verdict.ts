@@ -2,7 +2,7 @@
 import { FailurePile } from '../burn-in/failure-pile.js';
 import { ownMarginOf } from '../experiments/circumstances/late-things.js';
 import { hasPassedAsDeep, LASTING_FAILURES } from '../experiments/controls.js';
-import { countsOf, failed, type Log, type Run } from '../experiments/log.js';
+import { countsOf, failed, type Log, type Run, type Trial } from '../experiments/log.js';
 import { idOfStep, type Step } from '../experiments/steps.js';
 import { type FailureGroup, failureOf } from '../results/attempt.js';
 import type { RaceTest } from '../results/race-result.js';
@@ -69,7 +69,7 @@ export interface SearchVerdict extends Pick<RaceTest, 'tried' | 'undelayed' | 'f
 }
 
 export function searchVerdictOf(log: Log, plan: SearchPlan, { isColdStart = false } = {}): SearchVerdict {
-  const races = racesIn(log, plan.isOlder);
+  const races = racesIn(log);
   const undelayed = log.evidence.filter(
     ({ trial: { setup } }) => setup.stress?.condition !== 'race' || setup.stress.late.length === 0,
   );
@@ -131,11 +131,16 @@ function triedIn({ runs }: Log): SearchVerdict['tried'] {
   return FAMILY_NAMES.flatMap((family) => {
     const screens = runs.filter(({ trial }) => trial.phase === 'screen' && trial.label?.family === family);
     const delaysMs = [...new Set(screens.flatMap(({ trial }) => trial.label?.delayMs || []))];
-    const { moments = [], notHeld = {} } = screens[0]?.trace ?? {};
+    const { moments = [], notHeld = {} } =
+      (screens.find(({ trial }) => isAllLate(trial, family)) ?? screens[0])?.trace ?? {};
     const held = moments.filter(({ kind, lateMs }) => lateMs > 0 && familyOf(kind) === family).length;
     const seen = FAMILIES[family].reduce((total, kind) => total + (notHeld[kind] ?? 0), held);
     return delaysMs.length > 0 ? [{ family, delaysMs, seen, held }] : [];
   });
+}
+
+function isAllLate({ setup: { stress } }: Trial, family: Family): boolean {
+  return stress?.condition === 'race' && stress.late.includes(FAMILIES[family][0]);
 }
 
 function unreachedIn(log: Log): Map<Family, Obstacle> {

@@ -30,8 +30,10 @@ export interface Race {
   delayMs: number;
   /** The test often fails as it is, and this delay makes it pass. */
   cured?: true;
-  /** In a burn-in under `changed`: the change did not touch it, so it does not block. */
+  /** It was there before, so it does not block. */
   older?: true;
+  /** What shows that: an entry of `kiln.races.json`, or a search of the branch's base. */
+  olderBy?: 'accepted' | 'base';
   /** The runs of the proof, which took turns. */
   delayed: Counts;
   undelayed: Counts;
@@ -137,8 +139,8 @@ export function toRaceResult(
   const tests = bySmallestMargin(all);
   const counts = { racy: 0, held: 0, flaky: 0, broken: 0, skipped: 0, inconclusive: 0 };
   for (const test of tests) counts[test.verdict]++;
-  const undecided = counts.inconclusive > 0 || (stoppedBy !== undefined && tests.length === 0);
-  const status = counts.racy + counts.flaky + counts.broken > 0 ? 'failed' : undecided ? 'inconclusive' : 'passed';
+  const undecided = tests.some(isUndecided) || (stoppedBy !== undefined && tests.length === 0);
+  const status = tests.some(blocks) ? 'failed' : undecided ? 'inconclusive' : 'passed';
   return {
     ...toResult('races', tests, status, callState),
     counts,
@@ -146,6 +148,17 @@ export function toRaceResult(
     ...(stoppedBy && { stoppedBy }),
     ...(etaMs && { etaMs }),
   };
+}
+
+/** An older race excuses no failure without a delay. */
+export function blocks({ verdict, races, undelayed }: RaceTest): boolean {
+  if (verdict === 'racy') return undelayed.failures > 0 || !races.every(({ older }) => older) || races.length === 0;
+  return verdict === 'flaky' || verdict === 'broken';
+}
+
+/** The rest of its search may yet have shown something that blocks. */
+export function isUndecided({ verdict, unfinished }: RaceTest): boolean {
+  return verdict === 'inconclusive' || unfinished !== undefined;
 }
 
 export function bySmallestMargin<Test extends { races?: Race[] }>(tests: Test[]): Test[] {

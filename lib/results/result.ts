@@ -1,3 +1,5 @@
+import type { ChangedFile } from './changed-file.js';
+
 export type Status = 'passed' | 'failed' | 'inconclusive' | 'error' | 'timedOut' | 'interrupted';
 
 export const EXIT_CODES = {
@@ -53,6 +55,8 @@ export interface Result<Test, Kind extends ResultKind = ResultKind> {
   doubts?: string[];
   /** Under `changed`: the ref that was compared with. */
   changedSince?: string;
+  /** Under `affected`: every changed file, and which tests run it. */
+  changedFiles?: ChangedFile[];
   /** For one shard of several. `plan` is the same on all that belong together. */
   shard?: { current: number; total: number; plan?: string };
 }
@@ -63,6 +67,7 @@ export interface CallState {
   errors: RunError[];
   notices: string[];
   doubts?: string[];
+  changedFiles?: ChangedFile[];
   cutShort?: 'interrupted' | 'timedOut';
 }
 
@@ -73,7 +78,7 @@ export function toResult<Test, Kind extends ResultKind>(
   statusOfTests: Status,
   callState: CallState,
 ): Result<Test, Kind> {
-  const { durationMs, errors, notices, doubts = [], cutShort } = callState;
+  const { durationMs, errors, notices, doubts = [], changedFiles, cutShort } = callState;
   const isDoubtful = statusOfTests === 'passed' && doubts.length > 0;
   const status = cutShort ?? (errors.length > 0 ? 'error' : isDoubtful ? 'inconclusive' : statusOfTests);
   return {
@@ -87,6 +92,7 @@ export function toResult<Test, Kind extends ResultKind>(
     errors,
     notices: [...new Set([...notices, ...doubts])],
     ...(doubts.length > 0 && { doubts }),
+    ...(changedFiles && { changedFiles }),
   };
 }
 

@@ -1,8 +1,8 @@
 import { digest } from '../text/digest.js';
 
-/** Why `changed` selected a test. */
+/** Why `changed` or `affected` selected a test. */
 export interface Reason {
-  /** False for a test that is reached only through a file that it imports. */
+  /** False for a test that is reached only through a file that it imports, or code that its pages run. */
   direct: boolean;
   reason: string;
 }

@@ -5,6 +5,12 @@ import type { BurnInTest } from './burn-in-result.js';
 import type { RaceVerdict } from './race-result.js';
 import type { TestRef } from './test-ref.js';
 
+/** Goes before the summary of a race. */
+export function olderNote({ older, olderBy }: { older?: true; olderBy?: string }): string {
+  if (!older) return '';
+  return olderBy === 'accepted' ? 'An accepted race, which does not block. ' : 'An older race, which does not block. ';
+}
+
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

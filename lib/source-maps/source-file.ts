@@ -9,17 +9,21 @@ export function findSourceFile(
   files: string[],
   read: (file: string) => string | undefined,
 ): { file: string; text: string } | undefined {
-  const wanted = path.split('/').reverse();
   const fits = [...new Set(files)].flatMap((file) => {
-    const own = file.split('/').reverse();
-    const differsAt = own.findIndex((part, at) => part !== wanted[at]);
-    const shared = differsAt < 0 ? own.length : differsAt;
-    const found = shared > 0 ? lineOf(read(file), line) : undefined;
-    const isWhole = shared === Math.min(own.length, wanted.length);
+    const { rank, isWhole } = sharedEndOf(file, path);
+    const found = rank > 0 ? lineOf(read(file), line) : undefined;
     const isSame = text === undefined ? isMapped && isWhole : found === text;
-    // Of two with as much of the path, the one that lies at that very path wins.
-    return found !== undefined && isSame ? [{ file, text: found, rank: 2 * shared + Number(differsAt < 0) }] : [];
+    return found !== undefined && isSame ? [{ file, text: found, rank }] : [];
   });
   const [best, next] = fits.sort((a, b) => b.rank - a.rank);
   return best && best.rank !== next?.rank ? { file: best.file, text: best.text } : undefined;
+}
+
+/** How alike two paths end. With `isWhole`, one is the end of the other. */
+export function sharedEndOf(file: string, path: string): { rank: number; isWhole: boolean } {
+  const [own, wanted] = [file.split('/').reverse(), path.split('/').reverse()];
+  const differsAt = own.findIndex((part, at) => part !== wanted[at]);
+  const shared = differsAt < 0 ? own.length : differsAt;
+  // Of two with as much of the path, the one that lies at that very path wins.
+  return { rank: 2 * shared + Number(differsAt < 0), isWhole: shared === Math.min(own.length, wanted.length) };
 }

@@ -15,6 +15,7 @@ export interface Controls {
 
 /** One call of the API as a whole: its events, errors and notices, and whether it has to stop. */
 export class Call {
+  changedFiles: CallState['changedFiles'];
   readonly #startedAt = performance.now();
   readonly #errors = new Map<string, RunError>();
   readonly #notices = new Set<string>();
@@ -146,7 +147,13 @@ export class Call {
     this.#onEvent = undefined;
     for (const cleanUp of this.#cleanUps) cleanUp();
     const durationMs = Math.round(this.elapsedMs);
-    return { durationMs, ...this.findings, notices: [...this.#notices], cutShort: this.#cutShort };
+    return {
+      durationMs,
+      ...this.findings,
+      notices: [...this.#notices],
+      changedFiles: this.changedFiles,
+      cutShort: this.#cutShort,
+    };
   }
 }
 

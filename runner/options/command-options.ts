@@ -35,6 +35,13 @@ export const MARGIN_OPTION = underHeading('Races:', {
   ).flag('--margin <ms>', 'the longest delay to try (default: 500)'),
 });
 
+export const PER_CHANGE_OPTION = underHeading('Selection:', {
+  perChange: atLeastOne.flag(
+    '--per-change <count>',
+    'with --affected: tests to take for each changed function (default: 3)',
+  ),
+});
+
 const CONTEXT_OPTION = {
   /** The run bag: plain data for every test to read, or a function that builds it, once, in this process. */
   context: secret(custom<Context>((value) => Object(value) === value, 'an object, or a function that builds one')),

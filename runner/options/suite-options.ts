@@ -13,6 +13,12 @@ const abortSignal = custom<AbortSignal>(
   'an AbortSignal',
 );
 
+const gitRef = kind(v.union([v.boolean(), v.pipe(v.string(), v.nonEmpty())]), 'a git ref');
+
+function isNoPath(word: string): boolean {
+  return !/\.[cm]?[jt]sx?(:\d+){0,2}$|\/$|^\.{1,2}[\\/]/.test(word);
+}
+
 function isShardText(typed: string): boolean {
   const [, current, total] = /^(\d+)\/(\d+)$/.exec(typed) ?? [];
   return /^auto(\/[1-9]\d*)?$/.test(typed) || isShard({ current: Number(current), total: Number(total) });
@@ -56,11 +62,15 @@ export const LIST_OPTIONS = underHeading('Selection:', {
     'include (default), skip or only quarantined tests; or ignore the quarantine',
   ),
   /** Only tests that changed since the merge base with this ref. `true` is CI's target branch, or else the default one. */
-  changed: kind(v.union([v.boolean(), v.pipe(v.string(), v.nonEmpty())]), 'a git ref').flag(
+  changed: gitRef.flag(
     '--changed [ref]',
     'only tests that changed since the merge base with this ref, by default the target branch',
-    { isValue: (word) => !/\.[cm]?[jt]sx?(:\d+){0,2}$|\/$|^\.{1,2}[\\/]/.test(word) },
+    { isValue: isNoPath },
   ),
+  /** As `changed`, and also the tests that run changed code of the application. It reads what `coverage` has recorded. */
+  affected: gitRef.flag('--affected [ref]', 'as --changed, and also tests that run changed code of the application', {
+    isValue: isNoPath,
+  }),
   /** `'2/5'`, the same as an object, or `'auto'` to read it from CI. A burn-in divides its runs, and others their tests. */
   shard: kind(
     v.union([

@@ -9,7 +9,7 @@ import type { Workspace } from '../playwright/start/workspace.js';
 
 /** These name a job of a matrix, and stay the same when it is run again. */
 const JOB_VARIABLES = ['CI_JOB_NAME', 'BUILDKITE_STEP_ID', 'CIRCLE_JOB'];
-const SELECTING = ['grep', 'grepInvert', 'quarantine', 'noDeps', 'changed'] as const;
+const SELECTING = ['grep', 'grepInvert', 'quarantine', 'noDeps', 'changed', 'affected'] as const;
 
 /** What a merge needs to tell the shards of a matrix from reruns. It is the same in every checkout. */
 export async function describeShard(

@@ -29,7 +29,7 @@ export async function planExecution<Plan extends SuitePlan>(
   const quiet = { cwd, config, env, files, project, grep, grepInvert, noDeps, playwrightArgs, signal, forceSignal };
   const {
     workspace,
-    selection: { changes },
+    selection: { changes, affected, quarantine },
   } = plan;
   return {
     ...plan,
@@ -45,6 +45,9 @@ export async function planExecution<Plan extends SuitePlan>(
         ...(await describeShard(options, workspace)),
       },
     }),
-    quickLook: changes && { ...(await planSuite(quiet, { changes })), twins: false },
+    quickLook: changes && {
+      ...(await planSuite(quiet, { changes, ...(affected && { affected, quarantine }) })),
+      twins: false,
+    },
   };
 }

@@ -1,6 +1,7 @@
 import { readQuarantine } from '../../lib/quarantine/store.js';
 import { resolveShard, type Shard } from '../../lib/results/shard.js';
 import { readTimings } from '../../lib/shards/timings.js';
+import { invalid } from '../options/check-options.js';
 import type { ListOptions } from '../options/suite-options.js';
 import type { Selection } from '../playwright/channels/run-channel.js';
 import type { SuitePlan } from '../playwright/start/playwright-process.js';
@@ -29,7 +30,9 @@ export async function planSuite(options: ArgumentOptions, given?: Selection): Pr
 
 /** Reads what decides which tests run before Playwright starts, so that a bad file or ref is refused at once. */
 export async function readSelection(options: ListOptions, workspace: Workspace): Promise<Selection> {
-  const { quarantine = 'include', changed, passWithNoTests = false } = options;
+  const { quarantine = 'include', changed, affected, passWithNoTests = false } = options;
+  if (changed && affected) throw invalid('`affected` includes `changed`. Give only one.');
+  const ref = affected || changed;
   const { configDir } = workspace;
   const selection: Selection = {};
   const shard = shardOf(options, workspace);
@@ -40,10 +43,11 @@ export async function readSelection(options: ListOptions, workspace: Workspace):
       ...(quarantine !== 'include' && { side: quarantine }),
     };
   }
-  if (changed) {
+  if (affected) selection.affected = {};
+  if (ref) {
     // It brings a parser, which no other call should have to load.
     const { readChanges }: typeof import('./changes/read-changes.js') = require('./changes/read-changes.js');
-    selection.changes = { ...(await readChanges(changed, workspace)), mayFindNone: passWithNoTests };
+    selection.changes = { ...(await readChanges(ref, workspace)), mayFindNone: passWithNoTests };
   }
   return selection;
 }

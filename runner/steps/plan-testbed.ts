@@ -3,6 +3,7 @@ import { relativePath } from '../../lib/files/paths.js';
 import { toFlags } from '../../lib/text/to-flag.js';
 import { toMilliseconds } from '../../lib/text/to-milliseconds.js';
 import type { TestbedPlan } from '../lanes/testbed.js';
+import { invalid } from '../options/check-options.js';
 import type { ExecutionOptions, LabOptions } from '../options/command-options.js';
 import { BEHAVIOUR_OPTIONS } from '../options/playwright-options.js';
 import type { Selection } from '../playwright/channels/run-channel.js';
@@ -11,8 +12,27 @@ import { selectLastFailed } from './last-failed.js';
 import { planSuite, readSelection } from './plan-suite.js';
 import { playwrightArguments } from './playwright-arguments.js';
 
+const DEFAULT_PER_CHANGE = 3;
 /** Kiln keeps the time and counts the failures, and changes nothing in the suite. */
 const FIXED_FLAGS = ['--global-timeout=0', '--max-failures=0', '--update-snapshots=none'];
+
+/**
+ * Under `affected`, a call that repeats tests takes only a few for each change. `runs` is about what it gives each.
+ * @throws {KilnError} For `perChange` alone.
+ */
+export function takingFew(
+  plan: TestbedPlan,
+  { perChange }: { perChange?: number },
+  runs: Record<'direct' | 'indirect', number>,
+): TestbedPlan {
+  if (plan.selection.affected)
+    return {
+      ...plan,
+      selection: { ...plan.selection, affected: { perChange: perChange ?? DEFAULT_PER_CHANGE, runs } },
+    };
+  if (perChange !== undefined) throw invalid('`perChange` is that of `affected`. Give both.');
+  return plan;
+}
 
 /** For a call that repeats tests. `given` stands in for the options' selection. */
 export async function planTestbed(options: ExecutionOptions & LabOptions, given?: Selection): Promise<TestbedPlan> {

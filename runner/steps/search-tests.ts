@@ -1,5 +1,7 @@
 // The search for races of many tests at once, for `races` and for a burn-in.
+
 import type { Unit } from '../../lib/burn-in/plan.js';
+import { MAX_RACES } from '../../lib/experiments/circumstances/late-things.js';
 import { setupCommand } from '../../lib/experiments/command.js';
 import { OutOfTime } from '../../lib/experiments/inquiry.js';
 import { failed, type Log, type Observation, type Trial } from '../../lib/experiments/log.js';
@@ -12,7 +14,7 @@ import { type SearchPlan, searchOf } from '../../lib/races/search.js';
 import { MAX_LAPSES, SetUpLooks, type UnderSearch } from '../../lib/races/set-up-looks.js';
 import { replayStored, type StoredRun } from '../../lib/races/stored-search.js';
 import { searchVerdictOf } from '../../lib/races/verdict.js';
-import type { Unfinished } from '../../lib/results/race-result.js';
+import type { Race, Unfinished } from '../../lib/results/race-result.js';
 import type { Shard } from '../../lib/results/shard.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import { refOf } from '../../lib/results/test-ref.js';
@@ -33,6 +35,8 @@ export interface Assignment {
   earlier?: Map<string, StoredRun[]>;
   /** Give advice in prose alone, which takes no runs. */
   isMendedNext?: boolean;
+  /** Marks those of a test's races that are older. */
+  mark?(test: ListedTest, races: Race[]): Race[];
 }
 
 interface Subject extends UnderSearch {
@@ -59,8 +63,13 @@ export class TestSearches {
   readonly #subjects: Subject[] = [];
   readonly #looks: SetUpLooks<Subject>;
   readonly #givesEdits: boolean;
+  readonly #mark: NonNullable<Assignment['mark']>;
 
-  constructor(queue: LaneQueue, { planOf, shard, earlier, isMendedNext }: Assignment) {
+  constructor(
+    queue: LaneQueue,
+    { planOf, shard, earlier, isMendedNext, mark = (_, races): Race[] => races }: Assignment,
+  ) {
+    this.#mark = mark;
     this.#queue = queue;
     this.#explain = explainerFor(queue);
     this.#givesEdits = !isMendedNext;
@@ -157,13 +166,14 @@ export class TestSearches {
     const { maxFailures } = plan.limits;
     await inquiry.conduct({ run: (trial) => this.#run(subject, trial) });
     if (inquiry.next) return;
-    const { search } = await this.#conclude(subject, { inProse: true });
+    const { search, test: concluded } = await this.#conclude(subject, { inProse: true });
     if (search?.reason === 'badMargin')
       call.addError({
         message: `The ${MARGIN_ANNOTATION} annotation of ${testName(test)} must have a time as its description, such as '100ms', or '0' for no delays.`,
       });
     // Advice may need lanes of its own, so the verdict does not wait for it.
-    if (this.#givesEdits && search?.races.length) await this.#conclude(subject, { inProse: false });
+    if (this.#givesEdits && search?.races.length && !concluded.races.every(({ olderBy }) => olderBy === 'accepted'))
+      await this.#conclude(subject, { inProse: false });
     const isEnough =
       maxFailures && [...this.searched.values()].filter((each) => isCondemned(each.test)).length >= maxFailures;
     if (isEnough && this.#subjects.some((other) => other.inquiry.next)) limits.stop('maxFailures');
@@ -177,17 +187,21 @@ export class TestSearches {
     const search = searchVerdictOf(inquiry.log, plan, { isColdStart });
     const commandFor = (stress: RaceStress | undefined): string =>
       setupCommand(test, { after: search.after, stress }, suite, testbed.plan.invocation);
-    const races = await this.#explain(test, search.races, commandFor, { inProse });
+    const races = this.#mark(test, await this.#explain(test, search.races, commandFor, { inProse }));
+    if (races.length >= MAX_RACES && plan.goesOn)
+      testbed.call.addDoubt(
+        `${testName(test)} has ${MAX_RACES} races or more, so a new one may hide among them. Mend some, or quarantine it.`,
+      );
     const searched = { test: describeSearch(test, search, { races, unfinished }), search };
     this.searched.set(test.id, searched);
     return searched;
   }
 
-  /** A race counts from its proof on, though the test's search may end much later. */
+  /** A race counts from its proof on, though the test's search may end much later. One that may be older has to wait for that. */
   get #failing(): ListedTest[] {
     return this.#subjects.flatMap(({ test, plan, inquiry }) => {
       const concluded = this.searched.get(test.id)?.test;
-      const isRacy = racesIn(inquiry.log, plan.isOlder).some(({ isOlder }) => !isOlder);
+      const isRacy = !plan.goesOn && racesIn(inquiry.log).length > 0;
       return isRacy || (concluded && isCondemned(concluded)) ? [test] : [];
     });
   }

@@ -18,28 +18,33 @@ import { runOnce } from '../runs.js';
 import { hurried } from '../signs.js';
 import type { Study, Treatment } from '../study.js';
 import { tryOut } from '../try-out.js';
+import { type Lines, startedBy } from './aim.js';
 import { likeliestSuspect, missedByMs } from './leads.js';
 import { type Screen, Screens } from './screens.js';
 
 /** Below this failure rate, a cure would take too many runs to tell from luck. */
 export const OFTEN = 0.25;
-const MAX_OLDER = 5;
+/** For a search that `goesOn`. */
+export const MAX_RACES = 10;
 /** To hold a request turns off the browser's cache, and an event that is held arrives as a copy. Other holds only take time. */
 const WITH_SIDE_EFFECTS: Family[] = ['requests', 'rendering', 'messages', 'events'];
 
 export interface LatePlan {
   /** Default: all. */
   families?: Family[];
-  /** The search of a family goes on past a race that was there before. */
-  isOlder?(proof: Proof): boolean;
+  /** The search of a family goes on past a race, since one that was there before must not hide a new one. */
+  goesOn?: boolean;
+  /** What these lines start is made late first, and by itself. */
+  aim?: Lines[];
 }
 
-/** Looks for delays that fail the test, at most one in each family. */
-export function* lateThings(study: Study, { families = FAMILY_NAMES, isOlder }: LatePlan = {}): Method {
+/** Looks for delays that fail the test, at most one in each family unless it `goesOn`. */
+export function* lateThings(study: Study, { families = FAMILY_NAMES, goesOn, aim }: LatePlan = {}): Method {
   const [{ watched }, marginMs] = [study.log, ownMarginOf(study)];
   if (!watched?.trace || failed(watched) || !marginMs) return;
   const seen = watched.trace;
-  yield* screenAll(study, new Screens(seen, families, marginMs), (screen) => lateTreatment(screen, seen), isOlder);
+  const screens = new Screens(seen, families, marginMs, aim?.length ? yield* startedBy(study, aim, seen) : []);
+  yield* screenAll(study, screens, (screen) => lateTreatment(screen, seen), goesOn);
 }
 
 export function* lateThingsButRequests(study: Study): Method {
@@ -69,7 +74,7 @@ export function* screenAll(
   study: Study,
   screens: Screens,
   treatmentOf: (screen: Screen) => Treatment,
-  isOlder?: LatePlan['isOlder'],
+  goesOn = false,
 ): Method {
   const { log } = study;
   for (let screen = screens.next(); screen && !failsOnItsOwn(log); screen = screens.next()) {
@@ -86,8 +91,8 @@ export function* screenAll(
       // What the failure cut off has not been tried yet.
       screens.addRest(screen, suspectsIn(timeline, screen.late).map(idOf));
       screens.passed(screen, timeline);
-    } else if (upshot.is === 'proved' && isOlder?.(upshot.proof) && log.proofs.length < MAX_OLDER) {
-      screens.addRest(screen, upshot.proof.parts);
+    } else if (upshot.is === 'proved' && goesOn && log.proofs.length < MAX_RACES) {
+      screens.goOnWithout(screen, upshot.proof.parts);
     } else screens.drop(screen.family);
   }
   yield { kind: 'planned', families: [], extras: 0 };

@@ -1,5 +1,5 @@
 // Which delays to try on a test, and in what order.
-import { FAMILIES, type Family, idOf } from '../../stress/suspect.js';
+import { FAMILIES, type Family, idOf, isAmong, type Suspect } from '../../stress/suspect.js';
 import { heldIn, isData, isSleep, stepsThatOvertook, suspectsIn, type Timeline } from '../../stress/trace.js';
 import { likelyFamilies } from './leads.js';
 import { requestSetsFor } from './request-sets.js';
@@ -29,7 +29,8 @@ export class Screens {
   #extras: Screen[] = [];
   #taken = 1;
 
-  constructor(seen: Timeline, families: Family[], marginMs: number) {
+  /** Those of a family that are `aimed` at get a screen of their own, before all others. */
+  constructor(seen: Timeline, families: Family[], marginMs: number, aimed: Suspect[] = []) {
     const present = families.filter((family) => suspectsIn(seen, FAMILIES[family]).length > 0);
     const likely = likelyFamilies(seen).filter((family) => present.includes(family));
     this.seen = seen;
@@ -40,6 +41,13 @@ export class Screens {
       depth: 0,
       isLikely: at === 0 || at < Math.min(MOST_LIKELY, likely.length),
     }));
+    const first = this.#needed.flatMap((screen) => {
+      const all = suspectsIn(seen, screen.late);
+      const late = all.filter((each) => isAmong(aimed.map(idOf), each)).map(idOf);
+      return late.length === 0 ? [] : [late.length < all.length ? { ...screen, late } : screen];
+    });
+    const rest = this.#needed.filter((screen) => !first.includes(screen));
+    this.#needed = [...first.map((screen) => ({ ...screen, isLikely: true })), ...rest];
   }
 
   /** What is to come after the screen that was just taken, as far as is known. */
@@ -59,6 +67,18 @@ export class Screens {
     const all = suspectsIn(this.seen, screen.late).map(idOf);
     const late = all.filter((id) => !done.includes(id));
     if (late.length > 0 && late.length < all.length) this.#needed.unshift({ ...screen, late, isLikely: false });
+  }
+
+  /** After a race: goes on with the rest of this screen, and leaves the race's suspects out of those that are waiting. */
+  goOnWithout(screen: Screen, done: string[]): void {
+    const without = (each: Screen): Screen[] => {
+      const all = suspectsIn(this.seen, each.late).map(idOf);
+      const late = all.filter((id) => !done.includes(id));
+      return late.length === all.length ? [each] : late.length > 0 ? [{ ...each, late }] : [];
+    };
+    this.#needed = this.#needed.flatMap(without);
+    this.#extras = this.#extras.flatMap(without);
+    this.addRest(screen, done);
   }
 
   drop(family: Family): void {

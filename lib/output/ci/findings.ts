@@ -4,7 +4,7 @@ import { failureOf, isFailure, type TestError } from '../../results/attempt.js';
 import type { BurnInTest } from '../../results/burn-in-result.js';
 import type { DiagnosedTest, ReproducedTest } from '../../results/diagnosis-result.js';
 import type { Reportable } from '../../results/judged.js';
-import { bySmallestMargin, type Race, type RaceTest } from '../../results/race-result.js';
+import { blocks, bySmallestMargin, isUndecided, type Race, type RaceTest } from '../../results/race-result.js';
 import type { Outcome, SuiteTest } from '../../results/suite-result.js';
 import type { TestRef } from '../../results/test-ref.js';
 import { causeNote, describeConditions, percent, plural, RACE_VERDICT_WORDS } from '../../results/words.js';
@@ -95,11 +95,12 @@ function ofRaceSearch(test: RaceTest): Finding {
     broken: 'failure',
     inconclusive: 'unproved',
   } as const;
-  const [race] = test.races;
+  const race = test.races.find(({ older }) => !older) ?? test.races[0];
+  const isExcused = test.verdict === 'racy' && !blocks(test);
   const [mended] = test.verdict === 'held' ? (test.fix?.races ?? []) : [];
   return {
     test,
-    kind: kinds[test.verdict],
+    kind: isExcused ? (isUndecided(test) ? 'unproved' : 'olderRace') : kinds[test.verdict],
     text: mended
       ? `Mended. Before: ${mended.summary.slice(0, -1)}`
       : `${RACE_VERDICT_WORDS[test.verdict]}. ${(race ?? test).summary.slice(0, -1)}`,

@@ -3,6 +3,7 @@ import type { Reportable } from '../../results/judged.js';
 import { testName } from '../../results/words.js';
 import { oneLine } from '../../text/escape.js';
 import { burnInConclusion } from '../terminal/burn-in-summary.js';
+import { changeLines } from '../terminal/changed-files.js';
 import { diagnosisConclusion, reproductionConclusion } from '../terminal/diagnosis-summary.js';
 import { raceConclusion } from '../terminal/race-summary.js';
 import { suiteConclusion } from '../terminal/suite-summary.js';
@@ -12,6 +13,8 @@ import { type Finding, findingsOf, needingAttention } from './findings.js';
 /** A GitHub comment holds 65,536 characters, which is also well within a step summary's 1 MiB. */
 const MAX_CHARACTERS = 60_000;
 const MAX_CELL = 500;
+const MAX_PLACE = 120;
+const SHOWN_CHANGES = 20;
 
 /** For a pull-request comment or a step summary: the verdict, then what needs attention. */
 export function toMarkdown(result: Reportable): string {
@@ -29,6 +32,7 @@ export function toMarkdown(result: Reportable): string {
     ...rest.map(text),
     ...result.errors.slice(0, 10).map(({ message }) => `**Error:** ${code(message)}`),
     ...result.notices.slice(0, 10).map((notice) => `Note: ${code(notice)}`),
+    ...changesOf(result),
   ].join('\n\n');
   if (shown.length === 0) return `${head}\n`;
 
@@ -39,6 +43,14 @@ export function toMarkdown(result: Reportable): string {
     table += row;
   }
   return table;
+}
+
+function changesOf({ changedFiles = [] }: Reportable): string[] {
+  const lines = changeLines(changedFiles).map(
+    ({ place, summary }) => `- ${code(place.slice(-MAX_PLACE))}: ${text(summary)}`,
+  );
+  const rest = lines.length > SHOWN_CHANGES ? [`- … and ${lines.length - SHOWN_CHANGES} more.`] : [];
+  return lines.length > 0 ? ['Changed files:', [...lines.slice(0, SHOWN_CHANGES), ...rest].join('\n')] : [];
 }
 
 function conclusionOf(result: Reportable): string[] {

@@ -1,5 +1,5 @@
 import type { Race, RaceTest } from '../../results/race-result.js';
-import { duration } from '../../results/words.js';
+import { duration, olderNote } from '../../results/words.js';
 import { familyOf, idOf, placeIn } from '../../stress/suspect.js';
 import type { Moment, Timeline } from '../../stress/trace.js';
 import { fixSentences } from '../terminal/fix-lines.js';
@@ -11,7 +11,7 @@ export function raceDetails(race: Race): Content {
   const { delayed, undelayed, timeline } = race;
   // A failing assertion waits for seconds, which would squeeze all that matters into a corner.
   const spanMs = Math.max(1, ...[timeline.passing, timeline.failing].map((each) => endOf(each) - startOf(each))) * 1.1;
-  return html`<p class="finding">${race.older && 'An older race, which does not block. '}${race.summary}</p>
+  return html`<p class="finding">${olderNote(race)}${race.summary}</p>
 <p class="quiet">Failed ${delayed.failures} of ${delayed.runs} runs with a delay of ${race.delayMs} ms, and ${undelayed.failures} of ${undelayed.runs} without.</p>
 <div class="orders">${order('Passes', timeline.passing, race, spanMs)}${order('Fails', timeline.failing, race, spanMs)}</div>
 ${linesOfCode(race.advice)}${command('Reproduce', race.reproduce)}`;

@@ -11,6 +11,7 @@ import { duration, plural, testName } from '../../results/words.js';
 import type { Counts } from '../../statistics/counts.js';
 import { findingsOf } from '../ci/findings.js';
 import { burnInConclusion, stateNote } from '../terminal/burn-in-summary.js';
+import { changeLines } from '../terminal/changed-files.js';
 import {
   CAUSE_WORDS,
   diagnosisConclusion,
@@ -172,6 +173,9 @@ function sectionOf(title: string, result: Result<unknown>, conclusion: string[],
     body: [
       result.errors.map(({ message }) => html`<pre class="error"><b>Error:</b> ${message}</pre>`),
       result.notices.map((notice) => html`<p class="quiet">${notice}</p>`),
+      changeLines(result.changedFiles ?? []).map(
+        ({ place, summary }) => html`<p class="quiet">Changed: <code>${place}</code>: ${summary}</p>`,
+      ),
     ],
     rows,
   };

@@ -14,6 +14,7 @@ import {
   USED_UP,
 } from '../../results/words.js';
 import { oneLine, shellCommand } from '../../text/escape.js';
+import { changedFilesBlock } from './changed-files.js';
 import { raceLines } from './race-lines.js';
 import {
   errorLines,
@@ -53,6 +54,7 @@ export function burnInSummary(result: BurnInResult, terminal: Terminal): string 
     ...[...bySmallestMargin(having('flaky')), ...having('broken')].map((test) => failingTest(test, result, terminal)),
     section(colors.yellow(colors.bold('Inconclusive')), having('inconclusive')),
     section(colors.green(colors.bold('Stable')), having('stable')),
+    changedFilesBlock(result, terminal),
     pointsToRaces(result) ? [colors.dim(RACES_HINT)] : [],
     burnInConclusion(result, terminal),
   ]);

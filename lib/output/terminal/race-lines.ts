@@ -1,4 +1,5 @@
 import type { Place, Race } from '../../results/race-result.js';
+import { olderNote } from '../../results/words.js';
 import { oneLine } from '../../text/escape.js';
 import type { Terminal } from './terminal.js';
 
@@ -13,7 +14,7 @@ export function raceLines(race: Race, { colors }: Terminal): string[] {
     return line.startsWith('  ') ? `  ${line}` : line;
   });
   return [
-    `${race.older ? 'An older race, which does not block. ' : ''}${colors.bold(oneLine(race.summary))}`,
+    `${olderNote(race)}${colors.bold(oneLine(race.summary))}`,
     ...quoted('Late:  ', late),
     ...quoted('From:  ', late.caller ?? {}),
     ...quoted('Failed:', failed),

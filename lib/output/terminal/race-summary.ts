@@ -3,6 +3,7 @@ import { duration, listCounts, plural, RACE_VERDICT_WORDS, testName } from '../.
 import { oneLine } from '../../text/escape.js';
 import { standingOf } from '../words/searched-test.js';
 import { failureGroup, STOP_WORDS } from './burn-in-summary.js';
+import { changedFilesBlock } from './changed-files.js';
 import { fixConclusion, mendedLines, patchLines, unmendedLines } from './fix-lines.js';
 import { raceLines } from './race-lines.js';
 import { firstOf, indent, joinBlocks, nothingChanged, runErrorBlocks, statusWord, type Terminal } from './terminal.js';
@@ -37,6 +38,7 @@ export function raceSummary(result: RaceResult, terminal: Terminal): string {
       having('inconclusive').filter((test) => !isSuspected(test)),
     ),
     section(colors.green('Held'), having('held')),
+    changedFilesBlock(result, terminal),
     patchLines(result.patch ?? '', terminal),
     raceConclusion(result, terminal),
   ]);

@@ -3,6 +3,7 @@ import { firstLine } from '../../results/error-signature.js';
 import type { ListResult, Outcome, SuiteResult, SuiteTest } from '../../results/suite-result.js';
 import { duration, listCounts, plural, testName } from '../../results/words.js';
 import { oneLine } from '../../text/escape.js';
+import { changedFilesBlock } from './changed-files.js';
 import {
   errorLines,
   firstOf,
@@ -47,6 +48,7 @@ export function suiteSummary(result: SuiteResult, terminal: Terminal): string {
       SHOWN,
       (test) => [`${testName(test)} ${colors.dim(oneLine(`ran because ${test.changed?.reason}`))}`],
     ),
+    changedFilesBlock(result, terminal),
     cutShort ? [] : section('didNotRun', colors.bold('Did not run'), () => []),
     result.tests.length === 0 && result.status === 'error' ? [] : suiteConclusion(result, terminal),
   ]);
@@ -101,5 +103,10 @@ export function listSummary(result: ListResult, terminal: Terminal): string {
     return note ? `${testName(test)} ${terminal.colors.dim(note)}` : testName(test);
   });
   const total = `${plural(tests.length, 'test')} in ${plural(new Set(tests.map((test) => test.file)).size, 'file')}.`;
-  return joinBlocks([...runErrorBlocks(result, terminal), lines, result.ok || result.doubts ? [total] : []]);
+  return joinBlocks([
+    ...runErrorBlocks(result, terminal),
+    lines,
+    changedFilesBlock(result, terminal),
+    result.ok || result.doubts ? [total] : [],
+  ]);
 }

@@ -70,9 +70,17 @@ export function statusWord({ status }: Result<unknown>, { colors }: Terminal): s
   return colors[color](colors.bold(word));
 }
 
-export function nothingChanged({ ok, tests, changedSince, shard, notices }: Result<unknown>): string[] | undefined {
+export function nothingChanged({
+  ok,
+  tests,
+  changedSince,
+  changedFiles,
+  shard,
+  notices,
+}: Result<unknown>): string[] | undefined {
   const isIdle = ok && tests.length === 0 && changedSince !== undefined && (shard?.total ?? 1) === 1;
   // A notice may name a setup test that has changed.
-  const words = notices.length > 0 ? 'No test was selected for the changes' : 'No test has changed';
+  const words =
+    notices.length > 0 || changedFiles?.length ? 'No test was selected for the changes' : 'No test has changed';
   return isIdle ? [oneLine(`${words} since ${changedSince}.`)] : undefined;
 }

@@ -31,7 +31,6 @@ export function describeRace(
     marginMs,
     delayMs,
     ...(cures && { cured: true }),
-    ...(found.isOlder && { older: true }),
     delayed,
     undelayed,
     advice,

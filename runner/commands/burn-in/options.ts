@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { CONDITIONS } from '../../../lib/stress/stress.js';
-import { BUDGET_OPTION, EXECUTION_OPTIONS, MARGIN_OPTION } from '../../options/command-options.js';
+import { BUDGET_OPTION, EXECUTION_OPTIONS, MARGIN_OPTION, PER_CHANGE_OPTION } from '../../options/command-options.js';
 import { atLeastOne, kind, share, whole, yesOrNo } from '../../options/kinds.js';
 import { type OptionsOf, underHeading } from '../../options/option.js';
 import { stopAfter } from '../../options/playwright-options.js';
@@ -9,6 +9,7 @@ const isBetween = (value: number): boolean => value > 0 && value < 1;
 
 export const BURN_IN_OPTIONS = {
   ...EXECUTION_OPTIONS,
+  ...PER_CHANGE_OPTION,
   ...underHeading('Races:', {
     races: yesOrNo.flag('--races', 'look for races first, and repeat what held'),
     ...MARGIN_OPTION,
@@ -27,7 +28,7 @@ export const BURN_IN_OPTIONS = {
     repeatEach: atLeastOne.flag('--repeat-each <count>', 'run each test exactly this often instead'),
     indirectShare: share((value) => value > 0 && value <= 1, 'above 0 and at most 1, such as 0.2 for 20%').flag(
       '--indirect-share <share>',
-      'of the runs, for a test that --changed reaches only through an import (default: 20%)',
+      'of the runs, for a selected test that was not itself edited (default: 20%)',
     ),
     /** Do two runs in three with delayed requests or a throttled CPU. `true` is both. */
     stress: kind(

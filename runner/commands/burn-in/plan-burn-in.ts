@@ -1,25 +1,27 @@
 import { randomInt } from 'node:crypto';
-import { claimFor } from '../../../lib/burn-in/claim.js';
+import { readAccepted } from '../../../lib/accepted/file.js';
+import { claimFor, DEFAULT_INDIRECT_SHARE } from '../../../lib/burn-in/claim.js';
 import { marginOf } from '../../../lib/experiments/margin.js';
 import type { RecordedRace } from '../../../lib/history/record.js';
+import { USUAL_COST_IN_RUNS } from '../../../lib/races/search.js';
 import type { Claim } from '../../../lib/results/burn-in-result.js';
 import { CONDITIONS, type StressPlan } from '../../../lib/stress/stress.js';
 import { toFlag, toFlags } from '../../../lib/text/to-flag.js';
 import type { TestbedPlan } from '../../lanes/testbed.js';
 import { invalid } from '../../options/check-options.js';
 import { MAX_RUNS } from '../../options/kinds.js';
+import type { SearchTerms } from '../../steps/known-races.js';
 import { type ExecutionPlan, planExecution } from '../../steps/plan-execution.js';
-import { planTestbed } from '../../steps/plan-testbed.js';
+import { planTestbed, takingFew } from '../../steps/plan-testbed.js';
 import type { BurnInOptions } from './options.js';
 
-export interface BurnInPlan extends Omit<TestbedPlan, 'history'>, ExecutionPlan {
+export interface BurnInPlan extends Omit<TestbedPlan, 'history'>, ExecutionPlan, SearchTerms {
   claim: Claim;
   indirectShare?: number;
   fresh: boolean;
   stress?: StressPlan;
   /** Whether every test is searched for races first, with delays of up to `marginMs`. */
   races: boolean;
-  marginMs: number;
   /** By test. These are replayed first. */
   racesOnRecord?: Map<string, RecordedRace[]>;
   /** What a command that repeats a failure needs beyond `invocation`. */
@@ -45,6 +47,12 @@ export async function planBurnIn(options: BurnInOptions): Promise<BurnInPlan> {
     ...toFlag('stress', stress?.conditions.join()),
     ...toFlag('seed', stress?.seed),
   ];
-  const plan = await planExecution(options, await planTestbed(options));
-  return { ...plan, claim, indirectShare, fresh, stress, races, marginMs: marginOf(margin), evidenceFlags };
+  const search = races ? USUAL_COST_IN_RUNS : 0;
+  const runs = {
+    direct: search + claim.runs,
+    indirect: search + claim.runs * (indirectShare ?? DEFAULT_INDIRECT_SHARE),
+  };
+  const plan = await planExecution(options, takingFew(await planTestbed(options), options, runs));
+  const accepted = races ? await readAccepted(plan.workspace.configDir) : [];
+  return { ...plan, accepted, claim, indirectShare, fresh, stress, races, marginMs: marginOf(margin), evidenceFlags };
 }

@@ -1,17 +1,19 @@
 import type { Unit } from '../../../lib/burn-in/plan.js';
-import { relativePath } from '../../../lib/files/paths.js';
 import { isCondemned, joinVerdicts, type Searched, unitsToRepeat } from '../../../lib/races/gate.js';
-import { isInChange } from '../../../lib/races/in-change.js';
+import { markOlder } from '../../../lib/races/known-race.js';
 import type { SearchPlan } from '../../../lib/races/search.js';
-import { failureOf } from '../../../lib/results/attempt.js';
 import type { BurnInTest } from '../../../lib/results/burn-in-result.js';
+import type { Race } from '../../../lib/results/race-result.js';
 import type { ListedTest } from '../../../lib/results/suite-result.js';
-import { familyOf, suspectOf } from '../../../lib/stress/suspect.js';
+import { familyOf } from '../../../lib/stress/suspect.js';
+import type { PackedRunBag } from '../../../lib/testing/bags/run-bag.js';
 import type { Executor } from '../../lanes/executor.js';
 import { LaneQueue } from '../../lanes/experiments/lane-queue.js';
 import { RepeatIndexes } from '../../lanes/experiments/repeat-indexes.js';
 import type { Testbed } from '../../lanes/testbed.js';
+import { KnownRaces } from '../../steps/known-races.js';
 import { TestSearches } from '../../steps/search-tests.js';
+import { mayBeAtBase, searchBase } from './base-search.js';
 import type { BurnInPlan } from './plan-burn-in.js';
 
 /** The repeats have the indexes below this many times their number. */
@@ -21,12 +23,14 @@ const INDEX_ROOM = 20;
 export class RaceGate {
   readonly #plan: BurnInPlan;
   readonly #testbed: Testbed;
+  readonly #known: KnownRaces;
   #indexes: RepeatIndexes | undefined;
   #searched = new Map<string, Searched>();
 
   constructor(plan: BurnInPlan, testbed: Testbed) {
     this.#plan = plan;
     this.#testbed = testbed;
+    this.#known = new KnownRaces(plan);
   }
 
   /** Whether any selected test cannot be `stable` without a search. */
@@ -43,13 +47,43 @@ export class RaceGate {
   async search(executor: Executor): Promise<{ units: Unit[]; condemned: number }> {
     this.#indexes = new RepeatIndexes(INDEX_ROOM * this.#plan.claim.runs);
     const queue = new LaneQueue(this.#testbed, executor, this.#indexes);
-    const searches = new TestSearches(queue, { planOf: (test) => this.#planOf(test), shard: this.#plan.shard });
+    const searches = new TestSearches(queue, {
+      planOf: (test) => this.#planOf(test),
+      mark: (test, races) => this.#mark(test, races),
+      shard: this.#plan.shard,
+    });
     this.#searched = (await searches.run()).searched;
     // What is left of this stage's life may be too short for any repeat to pass.
     if (searches.hasLapsed) await this.#testbed.setUpAgain();
     if (this.#testbed.outages.found) this.#searched.clear();
     const condemned = [...this.#searched.values()].filter(({ test }) => isCondemned(test)).length;
     return { units: unitsToRepeat(this.#testbed.units, this.#searched), condemned };
+  }
+
+  /** After teardown. Until now, a race that the base may have has counted as older, so that its test was repeated. */
+  async confirmOlder(bag: PackedRunBag): Promise<void> {
+    const [plan, testbed, all] = [this.#plan, this.#testbed, [...this.#searched.values()]];
+    for (const notice of this.#known.noticesAfter(all.map(({ test }) => test))) testbed.call.addNotice(notice);
+    const isUnconfirmed = ({ olderBy }: Race): boolean => olderBy === 'base';
+    const open = all.filter(({ test }) => test.races.some(isUnconfirmed));
+    const suspects = new Map(
+      open.flatMap(({ test }) => (isCondemned(test) ? [] : [[test.id, test.races.filter(isUnconfirmed)]])),
+    );
+    const { changes } = plan.selection;
+    const known =
+      changes?.base && suspects.size > 0
+        ? await searchBase(suspects, { ...changes, base: changes.base }, { plan, testbed, bag })
+        : undefined;
+    if (typeof known === 'string')
+      testbed.call.addNotice(
+        `Kiln could not search ${changes?.since} for the same races: ${known.replace(/\.$/, '')}. If they are older, run \`npx kiln races --accept\` on that branch.`,
+      );
+    for (const { test } of open) {
+      const unmarked = test.races.map(({ older, olderBy, ...race }) =>
+        olderBy === 'accepted' ? { ...race, older, olderBy } : race,
+      );
+      test.races = markOlder(unmarked, (typeof known === 'object' && known.get(test.id)) || [], 'base').races;
+    }
   }
 
   /** The verdicts of the repeats, with those of the search. */
@@ -65,19 +99,27 @@ export class RaceGate {
   }
 
   #planOf(test: ListedTest): SearchPlan | undefined {
-    const { selection, workspace, racesOnRecord, races } = this.#plan;
+    const { racesOnRecord, races } = this.#plan;
     const recorded = racesOnRecord?.get(test.id) ?? [];
     // A fix moves lines, so what is replayed is the family of a race, at no less than its delay.
     const recordedMs = Math.max(0, ...recorded.map(({ delayMs }) => delayMs));
     const marginMs = Math.max(this.#plan.marginMs, recordedMs);
     const families = [...new Set(recorded.map(({ kind }) => familyOf(kind)))];
     if (!races) return recorded.length > 0 ? { marginMs, families } : undefined;
-    if (test.changed?.direct !== false) return { marginMs };
-    const changed = (selection.changes?.files ?? []).map(({ file }) => relativePath(workspace.configDir, file));
-    const isOlder: SearchPlan['isOlder'] = ({ parts: [id = ''], failing }) => {
-      const late = suspectOf(id);
-      return late !== undefined && !isInChange(late, failureOf(failing.attempt).location, changed);
-    };
-    return { marginMs, isOlder };
+    const plan = { ...this.#known.planOf(test), marginMs };
+    return { ...plan, goesOn: plan.goesOn || test.changed?.direct === false };
+  }
+
+  /** An edited test answers for all its races, unless they are accepted. */
+  #mark(test: ListedTest, found: Race[]): Race[] {
+    const { selection, workspace } = this.#plan;
+    const changes = test.changed?.direct === false && selection.changes;
+    return this.#known
+      .mark(test, found)
+      .map((race) =>
+        !race.older && changes && mayBeAtBase(race, changes, workspace.configDir)
+          ? { ...race, older: true, olderBy: 'base' }
+          : race,
+      );
   }
 }

@@ -15,6 +15,7 @@ import { checkOptions } from '../../options/check-options.js';
 import { mergeBlobs } from '../../playwright/reports/blob-report.js';
 import { findConfigFile, findWorkspace } from '../../playwright/start/workspace.js';
 import { writeReportFiles } from '../../steps/report-files.js';
+import { mergeCoverage } from './merge-coverage.js';
 import { MERGE_OPTIONS, type MergeOptions } from './options.js';
 import { writeLastRun } from './write-last-run.js';
 
@@ -46,6 +47,7 @@ export async function mergeShards(options: MergeOptions): Promise<Judged> {
       errors,
       notices,
       doubts,
+      changedFiles: results.find(({ changedFiles }) => changedFiles)?.changedFiles,
       durationMs: Math.max(0, ...results.map(({ durationMs }) => durationMs)),
     };
     const merged = mergeResults(coverage, callState);
@@ -78,6 +80,7 @@ export async function mergeShards(options: MergeOptions): Promise<Judged> {
       call.addNotice(`This run is not in the history: ${messageOf(error)}`),
     );
   }
+  await mergeCoverage(folders, configDir, call);
   const { errors, notices } = call.close();
   return writeReportFiles(merge(errors, notices), options, { cwd, configDir });
 }

@@ -39,7 +39,14 @@ export const SYNC_OPTIONS = {
   }),
 };
 
-const { quarantine: _quarantine, shard: _shard, shardOut: _shardOut, ...EVIDENCE_OPTIONS } = BURN_IN_OPTIONS;
+const {
+  quarantine: _quarantine,
+  shard: _shard,
+  shardOut: _shardOut,
+  affected: _affected,
+  perChange: _perChange,
+  ...EVIDENCE_OPTIONS
+} = BURN_IN_OPTIONS;
 export const RELEASE_OPTIONS = { ...DRY_RUN_OPTION, ...EVIDENCE_OPTIONS };
 
 export interface ResolveOptions extends OptionsOf<typeof RESOLVE_OPTIONS> {}

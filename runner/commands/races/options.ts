@@ -1,12 +1,15 @@
-import { BUDGET_OPTION, EXECUTION_OPTIONS, MARGIN_OPTION } from '../../options/command-options.js';
+import { BUDGET_OPTION, EXECUTION_OPTIONS, MARGIN_OPTION, PER_CHANGE_OPTION } from '../../options/command-options.js';
 import { yesOrNo } from '../../options/kinds.js';
 import { type OptionsOf, underHeading } from '../../options/option.js';
 import { stopAfter } from '../../options/playwright-options.js';
 
 export const RACE_OPTIONS = {
   ...EXECUTION_OPTIONS,
+  ...PER_CHANGE_OPTION,
   ...MARGIN_OPTION,
   ...underHeading('Races:', {
+    /** Writes `kiln.races.json`. */
+    accept: yesOrNo.flag('--accept', 'write the races that are found to kiln.races.json, so that only new ones block'),
     fix: yesOrNo.flag('--fix', 'mend racy tests, where the repair can be proved'),
     dropSleeps: yesOrNo.flag(
       '--drop-sleeps',

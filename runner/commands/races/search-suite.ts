@@ -10,7 +10,9 @@ import { LaneQueue } from '../../lanes/experiments/lane-queue.js';
 import { CANNOT_DELAY } from '../../lanes/experiments/real-lab.js';
 import { Testbed } from '../../lanes/testbed.js';
 import type { Done } from '../../steps/deliver.js';
-import { shareOf, TestSearches } from '../../steps/search-tests.js';
+import { KnownRaces } from '../../steps/known-races.js';
+import { type Assignment, shareOf, TestSearches } from '../../steps/search-tests.js';
+import { acceptRaces } from './accept-races.js';
 import type { RacePlan } from './plan-races.js';
 import { StoppedSearch } from './stopped-search.js';
 
@@ -25,12 +27,19 @@ export async function searchSuite(
   if (!testbed) return { searched: new Map(), result: toRaceResult([], { marginMs }, call.close()) };
 
   const earlier = plan.resume ? stopped.resume(call.addNotice) : undefined;
+  const known = new KnownRaces(plan);
   let searches: TestSearches | undefined;
   await testbed.use(async () => {
     const executor = await testbed.setUp();
     if (!executor) return;
     call.emit({ type: 'begin', tests: shareOf(testbed.units, shard).map(refOf), workers: executor.size });
-    const assignment = { shard, earlier, planOf: () => ({ marginMs }), isMendedNext: Boolean(plan.fix) };
+    const assignment: Assignment = {
+      shard,
+      earlier,
+      planOf: (test) => ({ ...known.planOf(test), ...(plan.accept && { goesOn: true }) }),
+      mark: (test, races) => known.mark(test, races),
+      isMendedNext: Boolean(plan.fix) || plan.accept,
+    };
     searches = await new TestSearches(new LaneQueue(testbed, executor), assignment).run();
   });
   if (!testbed.hasLanes) call.addError({ message: CANNOT_DELAY });
@@ -46,7 +55,9 @@ export async function searchSuite(
   // The search that was stopped has recorded the verdicts that it reached.
   const isNew = ({ id }: { id: string }): boolean => logs?.get(id)?.runs.length !== earlier?.get(id)?.length;
   await testbed.keep(tests, (kept, secrets) => contentsOfRaces(kept.filter(isNew), marginMs, secrets));
-  const result = toRaceResult(tests, { marginMs, stoppedBy: limits.stoppedBy, etaMs }, call.close());
+  for (const notice of plan.accept ? [] : known.noticesAfter(tests)) call.addNotice(notice);
+  const judged = plan.accept && !outages.found ? await acceptRaces(tests, plan, call) : tests;
+  const result = toRaceResult(judged, { marginMs, stoppedBy: limits.stoppedBy, etaMs }, call.close());
   const ids = units.flatMap((unit) => unit.tests.map(({ id }) => id));
   const isPlanned = ids.length > 0 || result.ok || result.doubts;
   return { searched, result, planHash: isPlanned ? planHash([`margin ${marginMs}`, ...ids]) : undefined };

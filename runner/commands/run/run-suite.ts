@@ -35,6 +35,7 @@ export async function runSuite(options: RunOptions = {}): Promise<SuiteResult> {
 interface PlannedRun extends ExecutionPlan, Pick<Launch, 'print'> {
   /** With it, workers time their fixtures. */
   onSample?(sample: FixtureSample): void;
+  coverage?: boolean;
 }
 
 export async function planRun(options: RunOptions): Promise<PlannedRun> {
@@ -43,13 +44,13 @@ export async function planRun(options: RunOptions): Promise<PlannedRun> {
   // As for a twin, `retries` on the command line outranks the quarantine's own.
   const retries = options.retries === undefined ? DEFAULT_QUARANTINE_RETRIES : undefined;
   const selection = { ...plan.selection, quarantine: quarantine && { ...quarantine, retries } };
-  return { ...plan, selection, print: options.print };
+  return { ...plan, selection, print: options.print, coverage: options.coverage };
 }
 
 export async function executeRun(plan: PlannedRun): Promise<SuiteResult> {
   const bundle = await openBundle('run', plan);
   const idle = await ifNothingChanged(plan, (callState) => toSuiteResult([], false, callState));
-  const done = idle ?? (await withRunBag(plan, (bag) => run(withBlob(plan, bundle?.folder), bag)));
+  const done = idle ?? (await withRunBag(plan, (bag) => run(withBlob(plan, bundle?.folder), bag, bundle?.folder)));
   return deliver(done, plan, bundle);
 }
 
@@ -61,7 +62,7 @@ function withBlob(plan: PlannedRun, bundleFolder: string | undefined): PlannedRu
   return { ...plan, isBundled: true, args, workspace: { ...plan.workspace, env } };
 }
 
-async function run(plan: PlannedRun, bag: PackedRunBag): Promise<Done<SuiteResult>> {
+async function run(plan: PlannedRun, bag: PackedRunBag, bundleFolder?: string): Promise<Done<SuiteResult>> {
   const { configDir, env } = plan.workspace;
   const call = new Call(plan.controls);
   const load = new LoadWatch(call, env);
@@ -70,15 +71,19 @@ async function run(plan: PlannedRun, bag: PackedRunBag): Promise<Done<SuiteResul
   const recorder = new Recorder(configDir, env, plan.history);
   const log = new TestLog(call, 'all');
   const outages = new OutageWatch(call);
-  const briefing = { runBag: bag.packed, profile: plan.onSample !== undefined };
+  const briefing = { runBag: bag.packed, profile: plan.onSample !== undefined, coverage: plan.coverage };
+  const coverage = plan.coverage ? new (loadRecorder().CoverageRecorder)() : undefined;
   const playwright: PlaywrightProcess = new PlaywrightProcess({ ...plan, role: 'run', briefing }, call, log, {
     configured: (configured) => outages.configure(configured),
     begin: (tests) => {
       if (tests.length > 0) outages.arm();
+      coverage?.begin(tests.length);
       call.emit({ type: 'begin', tests: tests.map(refOf), workers: playwright.said.configured?.workers ?? 0 });
     },
     attemptEnd: ({ attempt }) => outages.checkLater(attempt),
     fixture: plan.onSample,
+    script: (script) => coverage?.recording.addScript(script),
+    covered: (attempt) => coverage?.recording.addAttempt(attempt),
   });
   call.onStop(() => playwright.stop());
   const status = await playwright.ended;
@@ -91,6 +96,7 @@ async function run(plan: PlannedRun, bag: PackedRunBag): Promise<Done<SuiteResul
     attempts: record.attempts.filter((attempt) => !outages.explains(attempt)),
   }));
   if (!outages.found) await recorder.save(contentsOfRun(records, { ...env, ...bag.secrets }), call.addNotice);
+  await coverage?.save(call, configDir, bundleFolder);
   const result = toSuiteResult(records, status !== 'passed', call.close());
   const { shard, lastRun } = playwright.said;
   return {
@@ -98,6 +104,11 @@ async function run(plan: PlannedRun, bag: PackedRunBag): Promise<Done<SuiteResul
     planHash: plan.selection.sharding ? shard?.planHash : planHash([]),
     ...endingOf(result, shard, lastRun),
   };
+}
+
+/** It brings a parser, which no other run should have to load. */
+function loadRecorder(): typeof import('./coverage-recorder.js') {
+  return require('./coverage-recorder.js');
 }
 
 function endingOf({ tests }: SuiteResult, shard?: FromRun['shard'], lastRun?: FromRun['lastRun']): Ending {

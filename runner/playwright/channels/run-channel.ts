@@ -4,9 +4,12 @@ import type { FullResult } from '@playwright/test/reporter';
 import type { Unit } from '../../../lib/burn-in/plan.js';
 import type { Changes } from '../../../lib/changes/file-change.js';
 import type { DeclaredTest, SpecFile } from '../../../lib/changes/select.js';
+import type { ServedScript } from '../../../lib/coverage/ran.js';
+import type { CoveredAttempt } from '../../../lib/coverage/recording.js';
 import type { FixtureSample } from '../../../lib/fixtures/sample.js';
 import type { QuarantineEntry } from '../../../lib/quarantine/list.js';
 import type { Attempt } from '../../../lib/results/attempt.js';
+import type { ChangedFile } from '../../../lib/results/changed-file.js';
 import type { RunError } from '../../../lib/results/result.js';
 import type { Shard } from '../../../lib/results/shard.js';
 import type { ListedTest } from '../../../lib/results/suite-result.js';
@@ -45,6 +48,10 @@ export interface FromRun extends Pick<FromLane, 'attemptBegin'> {
   /** For a bundle: where Playwright notes its last run, its own ids of each test, and what fails the run. */
   lastRun: { folder: string; ids: Record<string, string[]>; failsOnFlaky: boolean };
   fixture: FixtureSample;
+  script: ServedScript;
+  covered: CoveredAttempt;
+  /** Under `affected`. */
+  changedFiles: ChangedFile[];
   /** From a stage: the config's own, in milliseconds. */
   globalTimeout: number;
   /** From a stage: everything is set up. */
@@ -92,6 +99,13 @@ export interface Selection {
   /** Left out, no test counts as quarantined. */
   quarantine?: QuarantineSettings;
   changes?: Changes & { mayFindNone: boolean };
+  /** With `changes`: also the tests that run changed code of the application. */
+  affected?: {
+    /** How many are taken for each changed function. Left out, all are. */
+    perChange?: number;
+    /** About how many runs an edited test will get, and any other. With it, the plan is announced. */
+    runs?: { direct: number; indirect: number };
+  };
   /** With no shard, the groups that shards would be made of are reported. */
   sharding?: { shard?: Shard; timings: Timings };
 }

@@ -1,5 +1,6 @@
 // Between a run or a lane and its Playwright workers.
 
+import type { ScriptRun, ServedScript } from '../../../lib/coverage/ran.js';
 import type { FixtureSample } from '../../../lib/fixtures/sample.js';
 import type { Stress } from '../../../lib/stress/stress.js';
 import type { Trace } from '../../../lib/stress/trace.js';
@@ -18,6 +19,9 @@ export interface FromWorker {
   /** What got SIGKILL, such as `a browser`. */
   killed: string;
   fixture: FixtureSample;
+  script: ServedScript;
+  /** Of an attempt that ended as it should. `testId` is Playwright's. */
+  covered: { testId: string; ms: number; isSkipped: boolean; scripts: ScriptRun[] };
 }
 
 export const toWorker = new Channel<ToWorker>('to worker');
@@ -29,6 +33,7 @@ export interface Briefing {
   /** See `loader-thread.ts`. */
   defersLoaderThread?: boolean;
   profile?: boolean;
+  coverage?: boolean;
   /** Its groups may come with a stress. */
   stressed?: boolean;
 }

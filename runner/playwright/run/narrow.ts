@@ -41,7 +41,7 @@ const keepChangedTests: RolePart = (run) => {
       // Playwright is told to pass with no tests, since nothing may have changed. A filter that finds none is still wrong.
       if (projects.length === 0 && !changes.mayFindNone) throw new Error('No tests found');
       const { keepChanged }: typeof import('../select/changed-tests.js') = require('../select/changed-tests.js');
-      run.reasons = await keepChanged(loaded, projects, changes, readsOf);
+      run.reasons = await keepChanged(loaded, projects, { ...run.plan.selection, changes }, readsOf);
     },
   };
 };

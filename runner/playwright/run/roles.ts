@@ -9,6 +9,7 @@ import { excuseQuarantined, routeQuarantine, warnOfLostEntries } from './apply-q
 import { holdStage } from './hold-stage.js';
 import { findAllDependencies, findDependencies, NARROWING, takeShard } from './narrow.js';
 import { describeForBundle, relayConfig, relayTests, skippedGlobalSetUp } from './relay.js';
+import { relayCoverage } from './relay-coverage.js';
 import type { RolePart, RoleState } from './run.js';
 
 /** Global set-up may launch a browser in this process, as tests do in workers. */
@@ -42,6 +43,7 @@ export const ROLES: Record<RunPlan['role'], { keepsReporters: boolean; parts: Ro
       takeShard,
       describeForBundle,
       startWorkersSooner,
+      relayCoverage,
       relayTests(),
       windDownOnStop,
     ],

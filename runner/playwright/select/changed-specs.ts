@@ -1,23 +1,21 @@
-import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { FullProject, TestCase } from '@playwright/test/reporter';
 import { readGenerated } from '../../../lib/changes/features.js';
 import type { Changes, FileChange } from '../../../lib/changes/file-change.js';
+import { suiteReach } from '../../../lib/changes/helpers/suite-reach.js';
 import { importFollower } from '../../../lib/changes/imports.js';
-import { type DeclaredTest, selectChanged } from '../../../lib/changes/select.js';
+import { type DeclaredTest, type Selected, selectChanged } from '../../../lib/changes/select.js';
 import { isSourceFile } from '../../../lib/changes/syntax.js';
 import { isFile, isInside, relativePath } from '../../../lib/files/paths.js';
-import type { Reason } from '../../../lib/results/test-ref.js';
 import type { Usage } from '../channels/run-channel.js';
 import { configDirIn, describeTest, specFileOf } from '../describe.js';
 import { can } from '../private/capabilities.js';
 import { globalHooksOf, overridesOf } from '../private/config.js';
-import { importsOf, loadSpec, matchesProject } from '../private/loader.js';
-import { isBefore } from '../private/modules.js';
+import { loadSpec, matchesProject } from '../private/loader.js';
 import type { Preprocess } from '../private/preprocess.js';
 import { ancestorsOf, placementOf } from '../private/suites.js';
+import { readSource as read, SuiteImports } from './suite-imports.js';
 
-const FIRST_WITH_IMPORT_GRAPH = 66;
 const DEFINES_STEPS = /\bcreateBdd\b|\b(Given|When|Then|Step|Before|After)(All|Scenario|Worker)?\s*\(/;
 
 type KeyedTest = DeclaredTest & { key: string };
@@ -26,12 +24,13 @@ type KeyedTest = DeclaredTest & { key: string };
 export class ChangedSpecs {
   /** The specs met so far that git knows nothing of. */
   readonly incomparable = new Set<string>();
+  readonly imports: SuiteImports;
   readonly #run: Preprocess;
   readonly #changes: Changes;
   readonly #byFile: Map<string, FileChange>;
   readonly #readsOf: Map<string, Set<string>>;
-  readonly #importsOf: (file: string) => string[];
-  readonly #selected = new Map<string, Map<string, Reason>>();
+  readonly #usesFor: ReturnType<typeof suiteReach>;
+  readonly #selected = new Map<string, Map<string, Selected>>();
 
   constructor(run: Preprocess, changes: Changes, readsOf: Map<string, Set<string>>) {
     if (!can('imports') || !overridesOf(run.config))
@@ -42,12 +41,9 @@ export class ChangedSpecs {
     this.#changes = changes;
     this.#byFile = new Map(changes.files.map((change) => [change.file, change]));
     this.#readsOf = readsOf;
-    // An older Playwright lists what an ES module imports only under the first spec to load it, which may be any spec.
-    const specs = [...new Set(run.suite.allTests().map(specFileOf))];
-    const known = [...this.#byFile.keys(), ...specs.flatMap(importsOf)];
-    const isOlder = isBefore(FIRST_WITH_IMPORT_GRAPH);
-    const follow = isOlder ? importFollower([...new Set(known)], read) : (imports: string[]): string[] => imports;
-    this.#importsOf = (file) => follow(importsOf(file));
+    this.imports = new SuiteImports(run.suite.allTests(), [...this.#byFile.keys()]);
+    const places = run.suite.allTests().flatMap((test) => declare(test).places);
+    this.#usesFor = suiteReach([...this.imports.files], places, { read, resolve: this.imports.resolve });
   }
 
   readonly show = (file: string): string => relativePath(configDirIn(this.#run.config), file);
@@ -60,15 +56,20 @@ export class ChangedSpecs {
   globalChanges(): string[] {
     const ownModules = Object.keys(require.cache).filter((file) => !/[\\/]node_modules[\\/]/.test(file));
     const entries = [this.#run.config.configFile ?? '', ...globalHooksOf(this.#run.config)];
-    const modules = importFollower([...this.#byFile.keys(), ...ownModules], read)(entries);
+    const modules = importFollower([...this.#byFile.keys(), ...ownModules], read, this.imports.resolve)(entries);
     return [...new Set([...modules.filter((file) => this.isEdited(file)), ...this.#readBy(modules)])];
   }
 
-  async reasonFor(test: TestCase): Promise<Reason | undefined> {
+  async reasonFor(test: TestCase): Promise<Selected | undefined> {
     const file = specFileOf(test);
     const { movedFrom } = this.#byFile.get(file) ?? {};
     if (movedFrom && !wouldCollect(test.parent.project(), movedFrom))
-      return { direct: true, reason: `its file is new to the suite, moved from ${this.show(movedFrom)}` };
+      return {
+        direct: true,
+        reason: `its file is new to the suite, moved from ${this.show(movedFrom)}`,
+        through: [{ file }],
+        mayBeNew: true,
+      };
     const selected = this.#selected.get(file) ?? (await this.#select(file, placementOf(test).file ?? file));
     this.#selected.set(file, selected);
     return selected.get(declare(test).key);
@@ -77,7 +78,7 @@ export class ChangedSpecs {
   /** The changed files that a test's spec is, or imports. */
   changesUnder(test: TestCase): string[] {
     const file = specFileOf(test);
-    return [file, ...this.#importsOf(placementOf(test).file ?? file)].filter((each) => this.isEdited(each));
+    return [file, ...this.imports.ofTest(test)].filter((each) => this.isEdited(each));
   }
 
   /** The specs of these tests, each with what it imports. */
@@ -85,35 +86,37 @@ export class ChangedSpecs {
     const specs = new Map<string, Usage['specs'][number]>();
     for (const test of tests) {
       const file = specFileOf(test);
-      const spec = specs.get(file) ?? { file, imports: this.#importsOf(placementOf(test).file ?? file), tests: [] };
+      const spec = specs.get(file) ?? { file, imports: this.imports.ofTest(test), tests: [] };
       specs.set(file, spec);
       spec.tests.push({ id: describeTest(test, this.#run.config).id, places: declare(test).places });
     }
     return [...specs.values()];
   }
 
-  async #select(file: string, loaded: string): Promise<Map<string, Reason>> {
+  async #select(file: string, loaded: string): Promise<Map<string, Selected>> {
     const tests = (await loadSpec(loaded, this.#run.config))?.allTests().map(declare) ?? [];
-    const imports = this.#importsOf(loaded);
-    const [data] = this.#readBy([loaded, ...imports]);
+    const imports = this.imports.of(loaded);
+    const dataFiles = this.#readBy([loaded, ...imports]);
     const { root, ignored } = this.#changes;
     const isTracked = isInside(root, file) && !ignored.some((place) => isInside(place, file));
     const selected = isTracked
-      ? selectChanged({ file, tests, imports }, this.#byFile, this.show)
+      ? selectChanged({ file, tests, imports }, this.#byFile, this.show, this.#usesFor([file, ...imports]))
       : this.#selectGenerated(file, tests, imports);
     if (!selected) this.incomparable.add(file);
+    const [data] = dataFiles;
     const byData = data && { direct: true, reason: `its file reads ${this.show(data)}, which has changed` };
     return new Map(
       tests.flatMap((test) => {
         const own = selected?.get(test);
-        const reason = own?.direct ? own : (byData ?? own);
-        return reason ? [[test.key, reason]] : [];
+        const reason = own?.direct ? own : byData || own;
+        const through = [...(own?.through ?? []), ...dataFiles.map((each) => ({ file: each }))];
+        return reason ? [[test.key, { mayBeNew: false, ...reason, through }]] : [];
       }),
     );
   }
 
   /** playwright-bdd writes a spec for each feature file. Nothing for a spec of any other origin. */
-  #selectGenerated(spec: string, tests: KeyedTest[], imports: string[]): Map<KeyedTest, Reason> | undefined {
+  #selectGenerated(spec: string, tests: KeyedTest[], imports: string[]): Map<KeyedTest, Selected> | undefined {
     const generated = readGenerated(read(spec));
     const file = generated && path.resolve(configDirIn(this.#run.config), generated.feature.replaceAll('\\', '/'));
     if (!generated || !file || !isFile(file)) return undefined;
@@ -137,10 +140,6 @@ export class ChangedSpecs {
   #readBy(modules: string[]): string[] {
     return modules.flatMap((module) => [...(this.#readsOf.get(module) ?? [])]);
   }
-}
-
-function read(file: string): string {
-  return isSourceFile(file) && isFile(file) ? readFileSync(file, 'utf8') : '';
 }
 
 /** Whether this project would take a file at this path for a spec. */

@@ -1,9 +1,11 @@
 import path from 'node:path';
 import type { FullConfig, Suite, TestCase } from '@playwright/test/reporter';
 import type { Changes } from '../../../lib/changes/file-change.js';
+import type { Selected } from '../../../lib/changes/select.js';
 import type { Reason, TestRef } from '../../../lib/results/test-ref.js';
+import { plural } from '../../../lib/results/words.js';
 import { fromChild } from '../channels/child-channel.js';
-import { fromRun } from '../channels/run-channel.js';
+import { fromRun, type Selection } from '../channels/run-channel.js';
 import { keepDependencies } from '../dependencies.js';
 import { configDirIn, describeTest, specFileOf } from '../describe.js';
 import type { Preprocess } from '../private/preprocess.js';
@@ -12,6 +14,7 @@ import { ChangedSpecs } from './changed-specs.js';
 import { listBase } from './list-base.js';
 
 const SHOWN_FILES = 5;
+const NOT_APPLICATION = /\.(md|txt)$|\.(spec|test)\.[cm]?[jt]sx?$|[\\/]kiln\.\w+\.json$/;
 
 /**
  * Leaves only the tests that the changes bear on, and returns why, by test id. Where it cannot tell, it reports a doubt.
@@ -20,47 +23,38 @@ const SHOWN_FILES = 5;
 export async function keepChanged(
   run: Preprocess,
   projects: Suite[],
-  changes: Changes,
+  selection: Selection & { changes: Changes },
   readsOf: Map<string, Set<string>>,
 ): Promise<Map<string, Reason>> {
-  const { config, testRun } = run;
+  const [{ config, testRun }, { changes, affected }] = [run, selection];
   const specs = new ChangedSpecs(run, changes, readsOf);
-  const { base } = changes;
-  const global = base ? specs.globalChanges() : [];
-  for (const file of global) {
-    const message = `${specs.show(file)} changed. It may affect any test, so it selects only those that are new to the suite. To be sure, run the whole suite.`;
-    fromChild.send('notice', message);
-  }
+  const idOf = (test: TestCase): string => describeTest(test, config).id;
+  const global = changes.base ? specs.globalChanges() : [];
   const dependencies = run.suite.suites.filter((project) => !projects.includes(project));
-  const editedDependencies = dependencies.filter((project) => {
-    const edited = [...new Set(project.allTests().map(specFileOf))].filter((file) => specs.isEdited(file));
-    for (const file of edited) {
-      const message = `${specs.show(file)} changed. Other projects depend on it, so it runs once, and none of their tests was selected for it. To burn it in, name it alone.`;
-      fromChild.send('notice', message);
-    }
-    return edited.length > 0;
-  });
-
   const tests = projects.flatMap((project) => project.allTests());
-  const wasThere = base && global.length > 0 ? await atBase({ ...changes, base }, config) : undefined;
-  const reasons = new Map<string, Reason>();
+  const setUp = dependencies.flatMap((project) => project.allTests());
+  const editedSetUp = [...new Set(setUp.map(specFileOf))].filter((file) => specs.isEdited(file));
+  tellOfSetUp(global.map(specs.show), editedSetUp.map(specs.show));
   doubtFocus(tests, specs);
-  for (const test of tests) {
-    const described = describeTest(test, config);
-    const own = await specs.reasonFor(test);
-    const reason =
-      own?.direct || (wasThere?.(described) ?? true) ? own : { direct: true, reason: 'it is new to the suite' };
-    if (reason) reasons.set(described.id, reason);
-    else testRun.exclude(test);
-  }
-  const unknown = [...specs.incomparable].map(specs.show);
-  if (unknown.length > 0)
-    doubt(
-      `git does not track ${unknown.slice(0, SHOWN_FILES).join(', ')}${unknown.length > SHOWN_FILES ? ` and ${unknown.length - SHOWN_FILES} more` : ''}, so there is nothing to compare with. Commit such specs, or name those to check and leave out --changed.`,
-    );
-  const kept = base
-    ? editedDependencies
-    : reportUsage(specs, tests, dependencies, (test) => reasons.has(describeTest(test, config).id));
+  const selected = await selectAmong(tests, specs, { changes, config, hasNewConfig: global.length > 0 });
+  doubtUntracked(specs);
+
+  let reasons = new Map([...selected].map(([id, { direct, reason }]) => [id, { direct, reason }]));
+  if (affected) {
+    for (const test of setUp) {
+      const own = await specs.reasonFor(test);
+      if (own) selected.set(idOf(test), own);
+    }
+    const { findAffected }: typeof import('./affected-tests.js') = require('./affected-tests.js');
+    reasons = await findAffected({ config, tests, setUp, specs, selected, global }, selection);
+  } else if (changes.base) tellOfApplication(changes, specs, global, selected);
+
+  const isSelected = (test: TestCase): boolean => reasons.has(idOf(test));
+  for (const test of tests) if (!isSelected(test)) testRun.exclude(test);
+  const isWanted = (test: TestCase): boolean => editedSetUp.includes(specFileOf(test)) || isSelected(test);
+  const kept = changes.base
+    ? dependencies.filter((project) => project.allTests().some(isWanted))
+    : reportUsage(specs, tests, dependencies, isSelected);
   keepDependencies(
     run.suite,
     projects,
@@ -68,6 +62,78 @@ export async function keepChanged(
     config,
   );
   return reasons;
+}
+
+/** By id. A test that is new to the suite counts as edited, whatever brought it in. */
+async function selectAmong(
+  tests: TestCase[],
+  specs: ChangedSpecs,
+  { changes, config, hasNewConfig }: { changes: Changes; config: FullConfig; hasNewConfig: boolean },
+): Promise<Map<string, Selected>> {
+  const found = new Map<TestCase, Selected | undefined>();
+  for (const test of tests) found.set(test, await specs.reasonFor(test));
+  const mayBeNew = (own: Selected | undefined): boolean => !own?.direct && (hasNewConfig || Boolean(own?.mayBeNew));
+  const { base } = changes;
+  const wasThere = base && [...found.values()].some(mayBeNew) ? await atBase({ ...changes, base }, config) : undefined;
+  if (typeof wasThere === 'string' && hasNewConfig)
+    doubt(
+      `the config has changed, and the suite does not load at ${changes.since} (${wasThere}). Name the tests to check, and leave out --changed.`,
+    );
+  const selected = new Map<string, Selected>();
+  for (const [test, own] of found) {
+    const described = describeTest(test, config);
+    if (typeof wasThere === 'function' && mayBeNew(own) && !wasThere(described))
+      selected.set(described.id, {
+        through: [],
+        ...own,
+        mayBeNew: true,
+        direct: true,
+        reason: 'it is new to the suite',
+      });
+    else if (own)
+      selected.set(described.id, { ...own, direct: own.direct || (typeof wasThere === 'string' && own.mayBeNew) });
+  }
+  return selected;
+}
+
+function tellOfSetUp(global: string[], specs: string[]): void {
+  for (const file of global) {
+    const message = `${file} changed. It may affect any test, so it selects only those that are new to the suite. To be sure, run the whole suite.`;
+    fromChild.send('notice', message);
+  }
+  for (const file of specs) {
+    const message = `${file} changed. Other projects depend on it, so it runs once, and none of their tests was selected for it. To burn it in, name it alone.`;
+    fromChild.send('notice', message);
+  }
+}
+
+function tellOfApplication(
+  { files }: Changes,
+  specs: ChangedSpecs,
+  global: string[],
+  selected: Map<string, Selected>,
+): void {
+  const used = new Set([
+    ...global,
+    ...[...selected.values()].flatMap(({ through }) => through.map(({ file }) => file)),
+  ]);
+  const others = files.filter(
+    ({ file, isGone }) => !isGone && !NOT_APPLICATION.test(file) && !used.has(file) && !specs.imports.files.has(file),
+  );
+  const example = others.find(({ code }) => code) ?? others[0];
+  if (example)
+    fromChild.send(
+      'notice',
+      `${plural(others.length, 'file')} outside the tests changed, such as ${specs.show(example.file)}. --changed does not see which tests run the application's code, and --affected does.`,
+    );
+}
+
+function doubtUntracked(specs: ChangedSpecs): void {
+  const unknown = [...specs.incomparable].map(specs.show);
+  if (unknown.length > 0)
+    doubt(
+      `git does not track ${unknown.slice(0, SHOWN_FILES).join(', ')}${unknown.length > SHOWN_FILES ? ` and ${unknown.length - SHOWN_FILES} more` : ''}, so there is nothing to compare with. Commit such specs, or name those to check and leave out --changed.`,
+    );
 }
 
 /** Returns the setup projects that use the changed files. */
@@ -83,18 +149,10 @@ function reportUsage(
   return dependencies.filter((project) => usedBy(project).length > 0);
 }
 
-/** Whether a test was in the suite at the merge base. Nothing if that cannot be found out. */
-async function atBase(
-  changes: Required<Changes>,
-  config: FullConfig,
-): Promise<((test: TestRef) => boolean) | undefined> {
+/** Whether a test was in the suite at the merge base. Or else why that cannot be found out. */
+async function atBase(changes: Required<Changes>, config: FullConfig): Promise<((test: TestRef) => boolean) | string> {
   const listed = await listBase(changes, config.configFile ?? '');
-  if (typeof listed === 'string') {
-    doubt(
-      `the config has changed, and the suite does not load at ${changes.since} (${listed}). Name the tests to check, and leave out --changed.`,
-    );
-    return undefined;
-  }
+  if (typeof listed === 'string') return listed;
   const movedFrom = new Map(changes.files.map(({ file, movedFrom }) => [file, movedFrom]));
   const keyOf = ({ project, file, titlePath }: TestRef, moves?: typeof movedFrom): string => {
     const absolute = path.resolve(configDirIn(config), file);

@@ -1,56 +1,14 @@
-import { mkdir, mkdtemp, realpath, rm, stat, symlink } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import path from 'node:path';
 import type { Changes } from '../../../lib/changes/file-change.js';
-import { messageOf } from '../../../lib/kiln-error.js';
-import { gitIn } from '../../../lib/processes/git.js';
 import { firstLine } from '../../../lib/results/error-signature.js';
 import type { TestRef } from '../../../lib/results/test-ref.js';
+import { withBaseCheckout } from '../start/base-checkout.js';
 import { listSuite } from '../start/list-suite.js';
-import { findWorkspace } from '../start/workspace.js';
 
-/**
- * The suite's tests at the merge base, or why they cannot be listed. It checks the base out in a temporary folder, which
- * borrows what git ignores, such as node_modules. The repository itself is not touched.
- */
-export async function listBase(
-  { root, base, ignored }: Required<Changes>,
-  configFile: string,
-): Promise<TestRef[] | string> {
-  const folder = await realpath(await mkdtemp(path.join(tmpdir(), 'kiln-base-')));
-  const inCopy = (file: string): string => path.join(folder, 'tree', path.relative(root, file));
-  try {
-    await mkdir(inCopy(root));
-    const git = gitIn(root, {
-      ...process.env,
-      GIT_LFS_SKIP_SMUDGE: '1',
-      GIT_WORK_TREE: inCopy(root),
-      GIT_INDEX_FILE: path.join(folder, 'index'),
-    });
-    if ((await git('read-tree', '--reset', '-u', '--no-recurse-submodules', base)) === undefined)
-      return git.refusal ?? 'git could not check it out';
-    for (const file of ignored) await borrow(file, inCopy(file));
-    await borrowModulesAbove(root, folder);
-    const cwd = path.relative(root, process.cwd()).startsWith('..') ? inCopy(root) : inCopy(process.cwd());
-    const workspace = findWorkspace({ cwd, config: inCopy(configFile) });
+/** The suite's tests at the merge base, or why they cannot be listed. */
+export function listBase(changes: Required<Changes>, configFile: string): Promise<TestRef[] | string> {
+  return withBaseCheckout(changes, { cwd: process.cwd(), configFile }, async (workspace) => {
     const args = [`--config=${workspace.configFile}`, '--project=*', '--pass-with-no-tests'];
     const { result: listed } = await listSuite({ workspace, args, selection: {}, twins: false, controls: {} });
     return listed.ok ? listed.tests : firstLine(listed.errors[0]?.message ?? listed.status);
-  } catch (error) {
-    return firstLine(messageOf(error));
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
-}
-
-async function borrow(file: string, link: string): Promise<void> {
-  const stats = await stat(file).catch(() => undefined);
-  // The base may have a file of that name, or lack its folder.
-  if (stats) await symlink(file, link, stats.isDirectory() ? 'junction' : 'file').catch(() => {});
-}
-
-/** The nearest node_modules above the repository, which Node would find from inside it. */
-async function borrowModulesAbove(root: string, folder: string): Promise<void> {
-  for (let above = path.dirname(root); above !== path.dirname(above); above = path.dirname(above))
-    await borrow(path.join(above, 'node_modules'), path.join(folder, 'node_modules'));
+  });
 }

@@ -84,6 +84,9 @@ export class PlaywrightProcess {
       attemptEnd: (ended) => log.endAttempt(ended),
       error: (error) => this.#call.addError(error),
       doubt: (doubt) => this.#call.addDoubt(doubt),
+      changedFiles: (files) => {
+        this.#call.changedFiles = files;
+      },
       configured: keep('configured'),
       end: keep('end'),
       shard: keep('shard'),
@@ -93,6 +96,8 @@ export class PlaywrightProcess {
       cannotStage: keep('cannotStage'),
       // For a listener alone.
       fixture: ignore,
+      script: ignore,
+      covered: ignore,
       globalTimeout: ignore,
       staged: ignore,
     };

@@ -21,6 +21,7 @@ export async function ifNothingChanged<Result>(
   // A suite that loads only after its global set-up fails to list, and gets the real run.
   if ((!listed.ok && listed.status !== 'inconclusive') || listed.tests.length > 0) return undefined;
   const call = new Call(controls);
+  call.changedFiles = listed.changedFiles;
   for (const notice of listed.notices)
     if (listed.doubts?.includes(notice)) call.addDoubt(notice);
     else call.addNotice(notice);

@@ -1,8 +1,11 @@
 import { readFile, realpath } from 'node:fs/promises';
+import { codeChangeOf } from '../../../lib/changes/code-change.js';
 import { contentKey, findEdits } from '../../../lib/changes/edits.js';
 import { featureEdits } from '../../../lib/changes/features.js';
 import type { Changes, FileChange } from '../../../lib/changes/file-change.js';
-import { isSourceFile } from '../../../lib/changes/syntax.js';
+import { hasFunctions } from '../../../lib/changes/functions.js';
+import { partsEditedIn } from '../../../lib/changes/helpers/outline.js';
+import { isSourceFile, parseSource } from '../../../lib/changes/syntax.js';
 import { gitIn } from '../../../lib/processes/git.js';
 import type { Workspace } from '../../playwright/start/workspace.js';
 import { type Entry, listEntries } from './list-entries.js';
@@ -38,16 +41,14 @@ export async function readChanges(ref: string | true, { configDir, env }: Worksp
   const byContent = new Map(vanished);
 
   const describe = async (file: string, entry: Entry): Promise<FileChange> => {
-    const isFeature = file.endsWith('.feature');
-    const text = isSourceFile(file) || isFeature ? await readFile(file, 'utf8').catch(() => undefined) : undefined;
+    const isCode = hasFunctions(file) || file.endsWith('.feature');
+    const text = isCode ? await readFile(file, 'utf8').catch(() => undefined) : undefined;
     if (text === undefined || text.length > MAX_PARSED_CHARACTERS) return { file, isNew: !entry.was, edits: [[]] };
     const after = text.replace(/^\uFEFF/, '');
     const origin = entry.was || byContent.size === 0 ? entry : (byContent.get(contentKey(after, file)) ?? entry);
-    const before = await origin.readBase();
-    const edits = isFeature
-      ? featureEdits(origin.was === file ? before : undefined, after)
-      : findEdits(before, after, file);
-    return { file, isNew: !origin.was, edits, ...(origin.was && origin.was !== file && { movedFrom: origin.was }) };
+    const movedFrom = origin.was === file ? undefined : origin.was;
+    const before = movedFrom && !hasFunctions(file) ? undefined : await origin.readBase();
+    return { file, isNew: !origin.was, ...compare(before, after, file), ...(movedFrom && { movedFrom }) };
   };
   const files = await Promise.all(entries.flatMap((entry) => (entry.file ? limit(describe, entry.file, entry) : [])));
   // Something may still import them.
@@ -56,4 +57,15 @@ export async function readChanges(ref: string | true, { configDir, env }: Worksp
   );
   const differing = files.filter(({ edits, movedFrom }) => edits.length > 0 || movedFrom);
   return { since: name, base, root, ignored, files: [...gone, ...differing] };
+}
+
+function compare(
+  before: string | undefined,
+  after: string,
+  file: string,
+): Pick<FileChange, 'edits' | 'parts' | 'code'> {
+  if (!hasFunctions(file)) return { edits: featureEdits(before, after) };
+  const edits = findEdits(before, after, file);
+  const [old, now] = edits.length === 0 ? [] : [before ?? '', after].map((each) => parseSource(each, file));
+  return { edits, parts: old && now && partsEditedIn(old, now), code: codeChangeOf(before, after, file) };
 }

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { placeIn, suspectOf } from '../../../lib/stress/suspect.js';
 import { seeded } from '../../support/records.js';
 import { pauses, requests, searchSimulated, timers } from '../../support/simulated-lab.js';
 import { UNSTEADY_RATES } from '../../support/unsteady-rates.js';
@@ -61,11 +62,20 @@ describe('a race', () => {
     expect(shown.filter((message) => message === 'its own').length).toBeLessThan(3);
   });
 
-  test('that is older does not hide another of its family', async () => {
+  test('that may be older does not hide another of its family', async () => {
     const { search } = await searchSimulated(({ lateMs }) => lateMs(TIMER) + lateMs(OTHER_TIMER) > 0, {
-      plan: { isOlder: ({ parts }) => parts[0] === OTHER_TIMER },
+      plan: { goesOn: true },
     });
-    expect(search.races.map(({ isOlder }) => isOlder)).toEqual([true, false]);
+    expect(search.races.map(({ kind, name }) => `${kind}:${name}`).sort()).toEqual([TIMER, OTHER_TIMER].sort());
+  });
+
+  test('on the lines that a search aims at is found, though it shows only while the rest is on time', async () => {
+    const [first, second] = pauses(2);
+    const fails = ({ lateMs }) => lateMs(second) > lateMs(first);
+    const { file, line } = placeIn(suspectOf(second).name);
+    const found = async (aim) => (await searchSimulated(fails, { ids: [first, second], plan: { aim } })).search.races;
+    expect(await found([])).toEqual([]);
+    expect(await found([{ file, from: line, to: line }])).toMatchObject([suspectOf(second)]);
   });
 
   test('stands when the time ends after its proof', async () => {

@@ -95,3 +95,19 @@ test("git's refusal is passed on, and GitLab's default branch is used", async ()
     changedSince: 'trunk',
   });
 });
+
+test('a row that is added to an imported table is an edited test, and an aliased helper selects only its callers', async () => {
+  const project = makeProject({
+    'tsconfig.json': JSON.stringify({ compilerOptions: { paths: { '#kit': ['./support/steps.ts'] } } }),
+    'support/steps.ts': `export const ROWS = ['a'];\nexport const pay = () => 1;`,
+    'a.spec.ts': `import { ROWS, pay } from '#kit';\nfor (const row of ROWS) test(row, () => {});\ntest('pays', () => pay());\ntest('other', () => {});`,
+  });
+  await commitAll(project.cwd);
+  project.write('support/steps.ts', `export const ROWS = ['a', 'b'];\nexport const pay = () => 2;`);
+  const { tests } = await project.list({ changed: true });
+  expect(tests.map(({ title, changed }) => [title, changed.direct])).toEqual([
+    ['a', false],
+    ['b', true],
+    ['pays', false],
+  ]);
+});

@@ -1,6 +1,6 @@
 import { parseArgsStringToArgv } from 'string-argv';
 import { expect, test } from 'vitest';
-import { api, byTitle, commitAll, config, isBefore, makeProject } from '../../support/project.js';
+import { api, byTitle, config, isBefore, makeProject } from '../../support/project.js';
 
 // A race that no machine decides: it is lost exactly when Kiln pauses the test after line 3, by the worker's own count.
 const HELPER = `import { expect } from '@playwright/test';
@@ -50,19 +50,6 @@ test('a race is named, reported, merged, reproduced, and replayed before its tes
   ]);
   project.write('a.spec.ts', MENDED);
   expect((await release()).tests).toMatchObject([{ state: 'released', note: expect.stringContaining('It held') }]);
-});
-
-test('the merge gate blocks on a race that the change touches, and lists an older one', async () => {
-  const imports = `import './data.ts'; ${RACY}`;
-  const project = makeProject({ 'a.spec.ts': imports, 'page.ts': HELPER, 'data.ts': 'export const a = 1;' });
-  await commitAll(project.cwd);
-  const gate = () => project.burn({ changed: 'main', races: true, margin: 5, repeatEach: 5 });
-  project.write('data.ts', 'export const a = 2;');
-  const older = await gate();
-  expect(older).toMatchObject({ exitCode: 0, tests: [{ verdict: 'stable', runs: 1 }] });
-  expect(older.tests[0].races[0]).toMatchObject({ older: true });
-  project.write('page.ts', HELPER.replace('=> 1', '=> 2'));
-  expect(await gate()).toMatchObject({ exitCode: 1, tests: [{ verdict: 'flaky', races: [{ late: { line: 3 } }] }] });
 });
 
 test('a diagnosis names the race', async () => {

@@ -1,9 +1,10 @@
 import type { ChildProcess } from 'node:child_process';
 import { type Attempt, isFailure } from '../../../../lib/results/attempt.js';
+import type { Handlers } from '../../channels/channel.js';
 import { fromChild } from '../../channels/child-channel.js';
 import { Descendants } from '../../channels/descendants.js';
 import { fromRun } from '../../channels/run-channel.js';
-import { type Exposure, fromWorker } from '../../channels/worker-channel.js';
+import { type FromWorker, fromWorker } from '../../channels/worker-channel.js';
 
 /** A test may block past its timeout and still pass, so it gets the timeout again, and no less than this. */
 const LEAST_GRACE_MS = 5000;
@@ -32,13 +33,14 @@ export class WorkerMonitor {
   }
 
   /** Keeps what is for the runner, and passes the rest on to Kiln. */
-  receive(message: unknown, exposure: (exposure: Exposure) => void): void {
+  receive(message: unknown, forRunner: Pick<Handlers<FromWorker>, 'exposure' | 'covered'>): void {
     this.#left.receive(message, (text) => fromChild.send('notice', text), {
       process: (said) => fromChild.send('process', { ...said, ofWorker: true }),
       temporary: (folder) => fromChild.send('temporary', folder),
     });
     fromWorker.receive(message, {
-      exposure,
+      ...forRunner,
+      script: (script) => fromRun.send('script', script),
       fixture: (sample) => fromRun.send('fixture', sample),
       deadline: ({ inMs, timeoutMs }) => this.#watch(inMs, timeoutMs),
       killed: (what) => {

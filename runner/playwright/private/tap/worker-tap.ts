@@ -4,7 +4,7 @@
 import childProcess, { type ChildProcess, type ForkOptions } from 'node:child_process';
 import { fieldOf } from '../../../../lib/field-of.js';
 import type { Attempt } from '../../../../lib/results/attempt.js';
-import { type Briefing, type Exposure, toWorker } from '../../channels/worker-channel.js';
+import { type Briefing, type Exposure, type FromWorker, toWorker } from '../../channels/worker-channel.js';
 import { SpareWorkers } from './spare-workers.js';
 import {
   type GroupParams,
@@ -29,6 +29,7 @@ export interface TapHooks {
   briefing?: Briefing;
   /** Another worker like the next one will be needed, so it is forked beside it. */
   wantsSpare?: boolean;
+  onCovered?(covered: FromWorker['covered']): void;
   onExposure?(exposure: Exposure): void;
   onFork?(options: ForkOptions): void;
   onExit?(pid: number): void;
@@ -88,7 +89,10 @@ export class WorkerTap {
       if (child.pid) hooks.onExit?.(child.pid);
     });
     child.on('message', (message) => {
-      monitor.receive(message, (exposure) => hooks.onExposure?.(exposure));
+      monitor.receive(message, {
+        exposure: (exposure) => hooks.onExposure?.(exposure),
+        covered: (covered) => hooks.onCovered?.(covered),
+      });
       const changes = fieldOf(message, 'params');
       if (fieldOf(message, 'method') === '__env_produced__' && worker.params && Array.isArray(changes)) {
         hooks.onEnv?.(worker.params.projectId, Object.fromEntries(changes));

@@ -20,6 +20,7 @@ const onDemand = {
   loaderThread: (): typeof import('../loader-thread.js') => require('../loader-thread.js'),
   probe: (): typeof import('./fixture-probe.js') => require('./fixture-probe.js'),
   stress: (): typeof import('./stress-hook.js') => require('./stress-hook.js'),
+  coverage: (): typeof import('./coverage/coverage-hook.js') => require('./coverage/coverage-hook.js'),
 };
 
 let params: WorkerParams | undefined;
@@ -48,6 +49,7 @@ process.on('message', (message) => {
     params = initial;
     lendBrowser();
     watchRenderers();
+    if (briefing.coverage) onDemand.coverage().hookCoverage();
     if (briefing.stressed) onDemand.stress().hookStress(() => group);
   }
   group = groupParamsOf(message) ?? group;

@@ -1,8 +1,8 @@
-import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BrowserContext } from '@playwright/test';
 import { projectFiles } from '../../../../../lib/files/project-files.js';
+import { readTextNow } from '../../../../../lib/files/read-text.js';
 import { framesOf } from '../../../../../lib/source-maps/frames.js';
 import { findSourceFile } from '../../../../../lib/source-maps/source-file.js';
 import type { Origin } from '../../../../../lib/source-maps/source-map.js';
@@ -57,7 +57,9 @@ export class LineLocator {
     for (const frame of framesOf(stack)) {
       const origin = await this.scripts.originOf(frame, context);
       if (!origin || origin.isDependency) continue;
-      const found = findSourceFile(origin, await this.#filesFor(origin), (file) => this.#read(file));
+      const found = findSourceFile(origin, await this.#filesFor(origin), (file) =>
+        readTextNow(path.join(this.#configDir, file)),
+      );
       const { file, text } = found ?? { file: origin.path, text: origin.text };
       const line = { file, line: origin.line, source: text?.slice(0, LONGEST_LINE) };
       if (found || origin.isMapped) (found ? onDisk : elsewhere).set(`${file}:${origin.line}`, line);
@@ -73,13 +75,5 @@ export class LineLocator {
     const namesakes = (await this.#files).filter((file) => `/${file}`.endsWith(`/${parts.at(-1)}`));
     const ends = parts.map((_, at) => parts.slice(at).join('/'));
     return [...namesakes, ...ends].filter((file) => !file.includes('node_modules/') && !/[^.]\/\.\.\//.test(file));
-  }
-
-  #read(file: string): string | undefined {
-    try {
-      return readFileSync(path.join(this.#configDir, file), 'utf8');
-    } catch {
-      return undefined;
-    }
   }
 }

@@ -44,12 +44,8 @@ export class PageScripts {
     const text = await this.#textOf(url, context);
     if (response?.request().resourceType() === 'document') return { text };
     const address = response?.headers().sourcemap ?? response?.headers()['x-sourcemap'] ?? mapAddressIn(text ?? '');
-    if (!address) return { text };
-    const inline = inlineMapOf(address);
-    if (inline !== undefined) return { text, map: parseMap(inline, url) };
-    const linked = URL.canParse(address, url) ? new URL(address, url) : undefined;
-    if (linked?.origin !== new URL(url).origin) return { text };
-    return { text, map: parseMap((await download(linked.href, context)) ?? '', linked.href) };
+    const map = await readMap(address, url, context);
+    return { text, map: map && parseMap(map.text, map.url) };
   }
 
   async #mapOfModule(url: string, context: BrowserContext): Promise<TraceMap | undefined> {
@@ -69,6 +65,19 @@ export class PageScripts {
     this.#texts.set(url, text);
     return text;
   }
+}
+
+/** The map that the script at `url` names. A linked one is fetched only from that script's origin. */
+export async function readMap(
+  address: string | undefined,
+  url: string,
+  context: BrowserContext | undefined,
+): Promise<{ url: string; text: string } | undefined> {
+  const inline = address && inlineMapOf(address);
+  if (inline) return { url, text: inline };
+  const linked = address && /^https?:/.test(url) && URL.canParse(address, url) ? new URL(address, url) : undefined;
+  const text = linked && context && linked.origin === new URL(url).origin && (await download(linked.href, context));
+  return text && text.length <= MAX_MAP_BYTES ? { url: linked.href, text } : undefined;
 }
 
 /** With the context's cookies and certificates. A redirect is not followed, as it could lead to another host. */

@@ -1,0 +1,78 @@
+// What a record says about the code as it is now. Tests are given by their indexes in the record.
+import type { ChangedFunction, CodeChange } from '../changes/file-change.js';
+import { digestOfText, functionsOf, TOP_LEVEL, WITHIN } from '../changes/functions.js';
+import type { CoverageRecord, RecordedFile } from './record.js';
+import { testsIn, unpackSet } from './test-sets.js';
+
+/** The working tree. Paths are relative to the config's folder. */
+export interface Checkout {
+  read(file: string): string | undefined;
+  /** Of a file that the branch has changed. */
+  baseOf(file: string): CodeChange['base'];
+}
+
+export class RecordLookup {
+  readonly #record: CoverageRecord;
+  readonly #ofPages = new Map<string, RecordedFile<number>[]>();
+
+  constructor(record: CoverageRecord) {
+    this.#record = record;
+    for (const version of record.files.filter(({ kind }) => kind !== 'suite'))
+      if (!this.#ofPages.get(version.file)?.push(version)) this.#ofPages.set(version.file, [version]);
+  }
+
+  /** Whether a page has loaded it. */
+  has(file: string): boolean {
+    return this.#ofPages.has(file);
+  }
+
+  /** Nothing if the record does not have this function. A new one inside another has the tests of that. */
+  testsThatRun(file: string, changed: ChangedFunction): number[] | undefined {
+    const sets = (this.#ofPages.get(file) ?? []).flatMap((version) => setsOf(changed, version));
+    return sets.length > 0 ? [...new Set(sets)].flatMap((set) => this.#testsIn(set)) : undefined;
+  }
+
+  /** For each test, how many functions of this file it runs. */
+  depthsIn(file: string): Uint32Array {
+    const depths = new Uint32Array(this.#record.tests.length);
+    for (const [, , set] of (this.#ofPages.get(file) ?? []).flatMap(({ functions }) => functions))
+      for (const test of this.#testsIn(set)) depths[test] = (depths[test] ?? 0) + 1;
+    return depths;
+  }
+
+  /**
+   * The tests that ran some code which is now otherwise, on the branch and at its base alike, each with such a file. That code
+   * may now lead anywhere. Any other test still does what it did, however old the record is.
+   */
+  outdatedTests({ read, baseOf }: Checkout): Map<number, string> {
+    const outdated = new Map<number, string>();
+    const seen = new Set<number>();
+    for (const { file, digest, kind, functions } of this.#record.files) {
+      const [text, base] = [read(file), baseOf(file)];
+      if (digest === base?.digest || (text !== undefined && digest === digestOfText(text))) continue;
+      const now = kind === 'functions' && text !== undefined ? functionsOf(text, file) : undefined;
+      const prints = new Set([...(now ?? []).map(({ print }) => print), ...(base?.prints ?? [])]);
+      for (const [, print, set] of functions) {
+        if (prints.has(print) || seen.has(set)) continue;
+        seen.add(set);
+        for (const test of this.#testsIn(set)) if (!outdated.has(test)) outdated.set(test, file);
+      }
+      if (outdated.size === this.#record.tests.length) break;
+    }
+    return outdated;
+  }
+
+  #testsIn(set: number): number[] {
+    return testsIn(unpackSet(this.#record.sets[set]));
+  }
+}
+
+/** By its code, since a function's number can shift, and otherwise by its name. */
+function setsOf({ name, prints }: ChangedFunction, { kind, functions }: RecordedFile<number>): number[] {
+  if (kind === 'whole' || name === TOP_LEVEL) return functions.slice(0, 1).map(([, , set]) => set);
+  const outermost = (each: string): string | undefined => each.split(WITHIN)[0]?.replace(/ #\d+$/, '');
+  const same = functions.filter(([other, print]) => prints.includes(print) && outermost(other) === outermost(name));
+  if (same.length > 0) return same.map(([, , set]) => set);
+  const nearest = functions.findLast(([other]) => other === name || name.startsWith(other + WITHIN));
+  return nearest ? [nearest[2]] : [];
+}

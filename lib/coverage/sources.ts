@@ -1,0 +1,141 @@
+// The project's files behind the sources that scripts name, each with the tests that ran its functions.
+import {
+  cleanText,
+  digestOfText,
+  functionsOf,
+  hasFunctions,
+  type SourceFunction,
+  TOP_LEVEL,
+} from '../changes/functions.js';
+import { sharedEndOf } from '../source-maps/source-file.js';
+import { originIn } from '../source-maps/source-map.js';
+import type { RecordedFile } from './record.js';
+import { addAll, emptySet, type TestSet } from './test-sets.js';
+
+export interface Project {
+  /** Relative to the config's folder. */
+  files: string[];
+  read(file: string): string | undefined;
+}
+
+/** One version of one file. */
+export class CoveredFile {
+  readonly #entry: RecordedFile<TestSet>;
+  readonly #functions: SourceFunction[];
+  readonly #lineStarts: number[];
+  /** Those that a source map leads to. */
+  readonly #mapped = new Set<number>([0]);
+
+  constructor(file: string, text: string, kind: RecordedFile<TestSet>['kind'], tests: number) {
+    const digest = digestOfText(text);
+    this.#functions = (kind === 'functions' && functionsOf(text, file)) || [];
+    this.#lineStarts = this.#functions.length > 0 ? lineStartsOf(cleanText(text)) : [];
+    const parts = this.#functions.length > 0 ? this.#functions : [{ name: TOP_LEVEL, print: digest }];
+    this.#entry = {
+      file,
+      digest,
+      kind: kind === 'functions' && this.#functions.length === 0 ? 'whole' : kind,
+      functions: parts.map(({ name, print }) => [name, print, emptySet(tests)]),
+    };
+  }
+
+  /** The index of the innermost function at this place, counted from 0. Its head counts only `withHead`. */
+  functionAt(line: number, column: number, withHead: boolean): number {
+    const offset = (this.#lineStarts[line] ?? 0) + column;
+    const index = this.#functions.findLastIndex(
+      ({ start, bodyStart, end }) => offset >= (withHead ? start : bodyStart) && offset < end,
+    );
+    this.#mapped.add(Math.max(0, index));
+    return Math.max(0, index);
+  }
+
+  add(index: number, tests: TestSet): void {
+    addAll(this.#setOf(index), tests);
+  }
+
+  addToAll(tests: TestSet): void {
+    for (const [, , set] of this.#entry.functions) addAll(set, tests);
+  }
+
+  /**
+   * A function that ran was made by the one around it. One that no map leads to may have been inlined, or may run on the
+   * server, so it gets the tests of the one around it.
+   */
+  finish(): RecordedFile<TestSet> {
+    const nested = [...this.#functions.entries()].slice(1);
+    for (const [index, { parent = 0 }] of nested.toReversed()) this.add(parent, this.#setOf(index));
+    for (const [index, { parent = 0 }] of nested) if (!this.#mapped.has(index)) this.add(index, this.#setOf(parent));
+    return this.#entry;
+  }
+
+  #setOf(index: number): TestSet {
+    return this.#entry.functions[index]?.[2] ?? emptySet(0);
+  }
+}
+
+export class Sources {
+  /** Those that pages ran in another version than is on disk. */
+  readonly outdated = new Set<string>();
+  readonly #project: Project;
+  readonly #tests: number;
+  readonly #byName = new Map<string, string[]>();
+  readonly #covered = new Map<string, CoveredFile>();
+
+  constructor(project: Project, tests: number) {
+    this.#project = project;
+    this.#tests = tests;
+    for (const file of project.files) {
+      const name = file.slice(file.lastIndexOf('/') + 1);
+      if (!this.#byName.get(name)?.push(file)) this.#byName.set(name, [file]);
+    }
+  }
+
+  get entries(): RecordedFile<TestSet>[] {
+    return [...this.#covered.values()].map((file) => file.finish());
+  }
+
+  ofSuite(file: string): CoveredFile {
+    return this.#cover(file, this.#project.read(file) ?? '', 'suite');
+  }
+
+  /**
+   * The files that a source may be. A server may have put a file under any folder, so this goes by its text and by the end
+   * of its path. Unless it `isMapped`, the source is a script as it was served.
+   */
+  find(url: string, content: string | undefined, isMapped: boolean): { files: CoveredFile[]; isExact: boolean } {
+    const { path, isDependency } = originIn(url, 0, undefined);
+    const namesakes = isDependency ? [] : (this.#byName.get(path.slice(path.lastIndexOf('/') + 1)) ?? []);
+    const fits = namesakes.flatMap((file) => {
+      const [text, { rank, isWhole }] = [this.#project.read(file), sharedEndOf(file, path)];
+      const isSame = text !== undefined && (content === undefined ? isMapped && isWhole : isSameText(text, content));
+      return text !== undefined && (isSame || isWhole)
+        ? [{ file, text, isSame, rank: rank + (isSame ? 1000 : 0) }]
+        : [];
+    });
+    const best = fits.filter(({ rank }) => fits.every((other) => other.rank <= rank));
+    const files = best.map(({ file, text, isSame }) => {
+      if (isSame) return this.#cover(file, text, 'functions');
+      // With a query, it is a part of the file that a bundler has cut out.
+      if (!isMapped || content === undefined || url.includes('?') || !hasFunctions(file))
+        return this.#cover(file, text, 'whole');
+      this.outdated.add(file);
+      return this.#cover(file, content, 'functions');
+    });
+    return { files, isExact: best.some(({ isSame }) => isSame) };
+  }
+
+  #cover(file: string, text: string, kind: RecordedFile<TestSet>['kind']): CoveredFile {
+    const key = `${kind} ${digestOfText(text)} ${file}`;
+    const covered = this.#covered.get(key) ?? new CoveredFile(file, text, kind, this.#tests);
+    this.#covered.set(key, covered);
+    return covered;
+  }
+}
+
+export function lineStartsOf(text: string): number[] {
+  return [0, ...Array.from(text.matchAll(/\r\n?|\n/g), ({ index, 0: end }) => index + end.length)];
+}
+
+function isSameText(a: string, b: string): boolean {
+  return cleanText(a).trimEnd() === cleanText(b).trimEnd();
+}

@@ -1,0 +1,128 @@
+// What `coverage` sees, wherever a page runs it and however it was built.
+import { build } from 'vite';
+import { expect, test } from 'vitest';
+import { commitAll, errorsOf } from '../support/project.js';
+import { runnersIn, servedApp } from '../support/served-app.js';
+
+const NAMES =
+  'beforeLeaving onLeaving afterLeaving inFrame inForeignFrame inPopup inOpener afterPopup inLogin shared never';
+const PAGES = {
+  'public/index.html': '<script src="/app.js"></script>',
+  'public/app.js': NAMES.split(' ')
+    .map((name) => `function ${name}() {\n  return '${name}';\n}\n`)
+    .join(''),
+  'public/worker.js': `function inWorker() {\n  return 1;\n}\nfunction neverInWorker() {\n  return 2;\n}\nonmessage = () => postMessage(inWorker());`,
+  'public/ended.js': `function inEndedWorker() {\n  return 1;\n}\npostMessage(inEndedWorker());`,
+  'public/service.js': `function inService() {\n  return 1;\n}\nfunction neverInService() {\n  return 2;\n}\nonmessage = ({ source }) => source.postMessage(inService());`,
+};
+const EVERYWHERE = `
+  const foreign = (baseURL) => baseURL.replace('127.0.0.1', 'localhost');
+  test.beforeEach(({ page }) => page.goto('/'));
+  test('navigation', async ({ page, baseURL }) => {
+    await page.evaluate('beforeLeaving(); addEventListener("beforeunload", () => void onLeaving())');
+    await Promise.all([page.waitForURL('/index.html'), page.evaluate('location.href = "/index.html"')]);
+    await page.goto(foreign(baseURL));
+    await page.evaluate('afterLeaving()');
+    await page.reload();
+  });
+  test('frames', async ({ page, baseURL }) => {
+    await page.setContent('<iframe src="/"></iframe><iframe src="' + foreign(baseURL) + '"></iframe>');
+    await page.frames()[1].evaluate('inFrame()');
+    await page.frames()[2].evaluate('inForeignFrame()');
+  });
+  test('popup', async ({ page }) => {
+    const [popup] = await Promise.all([page.waitForEvent('popup'), page.evaluate('inOpener(); void open("/")')]);
+    await popup.waitForFunction('window.inPopup?.()');
+    await Promise.all([popup.waitForEvent('close'), popup.evaluate('setTimeout(close)')]);
+    await page.evaluate('afterPopup()');
+  });
+  test('workers', async ({ page }) => {
+    await page.evaluate(async () => {
+      const [kept, ended] = [new Worker('/worker.js'), new Worker('/ended.js')];
+      const answered = [kept, ended, navigator.serviceWorker].map((each) => new Promise((resolve) => (each.onmessage = resolve)));
+      kept.postMessage(0);
+      await navigator.serviceWorker.register('/service.js');
+      (await navigator.serviceWorker.ready).active.postMessage(0);
+      await Promise.all(answered);
+      ended.terminate();
+      window.kept = kept;
+    });
+  });
+  test('failure', ({ page }) => page.evaluate('never().fail()'));`;
+const SHARED = `
+  let page;
+  test.beforeAll(async ({ browser }) => {
+    const login = await browser.newPage();
+    await login.goto('/');
+    await login.evaluate('inLogin()');
+    await login.close();
+    page = await browser.newPage();
+    await page.goto('/');
+  });
+  for (const title of ['first', 'second']) test(title, () => page.evaluate('shared()'));`;
+
+test('across navigations, frames, popups, workers and hooks', async () => {
+  const project = await servedApp({ ...PAGES, 'a.spec.ts': EVERYWHERE, 'b.spec.ts': SHARED });
+  const result = await project.run({ coverage: true });
+  expect(Object.keys(errorsOf(result)).filter((title) => errorsOf(result)[title])).toEqual(['failure']);
+  expect(runnersIn(project)).toMatchObject({
+    beforeLeaving: ['navigation'],
+    onLeaving: ['navigation'],
+    afterLeaving: ['navigation'],
+    inFrame: ['frames'],
+    inForeignFrame: ['frames'],
+    inOpener: ['popup'],
+    inPopup: ['popup'],
+    afterPopup: ['popup'],
+    inWorker: ['workers'],
+    inEndedWorker: ['workers'],
+    inService: ['workers'],
+    inLogin: ['first', 'second'],
+    shared: ['first', 'second'],
+    never: [],
+    neverInWorker: [],
+    neverInService: [],
+  });
+});
+
+test('a suite that reads coverage itself keeps its counts, and each of its scripts counts as run', async () => {
+  const spec = `test('own', async ({ page }) => {
+    await page.goto('/');
+    await page.coverage.startJSCoverage({ resetOnNavigation: false });
+    await page.evaluate('shared(); shared()');
+    const [{ functions }] = await page.coverage.stopJSCoverage();
+    expect(functions.find(({ functionName }) => functionName === 'shared').ranges[0].count).toBe(2);
+  });`;
+  const project = await servedApp({ ...PAGES, 'a.spec.ts': spec });
+  expect(errorsOf(await project.run({ coverage: true }))).toEqual({ own: '' });
+  expect(runnersIn(project)).toMatchObject({ shared: ['own'], never: ['own'] });
+});
+
+test.each([true, false])('through a minified build, with source maps: %s', async (sourcemap) => {
+  const project = await servedApp(
+    {
+      '.gitignore': 'dist\n*-results',
+      'index.html': '<script type="module" src="/src/main.ts"></script>',
+      'src/main.ts': `import { double, Cart } from './cart';\nObject.assign(window, {\n  add: (n: number) => double(n),\n  clear: () => new Cart().empty(),\n  lazy: async () => (await import('./lazy')).later(),\n});`,
+      'src/cart.ts': `export const double = (n: number) => n * 2;\nexport class Cart {\n  empty() {\n    return [];\n  }\n  pay() {\n    return 'paid';\n  }\n}`,
+      'src/lazy.ts': `export function later() {\n  return Date.now();\n}`,
+      'a.spec.ts': `for (const name of ['add', 'clear', 'lazy']) test(name, async ({ page }) => { await page.goto('/'); await page.evaluate(name + '(1)'); });`,
+    },
+    { folder: 'dist' },
+  );
+  await commitAll(project.cwd);
+  await build({ root: project.cwd, logLevel: 'silent', build: { sourcemap } });
+  const { ok, notices } = await project.run({ coverage: true });
+  expect(ok).toBe(true);
+  expect(notices.some((notice) => notice.includes('serve it with a source map'))).toBe(!sourcemap);
+  const runners = runnersIn(project);
+  if (sourcemap)
+    expect(runners).toMatchObject({
+      double: ['add'],
+      empty: ['clear'],
+      pay: [],
+      later: ['lazy'],
+      'src/lazy.ts': ['lazy'],
+    });
+  else expect(Object.keys(runners)).not.toContain('src/cart.ts');
+});

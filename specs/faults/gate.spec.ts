@@ -1,0 +1,81 @@
+// The merge gate on changes to an application: what blocks, and what is excused by what evidence.
+import { expect, test } from 'vitest';
+import { commitAll } from '../support/project.js';
+import { MENDED_SHOP, racyShop, SHOP } from '../support/racy-shop.js';
+import { servedApp } from '../support/served-app.js';
+
+const app = (show, more = '') => `function save() {\n  ${show};${more}\n}\nfunction other() {\n  return 1;\n}\n`;
+const [AT_ONCE, LATER] = [`out.textContent = 'saved'`, `setTimeout(() => (out.textContent = 'saved'))`];
+const SPEC = `test('saves', async ({ page }) => {
+  await page.goto('/');
+  await page.click('button');
+  await page.waitForTimeout(100);
+  expect(await page.textContent('p')).toBe('saved');
+});
+test('looks', ({ page }) => page.goto('/'));`;
+const GATE = { affected: 'main', races: true, margin: 300, repeatEach: 5, history: false };
+
+async function shop(script) {
+  const page = '<script src="/app.js"></script><button onclick="save()">Save</button><p id="out"></p>';
+  const project = await servedApp({ 'public/index.html': page, 'public/app.js': script, 'a.spec.ts': SPEC });
+  await commitAll(project.cwd);
+  expect((await project.run({ coverage: true })).ok).toBe(true);
+  return project;
+}
+
+test.concurrent('a race that a change to the application brings in blocks, until it is accepted', async () => {
+  const project = await shop(app(AT_ONCE));
+  project.write('public/app.js', app(LATER));
+  const blocked = await project.burn(GATE);
+  expect(blocked).toMatchObject({
+    exitCode: 1,
+    tests: [{ title: 'saves', verdict: 'flaky', races: [{ late: { file: 'public/app.js', line: 2 } }] }],
+  });
+  expect(blocked.notices).toContainEqual(expect.stringMatching(/^The plan for .* 0 edited tests and 1 other\. About /));
+
+  expect(await project.kiln(['races', '--accept', '--margin=300', '-g', 'saves'])).toMatchObject({ exitCode: 0 });
+  project.write('public/app.js', `\n\n${app(LATER)}`);
+  expect(await project.burn(GATE)).toMatchObject({
+    exitCode: 0,
+    tests: [{ verdict: 'stable', races: [{ older: true, olderBy: 'accepted', late: { line: 4 } }] }],
+  });
+
+  project.write('public/app.js', app(AT_ONCE, ' void 0;'));
+  expect((await project.burn(GATE)).notices).toContainEqual(
+    expect.stringContaining('no longer loses its accepted race'),
+  );
+});
+
+test.concurrent("a race is older if the base's own server loses it too", async () => {
+  const project = await shop(app(LATER));
+  project.write('public/app.js', app(LATER, '\n  void 0;'));
+  expect(await project.burn(GATE)).toMatchObject({
+    exitCode: 0,
+    tests: [{ verdict: 'stable', runs: 1, races: [{ older: true, olderBy: 'base' }] }],
+  });
+});
+
+test.concurrent('a race on lines that the base has is not older if the base holds', async () => {
+  const project = await shop(app(LATER, `\n  ${AT_ONCE};`));
+  project.write('public/app.js', app(LATER));
+  const { exitCode, tests, notices } = await project.burn(GATE);
+  expect(notices).toContainEqual(expect.stringContaining('Searching main for the same races'));
+  expect([exitCode, tests[0].races.map(({ older }) => older)]).toEqual([1, [undefined]]);
+});
+
+test.concurrent.each([
+  [
+    'takes a wait away, which blocks',
+    SHOP.replace('(100);', "(100);\n  await page.getByText('done').waitFor();"),
+    SHOP,
+    1,
+  ],
+  ['leaves its race as it was', SHOP, SHOP.replace('  await page.click', '  void 0;\n  await page.click'), 0],
+  ['brings in a read that does not retry, which blocks', MENDED_SHOP, SHOP, 1],
+])('an edit of a helper that %s', async (_, before, after, exitCode) => {
+  const project = racyShop({ 'shop.ts': before });
+  await commitAll(project.cwd);
+  project.write('shop.ts', after);
+  const result = await project.burn({ ...GATE, affected: undefined, changed: 'main' });
+  expect(result).toMatchObject({ exitCode, tests: [{ races: [{ kind: 'timer' }] }] });
+});
