@@ -2,6 +2,7 @@
 
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { affectedBenchmark } from './affected.mjs';
 import { bagsBenchmark } from './bags.mjs';
 import { burnInBenchmarks } from './burn-in.mjs';
 import { conformanceBenchmarks } from './conformance.mjs';
@@ -35,6 +36,7 @@ const benchmarks: Record<string, Benchmark> = {
   report: reportBenchmark,
   shards: shardsBenchmark,
   'pull-request': pullRequestBenchmark,
+  affected: affectedBenchmark,
   exposure: exposureBenchmark,
 };
 

@@ -5,20 +5,22 @@ import { cleanText, digestOfText, functionsOf, type SourceFunction, TOP_LEVEL } 
 /** `before` is absent for a new file. */
 export function codeChangeOf(before: string | undefined, after: string, file: string): CodeChange {
   const [old, now] = [before === undefined ? [] : functionsOf(before, file), functionsOf(after, file)];
-  const text = cleanText(after);
-  const oldLines = new Set(
-    cleanText(before ?? '')
-      .split('\n')
-      .map((line) => line.trim()),
-  );
-  const lineAt = (offset: number): number => text.slice(0, offset).split('\n').length;
-  const whole = { name: TOP_LEVEL, prints: [], lines: { from: 1, to: lineAt(text.length) } };
+  const [oldText, text] = [cleanText(before ?? ''), cleanText(after)];
+  const oldLines = new Set(oldText.split('\n').map((line) => line.trim()));
+  const whole = { name: TOP_LEVEL, prints: [], lines: linesOf(text, { start: 0, end: text.length }) };
   const functions = new Map<string, ChangedFunction>(old && now ? [] : [[TOP_LEVEL, whole]]);
   if (old && now) {
-    for (const { name, print, start, end } of missingFrom(old, now))
-      functions.set(name, { name, prints: [print], lines: { from: lineAt(start), to: lineAt(end) } });
-    for (const { name, print } of missingFrom(now, old))
-      functions.set(name, { name, ...functions.get(name), prints: [print, ...(functions.get(name)?.prints ?? [])] });
+    for (const each of missingFrom(old, now))
+      functions.set(each.name, { name: each.name, prints: [each.print], lines: linesOf(text, each) });
+    for (const each of missingFrom(now, old)) {
+      const { prints = [], lines } = functions.get(each.name) ?? {};
+      functions.set(each.name, {
+        name: each.name,
+        prints: [each.print, ...prints],
+        lines,
+        baseLines: linesOf(oldText, each),
+      });
+    }
   }
   return {
     functions: [...functions.values()],
@@ -38,4 +40,8 @@ function missingFrom(other: SourceFunction[], own: SourceFunction[]): SourceFunc
     const mayHaveMoved = each.parent !== undefined && !isInPlace(own[each.parent]);
     return !isInPlace(each) && !(mayHaveMoved && anywhere.has(unnumbered(each)));
   });
+}
+
+function linesOf(text: string, { start, end }: Pick<SourceFunction, 'start' | 'end'>): { from: number; to: number } {
+  return { from: text.slice(0, start).split('\n').length, to: text.slice(0, end).split('\n').length };
 }

@@ -38,6 +38,8 @@ export interface ChangedFunction {
   prints: string[];
   /** Absent if it is gone. */
   lines?: { from: number; to: number };
+  /** Absent if it is new. */
+  baseLines?: { from: number; to: number };
 }
 
 /** A declaration that is new, edited or gone. See `Declaration`. */

@@ -33,7 +33,7 @@ function shareOf({ tests: { size }, name, isOfPages }: Group, selected: number):
     size === 1
       ? `the 1 test that ${verb === 'reach' ? 'reaches' : `${verb}s`} it`
       : `the ${size} tests that ${verb} it`;
-  if (selected === 0) return `none of ${all}, for quarantine`;
+  if (selected === 0) return `none of ${all}, as each is quarantined or skipped`;
   return selected < size ? `${selected} of ${all}` : all;
 }
 
@@ -42,10 +42,9 @@ function whyNone({ lack, isOfPages }: Group, { unknown, hasRecord }: Standing): 
   if (lack === 'same') return ['notRun', 'no code that runs has changed'];
   if (lack === 'unseen') return ['unseen', 'Kiln cannot see which tests use it'];
   if (lack === 'filtered') return ['notRun', 'only tests that are skipped or filtered out run it'];
+  if (lack === 'notRun' && !isOfPages) return ['notRun', 'no test of this selection reaches it'];
   if (lack === 'notRun')
-    return isOfPages && unknown > 0
-      ? ['tooOld', `no test is known to run it, but ${tooOld}`]
-      : ['notRun', 'no test runs it'];
+    return unknown > 0 ? ['tooOld', `no test is known to run it, but ${tooOld}`] : ['notRun', 'no test runs it'];
   if (!hasRecord) return ['tooOld', 'there is no coverage record to know it by'];
   if (lack === 'new') return ['tooOld', 'it is newer than the coverage record'];
   return unknown > 0

@@ -1,6 +1,6 @@
 // For each changed function, the tests that run it, by the suite's imports and by the coverage record.
 import type { ChangedFunction, FileChange } from '../changes/file-change.js';
-import { hasFunctions, TOP_LEVEL } from '../changes/functions.js';
+import { hasFunctions, TOP_LEVEL, WITHIN } from '../changes/functions.js';
 import type { ChangedCode } from '../changes/select.js';
 import type { RecordLookup } from './lookup.js';
 
@@ -40,7 +40,7 @@ export function groupsOf(changes: FileChange[], suite: SuiteFacts, pages: PageFa
     const groups = [...(ofSuite.get(file)?.values() ?? []), ...(pages ? groupsOfPages(change, pages) : [])];
     if (suite.global.has(file)) return [...groups, { file, tests: new Set(), lack: 'unseen' }];
     if (groups.length > 0 || (isGone && moved.has(file))) return groups;
-    return [{ file, tests: new Set(), lack: lackOf(change, suite) }];
+    return [{ file, tests: new Set(), lack: pages?.lookup.has(file) ? 'same' : lackOf(change, suite) }];
   });
 }
 
@@ -75,6 +75,8 @@ function groupsOfPages({ file, movedFrom, code }: FileChange, { lookup, names }:
   // A router may go by where a file lies.
   const isOnlyMoved = movedFrom && !edited.some(({ name }) => name === TOP_LEVEL);
   return [...edited, ...(isOnlyMoved ? [WHOLE_FILE] : [])].flatMap((changed): Group[] => {
+    const isInsideAnother = edited.some(({ name }) => changed.name.startsWith(name + WITHIN));
+    if (isInsideAnother && !lookup.knows(known, changed)) return [];
     const ran = lookup.testsThatRun(known, changed);
     if (!ran && !changed.lines && changed.name !== TOP_LEVEL) return [];
     const tests = new Set(ran?.flatMap((at) => names[at] ?? []));

@@ -26,6 +26,12 @@ export class RecordLookup {
     return this.#ofPages.has(file);
   }
 
+  /** Whether the record has this very function, and not only one around it. */
+  knows(file: string, { name, prints }: ChangedFunction): boolean {
+    const all = (this.#ofPages.get(file) ?? []).flatMap(({ functions }) => functions);
+    return all.some(([other, print]) => other === name || prints.includes(print));
+  }
+
   /** Nothing if the record does not have this function. A new one inside another has the tests of that. */
   testsThatRun(file: string, changed: ChangedFunction): number[] | undefined {
     const sets = (this.#ofPages.get(file) ?? []).flatMap((version) => setsOf(changed, version));

@@ -7,6 +7,9 @@ import { type CoverageRecord, nameKeyOf, type RecordedTest, toRecord } from './r
 import { type Project, Sources } from './sources.js';
 import { addTest, emptySet } from './test-sets.js';
 
+/** A bundler that makes source maps makes none for its own few lines. */
+const MAX_RUNTIME_CHARACTERS = 3000;
+
 /** One attempt that ended as it should. One that failed has run only a part of its test. */
 export interface CoveredAttempt {
   test: Omit<RecordedTest, 'day'>;
@@ -49,7 +52,11 @@ export class Recording {
   /** `notices` say what it lacks. */
   finish(project: Project, day: string): { record: CoverageRecord; notices: string[] } {
     const sources = new Sources(project, this.#capacity);
-    const unmapped = [...this.#scripts.values()].filter((coverage) => !mapScript(coverage, sources));
+    const all = [...this.#scripts.values()];
+    const lacking = all.filter((coverage) => !mapScript(coverage, sources));
+    const isRuntime = ({ script }: ScriptCoverage): boolean =>
+      (script?.text?.length ?? Infinity) < MAX_RUNTIME_CHARACTERS;
+    const unmapped = all.some(({ script }) => script?.map) ? lacking.filter((each) => !isRuntime(each)) : lacking;
     const bySuiteFile = new Map<string, Uint8Array>();
     for (const { suiteFiles, index } of this.#tests.values())
       for (const file of suiteFiles) {

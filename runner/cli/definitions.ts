@@ -35,7 +35,7 @@ const KEEP_FLAKES_OUT: Definition[] = [
     options: BURN_IN_OPTIONS,
     examples: [
       'tests/checkout.spec.ts',
-      '--changed=origin/main --races --markdown comment.md',
+      '--affected=origin/main --races --markdown comment.md',
       'cart.spec.ts:42 --repeat-each 200 --trace',
       'checkout --stress --html report.html',
       '--max-flake-rate 1% --budget 5m -x',
@@ -49,6 +49,7 @@ const KEEP_FLAKES_OUT: Definition[] = [
       'tests/checkout.spec.ts',
       'cart.spec.ts:42 --fix',
       '--fix --dry-run > fix.patch',
+      '--accept',
       'cart.spec.ts:42 --margin 1s --html races.html',
       '--margin 100 --budget 10m --resume',
     ],
@@ -77,6 +78,7 @@ const STOP_BLOCKING: Definition[] = [
     options: RUN_OPTIONS,
     examples: [
       '--retries 2 --workers 50%',
+      '--coverage',
       'checkout --project chromium --json > result.json',
       '-- --tsconfig tsconfig.e2e.json',
     ],

@@ -8,7 +8,7 @@ import { untangle } from './untangle.js';
 
 const HELP = `
 Examples:
-  kiln burn-in --changed --races         Can the tests of this branch be trusted?
+  kiln burn-in --affected --races        Does this branch make a test flaky?
   kiln races cart.spec.ts --fix          Which races can these lose? Mend them.
   kiln diagnose cart.spec.ts:42          Why is this one flaky?
   kiln run --retries 2                   What passes only on retry?

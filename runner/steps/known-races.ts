@@ -21,14 +21,9 @@ export class KnownRaces {
   readonly #aim: Lines[];
 
   constructor(terms: SearchTerms) {
-    const { selection, workspace, accepted } = terms;
     this.#terms = terms;
-    this.#entriesOf = entriesIn(accepted);
-    this.#aim = ((selection.affected && selection.changes?.files) || []).flatMap(({ file, code }) =>
-      (code?.functions ?? []).flatMap(({ lines }) =>
-        lines ? [{ file: relativePath(workspace.configDir, file), ...lines }] : [],
-      ),
-    );
+    this.#entriesOf = entriesIn(terms.accepted);
+    this.#aim = aimOf(terms, 'lines');
   }
 
   planOf(test: TestRef): SearchPlan {
@@ -55,4 +50,14 @@ export class KnownRaces {
         .map((file) => `${file} is gone, and has an accepted race. ${remove}`),
     ];
   }
+}
+
+/** Under `affected`: the changed functions, where they are now or where they were at the base. */
+export function aimOf({ selection, workspace }: SuitePlan, side: 'lines' | 'baseLines'): Lines[] {
+  const files = (selection.affected && selection.changes?.files) || [];
+  return files.flatMap(({ file, code }) =>
+    (code?.functions ?? []).flatMap(({ [side]: lines }) =>
+      lines ? [{ file: relativePath(workspace.configDir, file), ...lines }] : [],
+    ),
+  );
 }

@@ -12,6 +12,7 @@ import { Testbed, type TestbedPlan } from '../../lanes/testbed.js';
 import { withBaseCheckout } from '../../playwright/start/base-checkout.js';
 import type { Workspace } from '../../playwright/start/workspace.js';
 import { applicationChanges, linkedAmong } from '../../steps/changes/application-changes.js';
+import { aimOf } from '../../steps/known-races.js';
 import { TestSearches } from '../../steps/search-tests.js';
 import type { BurnInPlan } from './plan-burn-in.js';
 
@@ -57,13 +58,14 @@ export async function searchBase(
       'search',
     );
     const familiesOf = (id: string): Family[] => [...new Set(suspects.get(id)?.map(({ kind }) => familyOf(kind)))];
+    const aim = aimOf(plan, 'baseLines');
     const known = new Map<string, KnownRace[]>();
     await base?.use(async () => {
       const executor = await base.setUp();
       if (!executor) return;
       const { searched } = await new TestSearches(new LaneQueue(base, executor), {
         planOf: ({ id }) =>
-          suspects.has(id) ? { marginMs: plan.marginMs, families: familiesOf(id), goesOn: true } : undefined,
+          suspects.has(id) ? { marginMs: plan.marginMs, families: familiesOf(id), goesOn: true, aim } : undefined,
         isMendedNext: true,
       }).run();
       for (const [id, { test }] of searched) known.set(id, test.races.filter(({ cured }) => !cured).map(knownRaceOf));

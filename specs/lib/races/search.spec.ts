@@ -70,7 +70,7 @@ describe('a race', () => {
   });
 
   test('on the lines that a search aims at is found, though it shows only while the rest is on time', async () => {
-    const [first, second] = pauses(2);
+    const [first, , second] = pauses(2);
     const fails = ({ lateMs }) => lateMs(second) > lateMs(first);
     const { file, line } = placeIn(suspectOf(second).name);
     const found = async (aim) => (await searchSimulated(fails, { ids: [first, second], plan: { aim } })).search.races;

@@ -10,8 +10,8 @@ const ANSWER_MS = 3000;
  * It is added anew as the page goes on, to come after the page's own listeners.
  */
 const PAUSE_BEFORE_LEAVING = `{
-  const pause = () => { debugger; };
-  const listen = () => { removeEventListener('beforeunload', pause); addEventListener('beforeunload', pause); };
+  const kilnPause = () => { debugger; };
+  const listen = () => { removeEventListener('beforeunload', kilnPause); addEventListener('beforeunload', kilnPause); };
   listen();
   addEventListener('load', listen);
   addEventListener('click', () => setTimeout(listen), true);
@@ -62,7 +62,10 @@ export class CoveredTarget {
     this.#session = session;
     this.#around = around;
     session.on('Debugger.scriptParsed', (params) => this.#noteScript(params));
-    session.on('Debugger.paused', () => void this.#goOn());
+    session.on(
+      'Debugger.paused',
+      (params) => void this.#goOn(fieldOf(params, 'callFrames', '0', 'functionName') === 'kilnPause'),
+    );
     session.on('Runtime.executionContextsCleared', () => this.end({ wasRead: false }));
   }
 
@@ -107,9 +110,10 @@ export class CoveredTarget {
     return this.#session.send('Profiler.startPreciseCoverage', { callCount: false, detailed: false });
   }
 
-  async #goOn(): Promise<void> {
-    await this.#around.onPause();
-    this.#hasLeft = true;
+  /** Unless it `isLeaving`, the page has a `debugger` statement of its own. */
+  async #goOn(isLeaving: boolean): Promise<void> {
+    if (isLeaving) await this.#around.onPause();
+    this.#hasLeft ||= isLeaving;
     await this.#session.send('Debugger.resume').catch(() => {});
   }
 
