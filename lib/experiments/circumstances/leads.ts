@@ -18,6 +18,8 @@ const KEYS = /^keyboard\./;
 const NAVIGATES = /\.(goto|reload|setContent)$/;
 /** A timer this long is likely to be meant, and to end a state that the test looks at. */
 const LONG_TIMER_MS = 200;
+/** What comes due within this is of one frame. */
+const FRAME_MS = 16;
 
 /** The families whose delay is likeliest to fail a test that passed like this, likeliest first. */
 export function likelyFamilies({ steps, moments }: Timeline): Family[] {
@@ -63,8 +65,23 @@ export function likeliestSuspect(failing: Timeline): string | undefined {
     held.findLast(({ kind }) => kind === 'insideAction') ??
     // A gap between two steps is held once, and has two names.
     (held.some(isPause) ? failing.moments.findLast(isPause) : undefined) ??
-    held.findLast((moment) => stepsThatOvertook(moment, failing).length > 0);
-  return lead && idOf(lead);
+    held.findLast((moment) => wasOvertaken(moment, failing));
+  return lead && idOf(frameBehind(lead, failing) ?? lead);
+}
+
+/** On a busy page, a read may begin before the thing is even due. To pass it over would blame whatever kept it waiting. */
+function wasOvertaken(moment: Moment, timeline: Timeline): boolean {
+  const endsMeanwhile = (step: TestStep): boolean =>
+    readsOnce(step) && step.endMs !== undefined && step.endMs > moment.atMs && step.endMs < moment.atMs + moment.lateMs;
+  return stepsThatOvertook(moment, timeline).length > 0 || timeline.steps.some(endsMeanwhile);
+}
+
+/** A frame is late as a whole, and is held at its first event. That is mostly a button's transition, and its callback says more. */
+function frameBehind({ kind, atMs, lateMs }: Moment, { moments }: Timeline): Moment | undefined {
+  if (kind !== 'animation' && kind !== 'rendering') return undefined;
+  return moments.find(
+    (each) => each.kind === 'frame' && each.atMs >= atMs && each.atMs < atMs + Math.min(lateMs, FRAME_MS),
+  );
 }
 
 /** In a run that failed with one thing late: how long after that was due the other side of the race came. */

@@ -86,6 +86,18 @@ test('what the page does during a sleep is tried first, and a failure points to 
   expect([likeliestSuspect(failing), missedByMs(failing)]).toEqual(['timer:app.js:1', 230]);
 });
 
+test('a failure does not point to what only kept its cause waiting', () => {
+  const steps = [step('locator.click', 60, 200), step('locator.inputValue', 205, 300)];
+  const lead = (...moments) => likeliestSuspect({ steps, moments });
+  const late = { lateMs: 500 };
+  expect(lead(moment('timer', 'vendor.js:1', 50, late), moment('timer', 'app.js:1', 220, late))).toBe('timer:app.js:1');
+  const transition = moment('animation', 'transition of color on button', 190, late);
+  expect(lead(transition, moment('frame', 'app.js:2', 192), moment('frame', 'vendor.js:2', 230))).toBe(
+    'frame:app.js:2',
+  );
+  expect(lead(transition, moment('frame', 'vendor.js:2', 230))).toBe('animation:transition of color on button');
+});
+
 test('the modules of one step are late together, and a call or a classic script apart from them', () => {
   const request = (name, detail) => moment('request', name, 10, { lateMs: 500, detail });
   const setsOf = (...moments) => requestSetsFor({ steps: [step('page.goto', 0, 600)], moments });
