@@ -47,6 +47,8 @@ export type Obstacle = 'fakeClock' | 'script' | 'interception' | 'copies' | 'esc
 export interface SearchVerdict extends Pick<RaceTest, 'tried' | 'undelayed' | 'failureGroups'> {
   reason: SearchReason;
   isFinished: boolean;
+  /** It has failed under some delay, and that came to no race and has no excuse. */
+  hasOpenLead: boolean;
   marginMs: number;
   races: FoundRace[];
   runs: { failed: boolean; fresh: boolean; durationMs: number }[];
@@ -79,6 +81,7 @@ export function searchVerdictOf(log: Log, plan: SearchPlan, { isColdStart = fals
   return {
     reason: races.length > 0 ? 'hasRaces' : isColdStart ? 'coldStart' : reasonOf(log, countsOf(undelayed)),
     isFinished: log.all('ended').length > 0,
+    hasOpenLead: hasOpenLead(log),
     marginMs: ownMarginOf({ log, marginMs: plan.marginMs }) ?? plan.marginMs,
     races,
     runs: log.runs.map((run) => ({ failed: failed(run), fresh: isFresh(run), durationMs: run.attempt.durationMs })),
@@ -108,6 +111,13 @@ function reasonOf(log: Log, { runs, failures }: Counts): SearchReason {
   if (how === 'finished' && log.evidence.some(failed)) return 'failedUnderDelay';
   if (how === 'finished') return checkOnLeftOverData(log.runs) ? 'leftOverData' : 'passed';
   return how === 'badMargin' ? how : how ? 'blocked' : 'stopped';
+}
+
+function hasOpenLead({ facts, evidence }: Log): boolean {
+  const story = facts.filter(({ kind }) => kind === 'suspected' || kind === 'proved');
+  return story.some(
+    (fact, at) => fact.kind === 'suspected' && evidence.includes(fact.run) && story[at + 1]?.kind !== 'proved',
+  );
 }
 
 function isUsedUp({ evidence }: Log): boolean {

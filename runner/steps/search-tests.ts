@@ -1,12 +1,11 @@
 // The search for races of many tests at once, for `races` and for a burn-in.
 
 import type { Unit } from '../../lib/burn-in/plan.js';
-import { MAX_RACES } from '../../lib/experiments/circumstances/late-things.js';
 import { setupCommand } from '../../lib/experiments/command.js';
 import { OutOfTime } from '../../lib/experiments/inquiry.js';
 import { failed, type Log, type Observation, type Trial } from '../../lib/experiments/log.js';
 import { type Step, stepOf } from '../../lib/experiments/steps.js';
-import { describeSearch } from '../../lib/output/words/searched-test.js';
+import { describeSearch, whatMayHide } from '../../lib/output/words/searched-test.js';
 import { racesIn } from '../../lib/races/found-race.js';
 import { isCondemned, type Searched } from '../../lib/races/gate.js';
 import { rankOf, unfinishedOf, type WorkLeft, workLeftIn } from '../../lib/races/outlook.js';
@@ -188,10 +187,8 @@ export class TestSearches {
     const commandFor = (stress: RaceStress | undefined): string =>
       setupCommand(test, { after: search.after, stress }, suite, testbed.plan.invocation);
     const races = this.#mark(test, await this.#explain(test, search.races, commandFor, { inProse }));
-    if (races.length >= MAX_RACES && plan.goesOn)
-      testbed.call.addDoubt(
-        `${testName(test)} has ${MAX_RACES} races or more, so a new one may hide among them. Mend some, or quarantine it.`,
-      );
+    const doubt = plan.goesOn && races.every(({ older }) => older) && whatMayHide(search);
+    if (doubt) testbed.call.addDoubt(`${testName(test)} ${doubt}`);
     const searched = { test: describeSearch(test, search, { races, unfinished }), search };
     this.searched.set(test.id, searched);
     return searched;

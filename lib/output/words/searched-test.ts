@@ -1,4 +1,5 @@
 // The verdict of a search, as a result gives it.
+import { MAX_RACES } from '../../experiments/circumstances/late-things.js';
 import { type Obstacle, type SearchVerdict, VERDICT_OF } from '../../races/verdict.js';
 import type { Excuse, Race, RaceTest, Unfinished } from '../../results/race-result.js';
 import type { ListedTest } from '../../results/suite-result.js';
@@ -54,6 +55,15 @@ export function describeSearch(
     durationMs: Math.round(runs.reduce((total, { durationMs }) => total + durationMs, 0)),
     failureGroups: search?.failureGroups ?? [],
   };
+}
+
+/** For a test whose races are all older: why it may have a new one too. It follows the test's name. */
+export function whatMayHide({ races, hasOpenLead, isFinished }: SearchVerdict): string | undefined {
+  if (races.length >= MAX_RACES)
+    return `has ${MAX_RACES} races or more, so a new one may hide among them. Mend some, or quarantine it.`;
+  return races.length > 0 && isFinished && hasOpenLead
+    ? 'failed under another delay than those of its older races, but not reliably. Search it again.'
+    : undefined;
 }
 
 /** What was cleared, what is suspected, and what the rest needs. */

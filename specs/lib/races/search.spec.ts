@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { whatMayHide } from '../../../lib/output/words/searched-test.js';
 import { placeIn, suspectOf } from '../../../lib/stress/suspect.js';
 import { seeded } from '../../support/records.js';
 import { pauses, requests, searchSimulated, timers } from '../../support/simulated-lab.js';
@@ -67,6 +68,16 @@ describe('a race', () => {
       plan: { goesOn: true },
     });
     expect(search.races.map(({ kind, name }) => `${kind}:${name}`).sort()).toEqual([TIMER, OTHER_TIMER].sort());
+  });
+
+  test('that may be older does not hide a failure that came to no race', async () => {
+    const searchWith = async (failures) => {
+      let left = failures;
+      const fails = ({ lateMs }) => lateMs(TIMER) > 0 || (lateMs('request:GET /r0') > 0 && left-- > 0);
+      return (await searchSimulated(fails, { plan: { goesOn: true } })).search;
+    };
+    expect(whatMayHide(await searchWith(0))).toBeUndefined();
+    expect(whatMayHide(await searchWith(1))).toContain('not reliably');
   });
 
   test('on the lines that a search aims at is found, though it shows only while the rest is on time', async () => {
