@@ -36,6 +36,9 @@ export interface Treatment extends Omit<Label, 'name'> {
   partsIn?(run: Run): string[];
   /** The part that such a run points to. */
   likeliestIn?(run: Run): string | undefined;
+  /** The parts that this one kept waiting in such a run, and those that kept these waiting. */
+  behindIn?(run: Run, part: string): string[];
+  beforeIn?(run: Run, parts: string[]): string[];
   /** By how much the test seems to have missed what was late in such a run. */
   missedByMs?(run: Run): number | undefined;
 }

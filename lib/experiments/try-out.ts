@@ -1,6 +1,6 @@
 // The way of every experiment: screen, narrow, prove, measure.
 import { control, excuseByPlace, failsOnItsOwn, failsOnlyUnder } from './controls.js';
-import { failed, type Method, type Phase, type Proof, type Run } from './log.js';
+import { failed, type Method, type Phase, type Proof, type Run, signatureOf } from './log.js';
 import { findMargin } from './margin.js';
 import { narrow } from './narrow.js';
 import { placeboOf, prove } from './proof.js';
@@ -15,6 +15,8 @@ const PATIENT_TRIES = 3;
 /** `run` is that of the screen. */
 export type Upshot = { run: Run | undefined } & (
   | { is: 'proved'; proof: Proof }
+  /** These parts only kept waiting what is proved already. */
+  | { is: 'sameRace'; parts: string[] }
   /** `placebo`: the means alone have the effect. `addsUp`: it takes several parts. `unproved`: it did not come back. */
   | { is: 'cleared' | 'placebo' | 'addsUp' | 'unproved' }
 );
@@ -27,11 +29,20 @@ export function* tryOut(study: Study, treatment: Treatment): Method<Upshot> {
   const { shows, run } = yield* lookForSign(study, screen, tries);
   if (!shows || !run) return { is: 'cleared', run };
 
+  const provedParts = log.proofs.flatMap((proof) =>
+    signatureOf(proof.failing) === signatureOf(run) ? proof.parts : [],
+  );
+  const inFront = cures ? [] : (treatment.beforeIn?.(run, provedParts) ?? []);
+  if (inFront.length > 0) {
+    yield* excuse(log, 'sameRace', (each) => each === run);
+    return { is: 'sameRace', run, parts: inFront };
+  }
+
   const suspects = treatment.partsIn?.(run) ?? parts;
   const likeliest = suspects.length === 1 ? suspects[0] : treatment.likeliestIn?.(run);
   yield { kind: 'suspected', label, run, likeliest };
   if (study.purpose === 'diagnosis') yield* checkStage(study, cures);
-  const found = yield* pinDown(study, treatment, suspects, likeliest);
+  const found = yield* pinDown(study, treatment, { run, suspects, likeliest });
   if (typeof found !== 'string') yield* measure(study, treatment, found);
   yield { kind: 'closed' };
   if (typeof found !== 'string') return { is: 'proved', run, proof: found };
@@ -51,15 +62,22 @@ export function* tryOut(study: Study, treatment: Treatment): Method<Upshot> {
 function* pinDown(
   study: Study,
   treatment: Treatment,
-  suspects: string[],
-  likeliest: string | undefined,
+  { run, suspects, likeliest }: { run: Run; suspects: string[]; likeliest: string | undefined },
 ): Method<Proof | 'placebo' | 'addsUp' | 'unproved'> {
   const { log } = study;
   const { parts, cures, needsOnePart } = treatment;
   const isSteady = (): boolean => !cures && !log.controls.some(failed);
   const start = log.runs.length;
+  const orBehind = function* (some: string[]): Method<string[]> {
+    const waiting = isSteady() && some.length === 1 ? (treatment.behindIn?.(run, some[0] ?? '') ?? []) : [];
+    const behind = waiting.filter((part) => !log.proofs.some((proof) => proof.parts.includes(part)));
+    const ask = (asked: string[]): Method<boolean> => steer(study, treatment, 'narrow', asked, {});
+    return (behind.length > 0 && (yield* ask(behind)) && (yield* narrow(behind, ask, { needsOne: true }))) || some;
+  };
   const isWorthGuessing = likeliest !== undefined && suspects.length > 1 && isSteady();
-  const guessed = isWorthGuessing ? yield* prove(study, treatment, [likeliest], { isGuess: true }) : undefined;
+  const guessed = isWorthGuessing
+    ? yield* prove(study, treatment, yield* orBehind([likeliest]), { isGuess: true })
+    : undefined;
   if (guessed) return guessed;
 
   let hasOneShown = log.runs.slice(start).some(failed);
@@ -68,7 +86,8 @@ function* pinDown(
     const ask = (some: string[]): Method<boolean> => steer(study, treatment, 'narrow', some, { isPatient });
     const fewest = yield* narrow(suspects, ask, { needsOne: needsOnePart });
     hasOneShown ||= fewest !== undefined;
-    const proof = fewest && (yield* prove(study, treatment, fewest, { isPatient }));
+    const proof =
+      fewest && (yield* prove(study, treatment, isPatient ? fewest : yield* orBehind(fewest), { isPatient }));
     if (proof) return proof;
     const placebo = !cures && !isPatient && placeboOf(study, treatment, parts);
     if (placebo && (yield* failsOnlyUnder(study, placebo, controlOf(study)))) return 'placebo';

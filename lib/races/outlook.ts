@@ -6,8 +6,8 @@ import { BASELINE_RUNS, MIN_PASSES } from './search.js';
 
 /** For a test that has yet to run, until others have. */
 const USUAL_RUNS = 6;
-/** Of each outcome, in a proof and its margin. */
-const RUNS_TO_PIN_DOWN = 5;
+/** Of each outcome, in narrowing, a proof and its margin. */
+const RUNS_TO_PIN_DOWN = 6;
 
 /** Runs, and the time that they take one lane. */
 export interface WorkLeft {

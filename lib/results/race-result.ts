@@ -71,9 +71,11 @@ export interface Fix {
 /**
  * Why a failure counts against nothing. It came from: `sibling`, a test of its file that ran meanwhile; `company`, other
  * tests in its worker; `reuse`, its own earlier runs; `aftermath`, an earlier failure in its worker; `need`, the lack of earlier tests; `script`, Kiln's script in its
- * pages; `placebo`, the means of a delay; `addsUp`, several delays together; `setUp`, a session or the like that had lapsed.
+ * pages; `placebo`, the means of a delay; `addsUp`, several delays together; `setUp`, a session or the like that had lapsed;
+ * `sameRace`, a delay that only kept the late thing of a proved race waiting.
  */
-export type Excuse = 'sibling' | 'company' | 'reuse' | 'aftermath' | 'need' | 'script' | 'placebo' | 'addsUp' | 'setUp';
+export type Excuse =
+  'sibling' | 'company' | 'reuse' | 'aftermath' | 'need' | 'script' | 'placebo' | 'addsUp' | 'setUp' | 'sameRace';
 
 /** Where the search of one test stood when it was stopped. */
 export interface Unfinished {

@@ -19,6 +19,7 @@ import { hurried } from '../signs.js';
 import type { Study, Treatment } from '../study.js';
 import { tryOut } from '../try-out.js';
 import { type Lines, startedBy } from './aim.js';
+import { suspectsBefore, suspectsBehind } from './kept-waiting.js';
 import { likeliestSuspect, missedByMs } from './leads.js';
 import { type Screen, Screens } from './screens.js';
 
@@ -91,6 +92,8 @@ export function* screenAll(
       // What the failure cut off has not been tried yet.
       screens.addRest(screen, suspectsIn(timeline, screen.late).map(idOf));
       screens.passed(screen, timeline);
+    } else if (upshot.is === 'sameRace') {
+      screens.goOnWithout(screen, upshot.parts);
     } else if (upshot.is === 'proved' && goesOn && log.proofs.length < MAX_RACES) {
       screens.goOnWithout(screen, upshot.proof.parts);
     } else screens.drop(screen.family);
@@ -114,6 +117,8 @@ export function lateTreatment({ family, late, delayMs, isLikely }: Screen, seen:
     },
     partsIn: ({ trace = seen }) => suspectsIn(trace, late).map(idOf),
     likeliestIn: ({ trace }) => trace && likeliestSuspect(trace),
+    behindIn: ({ trace = NO_TIMELINE }, part) => suspectsBehind(part, trace),
+    beforeIn: ({ trace = NO_TIMELINE }, parts) => suspectsBefore(parts, trace),
     missedByMs: ({ trace }) => trace && missedByMs(trace),
   };
 }

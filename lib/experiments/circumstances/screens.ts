@@ -1,4 +1,5 @@
 // Which delays to try on a test, and in what order.
+import { isDeepStrictEqual } from 'node:util';
 import { FAMILIES, type Family, idOf, isAmong, type Suspect } from '../../stress/suspect.js';
 import { heldIn, isData, isSleep, stepsThatOvertook, suspectsIn, type Timeline } from '../../stress/trace.js';
 import { likelyFamilies } from './leads.js';
@@ -72,13 +73,14 @@ export class Screens {
   /** After a race: goes on with the rest of this screen, and leaves the race's suspects out of those that are waiting. */
   goOnWithout(screen: Screen, done: string[]): void {
     const without = (each: Screen): Screen[] => {
-      const all = suspectsIn(this.seen, each.late).map(idOf);
-      const late = all.filter((id) => !done.includes(id));
-      return late.length === all.length ? [each] : late.length > 0 ? [{ ...each, late }] : [];
+      const late = suspectsIn(this.seen, each.late)
+        .map(idOf)
+        .filter((id) => !done.includes(id));
+      return each.family !== screen.family ? [each] : late.length > 0 ? [{ ...each, late }] : [];
     };
-    this.#needed = this.#needed.flatMap(without);
+    const rest = without({ ...screen, isLikely: false }).filter(({ late }) => !isDeepStrictEqual(late, screen.late));
+    this.#needed = [...rest, ...this.#needed.flatMap(without)];
     this.#extras = this.#extras.flatMap(without);
-    this.addRest(screen, done);
   }
 
   drop(family: Family): void {

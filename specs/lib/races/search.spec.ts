@@ -64,10 +64,21 @@ describe('a race', () => {
   });
 
   test('that may be older does not hide another of its family', async () => {
-    const { search } = await searchSimulated(({ lateMs }) => lateMs(TIMER) + lateMs(OTHER_TIMER) > 0, {
+    const { search } = await searchSimulated(
+      ({ lateMs }) => lateMs(OTHER_TIMER) > 0 || (lateMs(TIMER) > 0 && { message: 'Another check' }),
+      {
+        plan: { goesOn: true },
+      },
+    );
+    expect(search.races.map(({ kind, name }) => `${kind}:${name}`).sort()).toEqual([TIMER, OTHER_TIMER].sort());
+  });
+
+  test('is named once, and not by a timer that only keeps its own waiting', async () => {
+    const { named, search } = await searchSimulated(({ lateMs }) => lateMs(TIMER) + lateMs(OTHER_TIMER) > 0, {
+      ids: [TIMER, OTHER_TIMER, TIMER],
       plan: { goesOn: true },
     });
-    expect(search.races.map(({ kind, name }) => `${kind}:${name}`).sort()).toEqual([TIMER, OTHER_TIMER].sort());
+    expect([named, whatMayHide(search)]).toEqual([[OTHER_TIMER], undefined]);
   });
 
   test('that may be older does not hide a failure that came to no race', async () => {
