@@ -51,6 +51,22 @@ export function askBeforeRequests(binding: string): void {
   };
   const opened = new WeakMap<XMLHttpRequest, { method: string; url: string; sendNow?(): void }>();
   const { prototype } = XMLHttpRequest;
+  /** Those that are being sent, and have had their `loadstart`. Listeners hear in the order they came, so this one is first. */
+  const announced = new WeakSet<object>();
+  const { addEventListener } = EventTarget.prototype;
+  prototype.constructor = new Proxy(XMLHttpRequest, {
+    construct: (native, args, newTarget): object => {
+      const request: object = Reflect.construct(native, args, newTarget);
+      addEventListener.call(
+        request,
+        'loadstart',
+        (event) => announced.has(request) && event.stopImmediatePropagation(),
+        true,
+      );
+      return request;
+    },
+  });
+  Reflect.set(window, 'XMLHttpRequest', prototype.constructor);
   for (const name of ['open', 'abort'] as const)
     Reflect.set(
       prototype,
@@ -78,11 +94,12 @@ export function askBeforeRequests(binding: string): void {
       state.sendNow = (): void => {
         if (isSent) return;
         isSent = true;
-        request.addEventListener('loadstart', (event) => event.stopImmediatePropagation(), {
-          capture: true,
-          once: true,
-        });
-        Reflect.apply(native, request, [body]);
+        announced.add(request);
+        try {
+          Reflect.apply(native, request, [body]);
+        } finally {
+          announced.delete(request);
+        }
       };
       void ask(state.method, state.url, 'xhr').then(state.sendNow);
       return void request.dispatchEvent(new ProgressEvent('loadstart'));
