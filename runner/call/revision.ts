@@ -1,4 +1,6 @@
+import path from 'node:path';
 import type { Revision } from '../../lib/history/record.js';
+import type { Checkout } from '../../lib/output/html/page.js';
 import { gitIn } from '../../lib/processes/git.js';
 
 /** A run is recorded without its commit sooner than wait longer for it. */
@@ -34,4 +36,21 @@ export async function readRevision(
     branch: header('head') ?? BRANCH_VARIABLES.map((name) => env[name]).find(Boolean),
     dirty: lines.some((line) => !line.startsWith('#') && !BY_PRODUCT.test(line)),
   };
+}
+
+/** The repository goes by the end of its remote's path, and never by the URL, which may hold a token. */
+export async function readCheckout(cwd: string, env = process.env): Promise<Checkout> {
+  const git = gitIn(cwd, env, GIT_TIMEOUT_MS);
+  const [revision, remote = '', top = ''] = await Promise.all([
+    readRevision(cwd, env),
+    git('config', '--get', 'remote.origin.url'),
+    git('rev-parse', '--show-toplevel'),
+  ]);
+  const url = remote.trim();
+  const [, remotePath = ''] = /^[^/]+@[^/:]+:(.*)/.exec(url) ?? [];
+  const ending = (url.includes('://') && URL.canParse(url) ? new URL(url).pathname : remotePath)
+    .split('/')
+    .filter(Boolean)
+    .slice(-2);
+  return { ...revision, repository: ending.join('/').replace(/\.git$/, '') || path.basename(top.trim()) };
 }

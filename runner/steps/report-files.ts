@@ -7,6 +7,7 @@ import { toMarkdown } from '../../lib/output/ci/markdown.js';
 import { sectionsOf, toPage } from '../../lib/output/html/page.js';
 import type { Reportable } from '../../lib/results/judged.js';
 import { withError } from '../../lib/results/result.js';
+import { readCheckout } from '../call/revision.js';
 import type { OutputOptions } from '../options/command-options.js';
 import { surroundingsIn } from './surroundings.js';
 
@@ -16,6 +17,8 @@ export async function writeReportFiles<Result extends Reportable>(
   { junit, markdown, html }: OutputOptions,
   { cwd, configDir }: { cwd: string; configDir: string },
 ): Promise<Result> {
+  // Before any report is written, which would count as a change.
+  const checkout = html ? await readCheckout(configDir) : undefined;
   let delivered = result;
   const write = async (name: string | undefined, render: () => string): Promise<void> => {
     if (!name) return;
@@ -30,7 +33,7 @@ export async function writeReportFiles<Result extends Reportable>(
     toJunit(result, (file) => relativePath(process.env.CI_PROJECT_DIR ?? cwd, path.resolve(configDir, file))),
   );
   await write(markdown, () => toMarkdown(result));
-  await write(html, () => toPage(sectionsOf(result, surroundingsIn(cwd)), new Date()));
+  await write(html, () => toPage(sectionsOf(result, surroundingsIn(cwd)), new Date(), checkout));
   return delivered;
 }
 

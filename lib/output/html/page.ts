@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { FixtureProfile } from '../../fixtures/profile.js';
+import type { Revision } from '../../history/record.js';
 import type { Reportable } from '../../results/judged.js';
 import type { SuiteResult } from '../../results/suite-result.js';
 import { placeName } from '../../results/words.js';
@@ -15,6 +16,11 @@ const WORST_FIRST: Tone[] = ['bad', 'warn', 'good', 'idle'];
 const SHOWN_ROWS = 100;
 const OPEN_ROWS = 5;
 
+/** Where a page is written. */
+export interface Checkout extends Revision {
+  repository?: string;
+}
+
 export function sectionsOf(result: Reportable, surroundings: Surroundings): Section[] {
   if (result.kind === 'diagnose') return [diagnosisSection(result, surroundings)];
   if (result.kind === 'reproduce') return [reproductionSection(result, surroundings)];
@@ -28,7 +34,7 @@ function isProfile(result: SuiteResult): result is SuiteResult & FixtureProfile 
 }
 
 /** One file that needs nothing else. Its policy forbids every request, and any script but its own. */
-export function toPage(all: Section[], now: Date): string {
+export function toPage(all: Section[], now: Date, checkout: Checkout = {}): string {
   const sections = all.toSorted((a, b) => Number(b.tone === 'bad') - Number(a.tone === 'bad'));
   const hash = createHash('sha256').update(SCRIPT).digest('base64');
   const labels = new Map<string, { tone: Tone; count: number }>();
@@ -45,10 +51,16 @@ export function toPage(all: Section[], now: Date): string {
 <title>Kiln: ${sections.map(({ title }) => title).join(', ')}</title><style>${new Markup(STYLE)}</style></head>
 <body><header><h1>Kiln</h1>
 <nav aria-label="Sections">${sections.length > 1 && sections.map(({ title }, index) => html`<a href="#s${index}">${title}</a>`)}</nav>
-<span class="quiet">${now.toISOString().slice(0, 16).replace('T', ' ')} UTC</span><button type="button" id="theme">Light or dark</button></header>
+<span class="quiet">${whereAndWhen(checkout, now)}</span><button type="button" id="theme">Light or dark</button></header>
 <main><div class="tools" role="search"><input type="search" aria-label="Search tests and errors" placeholder="Search tests and errors ( / )">${filters}<span role="status" class="quiet"></span></div>
 ${sections.map(toSection)}</main><script>${new Markup(SCRIPT)}</script></body></html>
 `.text;
+}
+
+function whereAndWhen({ repository, branch, commit, dirty }: Checkout, now: Date): string {
+  const revision = commit && `${commit.slice(0, 10)}${dirty ? ' with uncommitted changes' : ''}`;
+  const time = `${now.toISOString().slice(0, 16).replace('T', ' ')} UTC`;
+  return [repository, branch, revision, time].filter(Boolean).join(' · ');
 }
 
 function toSection({ title, lead, tone, body, rows = [] }: Section, index: number): Markup {

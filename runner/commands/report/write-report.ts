@@ -7,8 +7,9 @@ import { historySection, quarantineSection } from '../../../lib/output/html/hist
 import { sectionsOf, toPage } from '../../../lib/output/html/page.js';
 import type { Section, Surroundings } from '../../../lib/output/html/parts.js';
 import { readQuarantine } from '../../../lib/quarantine/store.js';
-import type { Reportable } from '../../../lib/results/judged.js';
+import { REPORTABLE_KINDS, type Reportable } from '../../../lib/results/judged.js';
 import { type Result, toResult } from '../../../lib/results/result.js';
+import { readCheckout } from '../../call/revision.js';
 import { checkOptions } from '../../options/check-options.js';
 import { findConfigFile } from '../../playwright/start/workspace.js';
 import { writeText } from '../../steps/report-files.js';
@@ -23,7 +24,8 @@ export interface ReportResult extends Result<never, 'report'> {
 
 const reportable = v.object({
   schemaVersion: v.literal(1),
-  kind: v.picklist(['run', 'burn-in', 'races', 'diagnose', 'reproduce', 'fixtures']),
+  kind: v.picklist(REPORTABLE_KINDS),
+  brief: v.optional(v.literal(false)),
   tests: v.array(v.object({ file: v.string(), project: v.string(), titlePath: v.array(v.string()) })),
 });
 
@@ -46,7 +48,7 @@ export async function writeReport(options: ReportOptions = {}): Promise<ReportRe
   const file = html ? path.resolve(cwd, html) : path.join(configDir, '.kiln', 'reports', 'report.html');
   try {
     if (!html) await makeKilnFolder(configDir, 'reports');
-    await writeText(file, toPage(sections, surroundings.now));
+    await writeText(file, toPage(sections, surroundings.now, await readCheckout(configDir)));
   } catch (cause) {
     throw new KilnError('FILE_ERROR', `Could not write ${file}: ${messageOf(cause)}`, { cause });
   }
@@ -62,7 +64,7 @@ async function readSections(file: string, surroundings: Surroundings): Promise<S
   } catch (error) {
     cause = error;
   }
-  const message = `${file} is not a result. Give what run, burn-in, races, merge, diagnose, reproduce or fixtures printed with --json.`;
+  const message = `${file} is not a result. Give what run, burn-in, races, merge, diagnose, reproduce or fixtures printed with --json, and without --brief.`;
   throw new KilnError('INVALID_REPORT', message, { cause });
 }
 
