@@ -6,6 +6,8 @@ export function addFlags(command: Command, declared: Declared): () => OptionValu
   const values: OptionValues = {};
   let argument: string | undefined;
   command.option('--json', 'print the result as JSON, alone on stdout');
+  command.option('--json-file <file>', 'write it there, and print the usual summary');
+  command.option('--brief', 'leave only what needs action in the JSON');
   for (const [name, { flags, heading = 'Options:' }] of Object.entries(declared)) {
     for (const { usage, help, read } of flags) {
       if (!usage.startsWith('-')) {

@@ -5,10 +5,11 @@ import type { KilnEvent } from '../../lib/results/events.js';
 import { type Result, toResult } from '../../lib/results/result.js';
 import type { TestRef } from '../../lib/results/test-ref.js';
 import { toFlag } from '../../lib/text/to-flag.js';
-import { COMMANDS, type CommandName } from './commands.js';
+import { type Answer, COMMANDS, type CommandName } from './commands.js';
 import { Display } from './display.js';
 import { fromHere } from './from-here.js';
 import { catchInterrupts } from './interrupts.js';
+import { checkJsonFile, jsonOutputIn, writeJson } from './json-output.js';
 import { sortProjects } from './playwright-habits.js';
 import { terminalOf } from './terminal.js';
 
@@ -25,7 +26,8 @@ const VERBS: Partial<Record<CommandName, string>> = {
 
 /** Runs one command. Progress and notices go to stderr, and the answer to stdout. */
 export async function execute(name: CommandName, options: OptionValues, args: string[]): Promise<Exit> {
-  const json = args.includes('--json');
+  const output = jsonOutputIn(args);
+  const json = output.isPrinted;
   const { work, call } = COMMANDS[name];
   const display = await Display.open(process.stderr, { progress: work === 'lanes' });
   display.verb = VERBS[name] ?? display.verb;
@@ -35,16 +37,19 @@ export async function execute(name: CommandName, options: OptionValues, args: st
     if (event.type === 'notice') display.show({ ...event, message: asFlags(event.message) });
     else display.show(['progress', 'experiment', 'repair'].includes(event.type) ? fromHere(event, options) : event);
   };
+  const answer = async (): Promise<Answer> => {
+    checkJsonFile(output);
+    return call({ ...(await sortProjects(args, options)), ...signals, onEvent }, json);
+  };
   try {
-    const { result, summary } = await sortProjects(args, options)
-      .then((sorted) => call({ ...sorted, ...signals, onEvent }, json))
-      .finally(() => display.close());
-    const stream = !json && result.status === 'error' && result.tests.length === 0 ? process.stderr : process.stdout;
-    stream.write(json ? toJson(result) : summary(terminalOf(stream)));
+    const { result: made, summary } = await answer().finally(() => display.close());
+    const stream = made.status === 'error' && made.tests.length === 0 ? process.stderr : process.stdout;
+    if (!json) stream.write(summary(terminalOf(stream)));
+    const result = writeJson(made, output);
     return { exitCode: result.exitCode, result };
   } catch (error) {
     if (!(error instanceof KilnError)) throw error;
-    const { result, exitCode } = refuseUsage(asFlags(error.message), json);
+    const { result, exitCode } = refuseUsage(asFlags(error.message), args);
     console.error(runErrorBlocks(result, terminalOf(process.stderr)).flat().join('\n'));
     return { exitCode };
   } finally {
@@ -53,14 +58,10 @@ export async function execute(name: CommandName, options: OptionValues, args: st
 }
 
 /** A script that asked for JSON gets JSON, even when the command never started. */
-export function refuseUsage(message: string, json: boolean): Required<Exit> {
+export function refuseUsage(message: string, args: string[]): Required<Exit> {
   const result = toResult('usage', [], 'error', { durationMs: 0, errors: [{ message }], notices: [] });
-  if (json) process.stdout.write(toJson(result));
+  writeJson(result, jsonOutputIn(args));
   return { exitCode: result.exitCode, result };
-}
-
-function toJson(result: Result<TestRef>): string {
-  return `${JSON.stringify(result, null, 2)}\n`;
 }
 
 /** The API's messages name options as `repeatEach`. */

@@ -1,3 +1,4 @@
+import path from 'node:path';
 import { Command, CommanderError } from 'commander';
 import { EXIT_CODES } from '../../lib/results/result.js';
 import { addFlags } from './add-flags.js';
@@ -17,7 +18,8 @@ Examples:
 
 From a script, each command is a function: import { runSuite } from 'playwright-kiln'.
 Exit codes: 0 passed, 1 failed, 2 could not judge, 3 inconclusive, 130 interrupted.
-Anything after -- goes to Playwright as it is.`;
+Anything after -- goes to Playwright as it is.
+A skill for coding agents: ${path.resolve(__dirname, '../../../docs/skills/kiln/SKILL.md')}`;
 
 /** The `kiln` command. What does the work loads only when a command runs, which keeps `--help` quick. */
 export async function kiln(argv: string[]): Promise<Exit> {
@@ -54,9 +56,7 @@ export async function kiln(argv: string[]): Promise<Exit> {
     return ending;
   } catch (error) {
     if (error instanceof CommanderError)
-      return error.exitCode === 0
-        ? { exitCode: 0 }
-        : executor().refuseUsage(explained(error.message), own.includes('--json'));
+      return error.exitCode === 0 ? { exitCode: 0 } : executor().refuseUsage(explained(error.message), own);
     // Node's own exit code for a crash is 1, which would read as a failed test.
     console.error('Kiln crashed. Please report this:', error);
     return { exitCode: EXIT_CODES.error };

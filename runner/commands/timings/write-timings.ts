@@ -24,6 +24,7 @@ export interface TimingsResult extends Result<never, 'timings'> {
 
 const suiteResult = v.object({
   schemaVersion: v.literal(1),
+  brief: v.optional(v.literal(false)),
   tests: v.array(
     v.object({
       id: v.string(),
@@ -72,7 +73,7 @@ async function readResult(file: string): Promise<SuiteResult> {
   if (isSuiteResult(json)) return json;
   throw new KilnError(
     'INVALID_REPORT',
-    `${file} is not the result of a run. Give what \`kiln run --json\` or \`kiln merge --json\` printed.`,
+    `${file} is not the result of a run. Give what \`kiln run --json\` or \`kiln merge --json\` printed, without --brief.`,
   );
 }
 

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
 import { version } from '../../../package.json';
@@ -22,6 +23,7 @@ test('--help lists each command under the job that it does', async () => {
     /out of a pull request:\n {2}burn-in [^:]*fails in CI:\n {2}diagnose [^:]*blocking:\n {2}run /,
   );
   expect(stdout).not.toContain('Commands:');
+  expect(existsSync(/coding agents: (.*)/.exec(stdout)[1])).toBe(true);
 });
 
 test("run prints the user's reporter, then what a retry hid", async () => {
@@ -40,6 +42,18 @@ test('--json is alone on stdout', async () => {
   expect(JSON.parse((await project.kiln(['list', '--json', '-g', 'racy'])).stdout).tests).toMatchObject([
     { title: 'racy' },
   ]);
+});
+
+test('--json-file leaves the summary, and a refusal replaces the last result', async () => {
+  const { stdout } = await project.kiln(['run', '--json-file', 'out/result.json', '--brief']);
+  expect(stdout).toContain('1 failed');
+  expect(JSON.parse(project.read('out/result.json'))).toMatchObject({
+    omittedTests: 1,
+    tests: [{ title: 'racy', outcome: 'failed', error: { message: expect.stringContaining('too early') } }],
+  });
+  expect((await project.kiln(['report', 'out/result.json'])).stderr).toContain('without --brief');
+  await project.kiln(['run', '--no-such-flag', '--json-file=out/result.json']);
+  expect(JSON.parse(project.read('out/result.json'))).toMatchObject({ kind: 'usage', exitCode: 2 });
 });
 
 test.skipIf(process.platform === 'win32')(
@@ -66,6 +80,8 @@ test.skipIf(process.platform === 'win32')(
 
 test.concurrent.each([
   [['burn-in', '--repeat-eech', '5'], 'Did you mean --repeat-each?'],
+  [['run', '--json-file', '.'], 'it is a folder'],
+  [['run', '--json-file', '--brief'], '--json-file takes a file'],
   [['burnin'], 'Did you mean burn-in?'],
   [['burn-in', '--repeat-each', '0'], '--repeat-each must be a whole number from 1'],
   [['run', '-c', 'none.config.ts'], 'Check --config'],
