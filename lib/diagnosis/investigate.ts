@@ -2,6 +2,7 @@
 import { CLEARLY_BROKEN, claimFor } from '../burn-in/claim.js';
 import { THAT_MAY_CURE_IT, THAT_MAY_FAIL_IT } from '../experiments/circumstances/list.js';
 import { afterItself } from '../experiments/circumstances/order.js';
+import { seeds } from '../experiments/circumstances/seeds.js';
 import { control, controlsUntil, objectsToScript, trustedRun } from '../experiments/controls.js';
 import { Inquiry, NeverRuns } from '../experiments/inquiry.js';
 import { failed, type Method, type Run } from '../experiments/log.js';
@@ -26,7 +27,7 @@ function* investigate(study: Study): Method {
   while (!isComplete(log.controls)) yield* control(study, 'observe');
   const circumstances: Circumstance[] = log.controls.every(failed)
     ? [watch, ...THAT_MAY_CURE_IT]
-    : [checkStreak, watch, ...THAT_MAY_FAIL_IT, runOnAlone];
+    : [checkStreak, watch, ...THAT_MAY_FAIL_IT, runOnAlone, seeds];
   for (const circumstance of circumstances) {
     try {
       yield* circumstance(study);

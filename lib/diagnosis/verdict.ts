@@ -2,13 +2,19 @@
 import { FailurePile } from '../burn-in/failure-pile.js';
 import { countsOf, failed, type Label, type Log, type Proof, type Run, type Setup } from '../experiments/log.js';
 import { type FoundRace, leastDelayOf, racesIn } from '../races/found-race.js';
-import type { Cause, DiagnosedTest, Experiment } from '../results/diagnosis-result.js';
+import type { Cause, DiagnosedTest, Experiment, Explanation } from '../results/diagnosis-result.js';
 import { failureRate, rateAtAnyStop } from '../statistics/binomial.js';
 import { chanceOfMoreFailures } from '../statistics/counts.js';
 import { CLAIM } from './investigate.js';
 
 export type DiagnosisReason =
-  | { is: 'proved'; proof: Proof; leastDelayMs: number; outlivesWorker: boolean }
+  | {
+      is: 'proved';
+      proof: Proof;
+      leastDelayMs: number;
+      outlivesWorker: boolean;
+      found: Pick<Explanation, 'window' | 'seed'>;
+    }
   | { is: 'unsettled'; label: Label }
   | { is: 'lastingState' | 'neverRan' | 'neverFailed' | 'stopped' | 'alwaysFails' | 'failsAtTimes' };
 
@@ -16,6 +22,8 @@ export interface DiagnosisVerdict
   extends Pick<DiagnosedTest, 'cause' | 'finished' | 'control' | 'failureRate' | 'experiments' | 'failureGroups'> {
   reason: DiagnosisReason;
   races: FoundRace[];
+  /** Not every hard date and time could be tried. */
+  keepsToRealTime: boolean;
   /** How to make it fail, if it did. */
   setup?: Setup;
 }
@@ -44,6 +52,7 @@ export function diagnosisVerdictOf(log: Log): DiagnosisVerdict {
     experiments: experimentsIn(log),
     failureGroups: FailurePile.of(failures.map(({ attempt }) => attempt)),
     races: racesIn(log),
+    keepsToRealTime: log.all('keepsToRealTime').length > 0,
     ...((proof || failures.length > 0) && { setup }),
   };
 }
@@ -51,7 +60,8 @@ export function diagnosisVerdictOf(log: Log): DiagnosisVerdict {
 function reasonOf(log: Log, hasFailed: boolean): DiagnosisReason {
   const [proof] = log.proofs.toSorted((a, b) => leastDelayOf(a, log) - leastDelayOf(b, log));
   const outlivesWorker = log.all('spoiled').at(-1)?.by === 'others';
-  if (proof) return { is: 'proved', proof, leastDelayMs: leastDelayOf(proof, log), outlivesWorker };
+  if (proof)
+    return { is: 'proved', proof, leastDelayMs: leastDelayOf(proof, log), outlivesWorker, found: pinsIn(log, proof) };
   const [how, unsettled] = [log.all('ended')[0]?.how, log.all('unsettled').at(-1)];
   if (how === 'lastingState') return { is: how };
   if (log.controls.length === 0) return { is: 'neverRan' };
@@ -59,6 +69,18 @@ function reasonOf(log: Log, hasFailed: boolean): DiagnosisReason {
   if (how !== 'finished') return { is: 'stopped' };
   if (unsettled) return { is: 'unsettled', label: unsettled.label };
   return { is: log.controls.every(failed) ? 'alwaysFails' : 'failsAtTimes' };
+}
+
+function pinsIn(log: Log, { setup, passing }: Proof): Pick<Explanation, 'window' | 'seed'> {
+  const [window, other] = [log.all('window')[0], passing.trial.setup.seed];
+  if (window) return { window: { from: window.from, to: window.to } };
+  if (!setup.seed || !other) return {};
+  const draws = log.runs.flatMap(({ pinsUsed }) => pinsUsed?.draws ?? []);
+  const drawnAt = (setup.seed.at ?? []).map((place) => {
+    const [, file, line] = /^(.*?):(\d+)(?::\d+)?$/.exec(place) ?? [];
+    return draws.find((draw) => draw.place === place && draw.lines)?.lines?.[0] ?? { file, line: Number(line) };
+  });
+  return { seed: { failing: setup.seed.value, passing: other.value, drawnAt } };
 }
 
 /** One for each stretch of runs that belong to one step of one experiment. */

@@ -6,7 +6,7 @@ import type { Setup } from './log.js';
 import { type Step, stepOf } from './steps.js';
 
 export function setupCommand(test: TestRef, setup: Setup, suite: Step[], invocation: Invocation): string {
-  const { after = [], beside = [], env = {}, stress } = setup;
+  const { after = [], beside = [], env = {}, stress, clock, seed } = setup;
   const all = testsOf(suite, test.project);
   const isAlone = ({ file, line }: TestRef): boolean =>
     line > 0 && all.filter((other) => other.file === file && other.line === line).length === 1;
@@ -22,6 +22,8 @@ export function setupCommand(test: TestRef, setup: Setup, suite: Step[], invocat
       ...names('after', after),
       ...names('beside', beside),
       ...Object.entries(env).map(([name, value]) => `--worker-env=${name}=${value}`),
+      ...(clock ? [`--clock=${clock}`] : []),
+      ...(seed ? [`--seed=${seed.value}`, ...(seed.at ?? []).map((place) => `--seed-at=${place}`)] : []),
       ...(stress?.condition === 'cpu' ? [`--cpu-rate=${stress.rate}`] : []),
       ...(stress && 'requests' in stress ? stress.requests.map((request) => `--delay=${request}`) : []),
       ...(stress?.condition === 'race'

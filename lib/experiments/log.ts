@@ -4,13 +4,14 @@ import type { Cause } from '../results/diagnosis-result.js';
 import { errorSignature } from '../results/error-signature.js';
 import type { Excuse } from '../results/race-result.js';
 import type { Counts } from '../statistics/counts.js';
+import type { Pins, PinsUsed } from '../stress/pins.js';
 import type { Stress } from '../stress/stress.js';
 import type { Family } from '../stress/suspect.js';
 import type { Trace } from '../stress/trace.js';
 import type { Step } from './steps.js';
 
 /** What is done to the test in one run. */
-export interface Setup {
+export interface Setup extends Pins {
   /** These run first, in the same new worker. */
   after?: Step[];
   /** These run meanwhile, in other workers. */
@@ -62,6 +63,7 @@ export interface Observation {
   attempt: Attempt;
   /** Absent from a run that was not watched, and from one whose worker died. */
   trace?: Trace;
+  pinsUsed?: PinsUsed;
   /** How many runs of this test its worker had had. */
   depth: number;
   /** The other tests that its worker had run, though the trial did not ask for them. */
@@ -104,6 +106,10 @@ export type Fact =
   | { kind: 'unsettled'; label: Label; setup: Setup }
   /** This delay is enough too. */
   | { kind: 'measured'; proof: Proof; delayMs: number }
+  /** It fails at both these times, which lie around the one that is proved. */
+  | { kind: 'window'; from: string; to: string }
+  /** It fails at ordinary times too, once they are far enough from the real one. */
+  | { kind: 'keepsToRealTime' }
   /** These failures are Kiln's doing, and count against nothing. */
   | { kind: 'excused'; excuse: Excuse; runs: Run[] }
   /** From here on, these run before the test. */

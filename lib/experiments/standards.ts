@@ -1,5 +1,6 @@
 // What a proof takes. Its turns are settled before its first run, so that Fisher's test holds whichever they are.
 import { median } from '../statistics/median.js';
+import { workerEnvOf } from '../stress/pins.js';
 import { failed, type Setup } from './log.js';
 import type { Study } from './study.js';
 
@@ -46,14 +47,15 @@ export const DIAGNOSIS_SIGNIFICANCE = 0.05 / (MAX_PROOFS * (1 + LATER_LOOKS.leng
 /** A failure is slow if it takes as long as this many passes. Then fewer failures are the quicker proof. */
 const SLOW_FAILURE = 5;
 
-export function standardFor({ purpose, log }: Study, { after, beside, env }: Setup): Standard {
+export function standardFor({ purpose, log }: Study, setup: Setup): Standard {
   if (purpose === 'search') return SEARCH;
   const { controls } = log;
   const failureMs = log.failures.at(-1)?.attempt.durationMs ?? 0;
   const failsSlowly =
     !controls.some(failed) && failureMs >= SLOW_FAILURE * median(controls.map(({ laneMs }) => laneMs));
   // A `T` in a worker of its own is that worker's first run. Against three of those, too few of the control's would be.
-  const fewest = (after ?? beside ?? env) ? FIRST_TURNS.fourFailures : FIRST_TURNS.threeFailures;
+  const fewest =
+    (setup.after ?? setup.beside ?? workerEnvOf(setup)) ? FIRST_TURNS.fourFailures : FIRST_TURNS.threeFailures;
   return {
     looks: [{ turns: failsSlowly ? fewest : FIRST_TURNS.fiveFailures, hopeless: 0.3 }, ...LATER_LOOKS],
     significance: DIAGNOSIS_SIGNIFICANCE,

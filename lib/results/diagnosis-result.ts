@@ -1,6 +1,6 @@
 import type { Counts } from '../statistics/counts.js';
 import type { FailureGroup } from './attempt.js';
-import type { Race } from './race-result.js';
+import type { Place, Race } from './race-result.js';
 import { type CallState, type Result, toResult } from './result.js';
 import type { TestRef } from './test-ref.js';
 
@@ -12,6 +12,7 @@ export type Cause =
   | 'race'
   | 'cpu'
   | 'environment'
+  | 'clock'
   | 'coldStart'
   | 'random'
   | 'broken'
@@ -48,6 +49,10 @@ export interface Explanation {
   leastDelayMs?: number;
   /** `race`: smallest margin first. */
   races?: Race[];
+  /** `clock`: the earliest and the latest time at which it was seen to fail, around one date. ISO 8601. */
+  window?: { from: string; to: string };
+  /** `random`, if its random numbers are shown to decide: a seed for each outcome, and the lines that draw them. */
+  seed?: { failing: number; passing: number; drawnAt: Place[] };
 }
 
 export interface DiagnosedTest extends TestRef, Explanation {

@@ -7,9 +7,10 @@ import { describeDiagnosis } from '../../lib/output/words/diagnosed-test.js';
 import { describeSearch } from '../../lib/output/words/searched-test.js';
 import { searchOf } from '../../lib/races/search.js';
 import { searchVerdictOf } from '../../lib/races/verdict.js';
+import { seededNumber, workerEnvOf } from '../../lib/stress/pins.js';
 import { delayOf } from '../../lib/stress/stress.js';
 import { idOf, suspectOf, touches } from '../../lib/stress/suspect.js';
-import { attemptOf, unitOf } from './records.js';
+import { attemptOf, seeded, unitOf } from './records.js';
 
 /** The ids of this many steps' pauses, requests or timers. */
 export const pauses = (count) =>
@@ -25,10 +26,19 @@ export const timers = (count) => Array.from({ length: count }, (_, n) => `timer:
 export function simulatedLab(
   fails,
   own,
-  { ids, maxRuns = Infinity, failureMs = 100, margin = undefined, company = [], hasSibling = () => false },
+  {
+    ids,
+    maxRuns = Infinity,
+    failureMs = 100,
+    margin = undefined,
+    company = [],
+    timeZone = 'UTC',
+    hasSibling = () => false,
+  },
 ) {
   const suspects = ids.map(suspectOf);
   const ever = [];
+  const random = seeded(7);
   let [server, worker, workerEnv] = [[], undefined, undefined];
   let hasFailed = false;
   const timesIn = (titles) => titles.filter((title) => title === own).length;
@@ -38,7 +48,9 @@ export function simulatedLab(
     workers: 0,
     run: async (trial) => {
       if (++lab.runs > maxRuns) throw new OutOfTime();
-      const { after, beside = [], env, stress } = trial.setup;
+      const { after, beside = [], stress, clock, seed } = trial.setup;
+      const env = workerEnvOf(trial.setup);
+      const pinsUsed = { readsClock: false, timeZone, draws: [] };
       if (trial.isOnNewStage) [server, worker] = [[], undefined];
       const isFit =
         worker && timesIn(worker) <= trial.maxDepth && (trial.mayShareWorker || timesIn(worker) === worker.length);
@@ -68,6 +80,14 @@ export function simulatedLab(
         stress,
         beside: beside.map(idOfStep),
         env: env ?? {},
+        now: () => {
+          pinsUsed.readsClock = true;
+          return new Date(clock ?? attemptOf().startTime);
+        },
+        draw: (place) => {
+          pinsUsed.draws.push({ place });
+          return seed && (seed.at?.includes(place) ?? true) ? seededNumber(seed.value, place, 0) : random();
+        },
         cpuRate: stress?.rate ?? 1,
         lateMs: (id) => moments.find((moment) => idOf(moment) === id).lateMs,
         intercepted: stress?.condition === 'network' || touches(stress?.late ?? [], 'requests'),
@@ -84,7 +104,14 @@ export function simulatedLab(
       hasFailed ||= status === 'failed';
       if (status === 'failed' && !stress?.keepsWorker) worker = undefined;
       const trace = stress && stress.condition !== 'cpu' ? { steps: [], moments, checks: [], margin } : undefined;
-      return { ...place, attempt, trace, failedBefore: [], laneMs: attempt.durationMs };
+      return {
+        ...place,
+        attempt,
+        trace,
+        ...((clock || seed) && { pinsUsed }),
+        failedBefore: [],
+        laneMs: attempt.durationMs,
+      };
     },
   };
   return lab;

@@ -18,6 +18,7 @@ export const CAUSE_WORDS: Record<Cause, string> = {
   race: 'Race',
   cpu: 'CPU',
   environment: 'Environment',
+  clock: 'Clock',
   coldStart: 'Cold start',
   random: 'Random',
   broken: 'Broken',

@@ -1,8 +1,8 @@
 import type { Cause } from '../../results/diagnosis-result.js';
 import { WARM_THE_SERVER } from '../../results/words.js';
 
-/** The usual fix for each cause. `needs` is the reverse of `order`. */
-export const ADVICE: Record<Cause | 'needs', string[]> = {
+/** The usual fix for each cause. `needs` is the reverse of `order`, and `seed` is `random` with a place. */
+export const ADVICE: Record<Cause | 'needs' | 'seed', string[]> = {
   order: [
     'Have the earlier test undo what it changes, in a fixture or an afterEach.',
     'Or give each test data of its own: a new account, a unique name, no module-level variable.',
@@ -27,9 +27,16 @@ export const ADVICE: Record<Cause | 'needs', string[]> = {
   ],
   // By the variable that matters: `ENVIRONMENT_ADVICE`.
   environment: [],
+  clock: [
+    'Give the test a fixed date: page.clock.setFixedTime() for the page, and the same date in its own code.',
+    "If the page itself is wrong at that time, the bug is in the app. The server's clock was not moved.",
+  ],
+  seed: [
+    'If every value should work, the failing one shows a bug. Otherwise use a fixed value, or draw only valid ones.',
+  ],
   coldStart: [WARM_THE_SERVER],
   random: [
-    'Look for random data, the clock, or a list with no fixed order. Seed the first, and use page.clock for the second.',
+    'Look for random data from the server or from crypto, or a list with no fixed order.',
     'Add --trace to the command to keep a trace of the failure.',
   ],
   broken: ['This is no flake. Fix the test or the app, starting from the error.'],

@@ -10,12 +10,14 @@ import { ADVICE, ENVIRONMENT_ADVICE } from './advice.js';
 
 /** `races` are those of the verdict, as `describeRace` gives them. */
 export function describeDiagnosis(test: TestRef, verdict: DiagnosisVerdict, races: Race[] = []): DiagnosedTest {
-  const { reason, races: _, setup, ...fields } = verdict;
+  const { reason, races: _, setup, keepsToRealTime, ...fields } = verdict;
   const explanation = reason.is === 'proved' ? explain(reason, test) : { summary: summaryOf(reason, verdict) };
   const advice =
     fields.cause === 'environment'
       ? Object.keys(setup?.env ?? {}).flatMap((name) => ENVIRONMENT_ADVICE[name] ?? [])
-      : ADVICE['needs' in explanation ? 'needs' : fields.cause];
+      : ADVICE['needs' in explanation ? 'needs' : 'seed' in explanation ? 'seed' : fields.cause];
+  if (keepsToRealTime && reason.is !== 'proved')
+    explanation.summary += ' Not every date was tried, since it fails once its clock is far from the real one.';
   const [race] = races;
   return {
     ...refOf(test),
@@ -27,12 +29,19 @@ export function describeDiagnosis(test: TestRef, verdict: DiagnosisVerdict, race
 }
 
 function explain(
-  { proof, leastDelayMs, outlivesWorker }: Extract<DiagnosisReason, { is: 'proved' }>,
+  { proof, leastDelayMs, outlivesWorker, found: { window, seed } }: Extract<DiagnosisReason, { is: 'proved' }>,
   test: TestRef,
 ): Omit<Explanation, 'cause'> {
   const { name, cures } = proof.label;
   const { after, beside, stress } = proof.setup;
   const refsOf = (steps: Step[]): TestRef[] => steps.flatMap(({ tests }) => tests.map(refOf));
+  if (seed) {
+    const places = seed.drawnAt.map(({ file, line }) => `${file}:${line}`).join(' and ');
+    const summary = `A random number from ${places} decides. It fails with the seed ${seed.failing}, and passes with ${seed.passing}.`;
+    return { summary, seed };
+  }
+  if (window)
+    return { summary: `It fails ${name}: from about ${toMinute(window.from)} to ${toMinute(window.to)}.`, window };
   const where = outlivesWorker
     ? ' The state is outside the worker, and lasts until the web server and set-up are run again.'
     : '';
@@ -46,6 +55,10 @@ function explain(
     return { summary, requests, leastDelayMs };
   }
   return { summary: `It fails ${name}.`, ...(beside && { neighbours: refsOf(beside) }) };
+}
+
+function toMinute(time: string): string {
+  return time.slice(0, 16).replace('T', ' ');
 }
 
 function summaryOf(

@@ -30,6 +30,7 @@ export async function reproduce(options: ReproduceOptions): Promise<Reproduction
   if (options.delay && options.cpuRate) throw invalid('Give only one of `delay` and `cpuRate`.');
   if (options.late && (options.delay || options.cpuRate))
     throw invalid('`late` cannot be given with `delay` or `cpuRate`.');
+  if (options.seedAt && options.seed === undefined) throw invalid('`seedAt` needs a `seed`.');
 
   const work = async (lab: SoleLab, tests: ListedTest[], done: ReproducedTest[]): Promise<void> => {
     const { call } = lab.testbed;
@@ -47,6 +48,9 @@ export async function reproduce(options: ReproduceOptions): Promise<Reproduction
       const [runs, gone] = [runsThatCount(log, setup), goneFrom(log, setup.stress)];
       if (gone.length > 0)
         call.addNotice(`The test no longer has ${gone.join(' or ')}, so everything of that kind is late instead.`);
+      const drawn = runs.flatMap(({ pinsUsed }) => pinsUsed?.draws ?? []).map(({ place }) => place);
+      const undrawn = runs.length > 0 && options.seedAt?.find((place) => !drawn.includes(place));
+      if (undrawn) call.addNotice(`No number is drawn at ${undrawn} now, so these runs were left to chance.`);
       const flaw = runs.length > 0 && !runs.some(failed) && flawOf(runs, suite, options);
       if (flaw) call.addError({ message: `The experiment did not take place: ${flaw}.` });
       const failureGroups = FailurePile.of(runs.filter(failed).map(({ attempt }) => attempt));
@@ -74,7 +78,7 @@ function flawOf(runs: Run[], suite: Step[], { delay = [] }: ReproduceOptions): s
 }
 
 function setupOf(options: ReproduceOptions, project: string, { suite, testbed }: LaneQueue): Setup {
-  const { after, beside, workerEnv = [] } = options;
+  const { after, beside, workerEnv = [], clock, seed, seedAt } = options;
   const find = (name: string): Step[] => {
     const steps = stepsNamed(name, project, suite, testbed.plan.invocation);
     if (steps.length === 0)
@@ -86,6 +90,8 @@ function setupOf(options: ReproduceOptions, project: string, { suite, testbed }:
     beside: beside?.flatMap(find),
     env: Object.fromEntries(workerEnv.map((pair) => pair.split(/=(.*)/s, 2))),
     stress: stressOf(options),
+    clock,
+    seed: seed === undefined ? undefined : { value: seed, at: seedAt },
   };
 }
 

@@ -1,9 +1,11 @@
 // Carries a trial out on a lane.
+
 import { MAX_ROUNDS } from '../../../lib/burn-in/claim.js';
 import { OutOfTime } from '../../../lib/experiments/inquiry.js';
 import { isPinningDown, type Observation, type Trial } from '../../../lib/experiments/log.js';
 import { idOfStep, type Step, toRounds } from '../../../lib/experiments/steps.js';
 import { isFailure, markOf } from '../../../lib/results/attempt.js';
+import { workerEnvOf } from '../../../lib/stress/pins.js';
 import type { LaneQueue } from './lane-queue.js';
 import { type Ended, type LaneWorker, type Round, times } from './lane-worker.js';
 
@@ -53,7 +55,8 @@ export async function observe(
   trial: Trial,
   upcoming = (): Step[] => [],
 ): Promise<Observation | undefined> {
-  const { after, env, stress } = trial.setup;
+  const { after, stress, clock, seed } = trial.setup;
+  const env = workerEnvOf(trial.setup);
   const { executor } = worker.access;
   const { call } = executor;
   const [id, beganAtMs] = [idOfStep(own), call.elapsedMs];
@@ -82,11 +85,12 @@ export async function observe(
   const last = attempts.pop();
   if (last?.testId !== id) return undefined;
   const { attempt, exposure } = last;
-  if (stress?.condition === 'race' && !exposure?.trace && markOf(attempt) === 'pass')
-    call.fail({ message: CANNOT_DELAY });
+  const isUnreached = (stress?.condition === 'race' && !exposure?.trace) || ((clock || seed) && !exposure?.pinsUsed);
+  if (isUnreached && markOf(attempt) === 'pass') call.fail({ message: CANNOT_DELAY });
   return {
     attempt,
     trace: exposure?.trace,
+    pinsUsed: exposure?.pinsUsed,
     depth: history.filter((each) => each === id).length,
     company: history.filter((each) => each !== id),
     followsFailure,

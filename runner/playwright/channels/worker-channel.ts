@@ -2,6 +2,7 @@
 
 import type { ScriptRun, ServedScript } from '../../../lib/coverage/ran.js';
 import type { FixtureSample } from '../../../lib/fixtures/sample.js';
+import type { PinsUsed } from '../../../lib/stress/pins.js';
 import type { Stress } from '../../../lib/stress/stress.js';
 import type { Trace } from '../../../lib/stress/trace.js';
 import { Channel } from './channel.js';
@@ -34,8 +35,8 @@ export interface Briefing {
   defersLoaderThread?: boolean;
   profile?: boolean;
   coverage?: boolean;
-  /** Its groups may come with a stress. */
-  stressed?: boolean;
+  /** Its groups may come with a stress, and its environment with pins. */
+  stressed?: { configDir: string };
 }
 
 /** What the pages of an attempt did. */
@@ -44,6 +45,7 @@ export interface Exposure {
   stress?: Stress;
   /** Under a delay, or if it was watched. */
   trace?: Trace;
+  pinsUsed?: PinsUsed;
   /** The attempt failed and its worker goes on, since the runner was told to expect that. */
   keptWorker?: boolean;
 }

@@ -3,7 +3,7 @@ import { type Attempt, isFailure, markOf } from '../../../lib/results/attempt.js
 import type { Stress } from '../../../lib/stress/stress.js';
 import { fromLane, type LaneTask } from '../channels/lane-channel.js';
 import type { Exposure } from '../channels/worker-channel.js';
-import { describeAttempt, describeError, describeTest } from '../describe.js';
+import { configDirIn, describeAttempt, describeError, describeTest } from '../describe.js';
 import { explain } from '../explain.js';
 import { loadSpecFor } from '../private/loader.js';
 import type { EarlyReporter } from '../private/reporter.js';
@@ -51,7 +51,11 @@ export class BatchReporter implements EarlyReporter {
     const produced = Object.entries(handover.projectEnv[projectIndex] ?? {});
     const projectEnv = produced.map(([name, to]) => [name, to ?? undefined]);
     return {
-      briefing: { runBag, defersLoaderThread, stressed: stresses !== undefined },
+      briefing: {
+        runBag,
+        defersLoaderThread,
+        stressed: stresses && { configDir: configDirIn(this.#config) },
+      },
       wantsSpare,
       onExposure: (exposure) => {
         this.#exposure = exposure;

@@ -1,3 +1,4 @@
+import { seededNumber } from '../../../lib/stress/pins.js';
 import { askBeforeRequests } from './ask-before-requests.js';
 import { installInPage } from './install.js';
 import { lateAnimations } from './late-animations.js';
@@ -8,6 +9,7 @@ import { lateRendering } from './late-rendering.js';
 import { lateTimers } from './late-timers.js';
 import { waitingLineOf } from './line.js';
 import type { PagePlan } from './page-kit.js';
+import { moveClock, type PagePins, pinPage } from './pins.js';
 import { renderingGateOf } from './rendering-gate.js';
 
 /** The text of the script for a page. It tells the worker what it sees by calling the global `binding`. */
@@ -20,4 +22,10 @@ export function pageScript(binding: string, plan: PagePlan): string {
 /** The text of the script for a page whose requests are held. */
 export function requestScript(binding: string): string {
   return `(${askBeforeRequests})(${JSON.stringify(binding)})`;
+}
+
+/** The text of the script for a page whose clock or random numbers are pinned. */
+export function pinScript(binding: string, pins: PagePins): string {
+  const code = `{ moveClock: ${moveClock}, seededNumber: ${seededNumber} }`;
+  return `(${pinPage})(${JSON.stringify(binding)}, ${JSON.stringify(pins)}, ${code})`;
 }

@@ -3,6 +3,7 @@
 
 import type { BrowserContext, Page, Route, TestInfo } from '@playwright/test';
 import { fieldOf } from '../../../../lib/field-of.js';
+import { PINS_VARIABLE } from '../../../../lib/stress/pins.js';
 import type { Stress } from '../../../../lib/stress/stress.js';
 import { touches } from '../../../../lib/stress/suspect.js';
 import { type Exposure, fromWorker } from '../../channels/worker-channel.js';
@@ -12,6 +13,7 @@ import { contextOf, type ServerCall, tapCalls, unseen } from './delays/calls.js'
 import { LatePages } from './delays/late-pages.js';
 import { StoppedClock } from './delays/stopped-clock.js';
 import { WorkerKeeper } from './keep-worker.js';
+import type { PinnedWorker } from './pins/pinned-worker.js';
 import { throttle } from './slow-cpu.js';
 import { StressedAttempt } from './stressed-attempt.js';
 import { onAttempt } from './worker-events.js';
@@ -19,15 +21,18 @@ import { onAttempt } from './worker-events.js';
 /** No test has this pattern, so no `unroute` of a test's removes it. */
 const EVERY_URL = /(?:kiln)?/;
 
-export function hookStress(currentGroup: () => GroupParams | undefined): void {
+export function hookStress(currentGroup: () => GroupParams | undefined, configDir: string): void {
   const addListener = fieldOf(playwrightCore(), '_instrumentation', 'addListener');
   const contexts = new StressedContexts();
   if (typeof addListener !== 'function' || !tapCalls((call) => contexts.around(call))) return;
   addListener({ runAfterCreateBrowserContext: (context: BrowserContext) => contexts.adopt(context) });
+  const pinned = pinnedWorker(configDir);
+  if (pinned) addListener({ runAfterCreateBrowserContext: (context: BrowserContext) => pinned.adopt(context) });
   let clock: StoppedClock | undefined;
   let keeper: WorkerKeeper | undefined;
   onAttempt({
     begin: (info) => {
+      pinned?.begin(info);
       const stress = stressIn(currentGroup(), info);
       if (stress && stress.condition !== 'cpu') clock ??= StoppedClock.create();
       keeper = stress?.keepsWorker ? new WorkerKeeper(info, () => contexts.areAllClosed) : undefined;
@@ -37,9 +42,17 @@ export function hookStress(currentGroup: () => GroupParams | undefined): void {
     hear: (event, params) => keeper?.hear(event, params),
     end: () => {
       const exposure = contexts.end();
-      if (exposure) fromWorker.send('exposure', { ...exposure, keptWorker: keeper?.isKept });
+      if (exposure) fromWorker.send('exposure', { ...exposure, keptWorker: keeper?.isKept, pinsUsed: pinned?.end() });
     },
   });
+}
+
+function pinnedWorker(configDir: string): PinnedWorker | undefined {
+  const pins = process.env[PINS_VARIABLE];
+  if (!pins) return undefined;
+  // It brings a library, which few runs need.
+  const pinning: typeof import('./pins/pinned-worker.js') = require('./pins/pinned-worker.js');
+  return new pinning.PinnedWorker(JSON.parse(pins), configDir);
 }
 
 /** An experiment is about the last test of a group. Those before it only lead there. */

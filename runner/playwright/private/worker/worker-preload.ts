@@ -50,7 +50,7 @@ process.on('message', (message) => {
     lendBrowser();
     watchRenderers();
     if (briefing.coverage) onDemand.coverage().hookCoverage();
-    if (briefing.stressed) onDemand.stress().hookStress(() => group);
+    if (briefing.stressed) onDemand.stress().hookStress(() => group, briefing.stressed.configDir);
   }
   group = groupParamsOf(message) ?? group;
   if (params && group?.repeatEachIndex !== undefined) params.repeatEachIndex = group.repeatEachIndex;

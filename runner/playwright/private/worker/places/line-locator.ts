@@ -30,14 +30,14 @@ export class LineLocator {
   }
 
   /** Gives the moment its `lines`, in a while. */
-  locate(moment: Moment, stack: string, context: BrowserContext): void {
+  locate(moment: Pick<Moment, 'lines'>, stack: string, context: BrowserContext): void {
     const lines = this.#byStack.get(stack) ?? this.#inTime(this.#linesOf(stack, context));
     this.#byStack.set(stack, lines);
     void lines.then((found) => found.length > 0 && Object.assign(moment, { lines: found }));
   }
 
   /** What a call has to wait for, so that no page is gone before its scripts have been read. */
-  turnOf({ origin, method }: ServerCall): Promise<unknown> | undefined {
+  turnOf({ origin, method }: Pick<ServerCall, 'origin' | 'method'>): Promise<unknown> | undefined {
     return this.#pending.size > 0 && (origin || method.endsWith('.close')) ? Promise.all(this.#pending) : undefined;
   }
 

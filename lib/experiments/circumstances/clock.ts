@@ -1,0 +1,97 @@
+// The test and its pages at another date and time. Servers keep the real one, so each time has a placebo that is further from it.
+import { median } from '../../statistics/median.js';
+import { failed, type Method, type Proof, type Run, type Setup } from '../log.js';
+import { excuse, runOnce } from '../runs.js';
+import { lookForSign } from '../signs.js';
+import type { Study } from '../study.js';
+import { tryOut } from '../try-out.js';
+import { Calendar, DAY, type Direction, type HardTime, HOUR, MINUTE } from './calendar.js';
+
+/** For a test whose own zone has no daylight saving. */
+const ZONE_WITH_CHANGES = 'America/New_York';
+/** Each is four times the last, and none is a whole number of days, after which a window may come again. */
+const REACHES = [15 * MINUTE, HOUR, 4 * HOUR, 16 * HOUR, 64 * HOUR];
+const HALVINGS = 3;
+const PROBES = 3;
+
+/** The past goes first, since a token that is valid now was not yet expired then. */
+export function* otherTimes(study: Study): Method {
+  const { watched, runs } = study.log;
+  if (watched?.trace?.hasFakeClock) return;
+  const nowMs = Date.parse(runs[0]?.attempt.startTime ?? '');
+  for (const direction of [-1, 1] as const) {
+    const inUtc = new Calendar('UTC', nowMs, direction);
+    const used = (yield* passAt(study, inUtc.write(inUtc.ordinaryBeyond(nowMs))))?.pinsUsed;
+    if (used && (!used.readsClock || (yield* tryHardTimes(study, used.timeZone, nowMs, direction)))) return;
+  }
+  yield { kind: 'keepsToRealTime' };
+}
+
+/** Nothing if the test cannot do with another time at all. */
+function* passAt(study: Study, clock: string): Method<Run | undefined> {
+  for (let probe = 0; probe < (study.log.controls.some(failed) ? PROBES : 1); probe++) {
+    const run = yield* runOnce(study, { phase: 'screen', side: 'check', setup: { clock } });
+    if (!failed(run)) return run;
+    yield* excuse(study.log, 'placebo', (each) => each === run);
+  }
+  return undefined;
+}
+
+/** False if some time was too far from the real one to tell anything. */
+function* tryHardTimes(study: Study, timeZone: string, nowMs: number, direction: Direction): Method<boolean> {
+  const own = new Calendar(timeZone, nowMs, direction);
+  const ownChanges = own.changesOfOffset();
+  const other = new Calendar(ZONE_WITH_CHANGES, nowMs, direction);
+  const times: { time: HardTime; calendar: Calendar; env?: Setup['env'] }[] = [
+    ...[...own.hardTimes(), ...ownChanges].map((time) => ({ time, calendar: own })),
+    ...(ownChanges.length > 0 ? [] : other.changesOfOffset()).map((time) => ({
+      time: { ...time, name: `${time.name} in ${ZONE_WITH_CHANGES}` },
+      calendar: other,
+      env: { TZ: ZONE_WITH_CHANGES },
+    })),
+  ];
+  const testMs = median(study.log.controls.map(({ attempt }) => attempt.durationMs));
+  for (const { time, calendar, env } of times.toSorted((a, b) => direction * (a.time.atMs - b.time.atMs))) {
+    const setupAt = (atMs: number): Setup => ({ ...(env && { env }), clock: calendar.write(atMs) });
+    const atMs = time.atMs - (time.isCrossed ? Math.round(testMs / 2) : 0);
+    const upshot = yield* tryOut(study, {
+      cause: 'clock',
+      parts: [time.name],
+      setupOf: () => setupAt(atMs),
+      placeboOf: () => setupAt(calendar.ordinaryBeyond(atMs)),
+      nameOf: () => `with the clock ${time.name}`,
+    });
+    if (upshot.is === 'placebo') return false;
+    if (upshot.is !== 'proved') continue;
+    if (!time.isCrossed) yield* findWindow(study, upshot.proof, atMs, setupAt);
+    break;
+  }
+  return true;
+}
+
+/** How far the failure reaches on each side of the time at which it is proved. */
+function* findWindow(study: Study, proof: Proof, atMs: number, setupAt: (atMs: number) => Setup): Method {
+  const ends: string[] = [];
+  for (const side of [-1, 1]) {
+    const setupOff = (ms: number): Setup => setupAt(atMs + side * ms);
+    function* failsOff(ms: number): Method<boolean> {
+      return (yield* lookForSign(study, { phase: 'measure', label: proof.label, setup: setupOff(ms) })).shows;
+    }
+    let [failing, passing] = [0, 3 * DAY];
+    for (const reach of REACHES) {
+      if (!(yield* failsOff(reach))) {
+        passing = reach;
+        break;
+      }
+      failing = reach;
+    }
+    for (let halving = 0; halving < HALVINGS; halving++) {
+      const middle = Math.round((failing + passing) / 2 / MINUTE) * MINUTE;
+      if (yield* failsOff(middle)) failing = middle;
+      else passing = middle;
+    }
+    ends.push(setupOff(failing).clock ?? '');
+  }
+  const [from = '', to = ''] = ends;
+  yield { kind: 'window', from, to };
+}

@@ -1,0 +1,94 @@
+// Pins the clock or the random numbers of a worker and its pages, from before it loads a spec.
+import type { BrowserContext, TestInfo } from '@playwright/test';
+import { relativePath } from '../../../../../lib/files/paths.js';
+import { type Draw, type Pins, type PinsUsed, type Seed, seededNumber } from '../../../../../lib/stress/pins.js';
+import { pinScript } from '../../../page/page-script.js';
+import { moveClock, type PinReport } from '../../../page/pins.js';
+import { unseen } from '../delays/calls.js';
+import { LineLocator } from '../places/line-locator.js';
+import { callingLine, isCalledBySuite } from './callers.js';
+
+const BINDING = '__kilnPins';
+const realNow = Date.now;
+
+export class PinnedWorker {
+  readonly #pins: Pins;
+  readonly #configDir: string;
+  readonly #draws = new Map<string, Draw>();
+  readonly #turns = new Map<string, number>();
+  #offsetMs = 0;
+  #readsClock = false;
+  /** Whether the attempt has yet to see the time. Until then, a browser that is slow to start uses none of it. */
+  #isAtStart = true;
+  #timeZone: string | undefined;
+
+  constructor(pins: Pins, configDir: string) {
+    this.#pins = pins;
+    this.#configDir = configDir;
+    if (pins.clock) moveClock(() => (isCalledBySuite() ? this.#readOffset() : 0));
+    if (pins.seed) this.#seedNumbers(pins.seed);
+  }
+
+  begin({ project }: TestInfo): void {
+    this.#isAtStart = true;
+    this.#timeZone = project.use.timezoneId;
+  }
+
+  async adopt(context: BrowserContext): Promise<void> {
+    const { clock, seed } = this.#pins;
+    const locator = seed && !seed.at ? this.#locatorFor(context) : undefined;
+    const hear = (_: unknown, report: PinReport): void => {
+      if (report.place === undefined) this.#readsClock = true;
+      else if (!this.#draws.has(report.place)) {
+        const draw: Draw = { place: report.place };
+        this.#draws.set(draw.place, draw);
+        locator?.locate(draw, report.stack, context);
+      }
+    };
+    await unseen(context, () => context.exposeBinding(BINDING, hear));
+    const script = pinScript(BINDING, { offsetMs: clock ? this.#offset() : undefined, seed });
+    await unseen(context, () => context.addInitScript(script));
+  }
+
+  end(): PinsUsed {
+    this.#turns.clear();
+    const timeZone = this.#timeZone ?? new Intl.DateTimeFormat().resolvedOptions().timeZone ?? 'UTC';
+    return { readsClock: this.#readsClock, timeZone, draws: [...this.#draws.values()] };
+  }
+
+  #offset(): number {
+    if (this.#isAtStart) this.#offsetMs = Date.parse(this.#pins.clock ?? '') - realNow();
+    this.#isAtStart = false;
+    return this.#offsetMs;
+  }
+
+  #readOffset(): number {
+    this.#readsClock = true;
+    return this.#offset();
+  }
+
+  #seedNumbers({ value, at }: Seed): void {
+    const { random } = Math;
+    Math.random = (): number => {
+      const caller = isCalledBySuite() && callingLine();
+      if (!caller) return random();
+      const place = `${relativePath(this.#configDir, caller.file)}:${caller.line}`;
+      const turn = this.#turns.get(place) ?? 0;
+      this.#turns.set(place, turn + 1);
+      this.#draws.set(place, { place });
+      return !at || at.includes(place) ? seededNumber(value, place, turn) : random();
+    };
+  }
+
+  /** The context stays open until its scripts have been read. */
+  #locatorFor(context: BrowserContext): LineLocator {
+    const locator = new LineLocator(this.#configDir, () => () => {});
+    context.on('response', (response) => locator.scripts.note(response));
+    const { close } = context;
+    context.close = async (options): Promise<void> => {
+      await locator.turnOf({ method: 'BrowserContext.close' });
+      return close.call(context, options);
+    };
+    return locator;
+  }
+}
