@@ -1,17 +1,20 @@
 // The diagnosis of one test, as docs/diagnosis.md has it under "Method".
 import { CLEARLY_BROKEN, claimFor } from '../burn-in/claim.js';
-import { THAT_MAY_CURE_IT, THAT_MAY_FAIL_IT } from '../experiments/circumstances/list.js';
+import { THAT_MAY_CURE_IT, THAT_MAY_FAIL_IT, thatMayHaveFailedIt } from '../experiments/circumstances/list.js';
 import { afterItself } from '../experiments/circumstances/order.js';
 import { seeds } from '../experiments/circumstances/seeds.js';
 import { control, controlsUntil, objectsToScript, trustedRun } from '../experiments/controls.js';
 import { Inquiry, NeverRuns } from '../experiments/inquiry.js';
 import { failed, type Method, type Run } from '../experiments/log.js';
+import { answersIn } from '../experiments/reported.js';
 import { checkStage, Spoiled } from '../experiments/stage.js';
 import type { Circumstance, Study } from '../experiments/study.js';
 import { WATCHED } from '../stress/stress.js';
 
 export const CLAIM = claimFor({});
 const BASELINE_RUNS = 12;
+/** With a report, a replay is likelier to show the failure than more passes are. */
+const SHORT_BASELINE_RUNS = 4;
 /** After a pass, this many failures in a row are a reason to suspect the stage. */
 const STREAK = 3;
 
@@ -19,26 +22,27 @@ export function diagnosisOf(terms: Omit<Study, 'log' | 'purpose'>): Inquiry {
   return new Inquiry((log) => investigate({ ...terms, log, purpose: 'diagnosis' }));
 }
 
-/** It stops at the first cause that is proved. */
+/** It stops at the first cause that is proved, and that gives the reported failure if there is one. */
 function* investigate(study: Study): Method {
-  const { log } = study;
+  const { log, reported } = study;
+  const baselineOf = (runs: Run[]): number => (reported && !runs.some(failed) ? SHORT_BASELINE_RUNS : BASELINE_RUNS);
   const isComplete = (runs: Run[]): boolean =>
-    runs.every(failed) ? runs.length >= CLEARLY_BROKEN : runs.length >= BASELINE_RUNS || endsInStreak(runs);
+    runs.every(failed) ? runs.length >= CLEARLY_BROKEN : runs.length >= baselineOf(runs) || endsInStreak(runs);
   while (!isComplete(log.controls)) yield* control(study, 'observe');
   const circumstances: Circumstance[] = log.controls.every(failed)
     ? [watch, ...THAT_MAY_CURE_IT]
-    : [checkStreak, watch, ...THAT_MAY_FAIL_IT, runOnAlone, seeds];
+    : [checkStreak, watch, ...(reported ? thatMayHaveFailedIt(reported) : THAT_MAY_FAIL_IT), runOnAlone, seeds];
   for (const circumstance of circumstances) {
     try {
       yield* circumstance(study);
     } catch (error) {
       if (error instanceof NeverRuns) continue;
       if (!(error instanceof Spoiled)) throw error;
-      if (log.proofs.length > 0) break;
+      if (answersIn(study).length > 0) break;
       if (error.ownRuns === undefined) return yield { kind: 'ended', how: 'lastingState' };
       yield* afterItself(study, error.ownRuns);
     }
-    if (log.proofs.length > 0) break;
+    if (answersIn(study).length > 0) break;
   }
   yield { kind: 'ended', how: 'finished' };
 }

@@ -1,10 +1,12 @@
 // What the log of a diagnosis comes to, wherever it ends.
 import { FailurePile } from '../burn-in/failure-pile.js';
 import { countsOf, failed, type Label, type Log, type Proof, type Run, type Setup } from '../experiments/log.js';
+import { answersIn, failsAsReported, type Reported } from '../experiments/reported.js';
 import { type FoundRace, leastDelayOf, racesIn } from '../races/found-race.js';
-import type { Cause, DiagnosedTest, Experiment, Explanation } from '../results/diagnosis-result.js';
+import type { Cause, DiagnosedTest, Experiment } from '../results/diagnosis-result.js';
 import { failureRate, rateAtAnyStop } from '../statistics/binomial.js';
 import { chanceOfMoreFailures } from '../statistics/counts.js';
+import { type Details, detailsOf } from './details.js';
 import { CLAIM } from './investigate.js';
 
 export type DiagnosisReason =
@@ -13,15 +15,17 @@ export type DiagnosisReason =
       proof: Proof;
       leastDelayMs: number;
       outlivesWorker: boolean;
-      found: Pick<Explanation, 'window' | 'seed'>;
+      found: Details;
     }
   | { is: 'unsettled'; label: Label }
-  | { is: 'lastingState' | 'neverRan' | 'neverFailed' | 'stopped' | 'alwaysFails' | 'failsAtTimes' };
+  | { is: 'lastingState' | 'neverRan' | 'neverFailed' | 'failsOtherwise' | 'stopped' | 'alwaysFails' | 'failsAtTimes' };
 
 export interface DiagnosisVerdict
   extends Pick<DiagnosedTest, 'cause' | 'finished' | 'control' | 'failureRate' | 'experiments' | 'failureGroups'> {
   reason: DiagnosisReason;
   races: FoundRace[];
+  /** Of failures at other steps than the one that is reported. */
+  otherProofs: Proof[];
   /** Not every hard date and time could be tried. */
   keepsToRealTime: boolean;
   /** How to make it fail, if it did. */
@@ -33,14 +37,16 @@ const CAUSE_OF: Record<Exclude<DiagnosisReason['is'], 'proved'>, Cause> = {
   lastingState: 'inconclusive',
   neverRan: 'inconclusive',
   stopped: 'inconclusive',
+  failsOtherwise: 'inconclusive',
   neverFailed: 'notReproduced',
   alwaysFails: 'broken',
   failsAtTimes: 'random',
 };
 
-export function diagnosisVerdictOf(log: Log): DiagnosisVerdict {
-  const failures = log.evidence.filter((run) => failed(run) && run.trial.side !== 'check');
-  const [control, reason] = [countsOf(log.controls), reasonOf(log, failures.length > 0)];
+export function diagnosisVerdictOf(log: Log, reported?: Reported): DiagnosisVerdict {
+  const answers = answersIn({ log, reported });
+  const failures = log.evidence.filter((run) => failsAsReported(run, reported) && run.trial.side !== 'check');
+  const [control, reason] = [countsOf(log.controls), reasonOf(log, answers, failures.length > 0)];
   const proof = reason.is === 'proved' ? reason.proof : undefined;
   const setup = proof ? (proof.label.cures ? {} : proof.setup) : (log.all('unsettled').at(-1)?.setup ?? {});
   return {
@@ -51,36 +57,31 @@ export function diagnosisVerdictOf(log: Log): DiagnosisVerdict {
     failureRate: (control.failures > 0 ? rateAtAnyStop : failureRate)(control.failures, control.runs, CLAIM.confidence),
     experiments: experimentsIn(log),
     failureGroups: FailurePile.of(failures.map(({ attempt }) => attempt)),
-    races: racesIn(log),
+    races: racesIn(log).filter(({ failing }) => failsAsReported(failing, reported)),
+    otherProofs: log.proofs.filter((other) => !answers.includes(other)),
     keepsToRealTime: log.all('keepsToRealTime').length > 0,
     ...((proof || failures.length > 0) && { setup }),
   };
 }
 
-function reasonOf(log: Log, hasFailed: boolean): DiagnosisReason {
-  const [proof] = log.proofs.toSorted((a, b) => leastDelayOf(a, log) - leastDelayOf(b, log));
+function reasonOf(log: Log, answers: Proof[], hasFailed: boolean): DiagnosisReason {
+  const [proof] = answers.toSorted((a, b) => leastDelayOf(a, log) - leastDelayOf(b, log));
   const outlivesWorker = log.all('spoiled').at(-1)?.by === 'others';
   if (proof)
-    return { is: 'proved', proof, leastDelayMs: leastDelayOf(proof, log), outlivesWorker, found: pinsIn(log, proof) };
+    return {
+      is: 'proved',
+      proof,
+      leastDelayMs: leastDelayOf(proof, log),
+      outlivesWorker,
+      found: detailsOf(proof, log),
+    };
   const [how, unsettled] = [log.all('ended')[0]?.how, log.all('unsettled').at(-1)];
   if (how === 'lastingState') return { is: how };
   if (log.controls.length === 0) return { is: 'neverRan' };
-  if (!hasFailed) return { is: 'neverFailed' };
+  if (!hasFailed) return { is: log.controls.some(failed) ? 'failsOtherwise' : 'neverFailed' };
   if (how !== 'finished') return { is: 'stopped' };
   if (unsettled) return { is: 'unsettled', label: unsettled.label };
   return { is: log.controls.every(failed) ? 'alwaysFails' : 'failsAtTimes' };
-}
-
-function pinsIn(log: Log, { setup, passing }: Proof): Pick<Explanation, 'window' | 'seed'> {
-  const [window, other] = [log.all('window')[0], passing.trial.setup.seed];
-  if (window) return { window: { from: window.from, to: window.to } };
-  if (!setup.seed || !other) return {};
-  const draws = log.runs.flatMap(({ pinsUsed }) => pinsUsed?.draws ?? []);
-  const drawnAt = (setup.seed.at ?? []).map((place) => {
-    const [, file, line] = /^(.*?):(\d+)(?::\d+)?$/.exec(place) ?? [];
-    return draws.find((draw) => draw.place === place && draw.lines)?.lines?.[0] ?? { file, line: Number(line) };
-  });
-  return { seed: { failing: setup.seed.value, passing: other.value, drawnAt } };
 }
 
 /** One for each stretch of runs that belong to one step of one experiment. */

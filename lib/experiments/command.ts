@@ -2,6 +2,7 @@
 import { type Invocation, titleFlag } from '../burn-in/reproduce.js';
 import type { TestRef } from '../results/test-ref.js';
 import { shellCommand } from '../text/escape.js';
+import { LONG_DELAY_MS } from './circumstances/network.js';
 import type { Setup } from './log.js';
 import { type Step, stepOf } from './steps.js';
 
@@ -26,6 +27,8 @@ export function setupCommand(test: TestRef, setup: Setup, suite: Step[], invocat
       ...(seed ? [`--seed=${seed.value}`, ...(seed.at ?? []).map((place) => `--seed-at=${place}`)] : []),
       ...(stress?.condition === 'cpu' ? [`--cpu-rate=${stress.rate}`] : []),
       ...(stress && 'requests' in stress ? stress.requests.map((request) => `--delay=${request}`) : []),
+      ...(stress && 'requests' in stress && stress.delayMs !== LONG_DELAY_MS ? [`--delay-ms=${stress.delayMs}`] : []),
+      ...(stress?.keepsTimeouts ? ['--keep-timeouts'] : []),
       ...(stress?.condition === 'race'
         ? [...stress.late.map((late) => `--late=${late}`), `--delay-ms=${stress.delayMs}`]
         : []),

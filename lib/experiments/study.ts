@@ -1,5 +1,6 @@
 // What every circumstance is given, and what it gives back.
 import type { Label, Log, Method, Run, Setup } from './log.js';
+import type { Reported } from './reported.js';
 import type { Step } from './steps.js';
 
 /** The test under study, and the terms of its experiments. */
@@ -13,6 +14,8 @@ export interface Study {
   workers: number;
   /** The longest delay to try, unless the test has its own. */
   marginMs: number;
+  /** In a diagnosis: the one failure to explain. */
+  reported?: Reported;
 }
 
 /** One way in which a test's world can differ. It hands each of its treatments to `tryOut`. */

@@ -4,6 +4,7 @@ import { failed, type Method, type Phase, type Proof, type Run, signatureOf } fr
 import { findMargin } from './margin.js';
 import { narrow } from './narrow.js';
 import { placeboOf, prove } from './proof.js';
+import { failsAsReported } from './reported.js';
 import { controlOf, excuse } from './runs.js';
 import { hurried, lookForSign } from './signs.js';
 import { checkStage } from './stage.js';
@@ -109,7 +110,7 @@ function* pinDown(
 /** A proof stands even if the time ends before its margin is known. */
 function* measure(study: Study, treatment: Treatment, proof: Proof): Method {
   const { delayMs, cures } = treatment;
-  if (delayMs === undefined || cures) return;
+  if (delayMs === undefined || cures || !failsAsReported(proof.failing, study.reported)) return;
   yield* findMargin(delayMs, treatment.missedByMs?.(proof.failing), function* (ms) {
     const isEnough = yield* steer(study, treatment, 'measure', proof.parts, { delayMs: ms });
     if (isEnough) yield { kind: 'measured', proof, delayMs: ms };

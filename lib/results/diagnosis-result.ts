@@ -1,5 +1,5 @@
 import type { Counts } from '../statistics/counts.js';
-import type { FailureGroup } from './attempt.js';
+import type { FailureGroup, TestError } from './attempt.js';
 import type { Place, Race } from './race-result.js';
 import { type CallState, type Result, toResult } from './result.js';
 import type { TestRef } from './test-ref.js';
@@ -11,6 +11,7 @@ export type Cause =
   | 'network'
   | 'race'
   | 'cpu'
+  | 'slow'
   | 'environment'
   | 'clock'
   | 'coldStart'
@@ -53,6 +54,8 @@ export interface Explanation {
   window?: { from: string; to: string };
   /** `random`, if its random numbers are shown to decide: a seed for each outcome, and the lines that draw them. */
   seed?: { failing: number; passing: number; drawnAt: Place[] };
+  /** `slow`: the step that ran out of time, whose timeout that was, and how much of it a pass takes. */
+  room?: Place & { of: 'step' | 'test'; takesMs: number; timeoutMs: number };
 }
 
 export interface DiagnosedTest extends TestRef, Explanation {
@@ -67,6 +70,10 @@ export interface DiagnosedTest extends TestRef, Explanation {
   failureGroups: FailureGroup[];
   /** A shell command that makes it fail. Only for a test that did. */
   reproduce?: string;
+  /** With `from`: the failure to explain. `cause` and `failureGroups` are of that step alone. */
+  reported?: TestError;
+  /** With `from`: what is proved to fail it at other steps. */
+  otherCauses?: { cause: Cause; summary: string; error: TestError; reproduce: string }[];
 }
 
 export interface DiagnosisResult extends Result<DiagnosedTest, 'diagnose'> {
@@ -82,7 +89,9 @@ export type ReproductionResult = Result<ReproducedTest, 'reproduce'>;
 
 export function toDiagnosisResult(tests: DiagnosedTest[], significance: number, callState: CallState): DiagnosisResult {
   const cleared = tests.length > 0 && tests.every(({ cause, finished }) => cause === 'notReproduced' && finished);
-  const explained = tests.some(({ cause }) => cause !== 'notReproduced' && cause !== 'inconclusive');
+  const explained = tests.some(
+    ({ cause, otherCauses }) => (cause !== 'notReproduced' && cause !== 'inconclusive') || otherCauses?.length,
+  );
   return {
     ...toResult('diagnose', tests, explained ? 'failed' : cleared ? 'passed' : 'inconclusive', callState),
     significance,

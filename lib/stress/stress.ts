@@ -18,6 +18,8 @@ export type Stress = (
   patienceMs?: number;
   /** The worker goes on after a failure, if it can. */
   keepsWorker?: boolean;
+  /** The time that it costs counts against the test. */
+  keepsTimeouts?: boolean;
 };
 
 /** These suspects, or whole kinds of them, are this late. With none, the attempt is only watched. */

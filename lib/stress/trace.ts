@@ -21,6 +21,8 @@ export interface Moment extends Suspect {
   lateMs: number;
   /** Of a request that was answered. */
   endMs?: number;
+  /** When its headers came. A body that the page never reads has no end. */
+  answeredMs?: number;
   /** Such as a request's resource type, or a timer's length. */
   detail?: string;
   /** A request that was to be late, and that Kiln never had in hand. */

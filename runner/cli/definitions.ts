@@ -61,7 +61,11 @@ const FIND_THE_CAUSE: Definition[] = [
     name: 'diagnose',
     description: 'find out by experiment why a test is flaky',
     options: DIAGNOSE_OPTIONS,
-    examples: ['cart.spec.ts:42', 'cart.spec.ts:42 --workers 2 --budget 5m --html diagnosis.html'],
+    examples: [
+      '--from blob-report',
+      'cart.spec.ts:42',
+      'cart.spec.ts:42 --workers 2 --budget 5m --html diagnosis.html',
+    ],
   },
   {
     name: 'reproduce',

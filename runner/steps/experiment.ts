@@ -23,12 +23,13 @@ export interface ExperimentPlan extends TestbedPlan {
   context?: Context;
 }
 
-export async function planExperiments(options: LabOptions): Promise<ExperimentPlan> {
+/** `only` has the ids of the tests that the filters may select. */
+export async function planExperiments(options: LabOptions, only?: string[]): Promise<ExperimentPlan> {
   const { files = [], grep, grepInvert: _, project: __, ...unfiltered } = options;
   const plan = await planTestbed({ ...unfiltered, globalTimeout: 0 }, {});
-  if (files.length === 0 && !grep && !wantsLastFailed(options))
+  if (!only && files.length === 0 && !grep && !wantsLastFailed(options))
     throw invalid('Name the test, with a filter such as cart.spec.ts:42 or with `grep`.');
-  const selection = await selectLastFailed(options);
+  const selection = only ? { only } : await selectLastFailed(options);
   if (selection.only?.length === 0) throw new KilnError('NO_MATCH', 'No test failed in the last run.');
   const subjects = await planSuite({ ...options, onEvent: undefined }, { ...selection, exactly: true });
   return { ...plan, subjects: { ...subjects, twins: false }, context: options.context };

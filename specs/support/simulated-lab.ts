@@ -3,7 +3,7 @@ import { diagnosisOf } from '../../lib/diagnosis/investigate.js';
 import { diagnosisVerdictOf } from '../../lib/diagnosis/verdict.js';
 import { OutOfTime } from '../../lib/experiments/inquiry.js';
 import { idOfStep, stepsOf } from '../../lib/experiments/steps.js';
-import { describeDiagnosis } from '../../lib/output/words/diagnosed-test.js';
+import { describeDiagnosis, describeOtherCauses } from '../../lib/output/words/diagnosed-test.js';
 import { describeSearch } from '../../lib/output/words/searched-test.js';
 import { searchOf } from '../../lib/races/search.js';
 import { searchVerdictOf } from '../../lib/races/verdict.js';
@@ -33,6 +33,7 @@ export function simulatedLab(
     margin = undefined,
     company = [],
     timeZone = 'UTC',
+    requestMs = 0,
     hasSibling = () => false,
   },
 ) {
@@ -62,6 +63,7 @@ export function simulatedLab(
       const moments = suspects.map((suspect, at) => ({
         ...suspect,
         atMs: suspect.kind === 'request' ? 0 : at,
+        ...(suspect.kind === 'request' && requestMs && { endMs: requestMs }),
         lateMs: stress ? delayOf(stress, 0, suspect) : 0,
       }));
       const history = after ? [] : worker;
@@ -132,9 +134,11 @@ export async function searchSimulated(fails, options = {}) {
   return { ...describeSearch(test, search), search, log, named: search.races.map(idOf) };
 }
 
-export async function diagnoseSimulated(fails, { size = 10, own = size - 2, ...options } = {}) {
+export async function diagnoseSimulated(fails, { size = 10, own = size - 2, reported = undefined, ...options } = {}) {
   const suite = stepsOf(Array.from({ length: size }, (_, n) => unitOf([`t${n}`])));
   const lab = simulatedLab(fails, `t${own}`, { ids: requests(4), ...options });
-  const log = await diagnosisOf({ own: suite[own], suite, workers: 2, marginMs: 500 }).conduct(lab);
-  return { ...describeDiagnosis(suite[own].tests[0], diagnosisVerdictOf(log)), workers: lab.workers };
+  const log = await diagnosisOf({ own: suite[own], suite, workers: 2, marginMs: 500, reported }).conduct(lab);
+  const verdict = diagnosisVerdictOf(log, reported);
+  const otherCauses = describeOtherCauses(verdict, () => '');
+  return { ...describeDiagnosis(suite[own].tests[0], verdict), otherCauses, workers: lab.workers, runs: lab.runs };
 }

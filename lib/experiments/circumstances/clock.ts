@@ -1,6 +1,7 @@
 // The test and its pages at another date and time. Servers keep the real one, so each time has a placebo that is further from it.
 import { median } from '../../statistics/median.js';
 import { failed, type Method, type Proof, type Run, type Setup } from '../log.js';
+import { failsAsReported } from '../reported.js';
 import { excuse, runOnce } from '../runs.js';
 import { lookForSign } from '../signs.js';
 import type { Study } from '../study.js';
@@ -14,17 +15,43 @@ const REACHES = [15 * MINUTE, HOUR, 4 * HOUR, 16 * HOUR, 64 * HOUR];
 const HALVINGS = 3;
 const PROBES = 3;
 
+interface ZonedTime {
+  time: HardTime;
+  calendar: Calendar;
+  /** For a zone that is not the test's own. */
+  env?: Setup['env'];
+}
+
 /** The past goes first, since a token that is valid now was not yet expired then. */
 export function* otherTimes(study: Study): Method {
-  const { watched, runs } = study.log;
-  if (watched?.trace?.hasFakeClock) return;
-  const nowMs = Date.parse(runs[0]?.attempt.startTime ?? '');
   for (const direction of [-1, 1] as const) {
-    const inUtc = new Calendar('UTC', nowMs, direction);
-    const used = (yield* passAt(study, inUtc.write(inUtc.ordinaryBeyond(nowMs))))?.pinsUsed;
-    if (used && (!used.readsClock || (yield* tryHardTimes(study, used.timeZone, nowMs, direction)))) return;
+    const isDone = yield* tryTimes(study, direction, (calendar) => hardTimesOf(calendar, nowOf(study), direction));
+    if (isDone) return;
   }
   yield { kind: 'keepsToRealTime' };
+}
+
+export function* atReportedTime(study: Study): Method {
+  if (!study.reported) return;
+  const time = { name: 'as it was in that run', atMs: Date.parse(study.reported.startedAt) };
+  yield* tryTimes(study, time.atMs < nowOf(study) ? -1 : 1, (calendar) => [{ time, calendar }]);
+}
+
+function nowOf({ log }: Study): number {
+  return Date.parse(log.runs[0]?.attempt.startTime ?? '');
+}
+
+function hardTimesOf(own: Calendar, nowMs: number, direction: Direction): ZonedTime[] {
+  const ownChanges = own.changesOfOffset();
+  const other = new Calendar(ZONE_WITH_CHANGES, nowMs, direction);
+  return [
+    ...[...own.hardTimes(), ...ownChanges].map((time) => ({ time, calendar: own })),
+    ...(ownChanges.length > 0 ? [] : other.changesOfOffset()).map((time) => ({
+      time: { ...time, name: `${time.name} in ${ZONE_WITH_CHANGES}` },
+      calendar: other,
+      env: { TZ: ZONE_WITH_CHANGES },
+    })),
+  ];
 }
 
 /** Nothing if the test cannot do with another time at all. */
@@ -38,18 +65,13 @@ function* passAt(study: Study, clock: string): Method<Run | undefined> {
 }
 
 /** False if some time was too far from the real one to tell anything. */
-function* tryHardTimes(study: Study, timeZone: string, nowMs: number, direction: Direction): Method<boolean> {
-  const own = new Calendar(timeZone, nowMs, direction);
-  const ownChanges = own.changesOfOffset();
-  const other = new Calendar(ZONE_WITH_CHANGES, nowMs, direction);
-  const times: { time: HardTime; calendar: Calendar; env?: Setup['env'] }[] = [
-    ...[...own.hardTimes(), ...ownChanges].map((time) => ({ time, calendar: own })),
-    ...(ownChanges.length > 0 ? [] : other.changesOfOffset()).map((time) => ({
-      time: { ...time, name: `${time.name} in ${ZONE_WITH_CHANGES}` },
-      calendar: other,
-      env: { TZ: ZONE_WITH_CHANGES },
-    })),
-  ];
+function* tryTimes(study: Study, direction: Direction, timesIn: (own: Calendar) => ZonedTime[]): Method<boolean> {
+  if (study.log.watched?.trace?.hasFakeClock) return true;
+  const nowMs = nowOf(study);
+  const inUtc = new Calendar('UTC', nowMs, direction);
+  const used = (yield* passAt(study, inUtc.write(inUtc.ordinaryBeyond(nowMs))))?.pinsUsed;
+  if (!used?.readsClock) return used !== undefined;
+  const times = timesIn(new Calendar(used.timeZone, nowMs, direction));
   const testMs = median(study.log.controls.map(({ attempt }) => attempt.durationMs));
   for (const { time, calendar, env } of times.toSorted((a, b) => direction * (a.time.atMs - b.time.atMs))) {
     const setupAt = (atMs: number): Setup => ({ ...(env && { env }), clock: calendar.write(atMs) });
@@ -62,7 +84,7 @@ function* tryHardTimes(study: Study, timeZone: string, nowMs: number, direction:
       nameOf: () => `with the clock ${time.name}`,
     });
     if (upshot.is === 'placebo') return false;
-    if (upshot.is !== 'proved') continue;
+    if (upshot.is !== 'proved' || !failsAsReported(upshot.proof.failing, study.reported)) continue;
     if (!time.isCrossed) yield* findWindow(study, upshot.proof, atMs, setupAt);
     break;
   }

@@ -14,6 +14,7 @@ import { heldIn, NO_TIMELINE, suspectsIn, type Timeline } from '../../stress/tra
 import { failsOnItsOwn } from '../controls.js';
 import { failed, failureShareOf, type Method, type Proof } from '../log.js';
 import { parseMargin } from '../margin.js';
+import { answersIn } from '../reported.js';
 import { runOnce } from '../runs.js';
 import { hurried } from '../signs.js';
 import type { Study, Treatment } from '../study.js';
@@ -50,7 +51,7 @@ export function* lateThings(study: Study, { families = FAMILY_NAMES, goesOn, aim
 
 export function* lateThingsButRequests(study: Study): Method {
   yield* lateThings(study, { families: FAMILY_NAMES.filter((family) => family !== 'requests') });
-  if (study.log.proofs.length === 0 && failureShareOf(study.log.controls) >= OFTEN) yield* curingDelays(study);
+  if (answersIn(study).length === 0 && failureShareOf(study.log.controls) >= OFTEN) yield* curingDelays(study);
 }
 
 /** Looks for one delay that makes the test pass. */
@@ -85,6 +86,7 @@ export function* screenAll(
     const upshot = yield* tryOut(study, treatmentOf(screen));
     const timeline = upshot.run?.trace ?? screens.seen;
     if (upshot.is === 'proved') yield* locate(study, upshot.proof);
+    if (study.reported && answersIn(study).length > 0) break;
     if (upshot.is === 'cleared') {
       if (screen.late[0] === 'request' && screen.depth === 0) yield* noteEscaped(timeline);
       screens.passed(screen, timeline);
@@ -94,7 +96,7 @@ export function* screenAll(
       screens.passed(screen, timeline);
     } else if (upshot.is === 'sameRace') {
       screens.goOnWithout(screen, upshot.parts);
-    } else if (upshot.is === 'proved' && goesOn && log.proofs.length < MAX_RACES) {
+    } else if (upshot.is === 'proved' && (goesOn || study.reported) && log.proofs.length < MAX_RACES) {
       screens.goOnWithout(screen, upshot.proof.parts);
     } else screens.drop(screen.family);
   }

@@ -1,14 +1,17 @@
 // Every circumstance that a diagnosis tries. A search for races tries `lateThings` and `curingDelays` alone.
+
+import type { Reported } from '../reported.js';
 import type { Circumstance } from '../study.js';
-import { otherTimes } from './clock.js';
+import { atReportedTime, otherTimes } from './clock.js';
 import { coldStart } from './cold-start.js';
 import { slowCpu } from './cpu.js';
 import { otherEnvironment } from './environment.js';
 import { curingDelays, lateThingsButRequests } from './late-things.js';
-import { besideCopies, besideOthers } from './neighbours.js';
+import { besideCopies, besideOthers, besideWhatItMet } from './neighbours.js';
 import { slowNetwork } from './network.js';
-import { afterEarlierTests, afterItsFile, afterLaterTests, withWhatItNeeds } from './order.js';
+import { afterEarlierTests, afterItsFile, afterLaterTests, afterWhatItFollowed, withWhatItNeeds } from './order.js';
 import { seeds } from './seeds.js';
+import { muchSlower, slower, withReportedRequests } from './slow.js';
 
 /** Cheapest first, and a cause before any that could pass for it: a slow network or CPU also shows beside other tests. */
 export const THAT_MAY_FAIL_IT: Circumstance[] = [
@@ -16,6 +19,7 @@ export const THAT_MAY_FAIL_IT: Circumstance[] = [
   slowNetwork,
   lateThingsButRequests,
   slowCpu,
+  slower,
   otherEnvironment,
   seeds,
   otherTimes,
@@ -25,6 +29,19 @@ export const THAT_MAY_FAIL_IT: Circumstance[] = [
   afterLaterTests,
   besideOthers,
 ];
+
+/** What an error's message points to. */
+const LEADS: [RegExp, Circumstance][] = [
+  [/Test timeout of \d+ms/, muchSlower],
+  [/already (exists|in use|taken)|duplicate|conflict|EADDRINUSE/i, besideCopies],
+];
+
+/** What that run had comes first, and then what its error points to. A lead only changes the order. */
+export function thatMayHaveFailedIt({ error }: Reported): Circumstance[] {
+  const leads = LEADS.flatMap(([pattern, circumstance]) => (pattern.test(error.message) ? [circumstance] : []));
+  const replays = [afterWhatItFollowed, withReportedRequests, atReportedTime, besideWhatItMet];
+  return [...new Set([...replays, ...leads, ...THAT_MAY_FAIL_IT, muchSlower])];
+}
 
 /** For a test that always fails alone. */
 export const THAT_MAY_CURE_IT: Circumstance[] = [withWhatItNeeds, curingDelays];

@@ -5,10 +5,14 @@ import { excuse } from '../runs.js';
 import { idOfStep, type Step, stepsWith, surroundings } from '../steps.js';
 import type { Study } from '../study.js';
 import { tryOut } from '../try-out.js';
-import { nameOfSteps, passingOf } from './other-tests.js';
+import { nameOfSteps, othersAmong, passingOf } from './other-tests.js';
 
 export function afterItsFile(study: Study): Method {
   return tryAfter(study, surroundings(study.suite, study.own).inFile);
+}
+
+export function afterWhatItFollowed(study: Study): Method {
+  return tryAfter(study, othersAmong(study, study.reported?.before));
 }
 
 export function afterEarlierTests(study: Study): Method {

@@ -2,6 +2,7 @@
 import { failureOf } from '../../results/attempt.js';
 import type { Seed } from '../../stress/pins.js';
 import { failed, failureShareOf, type Method, type Run, signatureOf } from '../log.js';
+import { failsAsReported } from '../reported.js';
 import { excuse, runOnce } from '../runs.js';
 import type { Study } from '../study.js';
 import { tryOut } from '../try-out.js';
@@ -14,7 +15,8 @@ const MAX_PLACES = 12;
 /** Only the deciding place keeps the seed, so a value that has to be unique is another in every run. */
 export function* seeds(study: Study): Method {
   const { log } = study;
-  if (!log.controls.some(failed) || log.runs.some(({ trial }) => trial.setup.seed)) return;
+  const hasFailed = log.controls.some((run) => failsAsReported(run, study.reported));
+  if (!hasFailed || log.runs.some(({ trial }) => trial.setup.seed)) return;
   const found = yield* findSeeds(study);
   if (!found) return;
   const { failing, passing, places } = found;
@@ -63,7 +65,9 @@ function* runWith(
   const label = { cause: 'random', name: seed.at ? 'with a seed at one place' : 'with some seeds' } as const;
   const run = yield* runOnce(study, { phase: seed.at ? 'narrow' : 'screen', side: 'treated', label, setup: { seed } });
   if (!failed(run)) return { run, outcome: 'passes' };
-  const isUsual = study.log.controls.some((control) => failed(control) && lineOf(control) === lineOf(run));
+  const isUsual = study.log.controls.some(
+    (control) => failsAsReported(control, study.reported) && lineOf(control) === lineOf(run),
+  );
   if (!isUsual) yield* excuse(study.log, 'placebo', (each) => each === run);
   return { run, outcome: isUsual ? 'failsAsUsual' : 'failsOtherwise' };
 }

@@ -11,7 +11,7 @@ const RESULT_FIELDS = [
   ...['schemaVersion', 'kind', 'status', 'ok', 'exitCode', 'durationMs', 'counts', 'errors', 'notices', 'doubts'],
   ...['changedSince', 'shard', 'stoppedBy', 'etaMs', 'patch'],
 ];
-const TEST_FIELDS = ['setting', 'verdict', 'outcome', 'cause', 'advice', 'unfinished'];
+const TEST_FIELDS = ['setting', 'verdict', 'outcome', 'cause', 'advice', 'unfinished', 'window', 'seed', 'room'];
 const RACE_FIELDS = ['kind', 'late', 'marginMs', 'older', 'cured', 'advice', 'reproduce'];
 const FIX_FIELDS = ['outcome', 'summary', 'repairs', 'notes', 'tried'];
 

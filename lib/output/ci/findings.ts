@@ -113,11 +113,12 @@ function ofRaceSearch(test: RaceTest): Finding {
 }
 
 function ofDiagnosis(test: DiagnosedTest): Finding {
+  const others = (test.otherCauses ?? []).map(({ summary }) => `Not the reported failure: ${summary}`);
   const isOpen = test.cause === 'inconclusive' || (test.cause === 'notReproduced' && !test.finished);
   return {
     test,
-    kind: isOpen ? 'unproved' : test.cause === 'notReproduced' ? 'pass' : 'failure',
-    text: `${CAUSE_WORDS[test.cause]}. ${test.summary.slice(0, -1)}`,
+    kind: isOpen ? 'unproved' : test.cause === 'notReproduced' && others.length === 0 ? 'pass' : 'failure',
+    text: [`${CAUSE_WORDS[test.cause]}.`, test.summary, ...others].join(' ').slice(0, -1),
     errors: test.failureGroups.map(({ error }) => error),
     durationMs: 0,
     reproduce: test.reproduce,

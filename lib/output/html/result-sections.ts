@@ -15,6 +15,7 @@ import { changeLines } from '../terminal/changed-files.js';
 import {
   CAUSE_WORDS,
   diagnosisConclusion,
+  errorLine,
   judgementOf,
   othersOf,
   reproductionConclusion,
@@ -131,11 +132,16 @@ export function diagnosisSection(result: DiagnosisResult, surroundings: Surround
       label: CAUSE_WORDS[test.cause],
       tone: test.cause === 'notReproduced' ? 'good' : test.cause === 'inconclusive' ? 'warn' : 'bad',
       details: [
+        test.reported && html`<p class="quiet">Reported: ${errorLine(test.reported)}</p>`,
         test.races ? test.races.map(raceDetails) : html`<p class="finding">${test.summary}</p>`,
         list(othersOf(test).map(testName)),
         experiments(test),
         !test.races && [list(test.advice), command('Reproduce', test.reproduce)],
         failures(test.failureGroups, surroundings),
+        test.otherCauses?.map(({ summary, error, reproduce }) => [
+          html`<p>Not the reported failure: ${summary} ${errorLine(error)}</p>`,
+          command('Reproduce', reproduce),
+        ]),
       ],
     }),
   );

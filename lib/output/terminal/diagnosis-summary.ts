@@ -1,3 +1,4 @@
+import type { TestError } from '../../results/attempt.js';
 import type {
   Cause,
   DiagnosedTest,
@@ -5,6 +6,7 @@ import type {
   Experiment,
   ReproductionResult,
 } from '../../results/diagnosis-result.js';
+import { firstLine } from '../../results/error-signature.js';
 import type { TestRef } from '../../results/test-ref.js';
 import { duration, plural, testName } from '../../results/words.js';
 import { oneLine } from '../../text/escape.js';
@@ -17,6 +19,7 @@ export const CAUSE_WORDS: Record<Cause, string> = {
   network: 'Network',
   race: 'Race',
   cpu: 'CPU',
+  slow: 'Slow',
   environment: 'Environment',
   clock: 'Clock',
   coldStart: 'Cold start',
@@ -68,6 +71,10 @@ export function judgementOf({ phase, pValue, significant }: Experiment): string 
   return `${significant ? 'confirmed' : 'not confirmed'}, p ${pValue < 0.0001 ? '< 0.0001' : `= ${Number(pValue.toPrecision(2))}`}`;
 }
 
+export function errorLine({ message, location }: TestError): string {
+  return oneLine(`${location ? `${location.file}:${location.line}  ` : ''}${firstLine(message)}`);
+}
+
 function describe(test: DiagnosedTest, terminal: Terminal): string[] {
   const { colors } = terminal;
   const share = ({ failures, runs }: DiagnosedTest['control']): string => `${failures}/${runs}`.padStart(7);
@@ -79,12 +86,18 @@ function describe(test: DiagnosedTest, terminal: Terminal): string[] {
   return [
     `${color(colors.bold(CAUSE_WORDS[test.cause]))} ${colors.bold(testName(test))}`,
     ...indent([
+      ...(test.reported ? [colors.dim(`Reported: ${errorLine(test.reported)}`)] : []),
       oneLine(test.summary),
       ...firstOf(othersOf(test), 10, (other) => [`  ${testName(other)}`]),
       ...(rows.length > 0 ? ['', colors.dim(' Failed    Alone  Experiment'), ...rows] : []),
       ...test.failureGroups.slice(0, 1).flatMap((group) => ['', ...failureGroup(group, terminal)]),
       ...(test.advice.length > 0 ? ['', ...test.advice] : []),
       ...(test.reproduce ? ['', `Reproduce: ${colors.cyan(oneLine(test.reproduce))}`] : []),
+      ...(test.otherCauses ?? []).flatMap(({ summary, error, reproduce }) => [
+        '',
+        `Not the reported failure: ${oneLine(summary)}`,
+        ...indent([errorLine(error), `Reproduce: ${colors.cyan(oneLine(reproduce))}`]),
+      ]),
     ]),
   ];
 }

@@ -25,6 +25,7 @@ export const ADVICE: Record<Cause | 'needs' | 'seed', string[]> = {
     'Replace fixed waits and tight timeouts with assertions that retry.',
     'Act only once the page is ready: a button can be visible before its handler is attached.',
   ],
+  slow: ['Make that step quicker, or give it more time: a timeout of its own, or test.slow() for the whole test.'],
   // By the variable that matters: `ENVIRONMENT_ADVICE`.
   environment: [],
   clock: [

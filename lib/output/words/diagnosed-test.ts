@@ -1,16 +1,18 @@
 // The verdict of a diagnosis, as a result gives it.
 import { CLAIM } from '../../diagnosis/investigate.js';
 import type { DiagnosisReason, DiagnosisVerdict } from '../../diagnosis/verdict.js';
+import type { Setup } from '../../experiments/log.js';
 import type { Step } from '../../experiments/steps.js';
+import { failureOf } from '../../results/attempt.js';
 import type { DiagnosedTest, Explanation } from '../../results/diagnosis-result.js';
 import type { Race } from '../../results/race-result.js';
 import { refOf, type TestRef } from '../../results/test-ref.js';
-import { percent, plural } from '../../results/words.js';
+import { duration, percent, plural } from '../../results/words.js';
 import { ADVICE, ENVIRONMENT_ADVICE } from './advice.js';
 
 /** `races` are those of the verdict, as `describeRace` gives them. */
 export function describeDiagnosis(test: TestRef, verdict: DiagnosisVerdict, races: Race[] = []): DiagnosedTest {
-  const { reason, races: _, setup, keepsToRealTime, ...fields } = verdict;
+  const { reason, races: _, setup, keepsToRealTime, otherProofs: __, ...fields } = verdict;
   const explanation = reason.is === 'proved' ? explain(reason, test) : { summary: summaryOf(reason, verdict) };
   const advice =
     fields.cause === 'environment'
@@ -28,17 +30,38 @@ export function describeDiagnosis(test: TestRef, verdict: DiagnosisVerdict, race
   };
 }
 
+/** For a diagnosis that has a report. */
+export function describeOtherCauses(
+  { otherProofs }: DiagnosisVerdict,
+  commandFor: (setup: Setup) => string,
+): DiagnosedTest['otherCauses'] {
+  return otherProofs.map(({ label: { cause, name, cures }, setup, failing }) => ({
+    cause,
+    summary: `It ${cures ? 'passes' : 'fails'} ${name}.`,
+    error: failureOf(failing.attempt),
+    reproduce: commandFor(cures ? {} : setup),
+  }));
+}
+
 function explain(
-  { proof, leastDelayMs, outlivesWorker, found: { window, seed } }: Extract<DiagnosisReason, { is: 'proved' }>,
+  { proof, leastDelayMs, outlivesWorker, found: { window, seed, room } }: Extract<DiagnosisReason, { is: 'proved' }>,
   test: TestRef,
 ): Omit<Explanation, 'cause'> {
   const { name, cures } = proof.label;
   const { after, beside, stress } = proof.setup;
   const refsOf = (steps: Step[]): TestRef[] => steps.flatMap(({ tests }) => tests.map(refOf));
   if (seed) {
-    const places = seed.drawnAt.map(({ file, line }) => `${file}:${line}`).join(' and ');
+    const places = seed.drawnAt
+      .map(({ file, line }) => (file ? `${file}:${line}` : 'a script with no address'))
+      .join(' and ');
     const summary = `A random number from ${places} decides. It fails with the seed ${seed.failing}, and passes with ${seed.passing}.`;
     return { summary, seed };
+  }
+  if (room) {
+    const step = room.file ? `${room.file}:${room.line}` : 'its last step';
+    const [takes, has] = [room.takesMs, room.timeoutMs].map(duration);
+    const lack = `It runs out of time at ${step}. As it is, the ${room.of} takes ${takes} of its ${has}.`;
+    return { summary: `It fails ${name}. ${lack}`, room };
   }
   if (window)
     return { summary: `It fails ${name}: from about ${toMinute(window.from)} to ${toMinute(window.to)}.`, window };
@@ -49,7 +72,7 @@ function explain(
   if (after && refsOf(after).at(-1)?.id === test.id)
     return { summary: `It fails ${name}, until set-up runs again.`, polluters: [refOf(test)] };
   if (after) return { summary: `It fails ${name}.${where}`, polluters: refsOf(after) };
-  if (stress && 'requests' in stress) {
+  if (stress && 'requests' in stress && !stress.keepsTimeouts) {
     const { requests } = stress;
     const summary = `It fails when ${requests.join(' and ')} ${requests.length > 1 ? 'come' : 'comes'} ${leastDelayMs} ms late.`;
     return { summary, requests, leastDelayMs };
@@ -63,7 +86,7 @@ function toMinute(time: string): string {
 
 function summaryOf(
   reason: Exclude<DiagnosisReason, { is: 'proved' }>,
-  { control, finished, failureRate }: DiagnosisVerdict,
+  { control, finished, failureRate, otherProofs }: DiagnosisVerdict,
 ): string {
   const alone = `Alone it failed ${control.failures} of ${plural(control.runs, 'run')}`;
   if (reason.is === 'unsettled') return `${alone}. It may differ ${reason.label.name}, but that could be chance.`;
@@ -72,7 +95,8 @@ function summaryOf(
     lastingState:
       'Its result alone changed during the experiments, and running set-up again did not undo that. Something outside, such as a database, keeps state.',
     neverRan: finished ? 'It never ran: it is skipped, or something before it fails.' : 'There was no time to run it.',
-    neverFailed: `It never failed${finished ? '' : ' in the time there was'}. Alone, its failure rate is ${bound}.`,
+    neverFailed: `It never failed${otherProofs.length > 0 ? ' at that step' : ''}${finished ? '' : ' in the time there was'}. Alone, its failure rate is ${bound}.`,
+    failsOtherwise: `${alone}, but never at the step that is reported.`,
     stopped: `${alone}. The experiments ended before they showed a cause.`,
     alwaysFails: `It failed all of ${plural(control.runs, 'run')}, and no earlier test helps.`,
     failsAtTimes: `${alone}, and no experiment made it fail more.`,

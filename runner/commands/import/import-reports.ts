@@ -1,8 +1,6 @@
-import { readdir, readFile, stat } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import path from 'node:path';
 import { isFile } from '../../../lib/files/paths.js';
-import { decodeText } from '../../../lib/files/read-text.js';
 import { isPartOf, rowsOf, withoutParts } from '../../../lib/history/overlap.js';
 import { contentsOfRun, HISTORY_VERSION, type HistoryRecord } from '../../../lib/history/record.js';
 import { addRecords, readRecords } from '../../../lib/history/store.js';
@@ -13,13 +11,11 @@ import { type Result, toResult } from '../../../lib/results/result.js';
 import { plural } from '../../../lib/results/words.js';
 import { Call } from '../../call/call.js';
 import { checkOptions } from '../../options/check-options.js';
-import { blobToJson } from '../../playwright/reports/blob-report.js';
+import { withBlobAsJson } from '../../playwright/reports/blob-report.js';
 import { readJsonReport } from '../../playwright/reports/json-report.js';
+import { parseReport, readReportFile, reportsAt } from '../../playwright/reports/report-files.js';
 import { findConfigFile, findWorkspace } from '../../playwright/start/workspace.js';
 import { IMPORT_OPTIONS, type ImportOptions } from './options.js';
-
-/** A little under the longest string that Node can hold. */
-const MAX_REPORT_BYTES = 500_000_000;
 
 export interface ImportResult extends Result<never, 'import'> {
   /** `known`: the history has this run already. `empty`: no test ran in it. */
@@ -35,7 +31,7 @@ export async function importReports(options: ImportOptions): Promise<ImportResul
   checkOptions(options, IMPORT_OPTIONS);
   const { cwd, configDir } = findConfigFile(options);
   const call = new Call(options);
-  const files = (await Promise.all(options.files.map((name) => reportsAt(path.resolve(cwd, name))))).flat();
+  const files = (await Promise.all(options.files.map((name) => filesAt(path.resolve(cwd, name))))).flat();
   const limit = (await import('p-limit')).default(availableParallelism());
   const read = await Promise.all(
     files.map((file) => limit(async () => ({ file, record: await toRecord(file, configDir, options) }))),
@@ -78,13 +74,10 @@ export async function importReports(options: ImportOptions): Promise<ImportResul
   return { ...toResult('import', [], 'passed', call.close()), reports, dryRun };
 }
 
-async function reportsAt(place: string): Promise<string[]> {
-  const stats = await stat(place).catch(() => undefined);
-  if (!stats) throw refusal(place, 'there is no such file');
-  if (!stats.isDirectory()) return [place];
-  const names = (await readdir(place)).filter((name) => /\.(json|zip)$/.test(name) && !name.startsWith('.'));
-  if (names.length === 0) throw refusal(place, 'it holds no .json or .zip file');
-  return names.sort().map((name) => path.join(place, name));
+function filesAt(place: string): Promise<string[]> {
+  return reportsAt(place).catch((cause: unknown) => {
+    throw refusal(place, messageOf(cause));
+  });
 }
 
 async function toRecord(file: string, configDir: string, options: ImportOptions): Promise<HistoryRecord> {
@@ -115,15 +108,7 @@ async function toRecord(file: string, configDir: string, options: ImportOptions)
 }
 
 async function readReport(file: string, options: ImportOptions): Promise<unknown> {
-  const isBlob = file.endsWith('.zip');
-  if (!isBlob && (await stat(file)).size > MAX_REPORT_BYTES) throw new Error('it is over 500 MB');
-  const text = isBlob ? await blobToJson(file, findWorkspace(options)) : decodeText(await readFile(file));
-  try {
-    // `npm test > report.json` puts npm's banner, and whatever the config prints, before the report.
-    return JSON.parse(text.slice(Math.max(0, text.search(/^\{\s*"config"/m))));
-  } catch {
-    throw new Error('it is not JSON, or is cut off');
-  }
+  return file.endsWith('.zip') ? withBlobAsJson(file, findWorkspace(options), parseReport) : readReportFile(file);
 }
 
 function refusal(file: string, problem: string): KilnError {

@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import { kindOf, RACE_KINDS } from '../../../lib/stress/suspect.js';
 import { LAB_OPTIONS } from '../../options/command-options.js';
-import { atLeastOne, kind, list, milliseconds, secret, whole } from '../../options/kinds.js';
+import { atLeastOne, kind, list, milliseconds, secret, whole, yesOrNo } from '../../options/kinds.js';
 import { type OptionsOf, underHeading } from '../../options/option.js';
 
 const testNames = list('an array of tests, each as file:line or an id');
@@ -21,6 +21,7 @@ export const REPRODUCE_OPTIONS = {
     ).flag('--late <kind:name>', 'make this late, as a race names it; may be repeated'),
     delayMs: milliseconds.flag('--delay-ms <ms>', 'by this long (default: 1000, or 500 for --late)'),
     cpuRate: whole(2, 100).flag('--cpu-rate <times>', "slow the page's CPU this many times"),
+    keepTimeouts: yesOrNo.flag('--keep-timeouts', 'let --delay or --cpu-rate use up the time of the test'),
     clock: kind(
       v.pipe(v.string(), v.regex(/^\d{4}-\d\d-\d\dT[\d:.]+(Z|[+-]\d\d:\d\d)$/), v.check(isRealTime)),
       'a date and time with its zone, such as 2030-01-31T23:55Z or 2030-01-31T23:55+01:00',

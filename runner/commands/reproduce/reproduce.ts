@@ -30,6 +30,8 @@ export async function reproduce(options: ReproduceOptions): Promise<Reproduction
   if (options.delay && options.cpuRate) throw invalid('Give only one of `delay` and `cpuRate`.');
   if (options.late && (options.delay || options.cpuRate))
     throw invalid('`late` cannot be given with `delay` or `cpuRate`.');
+  if (options.keepTimeouts && !options.delay && !options.cpuRate)
+    throw invalid('`keepTimeouts` needs `delay` or `cpuRate`.');
   if (options.seedAt && options.seed === undefined) throw invalid('`seedAt` needs a `seed`.');
 
   const work = async (lab: SoleLab, tests: ListedTest[], done: ReproducedTest[]): Promise<void> => {
@@ -95,8 +97,9 @@ function setupOf(options: ReproduceOptions, project: string, { suite, testbed }:
   };
 }
 
-function stressOf({ cpuRate, delay, late, delayMs }: ReproduceOptions): Stress | undefined {
-  if (cpuRate) return { condition: 'cpu', rate: cpuRate };
+function stressOf({ cpuRate, delay, late, delayMs, keepTimeouts }: ReproduceOptions): Stress | undefined {
+  const timed = keepTimeouts && { keepsTimeouts: true };
+  if (cpuRate) return { condition: 'cpu', rate: cpuRate, ...timed };
   if (late) return { condition: 'race', delayMs: delayMs ?? DEFAULT_MARGIN_MS, late };
-  return delay && { condition: 'network', delayMs: delayMs ?? LONG_DELAY_MS, requests: delay };
+  return delay && { condition: 'network', delayMs: delayMs ?? LONG_DELAY_MS, requests: delay, ...timed };
 }

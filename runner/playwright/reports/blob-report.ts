@@ -10,8 +10,14 @@ import { firstLine } from '../../../lib/results/error-signature.js';
 import { toFlag } from '../../../lib/text/to-flag.js';
 import type { Workspace } from '../start/workspace.js';
 
-export function blobToJson(blob: string, workspace: Workspace): Promise<string> {
-  return withCopies([blob], async (folder) => {
+/** `use` gets the text of a JSON report, whose attachments last until it ends. They are unpacked under `parent`. */
+export function withBlobAsJson<Value>(
+  blob: string,
+  workspace: Workspace,
+  use: (text: string) => Value | Promise<Value>,
+  parent?: string,
+): Promise<Value> {
+  const convert = async (folder: string): Promise<Value> => {
     const output = path.join(folder, 'report.json');
     const env = { ...workspace.env, PLAYWRIGHT_JSON_OUTPUT_FILE: output };
     await mergeReports(
@@ -19,8 +25,9 @@ export function blobToJson(blob: string, workspace: Workspace): Promise<string> 
       { ...workspace, cwd: folder, env },
       'Playwright cannot read it as a blob report',
     );
-    return readFile(output, 'utf8');
-  });
+    return use(await readFile(output, 'utf8'));
+  };
+  return withCopies([blob], convert, parent);
 }
 
 /** Writes the config's reports, or those of `reporter`. With the config, blobs from other checkouts are accepted. */
@@ -40,8 +47,12 @@ export function mergeBlobs(
 }
 
 /** `merge-reports` takes one folder, in which it also unpacks, and where equal names would overwrite each other. */
-async function withCopies<Value>(blobs: string[], use: (folder: string) => Promise<Value>): Promise<Value> {
-  const folder = await mkdtemp(path.join(tmpdir(), 'kiln-blob-'));
+async function withCopies<Value>(
+  blobs: string[],
+  use: (folder: string) => Promise<Value>,
+  parent = tmpdir(),
+): Promise<Value> {
+  const folder = await mkdtemp(path.join(parent, 'kiln-blob-'));
   try {
     for (const [index, blob] of blobs.entries()) await copyFile(blob, path.join(folder, `report-${index}.zip`));
     return await use(folder);

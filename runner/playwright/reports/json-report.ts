@@ -18,6 +18,11 @@ const result = v.object({
   duration: v.number(),
   startTime: time,
   errors,
+  workerIndex: v.fallback(v.number(), -1),
+  attachments: v.fallback(
+    v.array(v.object({ name: v.string(), contentType: v.string(), path: v.optional(v.string()) })),
+    [],
+  ),
 });
 const spec = v.object({
   title: v.string(),
@@ -129,7 +134,7 @@ function inferConfigDir(rootDir: string, files: string[], exists: (file: string)
 }
 
 function attemptOf(
-  { status, retry, duration, startTime, errors }: v.InferOutput<typeof result>,
+  { status, retry, duration, startTime, errors, workerIndex, attachments }: v.InferOutput<typeof result>,
   known: Pick<Attempt, 'expectedStatus' | 'repeatEachIndex'>,
   relative: (file: string) => string,
 ): Attempt {
@@ -139,11 +144,12 @@ function attemptOf(
       ...(location && { location: { ...location, file: relative(location.file) } }),
     }),
   );
-  const unknown = { workerIndex: -1, parallelIndex: -1, attachments: [], stdout: '', stderr: '' };
-  return { ...known, ...unknown, status, retry, startTime, durationMs: Math.max(0, duration), errors: described };
+  const unknown = { parallelIndex: -1, stdout: '', stderr: '' };
+  const durationMs = Math.max(0, duration);
+  return { ...known, ...unknown, status, retry, startTime, durationMs, errors: described, workerIndex, attachments };
 }
 
 /** A path from any system as a POSIX one, with a drive as its first folder. */
-function portable(file: string): string {
+export function portable(file: string): string {
   return file.replaceAll('\\', '/').replace(/^([a-z]):/i, (_, drive: string) => `/${drive.toUpperCase()}`);
 }

@@ -122,7 +122,10 @@ class StressedContexts {
     });
     context.on('request', (request) => this.#underway?.requests?.begin(request));
     context.on('requestfinished', (request) => this.#underway?.requests?.end(request));
-    context.on('response', (response) => this.watched?.locator?.scripts.note(response));
+    context.on('response', (response) => {
+      this.#underway?.requests?.noteAnswer(response.request());
+      this.watched?.locator?.scripts.note(response);
+    });
     this.#keepRouted(context);
     const { newPage } = context;
     context.newPage = async (): Promise<Page> => {

@@ -27,7 +27,7 @@ export class StressedAttempt {
   /** Without a clock to stop, nothing is made late: its delay would count against the test. */
   constructor(info: TestInfo, stress: Stress | undefined, clock: StoppedClock | undefined) {
     this.stress = stress;
-    if (stress?.condition === 'cpu') this.allowance = new TimeAllowance(info, stress.rate);
+    if (stress?.condition === 'cpu' && !stress.keepsTimeouts) this.allowance = new TimeAllowance(info, stress.rate);
     // A slow network would break a short timeout that is written into a call. A race is about order alone.
     if (clock) clock.runsOnBelowMs = () => (stress?.condition === 'network' ? shortestTimeoutOf(info) : 0);
     if (!stress || stress.condition === 'cpu' || !clock) return;

@@ -44,6 +44,11 @@ export class LateRequests {
     this.#noteType(request, moment);
   }
 
+  noteAnswer(request: Request): void {
+    const moment = this.#moments.get(request);
+    if (moment) moment.answeredMs = this.#attempt.timeOf();
+  }
+
   /** The browser tells of every request, routed or not, so this is where one that should have waited shows. */
   end(request: Request): void {
     const moment = this.#moments.get(request);

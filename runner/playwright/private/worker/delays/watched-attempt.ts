@@ -56,7 +56,7 @@ export class WatchedAttempt {
 
   /** For a call whose timeout the clock cannot stop. */
   extraMsFor({ isRemote }: ServerCall): number {
-    return this.#clock.governsCalls && !isRemote ? 0 : 20 * longestDelayOf(this.stress);
+    return this.stress.keepsTimeouts || (this.#clock.governsCalls && !isRemote) ? 0 : 20 * longestDelayOf(this.stress);
   }
 
   isLate(suspect: Suspect): boolean {
@@ -98,12 +98,12 @@ export class WatchedAttempt {
     if (signal?.aborted || this.#clock.addedMs > this.#limitMs) return this.noteNotHeld(moment.kind);
     // Playwright does not wait long for the error that says where a test timed out.
     if (this.info.status === 'timedOut') return;
-    const [start, goOn] = [Date.now(), this.#clock.stop(this.info)];
+    const [start, goOn] = [Date.now(), this.stress.keepsTimeouts ? undefined : this.#clock.stop(this.info)];
     moment.lateMs = delayOf(this.stress, this.info.repeatEachIndex, moment);
     await sleep(moment.lateMs, undefined, { signal: AbortSignal.any(signal ? [over, signal] : [over]) }).catch(() => {
       moment.lateMs = Date.now() - start;
     });
-    goOn();
+    goOn?.();
   }
 
   end(): Trace {

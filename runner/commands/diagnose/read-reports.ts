@@ -1,0 +1,83 @@
+// Reads the failures that `from` names, whatever kind of file has them.
+import path from 'node:path';
+import { atTodaysLine, failuresIn, type ReportedFailure } from '../../../lib/diagnosis/reported-failures.js';
+import { readArchive } from '../../../lib/files/archive.js';
+import { makeKilnFolder } from '../../../lib/files/kiln-folder.js';
+import { isFile } from '../../../lib/files/paths.js';
+import { readTextNow } from '../../../lib/files/read-text.js';
+import { KilnError, messageOf } from '../../../lib/kiln-error.js';
+import { readRevision } from '../../call/revision.js';
+import { withBlobAsJson } from '../../playwright/reports/blob-report.js';
+import { readJsonReport } from '../../playwright/reports/json-report.js';
+import { parseReport, readReportFile, reportsAt } from '../../playwright/reports/report-files.js';
+import { isTrace, readTrace } from '../../playwright/reports/trace-report.js';
+import { findWorkspace, type Workspace } from '../../playwright/start/workspace.js';
+import type { DiagnoseOptions } from './options.js';
+import { readOwnResult } from './own-result.js';
+import { failureInTrace } from './traced-failure.js';
+
+/** All that a blob report holds. */
+const BLOB_ENTRY = /^([^/]+\.jsonl|resources\/[^/]*)$/;
+
+interface Report {
+  failures: ReportedFailure[];
+  commit?: string;
+}
+
+/**
+ * By the ids of their tests.
+ * @throws {KilnError} If a file cannot be read, or no test failed.
+ */
+export async function readReports(
+  from: string,
+  options: DiagnoseOptions,
+): Promise<{ failures: Map<string, ReportedFailure>; notices: string[] }> {
+  const workspace = findWorkspace(options);
+  const { cwd, configDir, env } = workspace;
+  const place = path.resolve(cwd, from);
+  const reports: Report[] = [];
+  for (const file of await reportsAt(place).catch(refuse(place)))
+    reports.push(await readReport(file, workspace, options).catch(refuse(file)));
+
+  const failures = new Map<string, ReportedFailure>();
+  for (const failure of reports.flatMap((report) => report.failures)) {
+    const { error, test } = failure;
+    const text = error.location && readTextNow(path.resolve(configDir, error.location.file));
+    if (!failures.has(test.id)) failures.set(test.id, { ...failure, error: atTodaysLine(error, text) });
+  }
+  if (failures.size === 0) throw new KilnError('NO_MATCH', `No test failed in ${from}, or passed only on retry.`);
+  const { commit: here } = await readRevision(configDir, env);
+  const there = reports.find(({ commit }) => commit && here && commit !== here)?.commit;
+  const notice = `The report is of commit ${there?.slice(0, 10)}, and this checkout is at ${here?.slice(0, 10)}. If the failure does not come back, check that commit out.`;
+  return { failures, notices: there ? [notice] : [] };
+}
+
+async function readReport(file: string, workspace: Workspace, options: DiagnoseOptions): Promise<Report> {
+  if (!file.endsWith('.zip')) return reportOf(await readReportFile(file), workspace);
+  const { names } = await readArchive(file, () => false);
+  if (isTrace(names)) return { failures: await failureInTrace(await readTrace(file), workspace, options) };
+  if (!names.every((name) => BLOB_ENTRY.test(name)))
+    throw new Error('it is a zip file, but no blob report and no trace');
+  const folder = await makeKilnFolder(workspace.configDir, 'reports');
+  return withBlobAsJson(file, workspace, (text) => reportOf(parseReport(text), workspace), folder);
+}
+
+async function reportOf(json: unknown, { configDir }: Workspace): Promise<Report> {
+  const run = readJsonReport(json, (spec) => isFile(path.join(configDir, spec)));
+  const { tests, commit } = run ? { tests: run.records, commit: run.revision.commit } : readOwnResult(json);
+  const failures = failuresIn(tests);
+  // A trace that is not here, or is damaged, costs only its requests.
+  for (const failure of failures) {
+    const traced = failure.trace && isFile(failure.trace) ? await readTrace(failure.trace).catch(() => {}) : undefined;
+    failure.requests = traced?.requests ?? [];
+  }
+  return { failures, commit };
+}
+
+function refuse(file: string): (cause: unknown) => never {
+  return (cause) => {
+    if (cause instanceof KilnError) throw cause;
+    const fix = 'Give a blob or JSON report of Playwright, a trace.zip, or a result or bundle of Kiln.';
+    throw new KilnError('INVALID_REPORT', `Cannot read ${file}: ${messageOf(cause)}. ${fix}`, { cause });
+  };
+}

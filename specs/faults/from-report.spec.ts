@@ -1,0 +1,87 @@
+// `diagnose --from` on what the real Playwright writes. The reasoning has its specs in lib/diagnosis.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { parseArgsStringToArgv } from 'string-argv';
+import { expect, test } from 'vitest';
+import { api, config, makeProject } from '../support/project.js';
+import { servedApp } from '../support/served-app.js';
+
+const POLLUTED = `test('other', () => {});
+  test('polluter', () => { globalThis.polluted = true; });
+  test('victim', () => {
+    expect(process.env.LC_ALL).not.toBe('de_DE.UTF-8');
+    expect(globalThis.polluted).toBe(undefined);
+  });`;
+
+async function expectReproduced(project, { reproduce }) {
+  const { stdout } = await project.kiln(parseArgsStringToArgv(reproduce).slice(2));
+  expect(stdout).toContain('Failed on run 1');
+}
+
+test('every kind of report gives the step that failed and the tests before it, also once lines have moved', async () => {
+  const project = makeProject({
+    'playwright.config.ts': config(
+      `retries: 1, workers: 1, reporter: [['blob'], ['json', { outputFile: 'report.json' }]]`,
+    ),
+    'a.spec.ts': POLLUTED,
+  });
+  await project.kiln(['run', '--json-file=result.json', '--shard=1/1', '--shard-out=shards']);
+  await project.playwright();
+  const bundle = path.join('shards', readdirSync(path.join(project.cwd, 'shards'))[0], 'bundle.json');
+  const { readReports } = require('../../dist/runner/commands/diagnose/read-reports.js');
+  project.write('a.spec.ts', `const moved = 1;\n${POLLUTED}`);
+  for (const from of ['blob-report', 'report.json', 'result.json', bundle]) {
+    const { failures } = await readReports(from, { cwd: project.cwd });
+    expect([...failures.values()], from).toMatchObject([
+      { error: { location: { file: 'a.spec.ts', line: 6 } }, before: [expect.any(String), expect.any(String)] },
+    ]);
+  }
+  const { tests } = await api.diagnose({ cwd: project.cwd, from: 'blob-report' });
+  expect(tests).toMatchObject([
+    { title: 'victim', cause: 'order', polluters: [{ title: 'polluter' }], otherCauses: [] },
+  ]);
+  expect(readdirSync(path.join(project.cwd, '.kiln/reports'))).toEqual([]);
+});
+
+test('a trace gives the request that was too slow, and the step that had no room for it', async () => {
+  const project = await servedApp(
+    {
+      'public/index.html': `<script>fetch('/total').then(() => { document.title = 'Ready'; })</script>`,
+      'a.spec.ts': `test('total', async ({ page }) => {
+        if (process.env.HANGS) await page.route('**/total', () => {});
+        await page.goto('/');
+        await expect(page).toHaveTitle('Ready');
+      });`,
+    },
+    { settings: 'expect: { timeout: 2000 }' },
+  );
+  const {
+    tests: [ran],
+  } = await project.run({ trace: 'on', env: { HANGS: '1' } });
+  project.write('trace.zip', readFileSync(ran.attempts[0].attachments.find(({ name }) => name === 'trace').path));
+  const { tests } = await api.diagnose({ cwd: project.cwd, from: 'trace.zip' });
+  expect(tests).toMatchObject([{ cause: 'slow', room: { of: 'step', file: 'a.spec.ts', line: 4, timeoutMs: 2000 } }]);
+  expect(tests[0].reproduce).toMatch(/GET \/total.*--keep-timeouts/);
+  await expectReproduced(project, tests[0]);
+});
+
+test('an archive that is cut off, too large or leads out of its folder is refused', async () => {
+  const project = makeProject({ 'a.spec.ts': `test('a', () => {});` });
+  await project.playwright(['--reporter=blob']);
+  const folder = path.join(project.cwd, 'blob-report');
+  const blob = readFileSync(path.join(folder, readdirSync(folder)[0]));
+  const renamed = (name) => Buffer.from(blob.toString('latin1').replaceAll('report.jsonl', name), 'latin1');
+  const huge = Buffer.from(blob);
+  // The size that its entry gives in the archive's directory.
+  huge.writeUInt32LE(3e9, huge.indexOf('PK\x01\x02') + 24);
+  for (const [bytes, message] of [
+    [blob, 'No test failed in'],
+    [blob.subarray(0, -30), 'damaged or unsafe'],
+    [renamed('../../.jsonl'), 'damaged or unsafe'],
+    [renamed('package.json'), 'no blob report and no trace'],
+    [huge, 'would unpack to 3000 MB'],
+  ]) {
+    writeFileSync(path.join(project.cwd, 'a.zip'), bytes);
+    await expect(api.diagnose({ cwd: project.cwd, from: 'a.zip' })).rejects.toThrow(message);
+  }
+});
