@@ -1,5 +1,6 @@
 // The diagnosis of one test, as docs/diagnosis.md has it under "Method".
 import { CLEARLY_BROKEN, claimFor } from '../burn-in/claim.js';
+import { otherTimes } from '../experiments/circumstances/clock.js';
 import { THAT_MAY_CURE_IT, THAT_MAY_FAIL_IT, thatMayHaveFailedIt } from '../experiments/circumstances/list.js';
 import { afterItself } from '../experiments/circumstances/order.js';
 import { seeds } from '../experiments/circumstances/seeds.js';
@@ -22,7 +23,15 @@ export function diagnosisOf(terms: Omit<Study, 'log' | 'purpose'>): Inquiry {
   return new Inquiry((log) => investigate({ ...terms, log, purpose: 'diagnosis' }));
 }
 
-/** It stops at the first cause that is proved, and that gives the reported failure if there is one. */
+/** A diagnosis with the clock as its one circumstance, for a test that has passed its repeats. */
+export function datesOf(terms: Omit<Study, 'log' | 'purpose'>): Inquiry {
+  return new Inquiry(function* (log): Method {
+    const study: Study = { ...terms, log, purpose: 'diagnosis' };
+    yield* control(study, 'observe');
+    yield* tryEach(study, log.controls.some(failed) ? [] : [watch, otherTimes]);
+  });
+}
+
 function* investigate(study: Study): Method {
   const { log, reported } = study;
   const baselineOf = (runs: Run[]): number => (reported && !runs.some(failed) ? SHORT_BASELINE_RUNS : BASELINE_RUNS);
@@ -32,6 +41,11 @@ function* investigate(study: Study): Method {
   const circumstances: Circumstance[] = log.controls.every(failed)
     ? [watch, ...THAT_MAY_CURE_IT]
     : [checkStreak, watch, ...(reported ? thatMayHaveFailedIt(reported) : THAT_MAY_FAIL_IT), runOnAlone, seeds];
+  yield* tryEach(study, circumstances);
+}
+
+/** It stops at the first cause that is proved, and that gives the reported failure if there is one. */
+function* tryEach(study: Study, circumstances: Circumstance[]): Method {
   for (const circumstance of circumstances) {
     try {
       yield* circumstance(study);

@@ -1,6 +1,7 @@
 import type { Counts } from '../statistics/counts.js';
 import type { Condition, StressPlan } from '../stress/stress.js';
 import type { FailureGroup } from './attempt.js';
+import type { Explanation } from './diagnosis-result.js';
 import type { Race, RaceTest } from './race-result.js';
 import { type CallState, type Result, type StoppedBy, toResult } from './result.js';
 import type { TestRef } from './test-ref.js';
@@ -30,8 +31,9 @@ export interface BurnInTest extends TestRef {
   /**
    * Its failures are shown to be no flake of its own. `coldStart`: only the first test on a new server has them.
    * `besideItself`: only with a copy of it running. `endsSetUp`: other tests fail once it has run.
+   * `clock`: only at some date or time.
    */
-  cause?: 'coldStart' | 'besideItself' | 'endsSetUp';
+  cause?: 'coldStart' | 'besideItself' | 'endsSetUp' | 'clock';
   /** It fails at the same point in every reused worker, so it was judged in fresh workers alone. */
   carriesState: boolean;
   /** The runs in the order they ended: `.` for a pass, `F` for a failure. */
@@ -46,6 +48,8 @@ export interface BurnInTest extends TestRef {
   /** If its races were looked for: those found, and what the search came to. One that is not `older` makes it `flaky`. */
   races?: Race[];
   raceSearch?: Pick<RaceTest, 'verdict' | 'summary' | 'runs'>;
+  /** If hard dates were tried: what came of it. Of those runs, only a proof's failures are in `runs` and `failures`. */
+  dates?: Pick<Explanation, 'summary' | 'window'> & { runs: number };
 }
 
 /** What `stable` means in a burn-in: every one of `runs` passed. */

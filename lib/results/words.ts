@@ -87,7 +87,7 @@ export const WARM_THE_SERVER =
   'Have the server warm up before its `webServer.url` answers, or test a build in place of a development server.';
 export const COLD_START = `It fails as the first test on a new server, and not after that. ${WARM_THE_SERVER}`;
 
-const CAUSE_NOTES: Record<NonNullable<BurnInTest['cause']>, string> = {
+const CAUSE_NOTES: Record<Exclude<BurnInTest['cause'], 'clock' | undefined>, string> = {
   coldStart: COLD_START,
   besideItself:
     'It fails only beside a copy of itself, as repeats run. Give each run its own account, file or port, give the test a `lock`, or use --workers 1.',
@@ -95,7 +95,8 @@ const CAUSE_NOTES: Record<NonNullable<BurnInTest['cause']>, string> = {
     'Other tests fail once it has run, until set-up runs again, as after logging out. Give it a session or data of its own.',
 };
 
-/** Why its failures are no flake, if that is known. */
-export function causeNote({ cause, repeatable }: BurnInTest): string | undefined {
+/** What its failures come from, if that is known. */
+export function causeNote({ cause, repeatable, dates, verdict }: BurnInTest): string | undefined {
+  if (cause === 'clock' || (!cause && dates && verdict === 'inconclusive')) return dates?.summary;
   return cause ? CAUSE_NOTES[cause] : repeatable === false ? USED_UP : undefined;
 }

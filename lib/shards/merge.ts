@@ -74,6 +74,7 @@ function mergeBurnIns(delivered: Delivered<BurnInResult>[], callState: CallState
     return {
       ...(parts.find((test) => test.races?.length) ?? parts.find((test) => test.failures > 0) ?? all[0].test),
       ...searchOf(parts),
+      ...datesOf(parts),
       verdict: failures === 0 ? cleanVerdict(parts.map(({ verdict }) => verdict)) : failing,
       runs,
       failures,
@@ -120,6 +121,12 @@ function searchOf(parts: BurnInTest[]): Pick<BurnInTest, 'races' | 'raceSearch' 
   const { races, raceSearch } = parts.find((test) => test.races?.length) ?? parts.find((test) => test.raceSearch) ?? {};
   const reproduce = races?.find(({ older }) => !older)?.reproduce ?? parts.find((test) => test.reproduce)?.reproduce;
   return raceSearch ? { races, raceSearch, ...(reproduce && { reproduce }) } : {};
+}
+
+function datesOf(parts: BurnInTest[]): Pick<BurnInTest, 'dates'> {
+  const tried = parts.filter((test) => test.dates);
+  const { dates } = tried.find(({ verdict }) => verdict !== 'stable') ?? tried[0] ?? {};
+  return dates ? { dates } : {};
 }
 
 /** A test that one shard skipped throughout is short of that shard's runs. */

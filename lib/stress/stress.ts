@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { isAmong, numbered, type Suspect } from './suspect.js';
 
+/** What a burn-in's repeats can run under. */
 export const CONDITIONS = ['network', 'cpu'] as const;
 export type Condition = (typeof CONDITIONS)[number];
 
@@ -38,6 +39,8 @@ export const WATCHED: RaceStress = { condition: 'race', delayMs: 0, late: [] };
 export interface StressPlan {
   conditions: Condition[];
   seed: number;
+  /** After the repeats, the stable tests are tried at hard dates and times. */
+  clock?: true;
 }
 
 export const MAX_CPU_RATE = 6;
@@ -49,7 +52,7 @@ const MAX_OCCURRENCE = 200;
 /** One run in three is plain, the first among them. */
 export function stressOf({ conditions, seed }: StressPlan, repeatEachIndex: number): Stress | undefined {
   const turn = repeatEachIndex % 3;
-  if (turn === 0) return undefined;
+  if (turn === 0 || conditions.length === 0) return undefined;
   if (conditions[(turn - 1) % conditions.length] === 'network') return { condition: 'network', seed };
   const rate = MIN_CPU_RATE + Math.floor(draw(seed, repeatEachIndex) * (MAX_CPU_RATE - MIN_CPU_RATE + 1));
   return { condition: 'cpu', rate, seed };

@@ -1,8 +1,10 @@
 // A lab for a test whose behaviour is a function, in a suite of tests named t0, t1 and so on.
-import { diagnosisOf } from '../../lib/diagnosis/investigate.js';
+
+import { datesOf, diagnosisOf } from '../../lib/diagnosis/investigate.js';
 import { diagnosisVerdictOf } from '../../lib/diagnosis/verdict.js';
 import { OutOfTime } from '../../lib/experiments/inquiry.js';
 import { idOfStep, stepsOf } from '../../lib/experiments/steps.js';
+import { withDates } from '../../lib/output/words/dated-test.js';
 import { describeDiagnosis, describeOtherCauses } from '../../lib/output/words/diagnosed-test.js';
 import { describeSearch } from '../../lib/output/words/searched-test.js';
 import { searchOf } from '../../lib/races/search.js';
@@ -141,4 +143,21 @@ export async function diagnoseSimulated(fails, { size = 10, own = size - 2, repo
   const verdict = diagnosisVerdictOf(log, reported);
   const otherCauses = describeOtherCauses(verdict, () => '');
   return { ...describeDiagnosis(suite[own].tests[0], verdict), otherCauses, workers: lab.workers, runs: lab.runs };
+}
+
+/** What a burn-in makes of a test that has passed 5 repeats, once its dates are tried. */
+export async function datesSimulated(fails) {
+  const suite = stepsOf([unitOf(['t0'])]);
+  const log = await datesOf({ own: suite[0], suite, workers: 1, marginMs: 500 }).conduct(
+    simulatedLab(fails, 't0', { ids: [] }),
+  );
+  const stable = {
+    ...suite[0].tests[0],
+    verdict: 'stable' as const,
+    runs: 5,
+    failures: 0,
+    freshRuns: 1,
+    strip: '.....',
+  };
+  return withDates(stable, log, ({ clock }) => `--clock=${clock}`);
 }

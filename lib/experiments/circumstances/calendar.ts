@@ -37,13 +37,20 @@ const RULES: Rule[] = [
   { name: 'at the start of a year', isDay: (day) => isDate(day, 1, [1]), hour: 12 },
 ];
 
+/** Every kind of day comes within this many. */
+const MAX_DAYS = 372;
+/** By zone, since each takes milliseconds to make. */
+const offsetFormats = new Map<string, Intl.DateTimeFormat>();
+
 export class Calendar {
   readonly #offsets: Intl.DateTimeFormat;
   readonly #nowMs: number;
   readonly #direction: Direction;
 
   constructor(timeZone: string, nowMs: number, direction: Direction) {
-    this.#offsets = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
+    this.#offsets =
+      offsetFormats.get(timeZone) ?? new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
+    offsetFormats.set(timeZone, this.#offsets);
     this.#nowMs = nowMs;
     this.#direction = direction;
   }
@@ -93,7 +100,11 @@ export class Calendar {
 
   #dayBeyond(atMs: number, isWanted: (day: Date) => boolean): Date | undefined {
     const start = Math.floor(this.#wallTime(atMs).getTime() / DAY);
-    return Array.from({ length: 372 }, (_, n) => new Date((start + this.#direction * (n + 1)) * DAY)).find(isWanted);
+    for (let days = 1; days <= MAX_DAYS; days++) {
+      const day = new Date((start + this.#direction * days) * DAY);
+      if (isWanted(day)) return day;
+    }
+    return undefined;
   }
 
   #timeOn(day: Date, hour: number): number {

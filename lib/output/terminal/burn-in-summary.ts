@@ -146,7 +146,7 @@ function cleanTest(test: BurnInTest, result: BurnInResult, terminal: Terminal): 
 }
 
 export function stateNote(test: BurnInTest): string[] {
-  const { carriesState, quarantined, verdict, changed, conditions, raceSearch, discountedFailures = 0 } = test;
+  const { carriesState, quarantined, verdict, changed, conditions, raceSearch, dates, discountedFailures = 0 } = test;
   return [
     ...[causeNote(test) ?? []].flat(),
     ...(discountedFailures > 0 && !carriesState && test.failures === 0
@@ -157,6 +157,7 @@ export function stateNote(test: BurnInTest): string[] {
     ...(raceSearch && raceSearch.verdict !== 'racy' && raceSearch.summary !== USED_UP
       ? [oneLine(raceSearch.summary)]
       : []),
+    ...(dates && dates.summary !== causeNote(test) ? [dates.summary] : []),
     ...(conditions ? [describeConditions(conditions)] : []),
     ...(changed
       ? [oneLine(`Selected because ${changed.reason}${changed.direct ? '' : ', so it gets a share of the runs'}.`)]

@@ -22,6 +22,7 @@ import { BURN_IN_OPTIONS, type BurnInOptions } from './options.js';
 import { type BurnInPlan, planBurnIn } from './plan-burn-in.js';
 import { RaceGate } from './race-gate.js';
 import { repeaterAfter } from './real-repeater.js';
+import { tryDates } from './try-dates.js';
 
 /**
  * Runs each selected test many times, with no retries, and says which can be trusted. Flaky tests never reject: see `ok`.
@@ -49,7 +50,7 @@ export async function burn(plan: BurnInPlan, bag: PackedRunBag): Promise<Burned>
 
   const tests = withCommands(await gatherVerdicts(plan, testbed, bag), testbed.units, plan);
   const wasStressed = tests.some(({ conditions, races }) => conditions ?? races?.length);
-  if (stress && !wasStressed && tests.some(({ runs }) => runs > 1))
+  if (stress?.conditions.length && !wasStressed && tests.some(({ runs }) => runs > 1))
     call.addNotice('No run was stressed. Stress works on pages, and these tests opened none that Kiln can reach.');
   await testbed.keep(tests, contentsOfBurnIn);
 
@@ -59,12 +60,13 @@ export async function burn(plan: BurnInPlan, bag: PackedRunBag): Promise<Burned>
   const listed = testbed.units.flatMap((unit) => unit.tests);
   const facts = [
     JSON.stringify([claim, plan.indirectShare, stress?.conditions, ...(plan.races ? [raceMarginMs] : [])]),
+    ...(stress?.clock ? ['clock'] : []),
     ...listed.map(({ id, changed }) => `${id} ${changed?.direct}`),
   ];
   return { result, listed, planHash: listed.length > 0 || result.ok || result.doubts ? planHash(facts) : undefined };
 }
 
-/** Races first, where they are asked for, then the repeats of what is left, and a second look at what those failed. */
+/** Races first, where they are asked for, then the repeats of what is left, a second look at what those failed, and hard dates. */
 async function gatherVerdicts(plan: BurnInPlan, testbed: Testbed, bag: PackedRunBag): Promise<BurnInTest[]> {
   const collector = new Collector(plan, testbed);
   const gate = new RaceGate(plan, testbed);
@@ -82,14 +84,15 @@ async function gatherVerdicts(plan: BurnInPlan, testbed: Testbed, bag: PackedRun
     collector.finish();
     if (!executor.lacks.has('lanes')) revised = await takeSecondLooks(collector, executor, gate.nextIndex);
   });
-  if (!testbed.hasLanes && (plan.races || gate.isNeeded)) testbed.call.fail({ message: CANNOT_DELAY });
+  if (!testbed.hasLanes && (plan.races || gate.isNeeded || plan.stress?.clock))
+    testbed.call.fail({ message: CANNOT_DELAY });
   else if (!testbed.hasLanes) await burnInPlaywright(collector);
   await gate.confirmOlder(bag);
   return gate.join(revised ?? collector.ledger.results());
 }
 
 async function takeSecondLooks(collector: Collector, executor: Executor, nextIndex: number): Promise<BurnInTest[]> {
-  const { ledger, result, testbed } = collector;
+  const { ledger, result, plan, testbed } = collector;
   const repeater = repeaterAfter(collector, executor, Math.max(nextIndex, ledger.nextIndex));
   const { tests, life } = await lookAgain(
     repeater,
@@ -100,7 +103,7 @@ async function takeSecondLooks(collector: Collector, executor: Executor, nextInd
     testbed.call.addNotice(
       `What set-up gives the tests, such as a session, lapsed twice: after about ${plural(life.attempts, 'run')} or ${duration(life.ms)}. So the repeats began anew, with set-up run again at half of that.`,
     );
-  return tests;
+  return plan.stress?.clock ? tryDates(tests, { plan, testbed, firstIndex: repeater.nextIndex() }) : tests;
 }
 
 function withCommands(tests: BurnInTest[], units: Unit[], { invocation, evidenceFlags }: BurnInPlan): BurnInTest[] {

@@ -30,12 +30,12 @@ export const BURN_IN_OPTIONS = {
       '--indirect-share <share>',
       'of the runs, for a selected test that was not itself edited (default: 20%)',
     ),
-    /** Do two runs in three with delayed requests or a throttled CPU. `true` is both. */
+    /** Do two runs in three with delayed requests or a throttled CPU. `true` is both. `clock` then tries hard dates. */
     stress: kind(
-      v.union([v.boolean(), v.pipe(v.array(v.picklist(CONDITIONS)), v.nonEmpty())]),
-      'network, cpu or both',
+      v.union([v.boolean(), v.pipe(v.array(v.picklist([...CONDITIONS, 'clock'])), v.nonEmpty())]),
+      'one or more of network, cpu and clock',
       (typed) => typed.split(','),
-    ).flag('--stress [conditions]', 'do two runs in three under network or cpu stress, or both'),
+    ).flag('--stress [conditions]', 'network or cpu for two runs in three (default: both), or clock for hard dates'),
     seed: whole(0, Number.MAX_SAFE_INTEGER, 'a whole number, 0 or more').flag(
       '--seed <number>',
       'replay the stress of an earlier burn-in',

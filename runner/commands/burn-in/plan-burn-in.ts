@@ -39,13 +39,10 @@ export async function planBurnIn(options: BurnInOptions): Promise<BurnInPlan> {
   if (claim.runs > MAX_RUNS)
     throw invalid(`That claim takes ${claim.runs} runs a test, and the limit is ${MAX_RUNS}. Raise \`maxFlakeRate\`.`);
 
-  const stress = wanted
-    ? { conditions: CONDITIONS.filter((each) => wanted === true || wanted.includes(each)), seed }
-    : undefined;
+  const stress = stressPlanOf(wanted, seed);
   const evidenceFlags = [
     ...toFlags(['repeatEach', 'maxFlakeRate', 'confidence', 'fresh'], options),
-    ...toFlag('stress', stress?.conditions.join()),
-    ...toFlag('seed', stress?.seed),
+    ...(stress?.conditions.length ? [...toFlag('stress', stress.conditions.join()), ...toFlag('seed', seed)] : []),
   ];
   const search = races ? USUAL_COST_IN_RUNS : 0;
   const runs = {
@@ -55,4 +52,11 @@ export async function planBurnIn(options: BurnInOptions): Promise<BurnInPlan> {
   const plan = await planExecution(options, takingFew(await planTestbed(options), options, runs));
   const accepted = races ? await readAccepted(plan.workspace.configDir) : [];
   return { ...plan, accepted, claim, indirectShare, fresh, stress, races, marginMs: marginOf(margin), evidenceFlags };
+}
+
+function stressPlanOf(wanted: BurnInOptions['stress'], seed: number): StressPlan | undefined {
+  if (!wanted) return undefined;
+  if (wanted === true) return { conditions: [...CONDITIONS], seed };
+  const conditions = CONDITIONS.filter((each) => wanted.includes(each));
+  return { conditions, seed, ...(wanted.includes('clock') && { clock: true }) };
 }

@@ -4,7 +4,11 @@ import { Collector } from './collector.js';
 import { feedLanes } from './feed-lanes.js';
 
 /** Carries out the passes that follow a burn-in's first. No test gets a repeat index below `firstIndex`, or one twice. */
-export function repeaterAfter({ plan, testbed }: Collector, first: Executor, firstIndex: number): Repeater {
+export function repeaterAfter(
+  { plan, testbed }: Collector,
+  first: Executor,
+  firstIndex: number,
+): Repeater & { nextIndex(): number } {
   let executor: Executor | undefined = first;
   let nextIndex = firstIndex;
   const renew = async (): Promise<void> => {
@@ -26,5 +30,5 @@ export function repeaterAfter({ plan, testbed }: Collector, first: Executor, fir
     nextIndex = collector.ledger.nextIndex;
     return collector.result;
   };
-  return { repeat, hasWebServer: testbed.outages.hasServers };
+  return { repeat, hasWebServer: testbed.outages.hasServers, nextIndex: () => nextIndex };
 }

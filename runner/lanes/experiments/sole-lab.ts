@@ -13,11 +13,14 @@ export class SoleLab {
   readonly testbed: Testbed;
   /** Of the latest stage that could be set up. Its suite has the whole of the projects under study. */
   queue: LaneQueue | undefined;
-  readonly #indexes = new RepeatIndexes();
+  readonly #indexes: RepeatIndexes;
   #neighbours: Neighbours | undefined;
 
-  constructor(testbed: Testbed) {
+  /** It begins on the testbed's stage, if that has one. */
+  constructor(testbed: Testbed, indexes = new RepeatIndexes()) {
     this.testbed = testbed;
+    this.#indexes = indexes;
+    if (testbed.executor) this.queue = new LaneQueue(testbed, testbed.executor, indexes);
   }
 
   /** Tears down the servers and set-up, and starts them again. If that fails, the call is stopping. */

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { Calendar, DAY, HOUR } from '../../../lib/experiments/circumstances/calendar.js';
 import { seededNumber } from '../../../lib/stress/pins.js';
 import { seeded } from '../../support/records.js';
-import { diagnoseSimulated } from '../../support/simulated-lab.js';
+import { datesSimulated, diagnoseSimulated } from '../../support/simulated-lab.js';
 
 const NOW = Date.parse('2026-01-01T00:00Z');
 const offsetOf = (ms, timeZone) => new Date(ms).toLocaleString('en', { timeZone, timeZoneName: 'short' }).slice(-3);
@@ -108,4 +108,23 @@ test('seeded numbers are even, over seeds and over turns', () => {
     for (let n = 0; n < 10_000; n++) tenths[Math.floor(10 * numberOf(n))]++;
     expect(Math.max(...tenths.map((count) => Math.abs(count - 1000)))).toBeLessThan(100);
   }
+});
+
+test('in a burn-in, only a date that is proved makes a stable test flaky', async () => {
+  expect(await datesSimulated(({ now }) => now().getUTCDay() === 6)).toMatchObject({
+    verdict: 'flaky',
+    cause: 'clock',
+    reproduce: expect.stringContaining('--clock=2025-12-27'),
+    dates: { window: { from: expect.stringMatching(/^2025-12-27/) } },
+  });
+  const outcomeOf = async (fails) => {
+    const { verdict, failures, dates } = await datesSimulated(fails);
+    return `${verdict} ${failures}: ${dates.summary}`;
+  };
+  expect(await outcomeOf(({ now }) => +now() < 0)).toMatch(/^stable 0: It passed at every/);
+  expect(await outcomeOf(({ now }) => Math.abs(+now() - NOW) > DAY)).toMatch(/^stable 0: Not every date/);
+  let saturdays = 0;
+  const failsOnce = ({ now }) => now().getUTCDay() === 6 && ++saturdays === 1;
+  expect(await outcomeOf(failsOnce)).toMatch(/^inconclusive 0: It failed while/);
+  expect(await outcomeOf(() => true)).toMatch(/^inconclusive 0: It failed while/);
 });
