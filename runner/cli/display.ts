@@ -52,6 +52,9 @@ export class Display {
     if (event.type === 'begin' && this.#timer)
       this.say(`${this.verb} ${plural(event.tests.length, 'test')} with ${plural(event.workers, 'worker')}.`);
     if (event.type === 'experiment') {
+      // Only a burn-in has experiments after its progress.
+      if (this.#progress) this.verb = 'Trying hard dates on';
+      this.#progress = undefined;
       if (!this.#named.has(event.test.id)) this.say(`${this.verb} ${testName(event.test)}`);
       this.#named.add(event.test.id);
       this.#activity = oneLine(`Running it ${event.name}`);

@@ -73,7 +73,9 @@ function* tryTimes(study: Study, direction: Direction, timesIn: (own: Calendar) 
   if (!used?.readsClock) return used !== undefined;
   const times = timesIn(new Calendar(used.timeZone, nowMs, direction));
   const testMs = median(study.log.controls.map(({ attempt }) => attempt.durationMs));
-  for (const { time, calendar, env } of times.toSorted((a, b) => direction * (a.time.atMs - b.time.atMs))) {
+  // The nearest go first. Passing midnight waits for the hours around it, since it shows their failures too and has no window.
+  const turnOf = ({ time }: ZonedTime): number => direction * time.atMs + (time.isCrossed ? DAY : 0);
+  for (const { time, calendar, env } of times.toSorted((a, b) => turnOf(a) - turnOf(b))) {
     const setupAt = (atMs: number): Setup => ({ ...(env && { env }), clock: calendar.write(atMs) });
     const atMs = time.atMs - (time.isCrossed ? Math.round(testMs / 2) : 0);
     const upshot = yield* tryOut(study, {

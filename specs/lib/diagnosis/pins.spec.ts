@@ -15,6 +15,7 @@ test.each([
     '2025-12-23T23:00',
     '2025-12-23T23:59',
   ],
+  ['just after midnight', (date) => +date < NOW && (+date + 1000) % DAY < HOUR, '2025-12-22T23:59', '2025-12-23T01:00'],
   ['on a Sunday', (date) => date.getUTCDay() % 6 === 0, '2025-12-27T00:00', '2025-12-29T00:00'],
   [
     'at the end of a month',
