@@ -51,7 +51,7 @@ export async function revive(repeater: Repeater, units: Unit[], first: PassResul
     latest = await repeater.repeat({ units: others(), isOnNewStage: true, stageLife });
   }
   if (!passedAll(latest, witness.id)) return undefined;
-  return { ...latest, life, tests: first.tests.map((test) => judgeAgain(test, first, latest, enders)) };
+  return { ...latest, life, tests: first.tests.map((test) => judgeAgain(test, latest, enders)) };
 }
 
 function isUsedUp({ tests }: PassResult, testId: string): boolean {
@@ -119,10 +119,10 @@ function ageAt(marks: Mark[], at: number): Age {
   return { attempts: Math.max(0, at), ms: (marks[at]?.startMs ?? 0) - (marks[0]?.startMs ?? 0) };
 }
 
-/** A flake stays one, whichever pass showed it. A failure from which only a new stage recovers is no flake, and no pass. */
-function judgeAgain(before: BurnInTest, first: PassResult, latest: PassResult, enders: Unit[]): BurnInTest {
+/** A failure from which only a new stage recovers is no flake, and no pass. */
+function judgeAgain(before: BurnInTest, latest: PassResult, enders: Unit[]): BurnInTest {
   const { id } = before;
-  if (before.verdict === 'skipped' || (before.verdict === 'flaky' && hasRecovered(marksOf(first, id)))) return before;
+  if (before.verdict === 'skipped') return before;
   const usedUp = { verdict: 'inconclusive', repeatable: false } as const;
   if (unitWith(enders, id)) return { ...before, ...usedUp, cause: 'endsSetUp' };
   const now = latest.tests.find((test) => test.id === id) ?? before;

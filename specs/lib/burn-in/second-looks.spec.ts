@@ -90,3 +90,11 @@ test.each([0.05, 0.3, 0.6])('a test that fails %d of its runs by chance is given
     expect((await burn(['a'], () => random() < rate, { lanes: 2 })).tests[0].cause).toBeUndefined();
   }
 });
+
+test('a flake that only a look has shown stays one, also if that look is given up', async () => {
+  // `late` passes all of its first runs. `a` still stops passing without the test that logs out.
+  const fails = ({ id, run, onStage }) =>
+    id === 'late' ? run === 70 : id === 'a' && (onStage.includes('log out') || run >= 20);
+  const { verdicts } = await burn(['late', 'a', 'log out'], fails);
+  expect(verdicts.slice(0, 2)).toEqual(['flaky', 'inconclusive']);
+});
