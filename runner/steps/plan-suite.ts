@@ -47,7 +47,9 @@ export async function readSelection(options: ListOptions, workspace: Workspace):
   if (ref) {
     // It brings a parser, which no other call should have to load.
     const { readChanges }: typeof import('./changes/read-changes.js') = require('./changes/read-changes.js');
-    selection.changes = { ...(await readChanges(ref, workspace)), mayFindNone: passWithNoTests };
+    const option = affected ? 'affected' : 'changed';
+    const changes = await readChanges({ option, ref: ref === true ? undefined : ref }, workspace);
+    selection.changes = { ...changes, mayFindNone: passWithNoTests };
   }
   return selection;
 }

@@ -77,7 +77,7 @@ async function selectAmong(
   const wasThere = base && [...found.values()].some(mayBeNew) ? await atBase({ ...changes, base }, config) : undefined;
   if (typeof wasThere === 'string' && hasNewConfig)
     doubt(
-      `the config has changed, and the suite does not load at ${changes.since} (${wasThere}). Name the tests to check, and leave out --changed.`,
+      `the config has changed, and the suite does not load at ${changes.since} (${wasThere}). Name the tests to check, in place of --changed or --affected.`,
     );
   const selected = new Map<string, Selected>();
   for (const [test, own] of found) {
@@ -132,7 +132,7 @@ function doubtUntracked(specs: ChangedSpecs): void {
   const unknown = [...specs.incomparable].map(specs.show);
   if (unknown.length > 0)
     doubt(
-      `git does not track ${unknown.slice(0, SHOWN_FILES).join(', ')}${unknown.length > SHOWN_FILES ? ` and ${unknown.length - SHOWN_FILES} more` : ''}, so there is nothing to compare with. Commit such specs, or name those to check and leave out --changed.`,
+      `git does not track ${unknown.slice(0, SHOWN_FILES).join(', ')}${unknown.length > SHOWN_FILES ? ` and ${unknown.length - SHOWN_FILES} more` : ''}, so there is nothing to compare with. Commit such specs, or name those to check, in place of --changed or --affected.`,
     );
 }
 

@@ -11,13 +11,19 @@ const TARGET_VARIABLES = [
 ];
 const DEFAULT_BRANCHES = ['origin/HEAD', 'origin/main', 'origin/master', 'main', 'master'];
 
+/** The option that asks for a comparison, which errors name, and the ref that it was given. */
+export interface Comparison {
+  option: 'changed' | 'affected';
+  ref?: string;
+}
+
 /**
  * The commit at which this work left `ref`, and the name that the ref went by.
  * @throws {KilnError} With the command that fixes it.
  */
 export async function findMergeBase(
   git: Git,
-  ref: string | undefined,
+  { option, ref }: Comparison,
   env: NodeJS.ProcessEnv,
 ): Promise<{ base: string; name: string }> {
   const target = ref ?? TARGET_VARIABLES.map((variable) => env[variable]).find(Boolean);
@@ -35,20 +41,20 @@ export async function findMergeBase(
     throw gitError(
       isShallow
         ? `This clone is too shallow to show where it left ${name}. ${deepen}`
-        : `HEAD and ${name} share no commit. Give another ref to \`changed\`.`,
+        : `HEAD and ${name} share no commit. Give another ref to \`${option}\`.`,
     );
   }
   const usual = env.CI_DEFAULT_BRANCH || 'main';
   if (target === undefined)
     throw gitError(
-      `There is no default branch to compare with. Give \`changed\` a ref, or run \`git fetch origin ${usual}:refs/remotes/origin/${usual}\`.`,
+      `There is no default branch to compare with. Give \`${option}\` a ref, or run \`git fetch origin ${usual}:refs/remotes/origin/${usual}\`.`,
     );
   const branch = target.replace(/^origin\//, '');
   const fetch = `git fetch ${isShallow ? '--unshallow ' : ''}origin ${branch}:refs/remotes/origin/${branch}`;
   throw gitError(
     /[~^]/.test(target) && isShallow
       ? `This clone is too shallow to have ${target}. ${deepen}`
-      : `Git does not know "${target}". Check the name, or run \`${fetch}\`.${ref ? ' If it is a filter, put it before `changed`.' : ''}`,
+      : `Git does not know "${target}". Check the name, or run \`${fetch}\`.${ref ? ` If it is a filter, put it before \`${option}\`.` : ''}`,
   );
 }
 

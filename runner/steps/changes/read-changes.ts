@@ -9,24 +9,24 @@ import { isSourceFile, parseSource } from '../../../lib/changes/syntax.js';
 import { gitIn } from '../../../lib/processes/git.js';
 import type { Workspace } from '../../playwright/start/workspace.js';
 import { type Entry, listEntries } from './list-entries.js';
-import { findMergeBase, gitError } from './merge-base.js';
+import { type Comparison, findMergeBase, gitError } from './merge-base.js';
 
 const FILES_AT_ONCE = 8;
 /** A larger file is generated, and counts as changed throughout. */
 const MAX_PARSED_CHARACTERS = 2_000_000;
 
 /** Everything that differs from the merge base: committed, staged, unstaged or untracked. */
-export async function readChanges(ref: string | true, { configDir, env }: Workspace): Promise<Changes> {
+export async function readChanges(comparison: Comparison, { configDir, env }: Workspace): Promise<Changes> {
   const git = gitIn(configDir, env);
   const top = await git('rev-parse', '--show-toplevel');
   if (!top)
     throw gitError(
       git.refusal
-        ? `\`changed\` needs git, which says: ${git.refusal}`
-        : `\`changed\` needs git and a repository, and ${configDir} is in none. Run \`git init\`, and commit the tests as they were.`,
+        ? `\`${comparison.option}\` needs git, which says: ${git.refusal}`
+        : `\`${comparison.option}\` needs git and a repository, and ${configDir} is in none. Run \`git init\`, and commit the tests as they were.`,
     );
   const root = await realpath(top.replace(/\r?\n$/, ''));
-  const { base, name } = await findMergeBase(git, ref === true ? undefined : ref, env);
+  const { base, name } = await findMergeBase(git, comparison, env);
   const { entries, ignored } = await listEntries(root, base, env);
   const limit = (await import('p-limit')).default(FILES_AT_ONCE);
 

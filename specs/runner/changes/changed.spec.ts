@@ -133,6 +133,7 @@ test('no repository, an unknown ref and a shallow clone give the command that fi
   const project = makeProject({ 'a.spec.ts': `test('a', () => {});` });
   const refusal = (text) => ({ code: 'GIT_ERROR', message: expect.stringContaining(text) });
   await expect(project.list({ changed: true })).rejects.toMatchObject(refusal('git init'));
+  await expect(project.list({ affected: true })).rejects.toMatchObject(refusal('`affected` needs git'));
   await commitAll(project.cwd);
   await expect(project.list({ changed: 'dev' })).rejects.toMatchObject(refusal('git fetch origin dev:'));
   await expect(project.list({ changed: '--output=x' })).rejects.toMatchObject(refusal('does not know'));
