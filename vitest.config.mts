@@ -22,7 +22,8 @@ export default defineConfig(({ mode }) => ({
       // Each of the thousands of Node processes would spend up to 0.1 s reading these, and only installs use TLS.
       ...(mode !== 'install' && { NODE_EXTRA_CA_CERTS: '' }),
     },
-    testTimeout: 180_000,
+    // A long set runs four specs at once, and one of several searches then takes over two minutes on two cores.
+    testTimeout: LONG.includes(mode) ? 420_000 : 180_000,
     hookTimeout: 180_000,
     expect: { poll: { timeout: 60_000, interval: 50 } },
     server: { deps: { external: [/\/dist\//] } },
