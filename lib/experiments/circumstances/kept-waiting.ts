@@ -5,7 +5,7 @@ import { heldIn, type Moment, type Timeline } from '../../stress/trace.js';
 /** The other suspects that came due behind this one while it was held, in that order. Those of one frame cannot be parted. */
 export function suspectsBehind(id: string, timeline: Timeline): string[] {
   const held = heldIn(timeline).filter((moment) => idOf(moment) === id && familyOf(moment.kind) !== 'rendering');
-  const behind = timeline.moments.filter((moment) => held.some((first) => keepsWaiting(first, moment)));
+  const behind = timeline.moments.filter((moment) => held.some((first) => keepsWaiting(first, moment, timeline)));
   return [...new Set(behind.toSorted((a, b) => a.atMs - b.atMs).map(idOf))];
 }
 
@@ -15,15 +15,20 @@ export function suspectsBefore(ids: string[], timeline: Timeline): string[] {
   return [
     ...new Set(
       heldIn(timeline)
-        .filter((first) => own.some((moment) => keepsWaiting(first, moment)))
+        .filter((first) => own.some((moment) => keepsWaiting(first, moment, timeline)))
         .map(idOf),
     ),
   ];
 }
 
-function keepsWaiting(first: Moment, other: Moment): boolean {
+function keepsWaiting(first: Moment, other: Moment, { moments }: Timeline): boolean {
   const family = familyOf(first.kind);
   const isOneLine = family === 'rendering' ? familyOf(other.kind) === family : first.kind === other.kind;
-  const isMeanwhile = other.atMs >= first.atMs && other.atMs < first.atMs + first.lateMs;
+  // Timers of one click often come due in one millisecond, and were noted in their order. A frame is late as a whole.
+  const isAfter =
+    other.atMs === first.atMs
+      ? family === 'rendering' || moments.indexOf(other) > moments.indexOf(first)
+      : other.atMs > first.atMs;
+  const isMeanwhile = isAfter && other.atMs < first.atMs + first.lateMs;
   return family !== 'test' && family !== 'requests' && isOneLine && isMeanwhile && idOf(first) !== idOf(other);
 }

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { suspectsBefore, suspectsBehind } from '../../../lib/experiments/circumstances/kept-waiting.js';
 import { likeliestSuspect, likelyFamilies, missedByMs } from '../../../lib/experiments/circumstances/leads.js';
 import { requestSetsFor } from '../../../lib/experiments/circumstances/request-sets.js';
 import { Screens } from '../../../lib/experiments/circumstances/screens.js';
@@ -96,6 +97,15 @@ test('a failure does not point to what only kept its cause waiting', () => {
     'frame:app.js:2',
   );
   expect(lead(transition, moment('frame', 'vendor.js:2', 230))).toBe('animation:transition of color on button');
+});
+
+test('of timers that come due in one millisecond, a late one keeps only the later ones waiting', () => {
+  const [before, late, after] = ['vendor.js:1', 'app.js:1', 'vendor.js:2'];
+  const moments = [before, late, after].map((name) => moment('timer', name, 100, { lateMs: name === late ? 500 : 0 }));
+  const timeline = { steps: [], moments };
+  expect(suspectsBehind(`timer:${late}`, timeline)).toEqual([`timer:${after}`]);
+  expect(suspectsBefore([`timer:${before}`], timeline)).toEqual([]);
+  expect(suspectsBefore([`timer:${after}`], timeline)).toEqual([`timer:${late}`]);
 });
 
 test('the modules of one step are late together, and a call or a classic script apart from them', () => {
