@@ -24,11 +24,8 @@ export function suspectsBefore(ids: string[], timeline: Timeline): string[] {
 function keepsWaiting(first: Moment, other: Moment, { moments }: Timeline): boolean {
   const family = familyOf(first.kind);
   const isOneLine = family === 'rendering' ? familyOf(other.kind) === family : first.kind === other.kind;
+  if (family === 'test' || family === 'requests' || !isOneLine || idOf(first) === idOf(other)) return false;
+  if (other.atMs < first.atMs || other.atMs >= first.atMs + first.lateMs) return false;
   // Timers of one click often come due in one millisecond, and were noted in their order. A frame is late as a whole.
-  const isAfter =
-    other.atMs === first.atMs
-      ? family === 'rendering' || moments.indexOf(other) > moments.indexOf(first)
-      : other.atMs > first.atMs;
-  const isMeanwhile = isAfter && other.atMs < first.atMs + first.lateMs;
-  return family !== 'test' && family !== 'requests' && isOneLine && isMeanwhile && idOf(first) !== idOf(other);
+  return other.atMs > first.atMs || family === 'rendering' || moments.indexOf(other) > moments.indexOf(first);
 }
