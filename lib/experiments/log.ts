@@ -7,7 +7,7 @@ import type { Counts } from '../statistics/counts.js';
 import type { Pins, PinsUsed } from '../stress/pins.js';
 import type { Stress } from '../stress/stress.js';
 import type { Family } from '../stress/suspect.js';
-import type { Trace } from '../stress/trace.js';
+import type { Moment, Trace } from '../stress/trace.js';
 import type { Step } from './steps.js';
 
 /** What is done to the test in one run. */
@@ -116,8 +116,8 @@ export type Fact =
   | { kind: 'needs'; steps: Step[] }
   /** These requests were to be late, and never came to where Kiln could hold them. With `isAll`, none was held. */
   | { kind: 'escaped'; requests: string[]; isAll: boolean }
-  /** The moments of this run have the user's lines behind them. */
-  | { kind: 'located'; proof: Proof; run: Run }
+  /** The moments of this run have the user's lines behind them. For a pause, changed code started `meanwhile`. */
+  | { kind: 'located'; proof: Proof; run: Run; meanwhile?: Moment }
   /** What makes a new stage necessary from here on. */
   | { kind: 'spoiled'; by: 'nothing' | 'others' | 'anything' }
   /** A run under the delay of a race that an edit should have mended. */

@@ -3,6 +3,13 @@ import type { Label, Log, Method, Run, Setup } from './log.js';
 import type { Reported } from './reported.js';
 import type { Step } from './steps.js';
 
+/** `file` is relative to the config's folder. */
+export interface Lines {
+  file: string;
+  from: number;
+  to: number;
+}
+
 /** The test under study, and the terms of its experiments. */
 export interface Study {
   log: Log;
@@ -14,6 +21,8 @@ export interface Study {
   workers: number;
   /** The longest delay to try, unless the test has its own. */
   marginMs: number;
+  /** In a search: what these lines start is made late first, and by itself. */
+  aim?: Lines[];
   /** In a diagnosis: the one failure to explain. */
   reported?: Reported;
 }

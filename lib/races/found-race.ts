@@ -4,7 +4,7 @@ import { failureOf } from '../results/attempt.js';
 import type { Counts } from '../statistics/counts.js';
 import type { RaceStress } from '../stress/stress.js';
 import { idOf, placeIn, type Suspect, suspectOf } from '../stress/suspect.js';
-import { type Moment, NO_TIMELINE, type SourceLine, stepsThatOvertook } from '../stress/trace.js';
+import { NO_TIMELINE, type SourceLine, stepsThatOvertook } from '../stress/trace.js';
 
 /** A proof that one late thing has an effect. */
 export interface FoundRace extends Suspect {
@@ -17,6 +17,10 @@ export interface FoundRace extends Suspect {
   failing: Run;
   /** For the page's code: the user's line, and its caller if that line is a helper which has others. */
   lines: SourceLine[];
+  /** Which of a run's things of this name decided it, counting from 0. -1 if that is not known. */
+  occurrence: number;
+  /** For a pause of the test: what changed code has started, and comes due in that time. It is seen, and not proved. */
+  meanwhile?: Suspect;
 }
 
 /** Smallest margin first. */
@@ -27,8 +31,11 @@ export function racesIn(log: Log): FoundRace[] {
     const suspect = cause === 'race' && suspectOf(parts[0] ?? '');
     if (!suspect) return [];
     const marginMs = cures ? 0 : leastDelayOf(proof, log);
-    const lines = linesOf(suspect, proof, log);
-    return [{ ...suspect, delayMs, marginMs, cures, delayed, undelayed, passing, failing, lines }];
+    const [lines, occurrence] = [linesOf(suspect, proof, log), occurrenceOf(suspect, proof)];
+    const seen = log.all('located').find((fact) => fact.proof === proof)?.meanwhile;
+    const meanwhile = seen && shownSuspectOf({ lines: [], ...seen });
+    const runs = { delayed, undelayed, passing, failing };
+    return [{ ...suspect, ...runs, delayMs, marginMs, cures, lines, occurrence, meanwhile }];
   });
   return races.sort((a, b) => a.marginMs - b.marginMs);
 }
@@ -48,18 +55,22 @@ export function stressOfRace(race: FoundRace): RaceStress | undefined {
 }
 
 /** Named by the user's line where that is known, which a new build does not move. */
-export function shownSuspectOf({ kind, name, lines: [own] }: FoundRace): Suspect {
+export function shownSuspectOf({ kind, name, lines: [own] }: Suspect & Pick<FoundRace, 'lines'>): Suspect {
   return { kind, name: own ? `${own.file}:${own.line}` : name };
 }
 
-/** One name may stand for several things of a run. The one that counts is the last that the test did not wait for. */
+/** One name may stand for several things of a run. The one that counts is the last that the test did not wait for, or -1. */
+function occurrenceOf(suspect: Suspect, { label, passing, failing }: Proof): number {
+  const delayed = (label.cures ? passing : failing).trace ?? NO_TIMELINE;
+  return delayed.moments
+    .filter((moment) => idOf(moment) === idOf(suspect))
+    .findLastIndex((moment) => stepsThatOvertook(moment, delayed).length > 0);
+}
+
 function linesOf(suspect: Suspect, proof: Proof, log: Log): SourceLine[] {
   const { moments = [] } = log.all('located').find((fact) => fact.proof === proof)?.run.trace ?? {};
-  const delayed = (proof.label.cures ? proof.passing : proof.failing).trace ?? NO_TIMELINE;
-  const isOwn = (moment: Moment): boolean => idOf(moment) === idOf(suspect);
-  const at = delayed.moments.filter(isOwn).findLastIndex((moment) => stepsThatOvertook(moment, delayed).length > 0);
-  const located = moments.filter(isOwn);
-  const [line, caller] = (located[at] ?? located.at(-1))?.lines ?? [];
+  const located = moments.filter((moment) => idOf(moment) === idOf(suspect));
+  const [line, caller] = (located[occurrenceOf(suspect, proof)] ?? located.at(-1))?.lines ?? [];
   const hasOtherCallers = moments.some(
     ({ lines: [first, second] = [] }) => isDeepStrictEqual(first, line) && !isDeepStrictEqual(second, caller),
   );

@@ -41,15 +41,14 @@ export interface Replay {
   isSameRace(run: Run): boolean;
 }
 
-export interface SearchPlan extends LatePlan {
-  marginMs: number;
+export interface SearchPlan extends LatePlan, Pick<Study, 'marginMs' | 'aim'> {
   /** These come first. The search ends if one loses its race again. */
   replays?: Replay[];
 }
 
 export function searchOf(own: Step, suite: Step[], plan: SearchPlan): Inquiry {
   return new Inquiry((log) =>
-    search({ log, own, suite, purpose: 'search', workers: 1, marginMs: plan.marginMs }, plan),
+    search({ log, own, suite, purpose: 'search', workers: 1, marginMs: plan.marginMs, aim: plan.aim }, plan),
   );
 }
 
@@ -67,9 +66,9 @@ function* observe(study: Study): Method {
 
 function* tryDelays(study: Study, plan: SearchPlan): Method {
   const { log } = study;
-  const isMostlyFailing = failureShareOf(log.controls) > 0.5;
+  const isMostlyFailing = failureShareOf(log.controls) > 0.5 || (yield* delayUntilMostlyFailing(study, plan));
   if (isMostlyFailing) yield* curingDelays(study, plan);
-  if (log.proofs.length === 0) yield* lateThings(study, plan);
+  if (isMostlyFailing && log.proofs.length === 0) yield* lateThings(study, plan);
   if (log.proofs.length > 0) return;
 
   yield* controlsUntil(study, (controls) => controls.some(failed) || hasPassedEnough(study));
@@ -80,6 +79,28 @@ function* tryDelays(study: Study, plan: SearchPlan): Method {
   }
   if (log.controls.some(failed)) yield* controlsUntil(study, ({ length }) => length >= BASELINE_RUNS);
   if (!isMostlyFailing && failureShareOf(log.controls) >= OFTEN) yield* curingDelays(study, plan);
+}
+
+/**
+ * True if it is broken off. A test that passed its first run may turn out to fail most of them, and each of those failures would be
+ * taken for a lead. So the first that has no delay is followed by a count. A test that has stopped passing is for `lookIntoFailure`.
+ */
+function* delayUntilMostlyFailing(study: Study, plan: SearchPlan): Method<boolean> {
+  const { log } = study;
+  const isUndelayed = ({ trial: { side } }: Run): boolean => side === 'control' || side === 'placebo';
+  for (const next of lateThings(study, plan)) {
+    // Before a delayed run, since a control that has just failed may yet be excused.
+    const isPause = 'side' in next && next.side === 'treated' && log.proofs.length === 0;
+    if (isPause && log.evidence.some((run) => failed(run) && isUndelayed(run))) {
+      yield* controlsUntil(study, ({ length }) => length >= BASELINE_RUNS || failsOnItsOwn(log));
+      if (failureShareOf(log.controls) >= 0.5) {
+        yield { kind: 'closed' };
+        return !failsOnItsOwn(log);
+      }
+    }
+    yield next;
+  }
+  return false;
 }
 
 function hasPassedEnough(study: Study): boolean {

@@ -128,7 +128,7 @@ function isUsedUp({ evidence }: Log): boolean {
 }
 
 /** For a search that did not finish: no excuse that it had yet to look for could cover this. */
-function surelyFailsAtTimes({ controls }: Log): boolean {
+export function surelyFailsAtTimes({ controls }: Log): boolean {
   const own = controls.filter(({ company, hadSibling }) => company.length === 0 && !hadSibling);
   return own.some((run, at) => failed(run) && hasPassedAsDeep(own, run) && !own.slice(at).every(failed));
 }

@@ -1,7 +1,7 @@
 // What a search knows before it starts: which races are accepted, and which lines a branch has changed.
 import path from 'node:path';
 import { ACCEPTED_FILE, type AcceptedRace, entriesIn, goneIn } from '../../lib/accepted/entries.js';
-import type { Lines } from '../../lib/experiments/circumstances/aim.js';
+import type { Lines } from '../../lib/experiments/study.js';
 import { isFile, relativePath } from '../../lib/files/paths.js';
 import { markOlder } from '../../lib/races/known-race.js';
 import type { SearchPlan } from '../../lib/races/search.js';

@@ -12,7 +12,7 @@ import { rankOf, unfinishedOf, type WorkLeft, workLeftIn } from '../../lib/races
 import { type SearchPlan, searchOf } from '../../lib/races/search.js';
 import { MAX_LAPSES, SetUpLooks, type UnderSearch } from '../../lib/races/set-up-looks.js';
 import { replayStored, type StoredRun } from '../../lib/races/stored-search.js';
-import { searchVerdictOf } from '../../lib/races/verdict.js';
+import { searchVerdictOf, surelyFailsAtTimes } from '../../lib/races/verdict.js';
 import type { Race, Unfinished } from '../../lib/results/race-result.js';
 import type { Shard } from '../../lib/results/shard.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
@@ -194,12 +194,15 @@ export class TestSearches {
     return searched;
   }
 
-  /** A race counts from its proof on, though the test's search may end much later. One that may be older has to wait for that. */
+  /**
+   * A race counts from its proof on, and a flake from when it is sure, though the test's search may end much later. A race that
+   * may be older has to wait for that.
+   */
   get #failing(): ListedTest[] {
     return this.#subjects.flatMap(({ test, plan, inquiry }) => {
       const concluded = this.searched.get(test.id)?.test;
       const isRacy = !plan.goesOn && racesIn(inquiry.log).length > 0;
-      return isRacy || (concluded && isCondemned(concluded)) ? [test] : [];
+      return isRacy || surelyFailsAtTimes(inquiry.log) || (concluded && isCondemned(concluded)) ? [test] : [];
     });
   }
 

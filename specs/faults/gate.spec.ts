@@ -46,6 +46,15 @@ test.concurrent('a race that a change to the application brings in blocks, until
   );
 });
 
+test.concurrent('a change that the test loses to with no delay is named beside the pause that cures it', async () => {
+  const project = await shop(app(AT_ONCE));
+  project.write('public/app.js', app(LATER.replace(/\)$/, ', 450)')));
+  const { tests } = await project.burn({ ...GATE, margin: 900 });
+  expect(tests[0].races).toMatchObject([
+    { cured: true, summary: expect.stringContaining('the timer set at public/app.js:2 comes due') },
+  ]);
+});
+
 test.concurrent("a race is older if the base's own server loses it too", async () => {
   const project = await shop(app(LATER));
   project.write('public/app.js', app(LATER, '\n  void 0;'));

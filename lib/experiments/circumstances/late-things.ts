@@ -19,7 +19,7 @@ import { runOnce } from '../runs.js';
 import { hurried } from '../signs.js';
 import type { Study, Treatment } from '../study.js';
 import { tryOut } from '../try-out.js';
-import { type Lines, startedBy } from './aim.js';
+import { aimedDuring, aimedIn } from './aim.js';
 import { suspectsBefore, suspectsBehind } from './kept-waiting.js';
 import { likeliestSuspect, missedByMs } from './leads.js';
 import { type Screen, Screens } from './screens.js';
@@ -36,16 +36,14 @@ export interface LatePlan {
   families?: Family[];
   /** The search of a family goes on past a race, since one that was there before must not hide a new one. */
   goesOn?: boolean;
-  /** What these lines start is made late first, and by itself. */
-  aim?: Lines[];
 }
 
 /** Looks for delays that fail the test, at most one in each family unless it `goesOn`. */
-export function* lateThings(study: Study, { families = FAMILY_NAMES, goesOn, aim }: LatePlan = {}): Method {
+export function* lateThings(study: Study, { families = FAMILY_NAMES, goesOn }: LatePlan = {}): Method {
   const [{ watched }, marginMs] = [study.log, ownMarginOf(study)];
   if (!watched?.trace || failed(watched) || !marginMs) return;
   const seen = watched.trace;
-  const screens = new Screens(seen, families, marginMs, aim?.length ? yield* startedBy(study, aim, seen) : []);
+  const screens = new Screens(seen, families, marginMs, yield* aimedIn(study, seen));
   yield* screenAll(study, screens, (screen) => lateTreatment(screen, seen), goesOn);
 }
 
@@ -132,12 +130,22 @@ function* noteEscaped(timeline: Timeline): Method {
   if (escaped.length > 0) yield { kind: 'escaped', requests: escaped.map(({ name }) => name), isAll };
 }
 
-/** A search knows a page's code as it was served. One more run finds the user's own line behind it. */
+/**
+ * A search knows a page's code as it was served. One more run finds the user's own line behind it. For a pause of the test, that
+ * run shows what the lines that are aimed at do meanwhile.
+ */
 function* locate(study: Study, proof: Proof): Method {
   const { label, parts, setup } = proof;
-  const suspect = suspectOf(parts[0] ?? '');
-  if (!suspect || !isPageCode(suspect) || setup.stress?.condition !== 'race') return;
+  const [id = '', aim] = [parts[0], study.aim ?? []];
+  const isPause = label.family === 'test' && aim.length > 0 && proof.passing.trace?.moments.some(isPageCode);
+  const suspect = suspectOf(id);
+  if (!suspect || !(isPageCode(suspect) || isPause) || setup.stress?.condition !== 'race') return;
   const locating = hurried(study.log, { ...setup, stress: { ...setup.stress, locates: true } });
   const run = yield* runOnce(study, { phase: 'measure', side: 'treated', label, setup: locating });
-  yield { kind: 'located', proof, run };
+  yield {
+    kind: 'located',
+    proof,
+    run,
+    meanwhile: isPause ? aimedDuring(id, aim, run.trace ?? NO_TIMELINE) : undefined,
+  };
 }

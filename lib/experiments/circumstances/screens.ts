@@ -1,7 +1,7 @@
 // Which delays to try on a test, and in what order.
 import { isDeepStrictEqual } from 'node:util';
 import { FAMILIES, type Family, idOf, isAmong, type Suspect } from '../../stress/suspect.js';
-import { heldIn, isData, isSleep, stepsThatOvertook, suspectsIn, type Timeline } from '../../stress/trace.js';
+import { ACTION, heldIn, isData, isSleep, stepsThatOvertook, suspectsIn, type Timeline } from '../../stress/trace.js';
 import { likelyFamilies } from './leads.js';
 import { requestSetsFor } from './request-sets.js';
 
@@ -10,6 +10,8 @@ const USUAL_RUNS = 8;
 /** How many families a test gets before other tests have had any. */
 const MOST_LIKELY = 2;
 const MIN_DELAY_MS = 15;
+/** For what a search aims at. */
+const MOST_GAPS = 3;
 
 export interface Screen {
   family: Family;
@@ -18,6 +20,8 @@ export interface Screen {
   /** How many shorter delays led to it. */
   depth: number;
   isLikely?: boolean;
+  /** It has what changed code starts, so its shorter delays are all tried. */
+  isAimed?: boolean;
   /** It is tried only if the test has had few runs. */
   isExtra?: boolean;
 }
@@ -48,7 +52,10 @@ export class Screens {
       return late.length === 0 ? [] : [late.length < all.length ? { ...screen, late } : screen];
     });
     const rest = this.#needed.filter((screen) => !first.includes(screen));
-    this.#needed = [...first.map((screen) => ({ ...screen, isLikely: true })), ...rest];
+    this.#needed = [
+      ...first.map((screen) => ({ ...screen, isLikely: true, isAimed: screen.family !== 'test' })),
+      ...rest,
+    ];
   }
 
   /** What is to come after the screen that was just taken, as far as is known. */
@@ -94,9 +101,11 @@ export class Screens {
     const { family, late, delayMs, depth } = screen;
     const shorterMs = Math.round(family === 'test' ? delayMs / 5 : shorterDelay(timeline, delayMs));
     if (shorterMs >= MIN_DELAY_MS && depth < (family === 'requests' ? 2 : 1)) {
-      const isNeeded = hasStaleAnswer(timeline);
+      const isNeeded = screen.isAimed || hasStaleAnswer(timeline);
       (isNeeded ? this.#needed : this.#extras).push({ ...screen, delayMs: shorterMs, depth: depth + 1 });
     }
+    if (screen.isAimed && depth === 0)
+      this.#needed.unshift(...delaysIntoGaps(timeline).map((ms) => ({ ...screen, delayMs: ms, depth: 1 })));
     if (depth > 0 || !late.includes('request')) return;
     const { needed, extra } = requestSetsFor(timeline);
     this.#needed.push(...needed.map((set) => ({ ...screen, late: set })));
@@ -119,6 +128,19 @@ function shorterDelay(timeline: Timeline, delayMs: number): number {
   const outlasting = missed.filter(({ atMs, lateMs }) => atMs < lastLookMs && atMs + lateMs > lastLookMs);
   if (outlasting.length > 0) return 0.75 * (lastLookMs - Math.min(...outlasting.map(({ atMs }) => atMs)));
   return missed.length > 0 ? delayMs / 4 : 0;
+}
+
+/**
+ * A timer that resets a form does harm only between typing and submitting. So where several inputs got ahead of a late thing,
+ * these delays end between each two of them.
+ */
+function delaysIntoGaps(timeline: Timeline): number[] {
+  const inputs = timeline.steps.flatMap(({ call, endMs }) => (ACTION.test(call) && endMs !== undefined ? [endMs] : []));
+  const delays = heldIn(timeline).flatMap(({ atMs, lateMs }) => {
+    const ends = inputs.map((endMs) => endMs - atMs).filter((ms) => ms > 0 && ms < lateMs);
+    return ends.slice(1).map((ms, at) => Math.round((ms + (ends[at] ?? 0)) / 2));
+  });
+  return [...new Set(delays)].filter((ms) => ms >= MIN_DELAY_MS).slice(-MOST_GAPS);
 }
 
 /** The page asked for data twice, and the later answer came first. */

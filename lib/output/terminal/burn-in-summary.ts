@@ -118,7 +118,8 @@ export function failureGroup({ count, error, attempt }: FailureGroup, terminal: 
 }
 
 function cleanTest(test: BurnInTest, result: BurnInResult, terminal: Terminal): string[] {
-  if (test.runs === 0) return [`${testName(test)} ${terminal.colors.dim('never ran')}`];
+  const unrepeated = test.raceSearch?.runs ? 'was searched for races, and not repeated' : 'never ran';
+  if (test.runs === 0) return [`${testName(test)} ${terminal.colors.dim(unrepeated)}`];
   if (causeNote(test))
     return [
       testName(test),

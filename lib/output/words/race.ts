@@ -40,22 +40,23 @@ export function describeRace(
 }
 
 function summaryOf(found: FoundRace): string {
-  const { kind, name, cures, marginMs, delayMs, undelayed } = found;
+  const { kind, name, cures, marginMs, delayMs, undelayed, meanwhile } = found;
   const ms = cures ? delayMs : marginMs;
   const where = { afterAction: 'after', beforeRead: 'before', insideAction: 'between two keys of' };
   const cause =
     kind === 'afterAction' || kind === 'beforeRead' || kind === 'insideAction'
       ? `the test pauses for ${ms} ms ${where[kind]} ${name}`
       : `${describeSuspect(shownSuspectOf(found))} comes ${ms} ms late`;
+  const changed = meanwhile ? ` In that time, ${describeSuspect(meanwhile)} comes due. That code has changed.` : '';
   return cures
-    ? `It failed ${undelayed.failures} of ${undelayed.runs} runs as it is, and passes when ${cause}.`
-    : `It fails when ${cause}.`;
+    ? `It failed ${undelayed.failures} of ${undelayed.runs} runs as it is, and passes when ${cause}.${changed}`
+    : `It fails when ${cause}.${changed}`;
 }
 
 /** The part of a timeline that is nearest to the late thing. The test's pauses show only where they were taken. */
 function around(found: FoundRace, { steps, moments }: Timeline): Timeline {
   const own = moments.filter((moment) => idOf(moment) === idOf(found));
-  const centre = own.find(({ lateMs }) => lateMs > 0) ?? own[0] ?? steps.at(-1);
+  const centre = own[found.occurrence] ?? own.find(({ lateMs }) => lateMs > 0) ?? own[0] ?? steps.at(-1);
   const nearest = <Item extends { atMs: number }>(items: Item[], count: number): Item[] => {
     const distance = ({ atMs }: Item): number => Math.abs(atMs - (centre?.atMs ?? 0));
     return items.toSorted((a, b) => distance(a) - distance(b)).slice(0, count);

@@ -135,3 +135,20 @@ test('a stale answer gets shorter delays until it comes before the last look, ho
   screens.passed(screens.next(), stale(300, 200));
   expect(screens.next()).toMatchObject({ delayMs: 150 });
 });
+
+test('what changed code starts is also made to land between each two inputs that got ahead of it', () => {
+  const steps = [step('locator.fill', 0, 100), step('locator.fill', 100, 200), step('locator.click', 200, 400)];
+  const form = (lateMs) => ({ steps, moments: [moment('timer', 'form.js:1:1', 20, { lateMs })] });
+  const delaysWith = (aimed) => {
+    const screens = new Screens(form(0), ['timers'], 500, aimed);
+    for (let run = 0; run < 8; run++) screens.passed({ family: 'events', late: [], depth: 0 }, { steps, moments: [] });
+    const delays = [];
+    for (let screen = screens.next(); screen; screen = screens.next()) {
+      delays.push(screen.delayMs);
+      screens.passed(screen, form(screen.delayMs));
+    }
+    return delays;
+  };
+  expect(delaysWith([])).toEqual([500]);
+  expect(delaysWith(form(0).moments)).toEqual([500, 130, 280, 135]);
+});

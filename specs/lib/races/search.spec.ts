@@ -50,6 +50,23 @@ describe('a race', () => {
     expect(search.races).toMatchObject([{ kind: 'afterAction', name: 'a.ts:2', cures: true, marginMs: 0 }]);
   });
 
+  test('that the test mostly loses is named as surely, and nearly as soon, if its first run has passed', async () => {
+    const scoreOf = async (passesFirst) => {
+      const score = { named: 0, runs: 0 };
+      for (let seed = 1; seed <= 40; seed++) {
+        const random = seeded(seed);
+        const loses = ({ run, lateMs }) => (run === 1 ? !passesFirst : lateMs(TIMER) > 0 || random() < 0.7);
+        const { verdict, log } = await searchSimulated((run) => !run.lateMs('afterAction:a.ts:2') && loses(run));
+        score.named += Number(verdict === 'racy');
+        score.runs += log.runs.length;
+      }
+      return score;
+    };
+    const [passed, failed] = [await scoreOf(true), await scoreOf(false)];
+    expect(passed.named).toBeGreaterThanOrEqual(failed.named - 2);
+    expect(passed.runs).toBeLessThan(1.3 * failed.runs);
+  });
+
   test('is seldom shown with another failure that the test also has', async () => {
     const shown = [];
     for (let seed = 1; seed <= 50; seed++) {

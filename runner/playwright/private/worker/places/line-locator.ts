@@ -51,11 +51,16 @@ export class LineLocator {
     return done;
   }
 
-  /** Those of files on disk if there are any, since a bundler's or a vendor's own code may be anywhere. */
+  /**
+   * Those of files on disk if there are any, since a bundler's or a vendor's own code may be anywhere. With no line of the
+   * user's, the innermost of a dependency.
+   */
   async #linesOf(stack: string, context: BrowserContext): Promise<SourceLine[]> {
     const [onDisk, elsewhere] = [new Map<string, SourceLine>(), new Map<string, SourceLine>()];
+    const ofDependencies: SourceLine[] = [];
     for (const frame of framesOf(stack)) {
       const origin = await this.scripts.originOf(frame, context);
+      if (origin?.isDependency && origin.isMapped) ofDependencies.push(dependencyLineOf(origin));
       if (!origin || origin.isDependency) continue;
       const found = findSourceFile(origin, await this.#filesFor(origin), (file) =>
         readTextNow(path.join(this.#configDir, file)),
@@ -65,7 +70,8 @@ export class LineLocator {
       if (found || origin.isMapped) (found ? onDisk : elsewhere).set(`${file}:${origin.line}`, line);
       if (onDisk.size === 2) break;
     }
-    return [...(onDisk.size > 0 ? onDisk : elsewhere).values()].slice(0, 2);
+    const own = [...(onDisk.size > 0 ? onDisk : elsewhere).values()];
+    return own.length > 0 ? own.slice(0, 2) : ofDependencies.slice(0, 1);
   }
 
   /** Every file of the repository that has its name, and wherever an end of its path leads from the config's folder. */
@@ -76,4 +82,9 @@ export class LineLocator {
     const ends = parts.map((_, at) => parts.slice(at).join('/'));
     return [...namesakes, ...ends].filter((file) => !file.includes('node_modules/') && !/[^.]\/\.\.\//.test(file));
   }
+}
+
+/** Named from its package on, without the store in which pnpm keeps each version. */
+function dependencyLineOf({ path: file, line, text }: Origin): SourceLine {
+  return { file: file.replace(/^.*\/(?=node_modules\/)/, ''), line, source: text?.slice(0, LONGEST_LINE) };
 }
