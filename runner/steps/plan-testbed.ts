@@ -1,4 +1,5 @@
 import path from 'node:path';
+import type { PlannedRuns } from '../../lib/coverage/likely-time.js';
 import { relativePath } from '../../lib/files/paths.js';
 import { toFlags } from '../../lib/text/to-flag.js';
 import { toMilliseconds } from '../../lib/text/to-milliseconds.js';
@@ -20,11 +21,7 @@ const FIXED_FLAGS = ['--global-timeout=0', '--max-failures=0', '--update-snapsho
  * Under `affected`, a call that repeats tests takes only a few for each change. `runs` is about what it gives each.
  * @throws {KilnError} For `perChange` alone.
  */
-export function takingFew(
-  plan: TestbedPlan,
-  { perChange }: { perChange?: number },
-  runs: Record<'direct' | 'indirect', number>,
-): TestbedPlan {
+export function takingFew(plan: TestbedPlan, { perChange }: { perChange?: number }, runs: PlannedRuns): TestbedPlan {
   if (plan.selection.affected)
     return {
       ...plan,

@@ -44,10 +44,10 @@ export async function planBurnIn(options: BurnInOptions): Promise<BurnInPlan> {
     ...toFlags(['repeatEach', 'maxFlakeRate', 'confidence', 'fresh'], options),
     ...(stress?.conditions.length ? [...toFlag('stress', stress.conditions.join()), ...toFlag('seed', seed)] : []),
   ];
-  const search = races ? USUAL_COST_IN_RUNS : 0;
   const runs = {
-    direct: search + claim.runs,
-    indirect: search + claim.runs * (indirectShare ?? DEFAULT_INDIRECT_SHARE),
+    search: races ? USUAL_COST_IN_RUNS : 0,
+    direct: claim.runs,
+    indirect: claim.runs * (indirectShare ?? DEFAULT_INDIRECT_SHARE),
   };
   const plan = await planExecution(options, takingFew(await planTestbed(options), options, runs));
   const accepted = races ? await readAccepted(plan.workspace.configDir) : [];

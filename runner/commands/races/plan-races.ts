@@ -28,7 +28,7 @@ export async function planRaces(given: RaceOptions): Promise<RacePlan> {
     throw invalid(
       '`accept` writes one file, so it cannot be a shard. Give it `budget` and `resume`, or a few files at a time.',
     );
-  const runs = { direct: USUAL_COST_IN_RUNS, indirect: USUAL_COST_IN_RUNS };
+  const runs = { search: USUAL_COST_IN_RUNS, direct: 0, indirect: 0 };
   const plan = await planExecution(options, takingFew(await planTestbed(options), options, runs));
   // A race is mended whether it is accepted or not.
   const accepted = fix ? [] : await readAccepted(plan.workspace.configDir, { settles: accept });

@@ -4,6 +4,7 @@ import type { FullResult } from '@playwright/test/reporter';
 import type { Unit } from '../../../lib/burn-in/plan.js';
 import type { Changes } from '../../../lib/changes/file-change.js';
 import type { DeclaredTest, SpecFile } from '../../../lib/changes/select.js';
+import type { PlannedRuns } from '../../../lib/coverage/likely-time.js';
 import type { ServedScript } from '../../../lib/coverage/ran.js';
 import type { CoveredAttempt } from '../../../lib/coverage/recording.js';
 import type { FixtureSample } from '../../../lib/fixtures/sample.js';
@@ -103,8 +104,8 @@ export interface Selection {
   affected?: {
     /** How many are taken for each changed function. Left out, all are. */
     perChange?: number;
-    /** About how many runs an edited test will get, and any other. With it, the plan is announced. */
-    runs?: { direct: number; indirect: number };
+    /** With it, the plan is announced. */
+    runs?: PlannedRuns;
   };
   /** With no shard, the groups that shards would be made of are reported. */
   sharding?: { shard?: Shard; timings: Timings };

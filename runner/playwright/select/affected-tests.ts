@@ -4,6 +4,7 @@ import type { FullConfig, TestCase } from '@playwright/test/reporter';
 import type { Changes } from '../../../lib/changes/file-change.js';
 import type { Selected } from '../../../lib/changes/select.js';
 import { type Affected, type Candidate, selectAffected } from '../../../lib/coverage/affected.js';
+import { likelyMsOf, type PlannedRuns } from '../../../lib/coverage/likely-time.js';
 import { type CoverageRecord, nameKeyOf } from '../../../lib/coverage/record.js';
 import { coverageFileIn, readRecord } from '../../../lib/coverage/store.js';
 import { readTextNow } from '../../../lib/files/read-text.js';
@@ -23,8 +24,6 @@ const PROBLEMS = {
   blind: `the coverage record has no file of the application. Serve it with source maps. Then: ${RECORD_IT}.`,
   foreign: `the coverage record has none of these tests. ${RECORD_IT}.`,
 };
-/** What a run takes beyond its test, with its share of the workers that start. */
-const RUN_OVERHEAD_MS = 500;
 
 interface Loaded {
   config: FullConfig;
@@ -91,19 +90,14 @@ function flawOf(record: CoverageRecord, tests: Candidate[]): 'blind' | 'foreign'
     : undefined;
 }
 
-function announce(
-  { reasons, files, msOf }: Affected,
-  all: Candidate[],
-  runs: Record<'direct' | 'indirect', number>,
-  workers: number,
-): void {
+function announce({ reasons, files, msOf }: Affected, all: Candidate[], runs: PlannedRuns, workers: number): void {
   const tests = [...new Map(all.map((test) => [test.id, test])).values()].filter(
     ({ id, isSetUp }) => reasons.has(id) && !isSetUp,
   );
   if (tests.length === 0) return;
   const edited = tests.filter(({ id }) => reasons.get(id)?.direct);
-  const runsOf = (test: Candidate): number => (edited.includes(test) ? runs.direct : runs.indirect);
-  const ms = tests.reduce((total, test) => total + runsOf(test) * (msOf(test) + RUN_OVERHEAD_MS), 0) / workers;
+  const timed = tests.map((test) => ({ ms: msOf(test), isEdited: edited.includes(test) }));
+  const ms = likelyMsOf(timed, runs, workers);
   const changed = plural(files.flatMap(({ parts }) => parts.filter(({ selected }) => selected > 0)).length, 'change');
   const time = tests.some((test) => msOf(test) > 0)
     ? ` About ${duration(Math.ceil(ms / 10_000) * 10_000)}, if all pass.`

@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { codeChangeOf } from '../../../lib/changes/code-change.js';
 import { selectAffected } from '../../../lib/coverage/affected.js';
+import { likelyMsOf } from '../../../lib/coverage/likely-time.js';
 import { rangeKey } from '../../../lib/coverage/ran.js';
 import { addUp } from '../../../lib/coverage/record.js';
 import { Recording } from '../../../lib/coverage/recording.js';
@@ -100,6 +101,12 @@ test('a gate takes a few tests for each function: those that run most of its fil
   const { reasons, files } = select(recordOf(base), base, base.with(9, [8]), { perChange: 3, tests });
   expect([...reasons.keys()]).toEqual(['0', '2', '3']);
   expect(files[0].parts).toMatchObject([{ name: 'f9', summary: '3 of the 5 tests that run it' }]);
+});
+
+test("more workers shorten a plan's repeats, and not the search of one test", () => {
+  const [tests, runs] = [[{ ms: 500, isEdited: false }], { search: 10, direct: 60, indirect: 12 }];
+  expect([1, 4].map((workers) => likelyMsOf(tests, runs, workers))).toEqual([22_000, 13_000]);
+  expect(likelyMsOf([...tests, { ms: 500, isEdited: true }], runs, 2)).toBe(46_000);
 });
 
 test('no test runs a function only if the record knows every test', () => {
