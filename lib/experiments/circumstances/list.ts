@@ -36,11 +36,14 @@ const LEADS: [RegExp, Circumstance][] = [
   [/already (exists|in use|taken)|duplicate|conflict|EADDRINUSE/i, besideCopies],
 ];
 
+/** Each is ruled out in two runs, or needs none unless the test fails by itself. Delays may first prove a race at another step. */
+const QUICK_TO_RULE_OUT: Circumstance[] = [coldStart, seeds, otherEnvironment];
+
 /** What that run had comes first, and then what its error points to. A lead only changes the order. */
 export function thatMayHaveFailedIt({ error }: Reported): Circumstance[] {
   const leads = LEADS.flatMap(([pattern, circumstance]) => (pattern.test(error.message) ? [circumstance] : []));
   const replays = [afterWhatItFollowed, withReportedRequests, atReportedTime, besideWhatItMet];
-  return [...new Set([...replays, ...leads, ...THAT_MAY_FAIL_IT, muchSlower])];
+  return [...new Set([...replays, ...leads, ...QUICK_TO_RULE_OUT, ...THAT_MAY_FAIL_IT, muchSlower])];
 }
 
 /** For a test that always fails alone. */

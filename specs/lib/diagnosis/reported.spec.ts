@@ -38,7 +38,8 @@ test.each(CAUSES)('%s is the answer, though a race fails an earlier step (%#)', 
     const found = await diagnoseSimulated(behaviour, { ids: IDS, requestMs: 10, reported: reportOf(fields) });
     expect(found).toMatchObject({ cause, failureGroups: [{ error: OF_CI }] });
     for (const other of found.otherCauses) expect(other.error).toEqual(UNRELATED);
-    if (Object.keys(fields).length > 0) expect(found.otherCauses).toEqual([]);
+    const comesBeforeDelays = Object.keys(fields).length > 0 || ['environment', 'random'].includes(cause);
+    if (comesBeforeDelays) expect(found.otherCauses).toEqual([]);
   }
 });
 
