@@ -48,7 +48,7 @@ export function diagnosisVerdictOf(log: Log, reported?: Reported): DiagnosisVerd
   const failures = log.evidence.filter((run) => failsAsReported(run, reported) && run.trial.side !== 'check');
   const [control, reason] = [countsOf(log.controls), reasonOf(log, answers, failures.length > 0)];
   const proof = reason.is === 'proved' ? reason.proof : undefined;
-  const setup = proof ? (proof.label.cures ? {} : proof.setup) : (log.all('unsettled').at(-1)?.setup ?? {});
+  const setup = proof ? failingSetupOf(proof) : (log.all('unsettled').at(-1)?.setup ?? {});
   return {
     cause: reason.is === 'proved' ? reason.proof.label.cause : CAUSE_OF[reason.is],
     reason,
@@ -62,6 +62,13 @@ export function diagnosisVerdictOf(log: Log, reported?: Reported): DiagnosisVerd
     keepsToRealTime: log.all('keepsToRealTime').length > 0,
     ...((proof || failures.length > 0) && { setup }),
   };
+}
+
+/** Without its cure, a test fails as it is. It does so only today, if the cure is another date. */
+export function failingSetupOf({ label, setup, failing }: Proof): Setup {
+  if (!label.cures) return setup;
+  const { clock } = failing.trial.setup;
+  return clock ? { clock } : {};
 }
 
 function reasonOf(log: Log, answers: Proof[], hasFailed: boolean): DiagnosisReason {

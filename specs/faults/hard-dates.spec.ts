@@ -1,4 +1,4 @@
-// A burn-in at hard dates, with the real Playwright. The reasoning has its specs in lib/diagnosis.
+// Hard dates, with the real Playwright. The reasoning has its specs in lib/diagnosis.
 import { parseArgsStringToArgv } from 'string-argv';
 import { expect, test } from 'vitest';
 import { makeProject } from '../support/project.js';
@@ -23,4 +23,20 @@ test('--stress=clock names the date at which a test fails, with a command that f
   });
   const again = await project.kiln(parseArgsStringToArgv(tests[0].reproduce).slice(2));
   expect(again.stdout).toContain('Failed on run 1');
+});
+
+test('a test that fails all of today is diagnosed, with a command that keeps today', async () => {
+  const project = makeProject({
+    'a.spec.ts': `test('today', () => {
+        expect(Math.abs(Date.now() - ${Date.now()}) / 3_600_000).toBeGreaterThan(3);
+      });`,
+  });
+  const { tests } = JSON.parse((await project.kiln(['diagnose', 'a.spec.ts', '--json'])).stdout);
+  expect(tests).toMatchObject([
+    {
+      cause: 'clock',
+      summary: expect.stringContaining('It fails now'),
+      reproduce: expect.stringContaining('--clock='),
+    },
+  ]);
 });

@@ -10,14 +10,14 @@ export interface HardTime {
   atMs: number;
   /** The clock is to pass this time in the middle of the test. */
   isCrossed?: boolean;
+  /** It shows the failures of a plainer time too, so it is tried as if it were this much further away. */
+  waitsMs?: number;
 }
 
-interface Rule {
-  name: string;
+interface Rule extends Omit<HardTime, 'atMs'> {
   /** Given the UTC midnight that has the same date. */
   isDay(day: Date): boolean;
   hour: number;
-  isCrossed?: boolean;
 }
 
 const isOrdinary = (day: Date): boolean =>
@@ -28,7 +28,8 @@ const isDate = (day: Date, date: number, months: number[]): boolean =>
 const RULES: Rule[] = [
   { name: 'late in the evening', isDay: isOrdinary, hour: 23.9 },
   { name: 'just after midnight', isDay: isOrdinary, hour: 0.1 },
-  { name: 'passing midnight', isDay: isOrdinary, hour: 24, isCrossed: true },
+  { name: 'passing midnight', isDay: isOrdinary, hour: 24, isCrossed: true, waitsMs: DAY },
+  { name: 'in the first hour of a month', isDay: (day) => day.getUTCDate() === 1, hour: 0.1, waitsMs: 31 * DAY },
   { name: 'on a Saturday', isDay: (day) => day.getUTCDay() === 6, hour: 12 },
   { name: 'on a Sunday', isDay: (day) => day.getUTCDay() === 0, hour: 12 },
   // The months on both sides of these are shorter.

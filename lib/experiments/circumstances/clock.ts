@@ -37,6 +37,30 @@ export function* atReportedTime(study: Study): Method {
   yield* tryTimes(study, time.atMs < nowOf(study) ? -1 : 1, (calendar) => [{ time, calendar }]);
 }
 
+/** For a test that always fails, as it would today if today were the end of the month. */
+export function* atOrdinaryTime(study: Study): Method {
+  if (study.log.watched?.trace?.hasFakeClock) return;
+  const nowMs = nowOf(study);
+  let timeZone = 'UTC';
+  for (const direction of [-1, 1] as const) {
+    const calendar = new Calendar(timeZone, nowMs, direction);
+    const upshot = yield* tryOut(study, {
+      cause: 'clock',
+      cures: true,
+      parts: ['ordinary'],
+      setupOf: () => ({ clock: calendar.write(calendar.ordinaryBeyond(nowMs)) }),
+      placeboOf: () => ({ clock: calendar.write(nowMs) }),
+      nameOf: () => `with the clock on an ordinary day in the ${direction < 0 ? 'past' : 'future'}`,
+    });
+    const used = upshot.run?.pinsUsed;
+    if (!used?.readsClock) return;
+    timeZone = used.timeZone;
+    if (upshot.is !== 'proved') continue;
+    const own = new Calendar(timeZone, nowMs, direction);
+    return yield* findWindow(study, upshot.proof, nowMs, (atMs) => ({ clock: own.write(atMs) }));
+  }
+}
+
 function nowOf({ log }: Study): number {
   return Date.parse(log.runs[0]?.attempt.startTime ?? '');
 }
@@ -73,8 +97,8 @@ function* tryTimes(study: Study, direction: Direction, timesIn: (own: Calendar) 
   if (!used?.readsClock) return used !== undefined;
   const times = timesIn(new Calendar(used.timeZone, nowMs, direction));
   const testMs = median(study.log.controls.map(({ attempt }) => attempt.durationMs));
-  // The nearest go first. Passing midnight waits for the hours around it, since it shows their failures too and has no window.
-  const turnOf = ({ time }: ZonedTime): number => direction * time.atMs + (time.isCrossed ? DAY : 0);
+  // The nearest go first.
+  const turnOf = ({ time }: ZonedTime): number => direction * time.atMs + (time.waitsMs ?? 0);
   for (const { time, calendar, env } of times.toSorted((a, b) => turnOf(a) - turnOf(b))) {
     const setupAt = (atMs: number): Setup => ({ ...(env && { env }), clock: calendar.write(atMs) });
     const atMs = time.atMs - (time.isCrossed ? Math.round(testMs / 2) : 0);
@@ -99,7 +123,8 @@ function* findWindow(study: Study, proof: Proof, atMs: number, setupAt: (atMs: n
   for (const side of [-1, 1]) {
     const setupOff = (ms: number): Setup => setupAt(atMs + side * ms);
     function* failsOff(ms: number): Method<boolean> {
-      return (yield* lookForSign(study, { phase: 'measure', label: proof.label, setup: setupOff(ms) })).shows;
+      const { shows } = yield* lookForSign(study, { phase: 'measure', label: proof.label, setup: setupOff(ms) });
+      return proof.label.cures ? !shows : shows;
     }
     let [failing, passing] = [0, 3 * DAY];
     for (const reach of REACHES) {

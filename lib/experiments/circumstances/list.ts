@@ -2,7 +2,7 @@
 
 import type { Reported } from '../reported.js';
 import type { Circumstance } from '../study.js';
-import { atReportedTime, otherTimes } from './clock.js';
+import { atOrdinaryTime, atReportedTime, otherTimes } from './clock.js';
 import { coldStart } from './cold-start.js';
 import { slowCpu } from './cpu.js';
 import { otherEnvironment } from './environment.js';
@@ -47,4 +47,4 @@ export function thatMayHaveFailedIt({ error }: Reported): Circumstance[] {
 }
 
 /** For a test that always fails alone. */
-export const THAT_MAY_CURE_IT: Circumstance[] = [withWhatItNeeds, curingDelays];
+export const THAT_MAY_CURE_IT: Circumstance[] = [atOrdinaryTime, withWhatItNeeds, curingDelays];

@@ -1,6 +1,6 @@
 // The verdict of a diagnosis, as a result gives it.
 import { CLAIM } from '../../diagnosis/investigate.js';
-import type { DiagnosisReason, DiagnosisVerdict } from '../../diagnosis/verdict.js';
+import { type DiagnosisReason, type DiagnosisVerdict, failingSetupOf } from '../../diagnosis/verdict.js';
 import type { Setup } from '../../experiments/log.js';
 import type { Step } from '../../experiments/steps.js';
 import { failureOf } from '../../results/attempt.js';
@@ -35,11 +35,11 @@ export function describeOtherCauses(
   { otherProofs }: DiagnosisVerdict,
   commandFor: (setup: Setup) => string,
 ): DiagnosedTest['otherCauses'] {
-  return otherProofs.map(({ label: { cause, name, cures }, setup, failing }) => ({
-    cause,
-    summary: `It ${cures ? 'passes' : 'fails'} ${name}.`,
-    error: failureOf(failing.attempt),
-    reproduce: commandFor(cures ? {} : setup),
+  return otherProofs.map((proof) => ({
+    cause: proof.label.cause,
+    summary: `It ${proof.label.cures ? 'passes' : 'fails'} ${proof.label.name}.`,
+    error: failureOf(proof.failing.attempt),
+    reproduce: commandFor(failingSetupOf(proof)),
   }));
 }
 
@@ -63,8 +63,10 @@ function explain(
     const lack = `It runs out of time at ${step}. As it is, the ${room.of} takes ${takes} of its ${has}.`;
     return { summary: `It fails ${name}. ${lack}`, room };
   }
-  if (window)
-    return { summary: `It fails ${name}: from about ${toMinute(window.from)} to ${toMinute(window.to)}.`, window };
+  if (window) {
+    const span = `from about ${toMinute(window.from)} to ${toMinute(window.to)}`;
+    return { summary: cures ? `It fails now, ${span}, and passes ${name}.` : `It fails ${name}: ${span}.`, window };
+  }
   const where = outlivesWorker
     ? ' The state is outside the worker, and lasts until the web server and set-up are run again.'
     : '';
@@ -77,7 +79,10 @@ function explain(
     const summary = `It fails when ${requests.join(' and ')} ${requests.length > 1 ? 'come' : 'comes'} ${leastDelayMs} ms late.`;
     return { summary, requests, leastDelayMs };
   }
-  return { summary: `It fails ${name}.`, ...(beside && { neighbours: refsOf(beside) }) };
+  return {
+    summary: `It ${cures ? 'fails as it is, and passes' : 'fails'} ${name}.`,
+    ...(beside && { neighbours: refsOf(beside) }),
+  };
 }
 
 function toMinute(time: string): string {

@@ -16,6 +16,12 @@ test.each([
     '2025-12-23T23:59',
   ],
   ['just after midnight', (date) => +date < NOW && (+date + 1000) % DAY < HOUR, '2025-12-22T23:59', '2025-12-23T01:00'],
+  [
+    'in the first hour of a month',
+    (date) => +date < NOW && date.getUTCDate() === 1 && date.getUTCHours() === 0,
+    '2025-12-01T00:00',
+    '2025-12-01T01:00',
+  ],
   ['on a Sunday', (date) => date.getUTCDay() % 6 === 0, '2025-12-27T00:00', '2025-12-29T00:00'],
   [
     'at the end of a month',
@@ -31,6 +37,15 @@ test.each([
   expect(seenFrom).toBeGreaterThanOrEqual(start);
   expect(seenTo).toBeLessThan(end);
   expect(seenTo - seenFrom).toBeGreaterThan(0.75 * (end - start));
+});
+
+test('a test that is inside its window today is not called broken', async () => {
+  const found = await diagnoseSimulated(({ now }) => now().getUTCDate() === 1);
+  expect(found).toMatchObject({
+    cause: 'clock',
+    summary: expect.stringMatching(/^It fails now, from about 2026-01-01 00:00 to 2026-01-01 2.:.., and passes/),
+  });
+  expect(await diagnoseSimulated(({ now }) => +now() > 0)).toMatchObject({ cause: 'broken' });
 });
 
 test('daylight saving is tried in a zone that has it', async () => {
@@ -70,6 +85,7 @@ test('in any zone and on any day, each hard time has an ordinary one beyond it',
         '23:54',
         '00:06',
         '00:00',
+        '00:06',
         ...Array(5).fill('12:00'),
       ]);
       for (const { atMs } of calendar.hardTimes()) {
