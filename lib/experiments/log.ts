@@ -116,8 +116,8 @@ export type Fact =
   | { kind: 'needs'; steps: Step[] }
   /** These requests were to be late, and never came to where Kiln could hold them. With `isAll`, none was held. */
   | { kind: 'escaped'; requests: string[]; isAll: boolean }
-  /** The moments of this run have the user's lines behind them. For a pause, changed code started `meanwhile`. */
-  | { kind: 'located'; proof: Proof; run: Run; meanwhile?: Moment }
+  /** The moments of this run have the user's lines behind them. `changed` is as `aimedPartIn` gives it. */
+  | { kind: 'located'; proof: Proof; run?: Run; changed?: Moment }
   /** What makes a new stage necessary from here on. */
   | { kind: 'spoiled'; by: 'nothing' | 'others' | 'anything' }
   /** A run under the delay of a race that an edit should have mended. */

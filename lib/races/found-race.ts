@@ -4,7 +4,7 @@ import { failureOf } from '../results/attempt.js';
 import type { Counts } from '../statistics/counts.js';
 import type { RaceStress } from '../stress/stress.js';
 import { idOf, placeIn, type Suspect, suspectOf } from '../stress/suspect.js';
-import { NO_TIMELINE, type SourceLine, stepsThatOvertook } from '../stress/trace.js';
+import { type Moment, NO_TIMELINE, type SourceLine, stepsThatOvertook } from '../stress/trace.js';
 
 /** A proof that one late thing has an effect. */
 export interface FoundRace extends Suspect {
@@ -19,8 +19,8 @@ export interface FoundRace extends Suspect {
   lines: SourceLine[];
   /** Which of a run's things of this name decided it, counting from 0. -1 if that is not known. */
   occurrence: number;
-  /** For a pause of the test: what changed code has started, and comes due in that time. It is seen, and not proved. */
-  meanwhile?: Suspect;
+  /** What changed code has started: the late request, or something that comes during the pause. It is seen, and not proved. */
+  changed?: Moment;
 }
 
 /** Smallest margin first. */
@@ -32,10 +32,9 @@ export function racesIn(log: Log): FoundRace[] {
     if (!suspect) return [];
     const marginMs = cures ? 0 : leastDelayOf(proof, log);
     const [lines, occurrence] = [linesOf(suspect, proof, log), occurrenceOf(suspect, proof)];
-    const seen = log.all('located').find((fact) => fact.proof === proof)?.meanwhile;
-    const meanwhile = seen && shownSuspectOf({ lines: [], ...seen });
+    const changed = log.all('located').find((fact) => fact.proof === proof)?.changed;
     const runs = { delayed, undelayed, passing, failing };
-    return [{ ...suspect, ...runs, delayMs, marginMs, cures, lines, occurrence, meanwhile }];
+    return [{ ...suspect, ...runs, delayMs, marginMs, cures, lines, occurrence, changed }];
   });
   return races.sort((a, b) => a.marginMs - b.marginMs);
 }
@@ -68,7 +67,7 @@ function occurrenceOf(suspect: Suspect, { label, passing, failing }: Proof): num
 }
 
 function linesOf(suspect: Suspect, proof: Proof, log: Log): SourceLine[] {
-  const { moments = [] } = log.all('located').find((fact) => fact.proof === proof)?.run.trace ?? {};
+  const { moments = [] } = log.all('located').find((fact) => fact.proof === proof)?.run?.trace ?? {};
   const located = moments.filter((moment) => idOf(moment) === idOf(suspect));
   const [line, caller] = (located[occurrenceOf(suspect, proof)] ?? located.at(-1))?.lines ?? [];
   const hasOtherCallers = moments.some(

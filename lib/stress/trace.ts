@@ -95,6 +95,11 @@ export function isData({ kind, detail }: Moment): boolean {
   return kind === 'request' && (detail === 'fetch' || detail === 'xhr');
 }
 
+/** When its answer came, or else when it was due. */
+export function arrivalOf({ atMs, answeredMs, endMs }: Moment): number {
+  return answeredMs ?? endMs ?? atMs;
+}
+
 export function isSleep({ call }: TestStep): boolean {
   return call.endsWith('.waitForTimeout');
 }

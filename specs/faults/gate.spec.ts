@@ -55,6 +55,19 @@ test.concurrent('a change that the test loses to with no delay is named beside t
   ]);
 });
 
+test.concurrent.each([
+  ['fetch', `fetch('/app.js?saved').then(() => (${AT_ONCE}))`],
+  [
+    'XHR',
+    `const xhr = new XMLHttpRequest(); xhr.open('get', '/app.js?saved'); xhr.onload = () => (${AT_ONCE}); xhr.send()`,
+  ],
+])('a late %s is traced to the changed line that asks for it', async (_, asking) => {
+  const project = await shop(app(AT_ONCE));
+  project.write('public/app.js', app(asking));
+  const { tests } = await project.burn(GATE);
+  expect(tests[0].races).toMatchObject([{ summary: expect.stringContaining('asked for at public/app.js:2.') }]);
+});
+
 test.concurrent("a race is older if the base's own server loses it too", async () => {
   const project = await shop(app(LATER));
   project.write('public/app.js', app(LATER, '\n  void 0;'));

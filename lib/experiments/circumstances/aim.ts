@@ -1,8 +1,8 @@
 // The things that some lines of code start, such as those that a branch has changed.
 import { WATCHED } from '../../stress/stress.js';
 import { familyOf, idOf, isPageCode, placeIn, type Suspect } from '../../stress/suspect.js';
-import { heldIn, type Moment, type Timeline } from '../../stress/trace.js';
-import { failed, type Method } from '../log.js';
+import { arrivalOf, heldIn, isData, type Moment, NO_TIMELINE, type Timeline } from '../../stress/trace.js';
+import { failed, type Method, type Proof } from '../log.js';
 import { excuse, runOnce } from '../runs.js';
 import type { Lines, Study } from '../study.js';
 
@@ -10,7 +10,7 @@ import type { Lines, Study } from '../study.js';
 export function* aimedIn(study: Study, seen: Timeline): Method<Suspect[]> {
   const { aim = [] } = study;
   const steps = seen.moments.filter(({ kind, name }) => familyOf(kind) === 'test' && isWithin(aim, placeIn(name)));
-  if (aim.length === 0 || !seen.moments.some(isPageCode)) return steps;
+  if (aim.length === 0 || !seen.moments.some((moment) => isPageCode(moment) || isData(moment))) return steps;
   const run = yield* runOnce(study, {
     phase: 'observe',
     side: 'treated',
@@ -21,15 +21,42 @@ export function* aimedIn(study: Study, seen: Timeline): Method<Suspect[]> {
   return [...(run.trace?.moments.filter((moment) => isStartedBy(aim, moment)) ?? []), ...steps];
 }
 
-/** The last thing that these lines started, and that came due during this pause of the test or the step before it. */
-export function aimedDuring(pause: string, aim: Lines[], timeline: Timeline): Moment | undefined {
+/**
+ * What these lines have to do with a proved race that is not named by a line of the page: they asked for the late request, or
+ * started something that comes during the test's pause. `located` is a run under its delay that `locates`.
+ */
+export function aimedPartIn(
+  study: Study,
+  { label, parts, passing, failing }: Proof,
+  located = NO_TIMELINE,
+): Moment | undefined {
+  const [id = '', aim] = [parts[0], study.aim ?? []];
+  // A run that locates stands still at times, which lets answers come early. So requests are judged by a run of the proof.
+  const delayed = withLinesOfRequests(study, (label.cures ? passing : failing).trace);
+  const found =
+    label.family === 'test'
+      ? (aimedDuring(id, aim, delayed) ?? aimedDuring(id, aim, located))
+      : delayed.moments.find((moment) => idOf(moment) === id && isStartedBy(aim, moment));
+  return found && { ...found, lines: found.lines?.filter((line) => isWithin(aim, line)) };
+}
+
+function withLinesOfRequests({ log }: Study, { steps, moments }: Timeline = NO_TIMELINE): Timeline {
+  const located = log.runs.flatMap(({ trace = NO_TIMELINE }) =>
+    trace.moments.filter((each) => isData(each) && each.lines),
+  );
+  const linesById = new Map(located.map((request) => [idOf(request), request.lines]));
+  return { steps, moments: moments.map((moment) => ({ ...moment, lines: linesById.get(idOf(moment)) })) };
+}
+
+/** The last thing that these lines started, and that came during this pause of the test or the step before it. */
+function aimedDuring(pause: string, aim: Lines[], timeline: Timeline): Moment | undefined {
   const pauses = heldIn(timeline).filter((moment) => idOf(moment) === pause);
-  const isDuring = ({ atMs }: Moment): boolean =>
+  const isDuring = (atMs: number): boolean =>
     pauses.some((each) => {
       const before = timeline.steps.findLast((step) => step.atMs < each.atMs);
       return atMs >= (before ?? each).atMs && atMs < each.atMs + each.lateMs;
     });
-  return timeline.moments.findLast((moment) => isStartedBy(aim, moment) && isDuring(moment));
+  return timeline.moments.findLast((moment) => isStartedBy(aim, moment) && isDuring(arrivalOf(moment)));
 }
 
 function isStartedBy(aim: Lines[], { lines = [] }: Moment): boolean {

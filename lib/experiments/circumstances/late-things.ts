@@ -19,7 +19,7 @@ import { runOnce } from '../runs.js';
 import { hurried } from '../signs.js';
 import type { Study, Treatment } from '../study.js';
 import { tryOut } from '../try-out.js';
-import { aimedDuring, aimedIn } from './aim.js';
+import { aimedIn, aimedPartIn } from './aim.js';
 import { suspectsBefore, suspectsBehind } from './kept-waiting.js';
 import { likeliestSuspect, missedByMs } from './leads.js';
 import { type Screen, Screens } from './screens.js';
@@ -136,16 +136,13 @@ function* noteEscaped(timeline: Timeline): Method {
  */
 function* locate(study: Study, proof: Proof): Method {
   const { label, parts, setup } = proof;
-  const [id = '', aim] = [parts[0], study.aim ?? []];
-  const isPause = label.family === 'test' && aim.length > 0 && proof.passing.trace?.moments.some(isPageCode);
-  const suspect = suspectOf(id);
-  if (!suspect || !(isPageCode(suspect) || isPause) || setup.stress?.condition !== 'race') return;
+  const suspect = suspectOf(parts[0] ?? '');
+  if (!suspect || setup.stress?.condition !== 'race') return;
+  const changed = aimedPartIn(study, proof);
+  if (changed) return yield { kind: 'located', proof, changed };
+  const isPause = label.family === 'test' && study.aim?.length && proof.passing.trace?.moments.some(isPageCode);
+  if (!isPageCode(suspect) && !isPause) return;
   const locating = hurried(study.log, { ...setup, stress: { ...setup.stress, locates: true } });
   const run = yield* runOnce(study, { phase: 'measure', side: 'treated', label, setup: locating });
-  yield {
-    kind: 'located',
-    proof,
-    run,
-    meanwhile: isPause ? aimedDuring(id, aim, run.trace ?? NO_TIMELINE) : undefined,
-  };
+  yield { kind: 'located', proof, run, changed: isPause ? aimedPartIn(study, proof, run.trace) : undefined };
 }

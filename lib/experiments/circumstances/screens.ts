@@ -1,7 +1,16 @@
 // Which delays to try on a test, and in what order.
 import { isDeepStrictEqual } from 'node:util';
 import { FAMILIES, type Family, idOf, isAmong, type Suspect } from '../../stress/suspect.js';
-import { ACTION, heldIn, isData, isSleep, stepsThatOvertook, suspectsIn, type Timeline } from '../../stress/trace.js';
+import {
+  ACTION,
+  arrivalOf,
+  heldIn,
+  isData,
+  isSleep,
+  stepsThatOvertook,
+  suspectsIn,
+  type Timeline,
+} from '../../stress/trace.js';
 import { likelyFamilies } from './leads.js';
 import { requestSetsFor } from './request-sets.js';
 
@@ -54,6 +63,9 @@ export class Screens {
     const rest = this.#needed.filter((screen) => !first.includes(screen));
     this.#needed = [
       ...first.map((screen) => ({ ...screen, isLikely: true, isAimed: screen.family !== 'test' })),
+      ...(present.includes('test') ? pausesThatLetIn(aimed, seen) : []).map(
+        (id): Screen => ({ family: 'test', late: [id], delayMs: marginMs, depth: 1, isLikely: true }),
+      ),
       ...rest,
     ];
   }
@@ -141,6 +153,21 @@ function delaysIntoGaps(timeline: Timeline): number[] {
     return ends.slice(1).map((ms, at) => Math.round((ms + (ends[at] ?? 0)) / 2));
   });
   return [...new Set(delays)].filter((ms) => ms >= MIN_DELAY_MS).slice(-MOST_GAPS);
+}
+
+/**
+ * An answer that resets a form is harmless before the typing, and after the submit. If it comes after both, a pause of every step
+ * brings it before both. So each of these pauses is taken alone: it lets the answer, or a timer, in before the last input that beat it.
+ */
+function pausesThatLetIn(aimed: Suspect[], { moments }: Timeline): string[] {
+  const inputs = moments.filter(({ kind }) => kind === 'afterAction');
+  const pauses = moments
+    .filter((moment) => isAmong(aimed.map(idOf), moment))
+    .flatMap((moment) => {
+      const startMs = moment.atMs - (moment.kind === 'timer' ? Number.parseInt(moment.detail ?? '0', 10) : 0);
+      return inputs.filter(({ atMs }) => atMs > startMs && atMs < arrivalOf(moment)).at(-2) ?? [];
+    });
+  return [...new Set(pauses.map(idOf))].slice(-MOST_GAPS);
 }
 
 /** The page asked for data twice, and the later answer came first. */

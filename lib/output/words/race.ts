@@ -40,17 +40,25 @@ export function describeRace(
 }
 
 function summaryOf(found: FoundRace): string {
-  const { kind, name, cures, marginMs, delayMs, undelayed, meanwhile } = found;
+  const { kind, name, cures, marginMs, delayMs, undelayed } = found;
   const ms = cures ? delayMs : marginMs;
   const where = { afterAction: 'after', beforeRead: 'before', insideAction: 'between two keys of' };
   const cause =
     kind === 'afterAction' || kind === 'beforeRead' || kind === 'insideAction'
       ? `the test pauses for ${ms} ms ${where[kind]} ${name}`
       : `${describeSuspect(shownSuspectOf(found))} comes ${ms} ms late`;
-  const changed = meanwhile ? ` In that time, ${describeSuspect(meanwhile)} comes due. That code has changed.` : '';
+  const changed = found.changed ? ` ${partOf(found.changed, found)} That code has changed.` : '';
   return cures
     ? `It failed ${undelayed.failures} of ${undelayed.runs} runs as it is, and passes when ${cause}.${changed}`
     : `It fails when ${cause}.${changed}`;
+}
+
+function partOf({ kind, name, lines = [] }: Moment, race: FoundRace): string {
+  const shown = shownSuspectOf({ kind, name, lines });
+  if (kind !== 'request') return `In that time, ${describeSuspect(shown)} comes due.`;
+  return race.kind === 'request'
+    ? `It is asked for at ${shown.name}.`
+    : `In that time comes the answer to ${name}, which is asked for at ${shown.name}.`;
 }
 
 /** The part of a timeline that is nearest to the late thing. The test's pauses show only where they were taken. */

@@ -11,6 +11,7 @@ import { waitingLineOf } from './line.js';
 import type { PagePlan } from './page-kit.js';
 import { moveClock, type PagePins, pinPage } from './pins.js';
 import { renderingGateOf } from './rendering-gate.js';
+import { tellRequestCallers } from './tell-request-callers.js';
 
 /** The text of the script for a page. It tells the worker what it sees by calling the global `binding`. */
 export function pageScript(binding: string, plan: PagePlan): string {
@@ -22,6 +23,11 @@ export function pageScript(binding: string, plan: PagePlan): string {
 /** The text of the script for a page whose requests are held. */
 export function requestScript(binding: string): string {
   return `(${askBeforeRequests})(${JSON.stringify(binding)})`;
+}
+
+/** The text of the script for a page whose requests are traced to their lines. */
+export function callerScript(binding: string): string {
+  return `(${tellRequestCallers})(${JSON.stringify(binding)})`;
 }
 
 /** The text of the script for a page whose clock or random numbers are pinned. */

@@ -136,6 +136,18 @@ test('a stale answer gets shorter delays until it comes before the last look, ho
   expect(screens.next()).toMatchObject({ delayMs: 150 });
 });
 
+test('an answer for changed code that two inputs beat is let in between them, by one pause', () => {
+  const inputs = [10, 100, 200, 900].map((atMs) => moment('afterAction', `a.ts:${atMs}`, atMs));
+  const pausesFor = (thing, aimed = [thing]) => {
+    const screens = new Screens({ steps: [], moments: [thing, ...inputs] }, ['test'], 500, aimed);
+    return [screens.next(), screens.next()].flatMap((screen) => (screen?.late.length === 1 ? screen.late : []));
+  };
+  const request = (endMs) => moment('request', 'GET /me', 20, { endMs, detail: 'fetch' });
+  expect(pausesFor(request(300))).toEqual(['afterAction:a.ts:100']);
+  expect(pausesFor(moment('timer', 'app.js:1:1', 320, { detail: '300 ms' }))).toEqual(['afterAction:a.ts:100']);
+  expect([pausesFor(request(150)), pausesFor(request(300), [])]).toEqual([[], []]);
+});
+
 test('what changed code starts is also made to land between each two inputs that got ahead of it', () => {
   const steps = [step('locator.fill', 0, 100), step('locator.fill', 100, 200), step('locator.click', 200, 400)];
   const form = (lateMs) => ({ steps, moments: [moment('timer', 'form.js:1:1', 20, { lateMs })] });

@@ -1,13 +1,14 @@
 import type { BrowserContext, Page } from '@playwright/test';
 import { fieldOf } from '../../../../../lib/field-of.js';
 import type { PageReport } from '../../../page/page-kit.js';
-import { pageScript, requestScript } from '../../../page/page-script.js';
+import { callerScript, pageScript, requestScript } from '../../../page/page-script.js';
 import { type ServerCall, unseen } from './calls.js';
 import type { LateRequests } from './late-requests.js';
 import type { WatchedAttempt } from './watched-attempt.js';
 
 const BINDING = '__kilnSaw';
 const REQUEST_BINDING = '__kilnAsks';
+const CALLER_BINDING = '__kilnCalled';
 /** Playwright lets the browser draw before or during these, so whatever was due in a frame has happened. */
 const NEEDS_FRAME =
   /\.(click|dblclick|tap|hover|check|uncheck|dragAndDrop|drop|scrollIntoViewIfNeeded|waitForElementState|screenshot|expectScreenshot|mouseMove|mouseWheel)$/;
@@ -18,6 +19,7 @@ export class LatePages {
   /** The script that each context's new documents get last. */
   readonly #scripts = new WeakMap<BrowserContext, string>();
   readonly #asking = new WeakSet<BrowserContext>();
+  readonly #tellingCallers = new WeakSet<BrowserContext>();
   /** Calls that are waiting for a frame, with the times they began. */
   readonly #drawing = new Map<ServerCall, number>();
   #heldFrames = new AbortController();
@@ -42,6 +44,7 @@ export class LatePages {
       before ?? unseen(context, () => context.exposeBinding(BINDING, hear)),
       before === script || unseen(context, () => context.addInitScript(script)),
       runInOpenPages(context, script),
+      this.#tellRequestCallers(context),
     ]);
   }
 
@@ -58,14 +61,17 @@ export class LatePages {
     const stress = this.#attempt?.stress;
     if (this.#asking.has(context) || (stress?.condition === 'race' && stress.barePages)) return;
     this.#asking.add(context);
-    const script = requestScript(REQUEST_BINDING);
     const hear = (_: unknown, method: string, url: string, type: string): unknown =>
       requests()?.holdAtStart(method, url, type);
-    await Promise.all([
-      unseen(context, () => context.exposeBinding(REQUEST_BINDING, hear)),
-      unseen(context, () => context.addInitScript(script)),
-      runInOpenPages(context, script),
-    ]);
+    await install(context, requestScript(REQUEST_BINDING), REQUEST_BINDING, hear);
+  }
+
+  async #tellRequestCallers(context: BrowserContext): Promise<void> {
+    if (!this.#attempt?.callers || this.#tellingCallers.has(context)) return;
+    this.#tellingCallers.add(context);
+    const hear = (_: unknown, method: string, url: string, stack: string): unknown =>
+      this.#attempt?.callers?.noteCaller(method, url, stack, context);
+    await install(context, callerScript(CALLER_BINDING), CALLER_BINDING, hear);
   }
 
   during(call: ServerCall, sent: Promise<unknown>): Promise<unknown> {
@@ -94,6 +100,19 @@ export class LatePages {
     });
     await Promise.all(holds);
   }
+}
+
+function install(
+  context: BrowserContext,
+  script: string,
+  binding: string,
+  hear: (source: unknown, ...args: string[]) => unknown,
+): Promise<unknown> {
+  return Promise.all([
+    unseen(context, () => context.exposeBinding(binding, hear)),
+    unseen(context, () => context.addInitScript(script)),
+    runInOpenPages(context, script),
+  ]);
 }
 
 function runInOpenPages(context: BrowserContext, script: string): Promise<unknown> {

@@ -1,6 +1,6 @@
 import type { Request } from '@playwright/test';
 import { RequestNames } from '../../../../../lib/stress/stress.js';
-import { AWAITED_DOCUMENT, MODULE, type Moment } from '../../../../../lib/stress/trace.js';
+import { AWAITED_DOCUMENT, isData, MODULE, type Moment } from '../../../../../lib/stress/trace.js';
 import type { ServerCall } from './calls.js';
 import type { WatchedAttempt } from './watched-attempt.js';
 
@@ -42,6 +42,8 @@ export class LateRequests {
     const moment = asked?.shift() ?? this.#note(request.method(), request.url(), detail);
     this.#moments.set(request, moment);
     this.#noteType(request, moment);
+    if (isData(moment) && !request.serviceWorker())
+      this.#attempt.callers?.noteRequest(request.method(), request.url(), moment);
   }
 
   noteAnswer(request: Request): void {

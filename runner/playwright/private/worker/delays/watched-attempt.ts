@@ -6,6 +6,7 @@ import { delayOf, longestDelayOf, type Stress } from '../../../../../lib/stress/
 import type { RaceKind, Suspect } from '../../../../../lib/stress/suspect.js';
 import { MARGIN_ANNOTATION, type Moment, type TestStep, type Trace } from '../../../../../lib/stress/trace.js';
 import type { LineLocator } from '../places/line-locator.js';
+import { RequestCallers } from '../places/request-callers.js';
 import type { ServerCall } from './calls.js';
 import type { StoppedClock } from './stopped-clock.js';
 
@@ -26,6 +27,7 @@ export class WatchedAttempt {
   /** As the browser tells of them, wherever their socket is. */
   socketMessages = 0;
   readonly locator: LineLocator | undefined;
+  readonly callers: RequestCallers | undefined;
   readonly #checks: Trace['checks'] = [];
   readonly #notHeld: Partial<Record<RaceKind, number>> = {};
   readonly #clock: StoppedClock;
@@ -42,6 +44,7 @@ export class WatchedAttempt {
     // It brings a library, which few runs need.
     const places: typeof import('../places/line-locator.js') = require('../places/line-locator.js');
     this.locator = new places.LineLocator(this.#configDir, () => clock.stop(info));
+    this.callers = new RequestCallers(this.locator);
   }
 
   get #configDir(): string {
