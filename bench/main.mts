@@ -9,6 +9,7 @@ import { conformanceBenchmarks } from './conformance.mjs';
 import { diagnosisBenchmark, stressBenchmark } from './diagnosis.mjs';
 import { exposureBenchmark } from './exposure.mjs';
 import { flakyBenchmark } from './flaky.mjs';
+import { fromReportBenchmark } from './from-report.mjs';
 import type { Benchmark } from './measure.mjs';
 import { helpBenchmark, overheadBenchmark, runBenchmark } from './overhead.mjs';
 import { playwrightVersion } from './project.mjs';
@@ -32,6 +33,7 @@ const benchmarks: Record<string, Benchmark> = {
   ...conformanceBenchmarks,
   ...repairBenchmarks,
   diagnosis: diagnosisBenchmark,
+  'from-report': fromReportBenchmark,
   stress: stressBenchmark,
   report: reportBenchmark,
   shards: shardsBenchmark,

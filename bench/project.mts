@@ -23,6 +23,8 @@ require('node:http')
 
 export interface Project {
   folder: string;
+  /** Its own Playwright's command, for `run`. */
+  playwrightScript: string;
   /** Both reject unless every test passes, and resolve to what was printed. */
   playwright(...args: string[]): Promise<string>;
   kiln(...args: string[]): Promise<string>;
@@ -30,11 +32,15 @@ export interface Project {
   run(script: string, args: string[], env?: Record<string, string>): Promise<string>;
 }
 
-/** A suite with a web server, in a temporary folder. The config names the browser, so both sides use the same one. */
+/**
+ * A suite with a web server, in a temporary folder. The config names the browser, so both sides use the same one.
+ * It gets the Playwright that is installed in `playwrightFrom`.
+ */
 export async function withProject<Value>(
   files: Record<string, string>,
   use: (project: Project) => Promise<Value>,
   settings: PlaywrightTestConfig = {},
+  playwrightFrom = root,
 ): Promise<Value> {
   const folder = await mkdtemp(path.join(tmpdir(), 'kiln-bench-'));
   const port = await getPort();
@@ -59,10 +65,12 @@ export async function withProject<Value>(
       await mkdir(path.dirname(path.join(folder, name)), { recursive: true });
       await writeFile(path.join(folder, name), content);
     }
-    await install(path.join(folder, 'node_modules'));
+    await install(path.join(folder, 'node_modules'), playwrightFrom);
+    const playwrightScript = require.resolve('@playwright/test/cli', { paths: [playwrightFrom] });
     const project: Project = {
       folder,
-      playwright: (...args) => run(require.resolve('@playwright/test/cli'), ['test', ...args]),
+      playwrightScript,
+      playwright: (...args) => run(playwrightScript, ['test', ...args]),
       kiln: (...args) => run(kilnScript, args),
       run,
     };
@@ -75,12 +83,12 @@ export async function withProject<Value>(
 }
 
 /** Kiln is copied, as npm would, because Playwright transpiles whatever is linked from outside node_modules. */
-async function install(modules: string): Promise<void> {
+async function install(modules: string, playwrightFrom: string): Promise<void> {
   const kiln = path.join(modules, 'playwright-kiln');
   for (const name of ['dist', 'package.json'])
     await cp(path.join(root, name), path.join(kiln, name), { recursive: true });
   await symlink(path.join(root, 'node_modules'), path.join(kiln, 'node_modules'), 'junction');
-  await symlink(path.join(root, 'node_modules/@playwright'), path.join(modules, '@playwright'), 'junction');
+  await symlink(path.join(playwrightFrom, 'node_modules/@playwright'), path.join(modules, '@playwright'), 'junction');
 }
 
 export const BROWSER_TEST = `async ({ page }) => {

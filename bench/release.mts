@@ -1,3 +1,4 @@
+// Earlier releases, of Kiln and of Playwright.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
@@ -22,4 +23,21 @@ async function build(): Promise<string> {
   await execa('git', ['checkout', '--quiet', LAST_RELEASE], { cwd });
   await execa('node', ['scripts/set-up.mjs'], { cwd });
   return path.join(cwd, 'dist/runner/cli/main.js');
+}
+
+/** Installs that version in a temporary folder, for as long as it is used. */
+export async function withPlaywright<Value>(version: string, use: (folder: string) => Promise<Value>): Promise<Value> {
+  const folder = mkdtempSync(path.join(tmpdir(), 'kiln-playwright-'));
+  try {
+    await execa('npm', [
+      'install',
+      `--prefix=${folder}`,
+      '--ignore-scripts',
+      '--no-audit',
+      `@playwright/test@${version}`,
+    ]);
+    return await use(folder);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
 }
