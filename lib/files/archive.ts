@@ -1,7 +1,7 @@
 // Reads a zip file that came from elsewhere. It unpacks nothing to disk.
 import { buffer } from 'node:stream/consumers';
 import { promisify } from 'node:util';
-import { type Entry, type Options, open, type ZipFile } from 'yauzl';
+import { type Entry, fromBuffer, type Options, open, type ZipFile } from 'yauzl';
 
 const MAX_ENTRIES = 100_000;
 const MAX_UNPACKED_BYTES = 2_000_000_000;
@@ -18,13 +18,16 @@ export interface Archive {
  * yauzl refuses a name that leads out of its folder, and an entry that is larger than it says.
  * @throws {Error} With a message that completes "Cannot read the file:".
  */
-export async function readArchive(file: string, isWanted: (name: string) => boolean): Promise<Archive> {
+export async function readArchive(file: string | Buffer, isWanted: (name: string) => boolean): Promise<Archive> {
   const isDamaged = (cause: Error): never => {
     throw new Error(`it is a damaged or unsafe zip file (${cause.message.replace(/\.$/, '')})`, { cause });
   };
-  const zip = await promisify<string, Options, ZipFile>(open)(file, { autoClose: false, lazyEntries: true }).catch(
-    isDamaged,
-  );
+  const options = { autoClose: false, lazyEntries: true };
+  const opening =
+    typeof file === 'string'
+      ? promisify<string, Options, ZipFile>(open)(file, options)
+      : promisify<Buffer, Options, ZipFile>(fromBuffer)(file, options);
+  const zip = await opening.catch(isDamaged);
   try {
     if (zip.entryCount > MAX_ENTRIES) throw new Error(`it has over ${MAX_ENTRIES} entries`);
     const entries = await entriesOf(zip).catch(isDamaged);

@@ -21,7 +21,7 @@ async function expectReproduced(project, { reproduce }) {
 test('every kind of report gives the step that failed and the tests before it, also once lines have moved', async () => {
   const project = makeProject({
     'playwright.config.ts': config(
-      `retries: 1, workers: 1, reporter: [['blob'], ['json', { outputFile: 'report.json' }]]`,
+      `retries: 1, workers: 1, reporter: [['blob'], ['html', { open: 'never' }], ['json', { outputFile: 'report.json' }]]`,
     ),
     'a.spec.ts': POLLUTED,
   });
@@ -30,7 +30,7 @@ test('every kind of report gives the step that failed and the tests before it, a
   const bundle = path.join('shards', readdirSync(path.join(project.cwd, 'shards'))[0], 'bundle.json');
   const { readReports } = require('../../dist/runner/commands/diagnose/read-reports.js');
   project.write('a.spec.ts', `const moved = 1;\n${POLLUTED}`);
-  for (const from of ['blob-report', 'report.json', 'result.json', bundle]) {
+  for (const from of ['blob-report', 'playwright-report', 'report.json', 'result.json', bundle]) {
     const { failures } = await readReports(from, { cwd: project.cwd });
     expect([...failures.values()], from).toMatchObject([
       { error: { location: { file: 'a.spec.ts', line: 6 } }, before: [expect.any(String), expect.any(String)] },
@@ -41,6 +41,42 @@ test('every kind of report gives the step that failed and the tests before it, a
     { title: 'victim', cause: 'order', polluters: [{ title: 'polluter' }], otherCauses: [] },
   ]);
   expect(readdirSync(path.join(project.cwd, '.kiln/reports'))).toEqual([]);
+});
+
+test("an HTML report is read under the config's testDir, with its traces, and without a test that is meant to fail", async () => {
+  const project = await servedApp(
+    {
+      'public/index.html': `<script>fetch('/total')</script>`,
+      'e2e/check.ts': `export function check(value) {\n  throw new Error('wrong: ' + value);\n}`,
+      'e2e/a.spec.ts': `import { expect, test } from '@playwright/test';
+        import { check } from './check';
+        test('known', () => { test.fail(); expect(1).toBe(2); });
+        test.describe('cart', () => test('total', async ({ page }) => {
+          await Promise.all([page.waitForResponse('**/total'), page.goto('/')]);
+          check(1);
+        }));`,
+    },
+    { settings: `testDir: 'e2e', workers: 1, reporter: [['html', { open: 'never' }]]` },
+  );
+  const { tests } = await project.run({ trace: 'on' });
+  const { readReports } = require('../../dist/runner/commands/diagnose/read-reports.js');
+  const { failures } = await readReports('playwright-report/index.html', { cwd: project.cwd, grep: 'total' });
+  expect([...failures.values()]).toMatchObject([
+    {
+      test: { id: tests[1].id },
+      error: { location: { file: 'e2e/check.ts', line: 2 } },
+      before: [tests[0].id],
+      requests: expect.arrayContaining([expect.objectContaining({ name: 'GET /total' })]),
+    },
+  ]);
+  const html = readFileSync(path.join(project.cwd, 'playwright-report/index.html'));
+  for (const [bytes, message] of [
+    [html.subarray(0, -200), 'damaged or unsafe'],
+    ['<p>Hello', "not Playwright's HTML report"],
+  ]) {
+    writeFileSync(path.join(project.cwd, 'a.html'), bytes);
+    await expect(readReports('a.html', { cwd: project.cwd })).rejects.toThrow(message);
+  }
 });
 
 test('a trace gives the request that was too slow, and the step that had no room for it', async () => {

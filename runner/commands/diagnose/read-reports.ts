@@ -1,6 +1,11 @@
 // Reads the failures that `from` names, whatever kind of file has them.
 import path from 'node:path';
-import { atTodaysLine, failuresIn, type ReportedFailure } from '../../../lib/diagnosis/reported-failures.js';
+import {
+  atTodaysLine,
+  failuresIn,
+  type ReportedFailure,
+  type ReportedTest,
+} from '../../../lib/diagnosis/reported-failures.js';
 import { readArchive } from '../../../lib/files/archive.js';
 import { makeKilnFolder } from '../../../lib/files/kiln-folder.js';
 import { isFile } from '../../../lib/files/paths.js';
@@ -8,12 +13,14 @@ import { readTextNow } from '../../../lib/files/read-text.js';
 import { KilnError, messageOf } from '../../../lib/kiln-error.js';
 import { readRevision } from '../../call/revision.js';
 import { withBlobAsJson } from '../../playwright/reports/blob-report.js';
+import { HTML_PAGE, htmlPageAt, readHtmlReport } from '../../playwright/reports/html-report.js';
 import { readJsonReport } from '../../playwright/reports/json-report.js';
 import { parseReport, readReportFile, reportsAt } from '../../playwright/reports/report-files.js';
 import { isTrace, readTrace } from '../../playwright/reports/trace-report.js';
 import { findWorkspace, type Workspace } from '../../playwright/start/workspace.js';
 import type { DiagnoseOptions } from './options.js';
 import { readOwnResult } from './own-result.js';
+import { selectedTests, testsHere } from './this-checkout.js';
 import { failureInTrace } from './traced-failure.js';
 
 /** All that a blob report holds. */
@@ -36,7 +43,8 @@ export async function readReports(
   const { cwd, configDir, env } = workspace;
   const place = path.resolve(cwd, from);
   const reports: Report[] = [];
-  for (const file of await reportsAt(place).catch(refuse(place)))
+  const page = htmlPageAt(place);
+  for (const file of page ? [page] : await reportsAt(place).catch(refuse(place)))
     reports.push(await readReport(file, workspace, options).catch(refuse(file)));
 
   const failures = new Map<string, ReportedFailure>();
@@ -53,9 +61,18 @@ export async function readReports(
 }
 
 async function readReport(file: string, workspace: Workspace, options: DiagnoseOptions): Promise<Report> {
+  if (file.endsWith('.html')) {
+    const { tests, commit } = await readHtmlReport(file);
+    return {
+      failures: await tracedFailuresIn(testsHere(tests, await selectedTests(options), workspace.configDir)),
+      commit,
+    };
+  }
   if (!file.endsWith('.zip')) return reportOf(await readReportFile(file), workspace);
   const { names } = await readArchive(file, () => false);
   if (isTrace(names)) return { failures: await failureInTrace(await readTrace(file), workspace, options) };
+  if (names.some((name) => path.posix.basename(name) === HTML_PAGE))
+    throw new KilnError('INVALID_REPORT', `${file} seems to hold an HTML report. Unpack it, and give that folder.`);
   if (!names.every((name) => BLOB_ENTRY.test(name)))
     throw new Error('it is a zip file, but no blob report and no trace');
   const folder = await makeKilnFolder(workspace.configDir, 'reports');
@@ -65,19 +82,24 @@ async function readReport(file: string, workspace: Workspace, options: DiagnoseO
 async function reportOf(json: unknown, { configDir }: Workspace): Promise<Report> {
   const run = readJsonReport(json, (spec) => isFile(path.join(configDir, spec)));
   const { tests, commit } = run ? { tests: run.records, commit: run.revision.commit } : readOwnResult(json);
+  return { failures: await tracedFailuresIn(tests), commit };
+}
+
+async function tracedFailuresIn(tests: ReportedTest[]): Promise<ReportedFailure[]> {
   const failures = failuresIn(tests);
   // A trace that is not here, or is damaged, costs only its requests.
   for (const failure of failures) {
     const traced = failure.trace && isFile(failure.trace) ? await readTrace(failure.trace).catch(() => {}) : undefined;
     failure.requests = traced?.requests ?? [];
   }
-  return { failures, commit };
+  return failures;
 }
 
 function refuse(file: string): (cause: unknown) => never {
   return (cause) => {
     if (cause instanceof KilnError) throw cause;
-    const fix = 'Give a blob or JSON report of Playwright, a trace.zip, or a result or bundle of Kiln.';
+    const fix =
+      'Give an HTML, blob or JSON report of Playwright, a trace.zip, or what Kiln wrote with --json-file or --shard-out.';
     throw new KilnError('INVALID_REPORT', `Cannot read ${file}: ${messageOf(cause)}. ${fix}`, { cause });
   };
 }

@@ -8,8 +8,8 @@ import type { TestRecord } from '../../../lib/results/suite-result.js';
 import { testId } from '../../../lib/results/test-ref.js';
 import { ownerOfTwin } from '../select/twins.js';
 
-const time = v.pipe(v.string(), v.isoTimestamp());
-const status = v.picklist(['passed', 'failed', 'timedOut', 'skipped', 'interrupted']);
+export const time = v.pipe(v.string(), v.isoTimestamp());
+export const status = v.picklist(['passed', 'failed', 'timedOut', 'skipped', 'interrupted']);
 const location = v.optional(v.object({ file: v.string(), line: v.number(), column: v.number() }));
 const errors = v.optional(v.array(v.object({ message: v.optional(v.string(), ''), location })), []);
 const result = v.object({
@@ -48,7 +48,7 @@ const suite: v.GenericSchema<unknown, ReportSuite> = v.object({
 });
 
 const text = v.fallback(v.optional(v.string()), undefined);
-const metadata = v.object({
+export const metadata = v.object({
   gitCommit: v.optional(v.object({ hash: text, branch: text })),
   ci: v.optional(v.object({ commitHash: text, branch: text })),
 });

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { decodeText } from '../../../lib/files/read-text.js';
 
 /** A little under the longest string that Node can hold. */
-const MAX_REPORT_BYTES = 500_000_000;
+export const MAX_REPORT_BYTES = 500_000_000;
 
 /** The file itself, or those of a folder. */
 export async function reportsAt(place: string): Promise<string[]> {
