@@ -33,6 +33,8 @@ export interface Affected {
   /** By id. */
   reasons: Map<string, Reason>;
   files: ChangedFile[];
+  /** The tests that are not taken although they may run a change, each with why the record cannot tell. */
+  passedOver: [Candidate, string][];
   /** How long a test takes, as far as the record knows. */
   msOf(test: Candidate): number;
 }
@@ -87,7 +89,10 @@ export function selectAffected(question: Question): Affected {
     unknown: namesOf((test) => unknown.has(test)).size,
     hasRecord: Boolean(record),
   });
-  return { reasons, files, msOf: (test) => msOf(nameOf(test)) };
+  const passedOver = record
+    ? [...unknown].filter(([test]) => !chosen.has(nameOf(test)) && !test.isSetUp && !test.isQuarantined)
+    : [];
+  return { reasons, files, passedOver, msOf: (test) => msOf(nameOf(test)) };
 }
 
 /** By test, the narrowest group that has it. */

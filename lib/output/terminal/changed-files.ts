@@ -6,10 +6,13 @@ import { firstOf, type Terminal } from './terminal.js';
 const SHOWN_PARTS = 40;
 
 /** Under `affected`: how far each change is checked. What Kiln knows least of comes first, so that no limit cuts it off. */
-export function changedFilesBlock({ changedFiles = [] }: Result<unknown>, { colors }: Terminal): string[] {
+export function changedFilesBlock(
+  { changedFiles = [], changedSince }: Result<unknown>,
+  { colors }: Terminal,
+): string[] {
   if (changedFiles.length === 0) return [];
   return [
-    `${colors.bold('Changed files')} (${changedFiles.length})`,
+    `${colors.bold('Changed files')} (${changedFiles.length})${changedSince ? oneLine(` since ${changedSince}`) : ''}`,
     ...firstOf(changeLines(changedFiles), SHOWN_PARTS, ({ place, summary, isChecked }) => [
       `  ${place}: ${(isChecked ? colors.dim : colors.yellow)(summary)}`,
     ]),

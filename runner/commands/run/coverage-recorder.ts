@@ -5,6 +5,7 @@ import { projectFiles } from '../../../lib/files/project-files.js';
 import { readTextNow } from '../../../lib/files/read-text.js';
 import { messageOf } from '../../../lib/kiln-error.js';
 import { dayOf } from '../../../lib/quarantine/list.js';
+import { plural } from '../../../lib/results/words.js';
 import type { Call } from '../../call/call.js';
 
 const NOTHING_RECORDED =
@@ -31,7 +32,11 @@ export class CoverageRecorder {
       if (record.tests.length === 0) {
         if (this.#tests > 0 && !call.isStopping) call.addNotice(NOTHING_RECORDED);
       } else if (bundleFolder) await writeRecord(path.join(bundleFolder, COVERAGE_FILE), record);
-      else await addToRecord(configDir, [record]);
+      else {
+        await addToRecord(configDir, [record]);
+        const tests = plural(record.tests.filter(({ skipped }) => !skipped).length, 'test');
+        call.addNotice(`The coverage of the ${tests} that passed in Chromium is in .kiln/${COVERAGE_FILE}.`);
+      }
     } catch (error) {
       call.addError({ message: `The coverage could not be saved: ${messageOf(error)}` });
     }

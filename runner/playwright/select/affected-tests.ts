@@ -70,6 +70,8 @@ export async function findAffected(
     perChange: affected.perChange,
   });
   fromRun.send('changedFiles', found.files);
+  const [first] = found.passedOver;
+  if (first) fromChild.send('notice', passedOverNotice(found.passedOver.length, first));
   if (affected.runs) announce(found, candidates, affected.runs, config.workers);
   return found.reasons;
 }
@@ -88,6 +90,11 @@ function flawOf(record: CoverageRecord, tests: Candidate[]): 'blind' | 'foreign'
   return tests.some((test) => test.selected?.direct !== true) && !tests.some((test) => names.has(nameKeyOf(test)))
     ? 'foreign'
     : undefined;
+}
+
+function passedOverNotice(count: number, [{ file, titlePath }, why]: [Candidate, string]): string {
+  const name = [file, ...titlePath].join(' › ');
+  return `Kiln cannot tell what ${plural(count, 'test')} would run, and left ${count > 1 ? 'them' : 'it'} out. For ${name}, ${why}.`;
 }
 
 function announce({ reasons, files, msOf }: Affected, all: Candidate[], runs: PlannedRuns, workers: number): void {

@@ -117,6 +117,13 @@ test('no test runs a function only if the record knows every test', () => {
   expect(statusWith(recordOf(base.with(0, [1])))).toBe('tooOld');
 });
 
+test('a test that the record lacks is taken by a run, and named by a gate that leaves it out', () => {
+  const base = withCalls({});
+  const passedOver = (options) => select(recordOf(base, TESTS.slice(1)), base, base.with(2, [8]), options).passedOver;
+  expect(passedOver({ perChange: 3 })).toEqual([[TESTS[0], 'the coverage record does not have it']]);
+  expect(passedOver({})).toEqual([]);
+});
+
 test("one project's record serves another's tests", () => {
   const base = withCalls({});
   const tests = TESTS.map((each) => ({ ...each, project: 'firefox' }));
