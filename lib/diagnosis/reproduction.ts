@@ -3,6 +3,7 @@ import { Inquiry } from '../experiments/inquiry.js';
 import { failed, type Log, type Method, type Run, type Setup } from '../experiments/log.js';
 import { runOnce } from '../experiments/runs.js';
 import type { Study } from '../experiments/study.js';
+import { plural } from '../results/words.js';
 import type { Stress } from '../stress/stress.js';
 import { idOf, isPageCode, kindOf, suspectOf } from '../stress/suspect.js';
 
@@ -23,7 +24,7 @@ export function runsThatCount(log: Log, { stress }: Setup): Run[] {
 
 function* untilFailure(study: Study, setup: Setup, runs: number): Method {
   const { log } = study;
-  const label = { cause: 'inconclusive', name: 'until it fails' } as const;
+  const label = { cause: 'inconclusive', name: `until it fails, or has passed ${plural(runs, 'run')}` } as const;
   const isOver = (done: Run[]): boolean =>
     done.some(failed) || (done.length >= runs && !done.at(-1)?.hasNeighboursLeft);
   while (!isOver(runsThatCount(log, setup))) {

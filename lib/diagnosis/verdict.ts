@@ -107,7 +107,8 @@ function experimentsIn(log: Log): Experiment[] {
     if (side === 'control') before.push(run);
   }
   return stretches.map(({ label, phase, runs, before }): Experiment => {
-    const { name, cause, cures } = label;
+    const { cause, cures } = label;
+    const name = runs[0]?.trial.phase === 'measure' ? `${label.name}, made shorter and shorter` : label.name;
     const treated = runs.filter(({ trial }) => trial.side === 'treated');
     if (phase !== 'confirmation') return { name, cause, phase, ...countsOf(treated), control: countsOf(before) };
     const others = runs.filter((run) => !treated.includes(run));

@@ -142,7 +142,7 @@ export class Mending {
 
   #proved({ draft, repairs }: Candidate, { test, search }: Searched, notes: string[]): Mended {
     const by = repairs.length > 0 ? '' : 'The repair of another test mended it. ';
-    const summary = `${by}It passed ${search?.replayed.length} runs under the delay that failed it, and no other delay fails it.`;
+    const summary = `${by}It passed ${search?.replayed.length} runs under the delay that failed it, and a new search found no race.`;
     const fix = { outcome: 'mended' as const, summary, repairs, notes, tried: [] };
     return { fix, proved: { draft, test }, advice: this.#advice };
   }

@@ -29,4 +29,6 @@ export interface Progress {
   failing: TestRef[];
   /** Absent until there is something to go by. */
   etaMs?: number;
+  /** The runs are those of a search for races, whose total changes with what it finds. A burn-in then counts its repeats from 0. */
+  searching?: true;
 }

@@ -34,7 +34,7 @@ export class LoadWatch {
     const isOverloaded = this.#samples.length >= MIN_SAMPLES && cores > 0 && load > this.#maxLoad * cores;
     if (isOverloaded)
       this.#call.addNotice(
-        `The machine was overloaded, with a load of ${load} on ${plural(cores, 'core')}. That alone can fail a sound test, and it moves the margin of a race. Lower \`workers\`, or run again when the machine is idle.${consequence}`,
+        `The machine was overloaded, with a load of ${load} on ${plural(cores, 'core')}. That alone can fail a sound test, and it moves the margin of a race. Run again when the machine is idle, or with fewer workers if you have several.${consequence}`,
       );
     return isOverloaded;
   }

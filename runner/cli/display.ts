@@ -103,9 +103,10 @@ export class Display {
       const soFar = ` (${elapsed} so far)`;
       return `${this.#activity.slice(0, Math.max(0, this.#terminal.columns - soFar.length - 1))}${soFar}`;
     }
-    const { done, total, failing, etaMs } = this.#progress;
+    const { done, total, failing, etaMs, searching } = this.#progress;
     const left = etaMs === undefined ? '' : `, about ${wholeSeconds(etaMs)} left`;
-    return `${done}/${total} runs${failing.length > 0 ? `, ${failing.length} failing` : ''}, ${elapsed}${done === total ? ', finishing' : left}`;
+    const runs = searching ? `Looking for races: ${done} of about ${total} runs` : `${done}/${total} runs`;
+    return `${runs}${failing.length > 0 ? `, ${failing.length} failing` : ''}, ${elapsed}${done === total ? ', finishing' : left}`;
   }
 }
 

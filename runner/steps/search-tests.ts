@@ -220,6 +220,7 @@ export class TestSearches {
     this.etaMs = done > 0 ? Math.round(sum(times) / lanes) : undefined;
     this.#queue.testbed.call.emit({
       type: 'progress',
+      searching: true,
       done,
       total: done + sum(left.map(({ runs }) => runs)),
       failing: this.#failing.map(refOf),

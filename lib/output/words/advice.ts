@@ -16,8 +16,8 @@ export const ADVICE: Record<Cause | 'needs' | 'seed', string[]> = {
     'Where that cannot be done, give the tests that share it the same lock.',
   ],
   network: [
-    'Wait for what the response changes, with an assertion that retries, such as await expect(locator).toHaveText().',
-    'Drop waitForTimeout. If the page itself mixes up late responses, the bug is in the app.',
+    'Before the step that fails, wait for what the response changes. An assertion on a locator waits. A sleep, all() and count() do not.',
+    'kiln races --fix may make that edit. If the page itself mixes up late responses, the bug is in the app.',
   ],
   // Each race has advice of its own.
   race: [],

@@ -18,6 +18,9 @@ export function describeDiagnosis(test: TestRef, verdict: DiagnosisVerdict, race
     fields.cause === 'environment'
       ? Object.keys(setup?.env ?? {}).flatMap((name) => ENVIRONMENT_ADVICE[name] ?? [])
       : ADVICE['needs' in explanation ? 'needs' : 'seed' in explanation ? 'seed' : fields.cause];
+  const { failures, runs } = verdict.control;
+  if ('requests' in explanation && failures > 0)
+    explanation.summary += ` That figure is rough, since it also failed ${failures} of ${plural(runs, 'run')} with no delay.`;
   if (keepsToRealTime && reason.is !== 'proved')
     explanation.summary += ' Not every date was tried, since it fails once its clock is far from the real one.';
   const [race] = races;

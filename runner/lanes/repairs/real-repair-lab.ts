@@ -82,7 +82,8 @@ export class RealRepairLab implements RepairLab {
             async () => {},
           );
     if (refusal) return refusal;
-    const own = await this.#onLab(probe, `${nameOfLine(line)}, before its action`, (lab, step, suite) =>
+    const doing = `whether ${nameOfLine(line)} would pass too early, before the action that it checks`;
+    const own = await this.#onLab(probe, doing, (lab, step, suite) =>
       runToItsEnd(lab, predecessorsOf(suite, step), stress),
     );
     if (typeof own === 'string') return own;
