@@ -16,12 +16,13 @@ import { muchSlower, slower, withReportedRequests } from './slow.js';
 /** Cheapest first, and a cause before any that could pass for it: a slow network or CPU also shows beside other tests. */
 export const THAT_MAY_FAIL_IT: Circumstance[] = [
   coldStart,
+  // Only for a test that fails by itself, whose failures would be taken for a sign under each delay.
+  seeds,
   slowNetwork,
   lateThingsButRequests,
   slowCpu,
   slower,
   otherEnvironment,
-  seeds,
   otherTimes,
   afterItsFile,
   besideCopies,
