@@ -18,6 +18,7 @@ export type DiagnosisReason =
       found: Details;
     }
   | { is: 'unsettled'; label: Label }
+  | { is: 'stoppedInProof'; label: Label; setup: Setup }
   | { is: 'lastingState' | 'neverRan' | 'neverFailed' | 'failsOtherwise' | 'stopped' | 'alwaysFails' | 'failsAtTimes' };
 
 export interface DiagnosisVerdict
@@ -37,6 +38,7 @@ const CAUSE_OF: Record<Exclude<DiagnosisReason['is'], 'proved'>, Cause> = {
   lastingState: 'inconclusive',
   neverRan: 'inconclusive',
   stopped: 'inconclusive',
+  stoppedInProof: 'inconclusive',
   failsOtherwise: 'inconclusive',
   neverFailed: 'notReproduced',
   alwaysFails: 'broken',
@@ -46,9 +48,10 @@ const CAUSE_OF: Record<Exclude<DiagnosisReason['is'], 'proved'>, Cause> = {
 export function diagnosisVerdictOf(log: Log, reported?: Reported): DiagnosisVerdict {
   const answers = answersIn({ log, reported });
   const failures = log.evidence.filter((run) => failsAsReported(run, reported) && run.trial.side !== 'check');
-  const [control, reason] = [countsOf(log.controls), reasonOf(log, answers, failures.length > 0)];
+  const [control, reason] = [countsOf(log.controls), reasonOf(log, answers, failures)];
   const proof = reason.is === 'proved' ? reason.proof : undefined;
-  const setup = proof ? failingSetupOf(proof) : (log.all('unsettled').at(-1)?.setup ?? {});
+  const lead = reason.is === 'stoppedInProof' ? reason : log.all('unsettled').at(-1);
+  const setup = proof ? failingSetupOf(proof) : (lead?.setup ?? {});
   return {
     cause: reason.is === 'proved' ? reason.proof.label.cause : CAUSE_OF[reason.is],
     reason,
@@ -71,7 +74,7 @@ export function failingSetupOf({ label, setup, failing }: Proof): Setup {
   return clock ? { clock } : {};
 }
 
-function reasonOf(log: Log, answers: Proof[], hasFailed: boolean): DiagnosisReason {
+function reasonOf(log: Log, answers: Proof[], failures: Run[]): DiagnosisReason {
   const [proof] = answers.toSorted((a, b) => leastDelayOf(a, log) - leastDelayOf(b, log));
   const outlivesWorker = log.all('spoiled').at(-1)?.by === 'others';
   if (proof)
@@ -85,10 +88,19 @@ function reasonOf(log: Log, answers: Proof[], hasFailed: boolean): DiagnosisReas
   const [how, unsettled] = [log.all('ended')[0]?.how, log.all('unsettled').at(-1)];
   if (how === 'lastingState') return { is: how };
   if (log.controls.length === 0) return { is: 'neverRan' };
-  if (!hasFailed) return { is: log.controls.some(failed) ? 'failsOtherwise' : 'neverFailed' };
-  if (how !== 'finished') return { is: 'stopped' };
+  if (failures.length === 0) return { is: log.controls.some(failed) ? 'failsOtherwise' : 'neverFailed' };
+  if (how !== 'finished') return stoppedReasonOf(log, failures);
   if (unsettled) return { is: 'unsettled', label: unsettled.label };
   return { is: log.controls.every(failed) ? 'alwaysFails' : 'failsAtTimes' };
+}
+
+/** A confirmation that was cut short is no cause, but it is the best lead that there is. */
+function stoppedReasonOf(log: Log, failures: Run[]): DiagnosisReason {
+  const { phase, label } = log.runs.at(-1)?.trial ?? {};
+  const shown = failures.findLast(({ trial }) => trial.label === label && trial.side === 'treated');
+  return phase === 'prove' && label && !label.cures && shown
+    ? { is: 'stoppedInProof', label, setup: shown.trial.setup }
+    : { is: 'stopped' };
 }
 
 /** One for each stretch of runs that belong to one step of one experiment. */

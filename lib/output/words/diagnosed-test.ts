@@ -98,6 +98,8 @@ function summaryOf(
 ): string {
   const alone = `Alone it failed ${control.failures} of ${plural(control.runs, 'run')}`;
   if (reason.is === 'unsettled') return `${alone}. It may differ ${reason.label.name}, but that could be chance.`;
+  if (reason.is === 'stoppedInProof')
+    return `${alone}. It seems to fail ${reason.label.name}, but the experiments ended before that was confirmed.`;
   const bound = `below ${percent(failureRate.high, 'up')} at ${percent(CLAIM.confidence)} confidence`;
   return {
     lastingState:

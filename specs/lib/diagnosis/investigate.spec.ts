@@ -124,6 +124,20 @@ test('when the time ends, it says what is known and no more', async () => {
   expect(await diagnoseSimulated(slow, { maxRuns: 20 })).toMatchObject({ cause: 'inconclusive', finished: false });
 });
 
+test('a confirmation that the time cuts short is named as a lead, and is no cause', async () => {
+  const slow = ({ cpuRate }) => cpuRate > 2;
+  const leads = [];
+  for (let maxRuns = 13; ; maxRuns++) {
+    const { cause, summary, experiments } = await diagnoseSimulated(slow, { maxRuns });
+    if (cause === 'cpu') break;
+    const last = experiments.at(-1);
+    if (last?.phase === 'confirmation' && last.failures > 0) leads.push(`${cause}: ${summary}`);
+    else expect(summary).not.toContain('seems');
+  }
+  expect(leads.length).toBeGreaterThan(0);
+  for (const lead of leads) expect(lead).toMatch(/^inconclusive: .*It seems to fail with a CPU 6x slower, but/);
+});
+
 test("Fisher's test agrees with the lady who tasted tea", () => {
   expect(chanceOfMoreFailures({ runs: 4, failures: 4 }, { runs: 4, failures: 0 })).toBeCloseTo(1 / 70, 10);
   expect(chanceOfMoreFailures({ runs: 4, failures: 3 }, { runs: 4, failures: 1 })).toBeCloseTo(17 / 70, 10);
