@@ -7,7 +7,7 @@ import { seeds } from '../experiments/circumstances/seeds.js';
 import { control, controlsUntil, objectsToScript, trustedRun } from '../experiments/controls.js';
 import { Inquiry, NeverRuns } from '../experiments/inquiry.js';
 import { failed, type Method, type Run } from '../experiments/log.js';
-import { answersIn } from '../experiments/reported.js';
+import { answersIn, failsAsReported } from '../experiments/reported.js';
 import { checkStage, Spoiled } from '../experiments/stage.js';
 import type { Circumstance, Study } from '../experiments/study.js';
 import { WATCHED } from '../stress/stress.js';
@@ -38,9 +38,10 @@ function* investigate(study: Study): Method {
   const isComplete = (runs: Run[]): boolean =>
     runs.every(failed) ? runs.length >= CLEARLY_BROKEN : runs.length >= baselineOf(runs) || endsInStreak(runs);
   while (!isComplete(log.controls)) yield* control(study, 'observe');
+  const mayFailIt = reported ? thatMayHaveFailedIt(reported) : THAT_MAY_FAIL_IT;
   const circumstances: Circumstance[] = log.controls.every(failed)
     ? [watch, ...THAT_MAY_CURE_IT]
-    : [checkStreak, watch, ...(reported ? thatMayHaveFailedIt(reported) : THAT_MAY_FAIL_IT), runOnAlone, seeds];
+    : [checkStreak, watch, ...mayFailIt.flatMap((each) => [each, afterStrayFailure]), runOnAlone, seeds];
   yield* tryEach(study, circumstances);
 }
 
@@ -73,6 +74,14 @@ function* checkStreak(study: Study): Method {
 function* watch(study: Study): Method {
   const run = yield* trustedRun(study, { phase: 'observe', side: 'placebo', setup: { stress: WATCHED } });
   if (failed(run) && !study.log.controls.some(failed) && (yield* objectsToScript(study))) yield* watch(study);
+}
+
+/** A failure that no experiment explains may be a rare one of the test's own, which each later experiment would take for a sign. */
+function* afterStrayFailure(study: Study): Method {
+  const { log, reported } = study;
+  if (!log.evidence.some((run) => failsAsReported(run, reported))) return;
+  yield* runOnAlone(study);
+  yield* seeds(study);
 }
 
 /** To the bound of a burn-in, or until it is plain that it fails by itself. */

@@ -109,6 +109,17 @@ test('a seed is found for the place that decides, and a unique value is left to 
   expect(seededNumber(seed.passing, 'a.ts:3', 0)).toBeGreaterThanOrEqual(0.3);
 });
 
+test('a rare draw that first fails under a delay gets its seed before the test runs beside others', async () => {
+  let runs = 0;
+  const { seed, experiments } = await diagnoseSimulated(({ draw }) => {
+    const isUnlucky = draw('a.ts:3') < 0.12;
+    runs++;
+    return runs === 15 || (runs > 15 && isUnlucky);
+  });
+  expect(seed).toMatchObject({ drawnAt: [{ file: 'a.ts', line: 3 }] });
+  expect(experiments.map(({ cause }) => cause)).not.toContain('parallelism');
+});
+
 test('a test that reads the clock and draws numbers, and fails by other chance, is seldom given either', async () => {
   let blamed = 0;
   for (let n = 1; n <= 100; n++) {
