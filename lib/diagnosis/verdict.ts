@@ -103,6 +103,12 @@ function stoppedReasonOf(log: Log, failures: Run[]): DiagnosisReason {
     : { is: 'stopped' };
 }
 
+/** The runs that measure a proved cause have its label, and not its delay or its time. */
+function measuredName({ name, cause, delayMs }: Label): string {
+  if (cause === 'clock') return 'at other times, to find its window';
+  return delayMs === undefined ? name : `${name}, made shorter and shorter`;
+}
+
 /** One for each stretch of runs that belong to one step of one experiment. */
 function experimentsIn(log: Log): Experiment[] {
   const stretches: { label: Label; phase: Experiment['phase']; runs: Run[]; before: Run[] }[] = [];
@@ -120,7 +126,7 @@ function experimentsIn(log: Log): Experiment[] {
   }
   return stretches.map(({ label, phase, runs, before }): Experiment => {
     const { cause, cures } = label;
-    const name = runs[0]?.trial.phase === 'measure' ? `${label.name}, made shorter and shorter` : label.name;
+    const name = runs[0]?.trial.phase === 'measure' ? measuredName(label) : label.name;
     const treated = runs.filter(({ trial }) => trial.side === 'treated');
     if (phase !== 'confirmation') return { name, cause, phase, ...countsOf(treated), control: countsOf(before) };
     const others = runs.filter((run) => !treated.includes(run));
