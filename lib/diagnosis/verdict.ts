@@ -106,7 +106,7 @@ function stoppedReasonOf(log: Log, failures: Run[]): DiagnosisReason {
 /** The runs that measure a proved cause have its label, and not its delay or its time. */
 function measuredName({ name, cause, delayMs }: Label): string {
   if (cause === 'clock') return 'at other times, to find its window';
-  return delayMs === undefined ? name : `${name}, made shorter and shorter`;
+  return delayMs === undefined ? name : `${name}, or a shorter one`;
 }
 
 /** One for each stretch of runs that belong to one step of one experiment. */
