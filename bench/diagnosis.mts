@@ -42,6 +42,24 @@ export const diagnosisBenchmark: Benchmark = () =>
     ].join('\n');
   });
 
+/** The project has its sound tests alone, since running the others before and beside each would take most of the time. */
+export const soundDiagnosisBenchmark: Benchmark = (rounds) =>
+  withProject(
+    CORPUS,
+    async (project) => {
+      const tests = await listOf(project);
+      const diagnoses: Diagnosis[] = [];
+      for (let round = 1; round <= rounds; round++)
+        for (const test of tests) {
+          diagnoses.push(await diagnose(project, kilnScript, test));
+          console.error(`Round ${round}, ${test.title}: ${describe(diagnoses.at(-1))}`);
+        }
+      const { blamed, text } = scoreOf(diagnoses);
+      return `${tests.length} sound tests, ${rounds} rounds, 2 workers\n  ${text}, ${against(blamed === 0, 'none blamed')}`;
+    },
+    { grep: /@notReproduced/ },
+  );
+
 async function diagnose(project: Project, script: string, test: ListedTest): Promise<Diagnosis> {
   const start = performance.now();
   const printed = await outputOf(project.run(script, ['diagnose', filterOf(test), '--workers=2', '--json']));

@@ -6,7 +6,7 @@ import { affectedBenchmark } from './affected.mjs';
 import { bagsBenchmark } from './bags.mjs';
 import { burnInBenchmarks } from './burn-in.mjs';
 import { conformanceBenchmarks } from './conformance.mjs';
-import { diagnosisBenchmark, stressBenchmark } from './diagnosis.mjs';
+import { diagnosisBenchmark, soundDiagnosisBenchmark, stressBenchmark } from './diagnosis.mjs';
 import { exposureBenchmark } from './exposure.mjs';
 import { flakyBenchmark } from './flaky.mjs';
 import { fromReportBenchmark } from './from-report.mjs';
@@ -33,6 +33,7 @@ const benchmarks: Record<string, Benchmark> = {
   ...conformanceBenchmarks,
   ...repairBenchmarks,
   diagnosis: diagnosisBenchmark,
+  'diagnosis-sound': soundDiagnosisBenchmark,
   'from-report': fromReportBenchmark,
   stress: stressBenchmark,
   report: reportBenchmark,

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { inspect } from 'node:util';
 import { chromium, type PlaywrightTestConfig } from '@playwright/test';
 import { execaNode } from 'execa';
 import getPort from 'get-port';
@@ -55,7 +56,7 @@ export async function withProject<Value>(
   const all = {
     'package.json': '{}',
     'server.js': SERVER,
-    'playwright.config.ts': `export default ${JSON.stringify(config)};`,
+    'playwright.config.ts': `export default ${inspect(config, { depth: null })};`,
     ...files,
   };
   const run = async (script: string, args: string[], env = {}): Promise<string> =>
