@@ -188,9 +188,14 @@ export class Log {
     return this.#controls;
   }
 
-  /** What the test does when nothing is late: the latest such run that was watched, and if one passed, that. */
+  /**
+   * What the test does when nothing is late: the latest such run that was watched, and if one passed, that. The placebo of a
+   * slow network is not one, since its pages have no script to tell of their timers and events.
+   */
   get watched(): Run | undefined {
-    const runs = this.evidence.filter(({ trial, trace }) => trace && trial.side !== 'treated');
+    const runs = this.evidence.filter(
+      ({ trial, trace }) => trace && trial.side !== 'treated' && trial.setup.stress?.condition === 'race',
+    );
     return runs.findLast((run) => !failed(run)) ?? runs.at(-1);
   }
 }

@@ -11,7 +11,7 @@ import { searchOf } from '../../lib/races/search.js';
 import { searchVerdictOf } from '../../lib/races/verdict.js';
 import { seededNumber, workerEnvOf } from '../../lib/stress/pins.js';
 import { delayOf } from '../../lib/stress/stress.js';
-import { idOf, suspectOf, touches } from '../../lib/stress/suspect.js';
+import { idOf, isPageCode, suspectOf, touches } from '../../lib/stress/suspect.js';
 import { attemptOf, seeded, unitOf } from './records.js';
 
 /** The ids of this many steps' pauses, requests or timers. */
@@ -107,7 +107,9 @@ export function simulatedLab(
       remember(own);
       hasFailed ||= status === 'failed';
       if (status === 'failed' && !stress?.keepsWorker) worker = undefined;
-      const trace = stress && stress.condition !== 'cpu' ? { steps: [], moments, checks: [], margin } : undefined;
+      // A page gets its script only for a race.
+      const seen = stress?.condition === 'race' ? moments : moments.filter((moment) => !isPageCode(moment));
+      const trace = stress && stress.condition !== 'cpu' ? { steps: [], moments: seen, checks: [], margin } : undefined;
       return {
         ...place,
         attempt,
