@@ -1,13 +1,24 @@
 // The app of the corpus: a few pages, each with one habit that real apps have.
 const { createServer } = require('node:http');
 
+const sortSome = () => Array.from({ length: 20000 }, (_, n) => (n * 7919) % 10007).sort((a, b) => a - b);
+
+/** At its quickest on this machine, so that the same slowdown fails a test on a fast one and on a slow one. */
+const SLICE_MS = Math.min(
+  ...Array.from({ length: 10 }, () => {
+    const start = performance.now();
+    sortSome();
+    return performance.now() - start;
+  }),
+);
+
 const TOOLS = `
 const $ = (selector) => document.querySelector(selector);
 const get = (url, options) => fetch(url, options).then((response) => response.json());
-// A fixed amount of work, in slices between which the page responds.
-async function work(slices) {
-  for (let slice = 0; slice < slices; slice++) {
-    Array.from({ length: 20000 }, (_, n) => (n * 7919) % 10007).sort((a, b) => a - b);
+// As much work as takes this long at full speed, in slices between which the page responds.
+async function work(ms) {
+  for (let slice = 0; slice < ms / ${SLICE_MS}; slice++) {
+    (${sortSome})();
     await new Promise((resolve) => { const { port1, port2 } = new MessageChannel(); port1.onmessage = resolve; port2.postMessage(0); });
   }
 }`;
@@ -33,11 +44,11 @@ const PAGES = {
   ],
   '/menu': [
     '<button>Menu</button><nav hidden>Orders</nav>',
-    `work(24).then(() => { $('button').onclick = () => { $('nav').hidden = false; }; });`,
+    `work(120).then(() => { $('button').onclick = () => { $('nav').hidden = false; }; });`,
   ],
   '/table': [
     '<button>Sort</button><output></output>',
-    `$('button').onclick = () => work(30).then(() => { $('output').value = 'sorted'; });`,
+    `$('button').onclick = () => work(150).then(() => { $('output').value = 'sorted'; });`,
   ],
   '/order': [
     '<time></time><output></output>',
