@@ -2,6 +2,7 @@
 
 import type { FoundRace } from '../races/found-race.js';
 import { failedLineOf } from '../races/found-race.js';
+import { failureOf } from '../results/attempt.js';
 import { familyOf, idOf, placeIn } from '../stress/suspect.js';
 import { ACTION, heldIn, NO_TIMELINE, stepsThatOvertook, type TestStep, type Timeline } from '../stress/trace.js';
 import { type Line, nameOfLine } from './repair.js';
@@ -13,6 +14,8 @@ export interface Prose {
 }
 
 const LONG_TIMER_MS = 100;
+/** Playwright's error begins with the call that failed. */
+const FAILED_WAIT = /^(\w*Error: )?\w+\.waitFor(Response|Request|Event|Navigation): /;
 const KEYS = /\.(press|pressSequentially|type|insertText|down)$/;
 
 export function proseFor(race: FoundRace): Prose {
@@ -39,6 +42,8 @@ function about(at: Line | undefined, text: string): Prose {
 
 /** The test needs a state that ends by itself, or listens too late for its end. */
 function holdTheMoment(race: FoundRace, failing: Timeline): string {
+  if (FAILED_WAIT.test(failureOf(race.failing.attempt).message))
+    return 'begins to wait after what it waits for may have come. Begin the wait before the action that causes it, and await it afterwards';
   const pause = heldIn(failing).find((moment) => idOf(moment) === idOf(race));
   const during = failing.moments.filter(
     ({ atMs, endMs = atMs }) => pause && endMs >= pause.atMs && endMs <= pause.atMs + pause.lateMs,
