@@ -33,11 +33,11 @@ export const exposureBenchmark: Benchmark = () =>
     ].join('\n');
   });
 
-/** A race's time runs from when its lane was last busy with another, so it has the start of its worker and browser. */
+/** Tests take turns, so a race's time is the sum of its own runs. Each counts from its lane's last, to include the start of a worker. */
 async function expose({ folder }: Project): Promise<{ titles: string[]; exposedMs: Map<string, number> }> {
   const { findRaces }: typeof import('../runner/index.js') = createRequire(import.meta.url)(kilnEntry);
   const start = performance.now();
-  const [lastEndOfLane, beginOfTest] = [new Map<number, number>(), new Map<string, number>()];
+  const [lastEndOfLane, spentMs] = [new Map<number, number>(), new Map<string, number>()];
   const exposedMs = new Map<string, number>();
   const { tests } = await findRaces({
     cwd: folder,
@@ -47,10 +47,10 @@ async function expose({ folder }: Project): Promise<{ titles: string[]; exposedM
     onEvent: (event) => {
       if (event.type !== 'attemptEnd' || event.attempt.status === 'skipped') return;
       const [{ title }, { parallelIndex, status }, now] = [event.test, event.attempt, performance.now()];
-      const begin = beginOfTest.get(title) ?? lastEndOfLane.get(parallelIndex) ?? start;
-      beginOfTest.set(title, begin);
+      const ms = (spentMs.get(title) ?? 0) + now - (lastEndOfLane.get(parallelIndex) ?? start);
+      spentMs.set(title, ms);
       lastEndOfLane.set(parallelIndex, now);
-      if (status !== 'passed' && !exposedMs.has(title)) exposedMs.set(title, now - begin);
+      if (status !== 'passed' && !exposedMs.has(title)) exposedMs.set(title, ms);
     },
   });
   return { titles: tests.map(({ title }) => title), exposedMs };
