@@ -4,7 +4,15 @@ import type { FoundRace } from '../races/found-race.js';
 import { failedLineOf } from '../races/found-race.js';
 import { failureOf } from '../results/attempt.js';
 import { familyOf, idOf, placeIn } from '../stress/suspect.js';
-import { ACTION, heldIn, NO_TIMELINE, stepsThatOvertook, type TestStep, type Timeline } from '../stress/trace.js';
+import {
+  ACTION,
+  heldIn,
+  NO_TIMELINE,
+  stepsThatOvertook,
+  type TestStep,
+  type Timeline,
+  WAITS_FOR_EVENT,
+} from '../stress/trace.js';
 import { type Line, nameOfLine } from './repair.js';
 
 /** A sentence that begins with a line of the suite, which is quoted below it. */
@@ -15,7 +23,7 @@ export interface Prose {
 
 const LONG_TIMER_MS = 100;
 /** Playwright's error begins with the call that failed. */
-const FAILED_WAIT = /^(\w*Error: )?\w+\.waitFor(Response|Request|Event|Navigation): /;
+const FAILED_CALL = /^(?:\w*Error: )?(\w+\.\w+): /;
 const KEYS = /\.(press|pressSequentially|type|insertText|down)$/;
 
 export function proseFor(race: FoundRace): Prose {
@@ -42,7 +50,8 @@ function about(at: Line | undefined, text: string): Prose {
 
 /** The test needs a state that ends by itself, or listens too late for its end. */
 function holdTheMoment(race: FoundRace, failing: Timeline): string {
-  if (FAILED_WAIT.test(failureOf(race.failing.attempt).message))
+  const [, failedCall = ''] = FAILED_CALL.exec(failureOf(race.failing.attempt).message) ?? [];
+  if (WAITS_FOR_EVENT.test(failedCall))
     return 'begins to wait after what it waits for may have come. Begin the wait before the action that causes it, and await it afterwards';
   const pause = heldIn(failing).find((moment) => idOf(moment) === idOf(race));
   const during = failing.moments.filter(

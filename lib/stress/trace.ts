@@ -62,6 +62,9 @@ export interface Trace extends Timeline {
   margin?: string;
 }
 
+/** The `call` of a step that misses what has come before it. */
+export const WAITS_FOR_EVENT = /\.waitFor(Response|Request|Event|Navigation)$/;
+
 /** The `call` of a step that is input to a page. */
 export const ACTION =
   /\.(click|dblclick|tap|fill|press|pressSequentially|type|insertText|check|uncheck|selectOption|hover|down|up|dragTo|goBack|goForward|reload|setInputFiles)$/;

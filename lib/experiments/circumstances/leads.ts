@@ -10,10 +10,10 @@ import {
   stepsThatOvertook,
   type TestStep,
   type Timeline,
+  WAITS_FOR_EVENT,
 } from '../../stress/trace.js';
 
 const WAITS = /^expect$|\.waitFor/;
-const WAITS_FOR_EVENT = /\.waitFor(Response|Request|Event|Navigation)$/;
 const KEYS = /^keyboard\./;
 const NAVIGATES = /\.(goto|reload|setContent)$/;
 /** A timer this long is likely to be meant, and to end a state that the test looks at. */
