@@ -34,7 +34,8 @@ export function mapScript({ script, ranges, whole }: ScriptCoverage, sources: So
   }
   if (script.text !== undefined && files.flat().length > 0)
     spread(map ? mappingsOf(map, script.text) : ownMappingsOf(script.text), ranges, files);
-  return Boolean(map ?? found[0]?.isExact);
+  // A worker or a popup can be gone before its text is read, and then only its path can tell.
+  return Boolean(map) || (script.text === undefined ? files.flat().length > 0 : Boolean(found[0]?.isExact));
 }
 
 function spread(mappings: Iterable<Mapping>, ranges: ScriptCoverage['ranges'], files: CoveredFile[][]): void {

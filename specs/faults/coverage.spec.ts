@@ -12,7 +12,6 @@ const PAGES = {
     .map((name) => `function ${name}() {\n  return '${name}';\n}\n`)
     .join(''),
   'public/worker.js': `function inWorker() {\n  return 1;\n}\nfunction neverInWorker() {\n  return 2;\n}\nonmessage = () => postMessage(inWorker());`,
-  'public/ended.js': `function inEndedWorker() {\n  return 1;\n}\npostMessage(inEndedWorker());`,
   'public/service.js': `function inService() {\n  return 1;\n}\nfunction neverInService() {\n  return 2;\n}\nonmessage = ({ source }) => source.postMessage(inService());`,
 };
 const EVERYWHERE = `
@@ -32,19 +31,19 @@ const EVERYWHERE = `
   });
   test('popup', async ({ page }) => {
     const [popup] = await Promise.all([page.waitForEvent('popup'), page.evaluate('inOpener(); void open("/")')]);
-    await popup.waitForFunction('window.inPopup?.()');
+    await popup.waitForURL('/');
+    await popup.evaluate('inPopup()');
     await Promise.all([popup.waitForEvent('close'), popup.evaluate('setTimeout(close)')]);
     await page.evaluate('afterPopup()');
   });
   test('workers', async ({ page }) => {
     await page.evaluate(async () => {
-      const [kept, ended] = [new Worker('/worker.js'), new Worker('/ended.js')];
-      const answered = [kept, ended, navigator.serviceWorker].map((each) => new Promise((resolve) => (each.onmessage = resolve)));
+      const kept = new Worker('/worker.js');
+      const answered = [kept, navigator.serviceWorker].map((each) => new Promise((resolve) => (each.onmessage = resolve)));
       kept.postMessage(0);
       await navigator.serviceWorker.register('/service.js');
       (await navigator.serviceWorker.ready).active.postMessage(0);
       await Promise.all(answered);
-      ended.terminate();
       window.kept = kept;
     });
   });
@@ -75,7 +74,6 @@ test('across navigations, frames, popups, workers and hooks', async () => {
     inPopup: ['popup'],
     afterPopup: ['popup'],
     inWorker: ['workers'],
-    inEndedWorker: ['workers'],
     inService: ['workers'],
     inLogin: ['first', 'second'],
     shared: ['first', 'second'],
@@ -83,6 +81,66 @@ test('across navigations, frames, popups, workers and hooks', async () => {
     neverInWorker: [],
     neverInService: [],
   });
+});
+
+// Each has a script of its name, which calls `work`. Whether Kiln gets that script's text in time is a matter of luck.
+const SHORT_LIVED = {
+  endedWorker: ['postMessage(work())', `const worker = new Worker(script); await heard(worker); worker.terminate()`],
+  closedWorker: ['postMessage(work()); close()', 'await heard(new Worker(script))'],
+  closedPopup: [`opener.postMessage(work(), '*'); close()`, 'open(page); await heard(window)'],
+  redirectedPopup: [`work(); location.replace(FOREIGN + '/done.html')`, 'open(page); await heard(window)'],
+  removedFrame: [`parent.postMessage(work(), '*')`, 'await inForeignFrame()'],
+  frameWhoseChildLeft: [
+    `onload = () => {
+      const child = document.body.appendChild(document.createElement('iframe'));
+      child.onload = () => parent.postMessage(work(), '*');
+      child.src = '/index.html';
+    }`,
+    'await inForeignFrame()',
+  ],
+};
+
+test('a script counts as run, however soon its worker, popup or frame is gone', async () => {
+  const cases = Object.entries(SHORT_LIVED);
+  const files = cases.flatMap(([name, [script]]) => [
+    [`public/${name}.html`, `<script src="/${name}.js"></script>`],
+    [
+      `public/${name}.js`,
+      `const FOREIGN = origin.replace('127.0.0.1', 'localhost');\nfunction work() {\n  return 1;\n}\n${script}`,
+    ],
+  ]);
+  const tests = cases.map(
+    ([name, [, start]]) => `test('${name}', async ({ page: opener }) => {
+      await opener.goto('/');
+      await opener.evaluate(async () => {
+        const [script, page] = ['/${name}.js', '/${name}.html'];
+        const heard = (target) => new Promise((resolve) => (target.onmessage = resolve));
+        const inForeignFrame = async () => {
+          const frame = Object.assign(document.createElement('iframe'), { src: origin.replace('127.0.0.1', 'localhost') + page });
+          document.body.append(frame);
+          await heard(window);
+          frame.remove();
+        };
+        ${start};
+      });
+    });`,
+  );
+  const project = await servedApp({
+    ...Object.fromEntries(files),
+    'public/index.html': '<p>Home</p>',
+    'public/done.html': `<script>opener.postMessage(0, '*')</script>`,
+    'a.spec.ts': tests.join('\n'),
+  });
+  await commitAll(project.cwd);
+  const { ok, notices } = await project.run({ coverage: true });
+  expect(ok).toBe(true);
+  expect(notices.join()).not.toContain('found no source');
+  for (const [name] of cases)
+    project.write(`public/${name}.js`, project.read(`public/${name}.js`).replace('return 1', 'return 2'));
+  const { changedFiles } = await project.run({ affected: 'HEAD' });
+  expect(Object.fromEntries(changedFiles.map(({ file, parts }) => [file, parts[0].summary]))).toEqual(
+    Object.fromEntries(cases.map(([name]) => [`public/${name}.js`, expect.stringMatching(/^the 1 test that/)])),
+  );
 });
 
 test('a suite that reads coverage itself keeps its counts, and each of its scripts counts as run', async () => {

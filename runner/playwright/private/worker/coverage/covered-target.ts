@@ -55,7 +55,10 @@ export class CoveredTarget {
   readonly #around: Surroundings;
   /** Those of its current document. */
   readonly #loaded = new Set<string>();
-  #hasLeft = false;
+  /** Those of them that were read as it was about to leave. A popup's first document keeps the window of its blank one. */
+  #readOnLeaving = new Set<string>();
+  /** It has lived on since then: the navigation came to nothing, or was that of a frame inside it. */
+  #hasStayed = false;
   #isCounting = false;
 
   constructor(session: Session, around: Surroundings) {
@@ -66,7 +69,9 @@ export class CoveredTarget {
       'Debugger.paused',
       (params) => void this.#goOn(fieldOf(params, 'callFrames', '0', 'functionName') === 'kilnPause'),
     );
-    session.on('Runtime.executionContextsCleared', () => this.end({ wasRead: false }));
+    session.on('Runtime.executionContextsCleared', () => this.#endDocument());
+    for (const event of ['Page.frameNavigated', 'Page.frameStoppedLoading'])
+      session.on(event, () => (this.#hasStayed = true));
   }
 
   /** The commands go out at once, so they come before any that lets the target run. */
@@ -99,11 +104,16 @@ export class CoveredTarget {
     for (const hash of this.#loaded) this.whole.add(hash);
   }
 
-  /** Of its document, or of the target. */
   end({ wasRead }: { wasRead: boolean }): void {
-    if (!wasRead && !this.#hasLeft) this.giveUpOnLoaded();
+    if (this.#hasStayed) this.#readOnLeaving.clear();
+    if (wasRead) this.#loaded.clear();
+    this.#endDocument();
+  }
+
+  #endDocument(): void {
+    for (const hash of this.#loaded) if (!this.#readOnLeaving.has(hash)) this.whole.add(hash);
     this.#loaded.clear();
-    this.#hasLeft = false;
+    this.#readOnLeaving.clear();
   }
 
   #count(): Promise<unknown> {
@@ -112,8 +122,11 @@ export class CoveredTarget {
 
   /** Unless it `isLeaving`, the page has a `debugger` statement of its own. */
   async #goOn(isLeaving: boolean): Promise<void> {
-    if (isLeaving) await this.#around.onPause();
-    this.#hasLeft ||= isLeaving;
+    if (isLeaving) {
+      await this.#around.onPause();
+      this.#readOnLeaving = new Set(this.#loaded);
+      this.#hasStayed = false;
+    }
     await this.#session.send('Debugger.resume').catch(() => {});
   }
 
