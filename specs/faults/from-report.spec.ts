@@ -43,6 +43,23 @@ test('every kind of report gives the step that failed and the tests before it, a
   expect(readdirSync(path.join(project.cwd, '.kiln/reports'))).toEqual([]);
 });
 
+test('a failure that a filter leaves out is told from one whose test is gone', async () => {
+  const failing = (title) => `test('${title}', () => expect(1).toBe(2));`;
+  const project = makeProject({ 'a.spec.ts': failing('one') + failing('two') });
+  await project.kiln(['run', '--json-file=result.json']);
+  const noticesWith = async (filter) => {
+    const stop = new AbortController();
+    const onEvent = ({ type }) => type === 'experiment' && stop.abort();
+    const options = { cwd: project.cwd, from: 'result.json', signal: stop.signal, onEvent, ...filter };
+    return (await api.diagnose(options)).notices;
+  };
+  expect(await noticesWith({ grep: 'one' })).toContain(
+    'The filter does not select 1 test that failed there, such as a.spec.ts › two.',
+  );
+  project.write('a.spec.ts', failing('one'));
+  expect(await noticesWith({})).toContain('1 test that failed there cannot be selected here, such as a.spec.ts › two.');
+});
+
 test("an HTML report is read under the config's testDir, with its traces, and without a test that is meant to fail", async () => {
   const project = await servedApp(
     {

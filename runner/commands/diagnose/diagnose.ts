@@ -31,7 +31,7 @@ export async function diagnose(options: DiagnoseOptions): Promise<DiagnosisResul
   const result = await runExperiments<DiagnosedTest, DiagnosisResult>(
     plan,
     (lab, tests, done) => {
-      for (const notice of report ? [...report.notices, ...leftOut(report.failures, tests)] : [])
+      for (const notice of report ? [...report.notices, ...leftOut(report.failures, tests, options)] : [])
         lab.testbed.call.addNotice(notice);
       return diagnoseEach(lab, tests, done, { marginMs: marginOf(options.margin), failures: report?.failures });
     },
@@ -40,12 +40,15 @@ export async function diagnose(options: DiagnoseOptions): Promise<DiagnosisResul
   return writeReportFiles(result, options, plan.workspace);
 }
 
-function leftOut(failures: Map<string, ReportedFailure>, tests: ListedTest[]): string[] {
+function leftOut(failures: Map<string, ReportedFailure>, tests: ListedTest[], options: DiagnoseOptions): string[] {
   const missing = [...failures.values()].filter(({ test }) => !tests.some(({ id }) => id === test.id));
   const [first] = missing.map(({ test }) => [test.file, ...test.titlePath].join(' › '));
-  return first
-    ? [`${plural(missing.length, 'test')} that failed there cannot be selected here, such as ${first}.`]
-    : [];
+  if (!first) return [];
+  const those = `${plural(missing.length, 'test')} that failed there`;
+  const hasFilter = [options.files, options.grep, options.grepInvert, options.project].flat().some(Boolean);
+  return [
+    `${hasFilter ? `The filter does not select ${those}` : `${those} cannot be selected here`}, such as ${first}.`,
+  ];
 }
 
 async function diagnoseEach(
