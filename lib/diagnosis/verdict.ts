@@ -18,7 +18,7 @@ export type DiagnosisReason =
       found: Details;
     }
   | { is: 'unsettled'; label: Label }
-  | { is: 'stoppedInProof'; label: Label; setup: Setup }
+  | { is: 'stoppedInProof' | 'failedOnlyUnder'; label: Label; setup: Setup }
   | { is: 'lastingState' | 'neverRan' | 'neverFailed' | 'failsOtherwise' | 'stopped' | 'alwaysFails' | 'failsAtTimes' };
 
 export interface DiagnosisVerdict
@@ -39,6 +39,7 @@ const CAUSE_OF: Record<Exclude<DiagnosisReason['is'], 'proved'>, Cause> = {
   neverRan: 'inconclusive',
   stopped: 'inconclusive',
   stoppedInProof: 'inconclusive',
+  failedOnlyUnder: 'inconclusive',
   failsOtherwise: 'inconclusive',
   neverFailed: 'notReproduced',
   alwaysFails: 'broken',
@@ -50,7 +51,7 @@ export function diagnosisVerdictOf(log: Log, reported?: Reported): DiagnosisVerd
   const failures = log.evidence.filter((run) => failsAsReported(run, reported) && run.trial.side !== 'check');
   const [control, reason] = [countsOf(log.controls), reasonOf(log, answers, failures)];
   const proof = reason.is === 'proved' ? reason.proof : undefined;
-  const lead = reason.is === 'stoppedInProof' ? reason : log.all('unsettled').at(-1);
+  const lead = 'setup' in reason ? reason : log.all('unsettled').at(-1);
   const setup = proof ? failingSetupOf(proof) : (lead?.setup ?? {});
   return {
     cause: reason.is === 'proved' ? reason.proof.label.cause : CAUSE_OF[reason.is],
@@ -91,7 +92,14 @@ function reasonOf(log: Log, answers: Proof[], failures: Run[]): DiagnosisReason 
   if (failures.length === 0) return { is: log.controls.some(failed) ? 'failsOtherwise' : 'neverFailed' };
   if (how !== 'finished') return stoppedReasonOf(log, failures);
   if (unsettled) return { is: 'unsettled', label: unsettled.label };
-  return { is: log.controls.every(failed) ? 'alwaysFails' : 'failsAtTimes' };
+  return log.controls.every(failed) ? { is: 'alwaysFails' } : unprovedReasonOf(failures);
+}
+
+/** Only a test that has failed as it is fails at random. Otherwise the lead is the last experiment, which is the narrowest. */
+function unprovedReasonOf(failures: Run[]): DiagnosisReason {
+  const { label, setup } = failures.at(-1)?.trial ?? {};
+  const hasFailedAsItIs = failures.some(({ trial }) => trial.side !== 'treated');
+  return label && setup && !hasFailedAsItIs ? { is: 'failedOnlyUnder', label, setup } : { is: 'failsAtTimes' };
 }
 
 /** A confirmation that was cut short is no cause, but it is the best lead that there is. */

@@ -100,6 +100,8 @@ function summaryOf(
   if (reason.is === 'unsettled') return `${alone}. It may differ ${reason.label.name}, but that could be chance.`;
   if (reason.is === 'stoppedInProof')
     return `${alone}. It seems to fail ${reason.label.name}, but the experiments ended before that was confirmed.`;
+  if (reason.is === 'failedOnlyUnder')
+    return `${alone}. It failed ${reason.label.name}, but too seldom to tell whether that is why.`;
   const bound = `below ${percent(failureRate.high, 'up')} at ${percent(CLAIM.confidence)} confidence`;
   return {
     lastingState:

@@ -114,6 +114,18 @@ test('a cause shows through a test that also fails by itself, and one that acts 
   expect((await causesOver(100, ({ cpuRate }) => (cpuRate > 1 ? 0.6 : 0))).cpu).toBeGreaterThanOrEqual(90);
 });
 
+test.each([
+  ['a neighbour', ({ beside }) => beside.includes('t4'), /It failed beside .*, but too seldom/],
+  ['a slow CPU', ({ cpuRate }) => cpuRate > 2, /It failed with a CPU 6x slower, but too seldom/],
+])('a test that failed once, with %s, and never alone is not called random', async (_, applies, summary) => {
+  let times = 0;
+  expect(await diagnoseSimulated((circumstances) => applies(circumstances) && ++times === 1)).toMatchObject({
+    cause: 'inconclusive',
+    control: { failures: 0 },
+    summary: expect.stringMatching(summary),
+  });
+});
+
 test('when the time ends, it says what is known and no more', async () => {
   const slow = ({ lateMs }) => lateMs('request:GET /r1') > 0;
   expect(await diagnoseSimulated(slow, { maxRuns: 12 })).toMatchObject({
