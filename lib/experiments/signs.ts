@@ -15,8 +15,11 @@ export interface Sign {
   run: Run | undefined;
 }
 
-/** Whether the effect is there, well enough to steer by. It may be missing from `tries - 1` runs first. */
-export function* lookForSign(study: Study, wanted: Omit<Wanted, 'side'>, tries = 1): Method<Sign> {
+/**
+ * Whether the effect is there, well enough to steer by. It may be missing from `tries - 1` runs first, and from `turns - 1` turns.
+ * Beside many tests, one turn has more runs than that, and yet meets each of them only briefly.
+ */
+export function* lookForSign(study: Study, wanted: Omit<Wanted, 'side'>, tries = 1, turns = 1): Method<Sign> {
   const { controls } = study.log;
   const cures = wanted.label?.cures;
   // What a test also does as it is, it has to do several times in a row.
@@ -26,7 +29,7 @@ export function* lookForSign(study: Study, wanted: Omit<Wanted, 'side'>, tries =
   const runs: Run[] = [];
   const shows = (run: Run): boolean => hasEffect(run, cures);
   const isUnbroken = (): boolean => runs.length >= needed && runs.slice(-needed).every(shows);
-  while (!isUnbroken() && runs.filter((run) => !shows(run)).length < tries)
+  for (let turn = 0; !isUnbroken() && (turn < turns || runs.filter((run) => !shows(run)).length < tries); turn++)
     runs.push(...(yield* runTurn(study, { ...wanted, side: 'treated' })));
   const isFaint = tries > 1 && chanceOfMoreFailures(countsOf(runs, cures), countsOf(controls, cures)) < FAINT_SIGN;
   return isUnbroken() || isFaint ? { shows: true, run: runs.find(shows) } : { shows: false, run: runs[0] };

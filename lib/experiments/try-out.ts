@@ -97,6 +97,7 @@ function* pinDown(
     const showsAgain = (tries: number): Method<boolean> =>
       steer(study, { ...treatment, tries }, 'narrow', parts, { isFull: true });
     // An effect that comes only now and then can lead a bisection astray.
+    if (!needsOnePart && !isPatient && isSteady() && treatment.setupOf(parts).beside) continue;
     if (!needsOnePart)
       return ((yield* showsAgain(treatment.tries ?? 1)) && (yield* prove(study, treatment, suspects))) || 'unproved';
     if (!isSteady()) break;
@@ -128,5 +129,6 @@ function* steer(
   const full = treatment.setupOf(parts, delayMs);
   const label = labelOf(treatment, phase === 'narrow' ? treatment.parts : parts);
   const wanted = { phase, label, inCleanWorker: isFull, setup: isFull ? full : hurried(study.log, full) };
-  return (yield* lookForSign(study, wanted, (treatment.tries ?? 1) * (isPatient ? PATIENT_TRIES : 1))).shows;
+  const turns = isPatient ? PATIENT_TRIES : 1;
+  return (yield* lookForSign(study, wanted, (treatment.tries ?? 1) * turns, turns)).shows;
 }

@@ -23,7 +23,8 @@ export const timers = (count) => Array.from({ length: count }, (_, n) => `timer:
 /**
  * `fails` may also answer `'skip'`, or an error. It is told the titles that have run in this `worker`, on this `server`
  * and `ever`. Requests all start at once, and the rest one after another. Wherever a trial allows it, the worker has run
- * `company` first, and `hasSibling` says whether another test of the file runs meanwhile.
+ * `company` first, and `hasSibling` says whether another test of the file runs meanwhile. Its neighbours have
+ * all had their turn after `runsInTurn` of its runs.
  */
 export function simulatedLab(
   fails,
@@ -37,6 +38,7 @@ export function simulatedLab(
     timeZone = 'UTC',
     requestMs = 0,
     hasSibling = () => false,
+    runsInTurn = 1,
   },
 ) {
   const suspects = ids.map(suspectOf);
@@ -44,6 +46,7 @@ export function simulatedLab(
   const random = seeded(7);
   let [server, worker, workerEnv] = [[], undefined, undefined];
   let hasFailed = false;
+  let inTurn = 0;
   const timesIn = (titles) => titles.filter((title) => title === own).length;
   const remember = (...titles) => [worker, server, ever].map((history) => history.push(...titles));
   const lab = {
@@ -105,6 +108,7 @@ export function simulatedLab(
         ...(answer?.message && { errors: [answer] }),
       });
       remember(own);
+      inTurn = beside.length > 0 && status !== 'failed' ? (inTurn + 1) % runsInTurn : 0;
       hasFailed ||= status === 'failed';
       if (status === 'failed' && !stress?.keepsWorker) worker = undefined;
       // A page gets its script only for a race.
@@ -115,6 +119,7 @@ export function simulatedLab(
         attempt,
         trace,
         ...((clock || seed) && { pinsUsed }),
+        hasNeighboursLeft: inTurn > 0,
         failedBefore: [],
         laneMs: attempt.durationMs,
       };

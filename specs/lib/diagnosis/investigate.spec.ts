@@ -126,6 +126,19 @@ test.each([
   });
 });
 
+test('a neighbour that the test meets only now and then is found, also if the first bisection loses it', async () => {
+  const found = [];
+  for (let seed = 1; seed <= 100; seed++) {
+    const random = seeded(seed);
+    // It fails about every other turn beside them all, and more often the fewer they are.
+    const fails = ({ beside }) => beside.includes('t4') && random() < 0.7 / beside.length;
+    const { cause, neighbours } = await diagnoseSimulated(fails, { size: 22, runsInTurn: 20 });
+    if (cause !== 'notReproduced') found.push(neighbours?.map(({ title }) => title).join());
+  }
+  expect(found.length).toBeGreaterThan(30);
+  expect(found.filter((titles) => titles === 't4').length / found.length).toBeGreaterThan(0.9);
+});
+
 test('when the time ends, it says what is known and no more', async () => {
   const slow = ({ lateMs }) => lateMs('request:GET /r1') > 0;
   expect(await diagnoseSimulated(slow, { maxRuns: 12 })).toMatchObject({
