@@ -10,7 +10,7 @@ import { isHistoryRecord } from '../lib/history/record.js';
 import { parseQuarantine } from '../lib/quarantine/parse.js';
 import { resolveShard } from '../lib/results/shard.js';
 import { formatTimings, readTimings } from '../lib/shards/timings.js';
-import { RequestNames } from '../lib/stress/stress.js';
+import { RequestNames } from '../lib/stress/request-names.js';
 import { escapeRegExp } from '../lib/text/escape.js';
 import { toMilliseconds } from '../lib/text/to-milliseconds.js';
 import { untangle } from '../runner/cli/untangle.js';
@@ -121,7 +121,7 @@ test('no JSON crashes a reader, or passes for a history record with a field of t
 
 test("a request's name has no password, query or fragment", () =>
   holds(fc.webPath(), fc.webQueryParameters(), (pathname, query) => {
-    expect(new RequestNames().add('GET', `https://me:SECRET@shop.test${pathname}?SECRET${query}#SECRET`)).toMatch(
+    expect(new RequestNames().add('GET', `https://me:SECRET@shop.test${pathname}?SECRET${query}#SECRET`).name).toMatch(
       /^GET \/(?!.*SECRET)/,
     );
   }));

@@ -4,7 +4,7 @@ import { readEditedFile, schemaFor, whileLocked } from '../files/edited-file.js'
 import { newlineOf, parseEditedJson, sidesOfConflict, uniteComments } from '../files/edited-json.js';
 import { block, members } from '../files/json-layout.js';
 import { withCleanPath } from '../quarantine/list.js';
-import { ACCEPTED_FILE, type AcceptedRace, keyOfEntry } from './entries.js';
+import { ACCEPTED_FILE, type AcceptedRace, commentKeyOf, keyOfEntry } from './entries.js';
 import { ACCEPTED_VERSION, entrySchema, fileSchema } from './schema.js';
 
 const SCHEMA_PATH = './node_modules/playwright-kiln/schema/races.json';
@@ -57,7 +57,7 @@ export function parseAccepted(source: string, file: string): AcceptedDocument {
   const races = value?.races.map(withCleanPath) ?? [];
   const absolute = races.findIndex((entry) => path.win32.isAbsolute(entry.file));
   if (absolute >= 0) throw refusal(['races', absolute, 'file'], `"file" must be relative to the config's folder.`);
-  return { races, schema: value?.$schema, comments: commentsBy('races', races.map(keyOfEntry)), newline };
+  return { races, schema: value?.$schema, comments: commentsBy('races', races.map(commentKeyOf)), newline };
 }
 
 export function settleAccepted(source: string, file: string): AcceptedDocument {
@@ -78,8 +78,8 @@ export function formatAccepted({ races, schema = SCHEMA_PATH, comments, newline 
   const sorted = races.toSorted((a, b) => (keyOfEntry(a) < keyOfEntry(b) ? -1 : Number(keyOfEntry(a) > keyOfEntry(b))));
   const unsaid = new Map(comments);
   const lines = sorted.map((entry) => {
-    const own = unsaid.get(keyOfEntry(entry)) ?? [];
-    unsaid.delete(keyOfEntry(entry));
+    const own = unsaid.get(commentKeyOf(entry)) ?? [];
+    unsaid.delete(commentKeyOf(entry));
     return [...own, `{ ${members(entry, Object.keys(entrySchema.entries)).join(', ')} }`].join('\n    ');
   });
   const sections = [

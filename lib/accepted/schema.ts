@@ -12,7 +12,9 @@ export const entrySchema = v.strictObject(
     ...testNameFields,
     kind: v.picklist(RACE_KINDS, `one of ${RACE_KINDS.join(', ')}`),
     late: v.pipe(text('what is late, as `kiln races --accept` writes it'), v.description('What is late.')),
+    lateIn: v.optional(v.pipe(v.string('text'), v.description('What tells it from others that read the same.'))),
     failed: v.optional(v.pipe(v.string('text'), v.description('The text of the line that fails.'))),
+    failedIn: v.optional(v.pipe(v.string('text'), v.description('The function around that line, and its caller.'))),
     marginMs: v.pipe(
       v.number(MARGIN),
       v.minValue(0, MARGIN),

@@ -1,30 +1,29 @@
 // Which functions of one file a branch has changed.
+import { lineFinderFor } from '../text/lines.js';
 import type { ChangedFunction, CodeChange } from './file-change.js';
 import { cleanText, digestOfText, functionsOf, type SourceFunction, TOP_LEVEL } from './functions.js';
 
 /** `before` is absent for a new file. */
 export function codeChangeOf(before: string | undefined, after: string, file: string): CodeChange {
   const [old, now] = [before === undefined ? [] : functionsOf(before, file), functionsOf(after, file)];
-  const [oldText, text] = [cleanText(before ?? ''), cleanText(after)];
-  const oldLines = new Set(oldText.split('\n').map((line) => line.trim()));
-  const whole = { name: TOP_LEVEL, prints: [], lines: linesOf(text, { start: 0, end: text.length }) };
+  const text = cleanText(after);
+  const lineAt = lineFinderFor(text);
+  const linesOf = ({ start, end }: Pick<SourceFunction, 'start' | 'end'>): ChangedFunction['lines'] => ({
+    from: lineAt(start),
+    to: lineAt(end),
+  });
+  const whole = { name: TOP_LEVEL, prints: [], lines: linesOf({ start: 0, end: text.length }) };
   const functions = new Map<string, ChangedFunction>(old && now ? [] : [[TOP_LEVEL, whole]]);
   if (old && now) {
     for (const each of missingFrom(old, now))
-      functions.set(each.name, { name: each.name, prints: [each.print], lines: linesOf(text, each) });
+      functions.set(each.name, { name: each.name, prints: [each.print], lines: linesOf(each) });
     for (const each of missingFrom(now, old)) {
       const { prints = [], lines } = functions.get(each.name) ?? {};
-      functions.set(each.name, {
-        name: each.name,
-        prints: [each.print, ...prints],
-        lines,
-        baseLines: linesOf(oldText, each),
-      });
+      functions.set(each.name, { name: each.name, prints: [each.print, ...prints], lines });
     }
   }
   return {
     functions: [...functions.values()],
-    newLines: text.split('\n').flatMap((line, at) => (oldLines.has(line.trim()) ? [] : [at + 1])),
     base:
       before === undefined ? undefined : { digest: digestOfText(before), prints: old?.map(({ print }) => print) ?? [] },
   };
@@ -40,8 +39,4 @@ function missingFrom(other: SourceFunction[], own: SourceFunction[]): SourceFunc
     const mayHaveMoved = each.parent !== undefined && !isInPlace(own[each.parent]);
     return !isInPlace(each) && !(mayHaveMoved && anywhere.has(unnumbered(each)));
   });
-}
-
-function linesOf(text: string, { start, end }: Pick<SourceFunction, 'start' | 'end'>): { from: number; to: number } {
-  return { from: text.slice(0, start).split('\n').length, to: text.slice(0, end).split('\n').length };
 }

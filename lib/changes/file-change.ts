@@ -25,8 +25,6 @@ export interface FileChange {
 
 export interface CodeChange {
   functions: ChangedFunction[];
-  /** Those whose text is nowhere in the file at the base. */
-  newLines: number[];
   /** The file at the base, and its functions, as a coverage record would know them. */
   base?: { digest: string; prints: string[] };
 }
@@ -38,8 +36,6 @@ export interface ChangedFunction {
   prints: string[];
   /** Absent if it is gone. */
   lines?: { from: number; to: number };
-  /** Absent if it is new. */
-  baseLines?: { from: number; to: number };
 }
 
 /** A declaration that is new, edited or gone. See `Declaration`. */

@@ -4,7 +4,7 @@ import { otherTimes } from '../experiments/circumstances/clock.js';
 import { THAT_MAY_CURE_IT, THAT_MAY_FAIL_IT, thatMayHaveFailedIt } from '../experiments/circumstances/list.js';
 import { afterItself } from '../experiments/circumstances/order.js';
 import { seeds } from '../experiments/circumstances/seeds.js';
-import { control, controlsUntil, objectsToScript, trustedRun } from '../experiments/controls.js';
+import { control, controlsUntil, learnNames, objectsToScript, trustedRun } from '../experiments/controls.js';
 import { Inquiry, NeverRuns } from '../experiments/inquiry.js';
 import { failed, type Method, type Run } from '../experiments/log.js';
 import { answersIn, failsAsReported } from '../experiments/reported.js';
@@ -72,8 +72,9 @@ function* checkStreak(study: Study): Method {
 
 /** One run in which Kiln notes what the test and its pages do. */
 function* watch(study: Study): Method {
-  const run = yield* trustedRun(study, { phase: 'observe', side: 'placebo', setup: { stress: WATCHED } });
-  if (failed(run) && !study.log.controls.some(failed) && (yield* objectsToScript(study))) yield* watch(study);
+  const once = (): Method<Run> => trustedRun(study, { phase: 'observe', side: 'placebo', setup: { stress: WATCHED } });
+  const objects = failed(yield* once()) && !study.log.controls.some(failed) && (yield* objectsToScript(study));
+  yield* objects ? watch(study) : learnNames(study, once);
 }
 
 /** A failure that no experiment explains may be a rare one of the test's own, which each later experiment would take for a sign. */

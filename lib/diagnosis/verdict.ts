@@ -1,5 +1,6 @@
 // What the log of a diagnosis comes to, wherever it ends.
 import { FailurePile } from '../burn-in/failure-pile.js';
+import { unexplainedIn } from '../experiments/explained.js';
 import { countsOf, failed, type Label, type Log, type Proof, type Run, type Setup } from '../experiments/log.js';
 import { answersIn, failsAsReported, type Reported } from '../experiments/reported.js';
 import { type FoundRace, leastDelayOf, racesIn } from '../races/found-race.js';
@@ -89,7 +90,7 @@ function reasonOf(log: Log, answers: Proof[], failures: Run[]): DiagnosisReason 
   const [how, unsettled] = [log.all('ended')[0]?.how, log.all('unsettled').at(-1)];
   if (how === 'lastingState') return { is: how };
   if (log.controls.length === 0) return { is: 'neverRan' };
-  if (failures.length === 0) return { is: log.controls.some(failed) ? 'failsOtherwise' : 'neverFailed' };
+  if (failures.length === 0) return { is: unexplainedIn(log).length > 0 ? 'failsOtherwise' : 'neverFailed' };
   if (how !== 'finished') return stoppedReasonOf(log, failures);
   if (unsettled) return { is: 'unsettled', label: unsettled.label };
   return log.controls.every(failed) ? { is: 'alwaysFails' } : unprovedReasonOf(failures);

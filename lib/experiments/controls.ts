@@ -1,8 +1,11 @@
 // Runs of the test as it is, and the failures that come from where or how Kiln ran it.
 import { FAILURES_THAT_PROVE_STATE } from '../burn-in/claim.js';
+import { isWear, LIVES_THAT_PROVE_WEAR, MOST_RUNS_IN_A_LIFE } from '../burn-in/second-looks/worn-worker.js';
+import { varyingAddressesIn } from '../stress/request-names.js';
 import { WATCHED } from '../stress/stress.js';
+import { excuse, unexplainedIn } from './explained.js';
 import { failed, type Log, type Method, type Phase, type Run, type Setup, signatureOf } from './log.js';
-import { controlOf, excuse, needsSibling, runOnce, type Wanted } from './runs.js';
+import { controlOf, runOnce, type Wanted } from './runs.js';
 import { stepsWith } from './steps.js';
 import type { Study } from './study.js';
 
@@ -27,16 +30,12 @@ export function* trustedRun(study: Study, wanted: Wanted): Method<Run> {
   }
 }
 
-/** Whether the failure may come from an earlier one or a sibling, or does come from what its worker had run. */
+/** Whether the failure may come from an earlier one, or does come from what its worker had run. */
 export function* excuseByPlace(study: Study, failure: Run): Method<boolean> {
   const { log } = study;
   const isAlike = (run: Run): boolean => failed(run) && signatureOf(run) === signatureOf(failure);
   if (failure.followsFailure) {
-    yield* excuse(log, 'aftermath', (run) => run === failure);
-    return true;
-  }
-  if (needsSibling(log, failure)) {
-    yield* excuse(log, 'sibling', isAlike);
+    yield { kind: 'setAside', runs: [failure] };
     return true;
   }
   const isSafeDepth = failure.depth === 0 || hasPassedAsDeep(log.runs, failure);
@@ -51,8 +50,45 @@ export function* excuseByPlace(study: Study, failure: Run): Method<boolean> {
   return false;
 }
 
+/** Whether its failures so far come from the age of a worker, as when a fixture's token expires. */
+export function* excuseByWear(study: Study): Method<boolean> {
+  const { log } = study;
+  const failures = unexplainedIn(log);
+  const isWarm = ({ depth, company }: Run): boolean => depth + company.length > 0;
+  if (failures.length === 0 || !failures.every(isWarm) || log.all('wearsOut').length > 0) return false;
+  const isAlike = (run: Run): boolean => failures.some((each) => signatureOf(each) === signatureOf(run));
+  const longestMs = 2 * Math.max(...failures.map(({ workerAgeMs }) => workerAgeMs));
+  const check = { phase: 'settle', side: 'check', setup: controlOf(study) } as const;
+  const agesMs: number[] = [];
+  while (agesMs.length < LIVES_THAT_PROVE_WEAR) {
+    let run = yield* runOnce(study, { ...check, inNewWorker: true });
+    let runs = 1;
+    for (; !failed(run) && run.workerAgeMs < longestMs && runs < MOST_RUNS_IN_A_LIFE; runs++)
+      run = yield* runOnce(study, { ...check, maxDepth: MOST_RUNS_IN_A_LIFE });
+    agesMs.push(run.workerAgeMs);
+    if (!failed(run) || !isWarm(run) || !isAlike(run) || !isWear(agesMs)) return false;
+    // A flake would strike these as readily.
+    for (; runs > 0; runs--) if (failed(yield* rawControl(study, { inNewWorker: true }))) return false;
+  }
+  const again = new Set(log.failures.filter(({ trial }) => trial.side === 'check').map(signatureOf));
+  yield* excuse(log, 'reuse', (run) => isWarm(run) && again.has(signatureOf(run)));
+  yield { kind: 'wearsOut' };
+  return true;
+}
+
+/** A delay finds its request by name. So if two runs that pass show names that are new each time, it is watched again with stars there. */
+export function* learnNames(study: Study, watch: () => Method<Run>): Method {
+  const first = study.log.watched;
+  if (!first?.trace?.moments.some(({ kind }) => kind === 'request') || failed(first)) return;
+  const second = yield* watch();
+  const addresses = second.trace && !failed(second) ? varyingAddressesIn(first.trace, second.trace) : [];
+  if (addresses.length === 0) return;
+  yield { kind: 'varying', addresses };
+  yield* watch();
+}
+
 /** Up to where it has passed in a row in one worker, reuse is not what fails it. */
-export function hasPassedAsDeep(runs: readonly Run[], { depth }: Run): boolean {
+function hasPassedAsDeep(runs: readonly Run[], { depth }: Run): boolean {
   return runs.some((run) => !failed(run) && !run.followsFailure && run.depth >= depth);
 }
 

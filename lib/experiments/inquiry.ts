@@ -64,17 +64,23 @@ export class Inquiry {
     return this.log;
   }
 
-  /** The same method as it stood after its last pass. The failures since then are excused as the set-up's. */
-  backToLastPass(): Inquiry {
+  /** The same method with no runs. */
+  anew(): Inquiry {
+    return new Inquiry(this.#methodFor);
+  }
+
+  /** The same method as it stood after its last pass. The failures since then are the set-up's if that `isConfirmed`. */
+  backToLastPass({ isConfirmed }: { isConfirmed: boolean }): Inquiry {
     const { runs } = this.log;
     const kept = runs.findLastIndex((run) => !failed(run)) + 1;
-    const again = new Inquiry(this.#methodFor);
+    const again = this.anew();
     for (const run of runs.slice(0, kept)) again.record(run);
-    again.log.addFact({
-      kind: 'excused',
-      excuse: 'setUp',
-      runs: [...this.log.excusedBy('setUp'), ...runs.slice(kept)],
-    });
+    const dropped = runs.slice(kept);
+    const earlier = this.log.facts.filter((fact) => 'runs' in fact && !fact.runs.some((run) => runs.includes(run)));
+    for (const fact of earlier) again.log.addFact(fact);
+    again.log.addFact(
+      isConfirmed ? { kind: 'excused', excuse: 'setUp', runs: dropped } : { kind: 'setAside', runs: dropped },
+    );
     return again;
   }
 

@@ -54,8 +54,6 @@ export interface Trial {
   mayShareWorker: boolean;
   /** Whether its worker may have outlived a failure. */
   mayFollowFailure: boolean;
-  /** No test that Playwright would keep apart from it may run meanwhile. */
-  isAlone: boolean;
 }
 
 /** What a lab saw of one trial, as plain JSON. Tests are named by their ids. */
@@ -70,8 +68,8 @@ export interface Observation {
   company: string[];
   /** Its worker had outlived a failure. */
   followsFailure: boolean;
-  /** A test that Playwright would keep apart from it ran meanwhile. */
-  hadSibling: boolean;
+  /** How long its worker had lived when it ended. */
+  workerAgeMs: number;
   /** Those of `after` that failed, each of which cost the worker. */
   failedBefore: string[];
   /** Some of `beside` have yet to have their turn. */
@@ -110,8 +108,16 @@ export type Fact =
   | { kind: 'window'; from: string; to: string }
   /** It fails at ordinary times too, once they are far enough from the real one. */
   | { kind: 'keepsToRealTime' }
-  /** These failures are Kiln's doing, and count against nothing. */
+  /** An experiment has shown that these failures are Kiln's doing, so they count against nothing. */
   | { kind: 'excused'; excuse: Excuse; runs: Run[] }
+  /** These failures may be Kiln's doing. They do not blame the test, and it cannot pass over them. */
+  | { kind: 'setAside'; runs: Run[] }
+  /** It fails once its worker is old enough. From here on, each run has a new one. */
+  | { kind: 'wearsOut' }
+  /** From here on, requests to these addresses go by them. */
+  | { kind: 'varying'; addresses: string[] }
+  /** Some of this family were to be late, and none of them came. */
+  | { kind: 'absent'; family: Family }
   /** From here on, these run before the test. */
   | { kind: 'needs'; steps: Step[] }
   /** These requests were to be late, and never came to where Kiln could hold them. With `isAll`, none was held. */
@@ -161,7 +167,7 @@ export class Log {
 
   addFact(fact: Fact): void {
     this.#facts.push(fact);
-    if (fact.kind !== 'excused') return;
+    if (fact.kind !== 'excused' && fact.kind !== 'setAside') return;
     this.#evidence = this.#evidence.filter((run) => !fact.runs.includes(run));
     this.#controls = this.#controls.filter((run) => !fact.runs.includes(run));
   }
@@ -178,7 +184,7 @@ export class Log {
     return this.all('excused').flatMap((fact) => (fact.excuse === excuse ? fact.runs : []));
   }
 
-  /** Every run but the failures that are excused. */
+  /** Every run but the failures that are excused or set aside. */
   get evidence(): Run[] {
     return this.#evidence;
   }

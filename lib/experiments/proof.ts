@@ -29,7 +29,7 @@ export function* prove(
   if (begun.size >= maxProofs) return undefined;
 
   const [treated, untreated]: [Run[], Run[]] = [[], []];
-  const hasAftermath = (): boolean => log.excusedBy('aftermath').length > 0;
+  const hasAftermath = (): boolean => log.all('setAside').length > 0;
   const hadAftermath = hasAftermath();
   const shows = (run: Run): boolean => hasEffect(run, cures);
   const other = placebo
@@ -41,7 +41,7 @@ export function* prove(
       if (turn === 'T') treated.push(...(yield* runTurn(study, { ...wanted, side: 'treated', setup })));
       else untreated.push(yield* trustedRun(study, { ...wanted, ...other }));
       if (!cures && failsOnItsOwn(log)) return undefined;
-      // Without the control that was excused, this proof would be bent. The next keeps no worker after a failure.
+      // Dropping a failed control would favour the delay, so the proof starts again. It then keeps no worker after a failure.
       if (hasAftermath() && !hadAftermath) return yield* prove(study, treatment, parts);
       if (tries === 1 && treated.length >= (isGuess ? 1 : MAX_MISSES) && !treated.some(shows)) return undefined;
     }

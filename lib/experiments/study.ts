@@ -23,6 +23,8 @@ export interface Study {
   marginMs: number;
   /** In a search: what these lines start is made late first, and by itself. */
   aim?: Lines[];
+  /** In a search: a family is searched on past a race, since one that is accepted must not hide a new one. */
+  goesOn?: boolean;
   /** In a diagnosis: the one failure to explain. */
   reported?: Reported;
 }
@@ -46,6 +48,8 @@ export interface Treatment extends Omit<Label, 'name'> {
   isLikely?: boolean;
   /** Finer parts than `parts`, from the run that showed the effect. */
   partsIn?(run: Run): string[];
+  /** Those of them that the run really had late, and that may have mattered. */
+  heldIn?(run: Run): string[];
   /** The part that such a run points to. */
   likeliestIn?(run: Run): string | undefined;
   /** The parts that this one kept waiting in such a run, and those that kept these waiting. */

@@ -1,11 +1,12 @@
 // The way of every experiment: screen, narrow, prove, measure.
 import { control, excuseByPlace, failsOnItsOwn, failsOnlyUnder } from './controls.js';
+import { excuse } from './explained.js';
 import { failed, type Method, type Phase, type Proof, type Run, signatureOf } from './log.js';
 import { findMargin } from './margin.js';
 import { narrow } from './narrow.js';
 import { placeboOf, prove } from './proof.js';
 import { failsAsReported } from './reported.js';
-import { controlOf, excuse } from './runs.js';
+import { controlOf } from './runs.js';
 import { hurried, lookForSign } from './signs.js';
 import { checkStage } from './stage.js';
 import { labelOf, type Study, type Treatment } from './study.js';
@@ -102,10 +103,23 @@ function* pinDown(
       return ((yield* showsAgain(treatment.tries ?? 1)) && (yield* prove(study, treatment, suspects))) || 'unproved';
     if (!isSteady()) break;
     const again = [yield* showsAgain(1), yield* showsAgain(1)].filter(Boolean).length;
-    if (again === 2 && isPatient && !hasOneShown && !failed(yield* control(study))) return 'addsUp';
+    const mayAddUp = again === 2 && isPatient && !hasOneShown;
+    if (mayAddUp && (yield* passesWithEach(study, treatment, run)) && !failed(yield* control(study))) return 'addsUp';
     if (again === 0) break;
   }
   return 'unproved';
+}
+
+/** Whether the test has passed with each of the things late that this run held. One that no pass has held gets a run alone. */
+function* passesWithEach(study: Study, treatment: Treatment, failing: Run): Method<boolean> {
+  const { log } = study;
+  const isCleared = (part: string): boolean =>
+    log.runs.slice(log.runs.indexOf(failing)).some((run) => !failed(run) && treatment.heldIn?.(run).includes(part));
+  for (const part of treatment.heldIn?.(failing) ?? []) {
+    if (!isCleared(part)) yield* steer(study, treatment, 'narrow', [part], { isFull: true });
+    if (!isCleared(part)) return false;
+  }
+  return true;
 }
 
 /** A proof stands even if the time ends before its margin is known. */

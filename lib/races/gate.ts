@@ -53,7 +53,7 @@ export function joinVerdicts(
   { test, search }: Searched,
   confidence: number,
 ): BurnInTest {
-  const raceSearch = { verdict: test.verdict, summary: test.summary, runs: test.runs };
+  const raceSearch = { verdict: test.verdict, summary: test.doubt ?? test.summary, runs: test.runs };
   if (repeated && !isCondemned(test)) {
     const isOpen = isUndecided(test) && repeated.verdict === 'stable';
     return { ...repeated, ...(isOpen && { verdict: 'inconclusive' }), races: test.races, raceSearch };

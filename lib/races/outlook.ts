@@ -69,8 +69,8 @@ function ownWorkLeft(log: Log): Required<WorkLeft> {
   const others = extras + plannedIn(log).filter((family) => family !== lead?.label.family).length;
   const findsSourceLine = lead !== undefined && lead.label.family !== 'test' && lead.label.family !== 'requests';
   const failures = toPinDown(since.filter(failed)) + Number(findsSourceLine);
-  const baseline = controls.some(failed) ? BASELINE_RUNS - controls.length : MIN_PASSES - runs.length;
-  const passes = Math.max(1, baseline, others + toPinDown(since.filter((run) => !failed(run))));
+  const baseline = controls.some(failed) ? BASELINE_RUNS - controls.length : MIN_PASSES - controls.length;
+  const passes = Math.max(1, Math.max(0, baseline) + others + toPinDown(since.filter((run) => !failed(run))));
   const meanMs = (some: Run[]): number => (some.length > 0 ? timeOf(some) / some.length : timeOf(runs) / runs.length);
   const ms = failures * meanMs(runs.filter(failed)) + passes * meanMs(runs.filter((run) => !failed(run)));
   return { runs: failures + passes, ms: Math.round(ms) };

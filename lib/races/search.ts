@@ -9,18 +9,22 @@ import {
 import {
   control,
   controlsUntil,
+  excuseByWear,
   failsOnItsOwn,
   LASTING_FAILURES,
+  learnNames,
   objectsToScript,
   trustedRun,
 } from '../experiments/controls.js';
+import { excuse, unexplainedIn } from '../experiments/explained.js';
 import { Inquiry } from '../experiments/inquiry.js';
 import { failed, failureShareOf, type Log, type Method, type Run } from '../experiments/log.js';
-import { controlOf, excuse, runOnce } from '../experiments/runs.js';
+import { controlOf, runOnce } from '../experiments/runs.js';
 import { predecessorsOf, type Step, stepsWith } from '../experiments/steps.js';
 import type { Study } from '../experiments/study.js';
+import { RUNS_TO_SEE_LEFT_OVERS, writesIn } from './left-over.js';
 
-/** Even for a test with nothing to delay, so that one which fails half the time seldom passes for sound. */
+/** With no delay, since a delay may cure the test. One that fails half the time then seldom passes for sound. */
 export const MIN_PASSES = 4;
 /** The same once a failure has been excused, in case the excuse was wrong. */
 const PASSES_AFTER_EXCUSE = 12;
@@ -30,7 +34,7 @@ export const USUAL_COST_IN_RUNS = 14;
 export const BASELINE_RUNS = 8;
 /** How many it gets to fail in, after a failure under a delay that did not come back. */
 const RUNS_TO_SETTLE = 20;
-/** A test needs earlier ones if it keeps failing without them, and then passes this often with them. */
+/** A test needs earlier ones if it keeps failing without them, passes this often with them, and then fails without them again. */
 const PASSES_THAT_PROVE_NEED = 4;
 
 /** A delay that failed the test before it was edited. */
@@ -41,15 +45,16 @@ export interface Replay {
   isSameRace(run: Run): boolean;
 }
 
-export interface SearchPlan extends LatePlan, Pick<Study, 'marginMs' | 'aim'> {
+export interface SearchPlan extends LatePlan, Pick<Study, 'marginMs' | 'aim' | 'goesOn'> {
+  /** A burn-in's repeats follow, and are its passes with no delay. */
+  isRepeatedNext?: boolean;
   /** These come first. The search ends if one loses its race again. */
   replays?: Replay[];
 }
 
 export function searchOf(own: Step, suite: Step[], plan: SearchPlan): Inquiry {
-  return new Inquiry((log) =>
-    search({ log, own, suite, purpose: 'search', workers: 1, marginMs: plan.marginMs, aim: plan.aim }, plan),
-  );
+  const { marginMs, aim, goesOn } = plan;
+  return new Inquiry((log) => search({ log, own, suite, purpose: 'search', workers: 1, marginMs, aim, goesOn }, plan));
 }
 
 function* search(study: Study, plan: SearchPlan): Method {
@@ -57,11 +62,17 @@ function* search(study: Study, plan: SearchPlan): Method {
   const isLostAgain = yield* replay(study, plan.replays ?? []);
   if (!isLostAgain && ownMarginOf(study) === undefined) return yield { kind: 'ended', how: 'badMargin' };
   if (!isLostAgain) yield* tryDelays(study, plan);
+  if (!isLostAgain && study.log.proofs.length === 0 && (yield* excuseByWear(study))) yield* tryDelays(study, plan);
   yield { kind: 'ended', how: 'finished' };
 }
 
 function* observe(study: Study): Method {
-  if (failed(yield* control(study, 'observe'))) yield* lookIntoFailure(study);
+  const { log } = study;
+  const watch = (): Method<Run> => control(study, 'observe');
+  if (failed(yield* watch())) yield* lookIntoFailure(study);
+  yield* learnNames(study, watch);
+  const hasWrites = writesIn(log.watched?.trace).length > 0;
+  while (hasWrites && log.controls.length < RUNS_TO_SEE_LEFT_OVERS) yield* watch();
 }
 
 function* tryDelays(study: Study, plan: SearchPlan): Method {
@@ -71,7 +82,7 @@ function* tryDelays(study: Study, plan: SearchPlan): Method {
   if (isMostlyFailing && log.proofs.length === 0) yield* lateThings(study, plan);
   if (log.proofs.length > 0) return;
 
-  yield* controlsUntil(study, (controls) => controls.some(failed) || hasPassedEnough(study));
+  yield* controlsUntil(study, (controls) => controls.some(failed) || hasPassedEnough(log, plan));
   yield* controlsUntil(study, (controls) => !controls.slice(-1).some(failed) || failsOnItsOwn(log));
   if (!isMostlyFailing && failsOnItsOwn(log)) {
     yield* lookIntoFailure(study);
@@ -103,11 +114,12 @@ function* delayUntilMostlyFailing(study: Study, plan: SearchPlan): Method<boolea
   return false;
 }
 
-function hasPassedEnough(study: Study): boolean {
-  const { log } = study;
-  if (log.evidence.some(failed)) return log.controls.length >= RUNS_TO_SETTLE;
-  const isExcused = log.all('excused').some((fact) => !['addsUp', 'placebo', 'setUp'].includes(fact.excuse));
-  return log.evidence.length >= (isExcused ? PASSES_AFTER_EXCUSE : ownMarginOf(study) === 0 ? 1 : MIN_PASSES);
+function hasPassedEnough(log: Log, { isRepeatedNext }: SearchPlan): boolean {
+  if (unexplainedIn(log).length > 0) return log.controls.length >= RUNS_TO_SETTLE;
+  const excuses = log.all('excused').filter((fact) => !['addsUp', 'placebo', 'setUp'].includes(fact.excuse));
+  if (excuses.length === 0) return log.controls.length >= (isRepeatedNext ? 1 : MIN_PASSES);
+  const last = log.runs.findLastIndex((run) => excuses.some(({ runs }) => runs.includes(run)));
+  return log.runs.slice(last + 1).filter(({ trial }) => trial.side === 'control').length >= PASSES_AFTER_EXCUSE;
 }
 
 /** A test that keeps failing here may object to being watched, or may need the tests before it. */
@@ -131,6 +143,9 @@ function* needsEarlierTests(study: Study): Method<boolean> {
     let passes = 0;
     while (steps.length > 0 && passes < PASSES_THAT_PROVE_NEED && !failed(yield* runOnce(study, trial))) passes++;
     if (passes < PASSES_THAT_PROVE_NEED) continue;
+    // Whatever failed it may have passed by now, as a cold server's slowness does.
+    if (!failed(yield* runOnce(study, { ...trial, side: 'control', setup: controlOf(study), inNewWorker: true })))
+      return false;
     yield { kind: 'needs', steps };
     yield* excuse(log, 'need', ({ trial }) => trial.setup.after !== steps);
     return true;

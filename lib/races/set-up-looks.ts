@@ -2,10 +2,12 @@
 import { MAX_ROUNDS } from '../burn-in/claim.js';
 import { isColdStart, mayBeColdStart } from '../burn-in/second-looks/cold-start.js';
 import { MAX_IN_VAIN } from '../burn-in/second-looks/look-again.js';
-import { keepsFailing, sinceLastPass } from '../experiments/controls.js';
+import { keepsFailing, LASTING_FAILURES, sinceLastPass } from '../experiments/controls.js';
+import { unexplainedIn } from '../experiments/explained.js';
 import type { Inquiry } from '../experiments/inquiry.js';
 import { failed, type Log, type Observation, type Trial } from '../experiments/log.js';
 import { failureOf, markOf, type TestError } from '../results/attempt.js';
+import { type LeftOver, leftOverIn } from './left-over.js';
 
 const MAX_WITNESSES = 6;
 /** After this many, the search stops. */
@@ -13,6 +15,8 @@ export const MAX_LAPSES = 20;
 
 export interface UnderSearch {
   inquiry: Inquiry;
+  /** Its races may be accepted, so one of them is no reason to stop. */
+  goesOn?: boolean;
   /** A new stage would let it pass again for a while, which would make it look flaky. So its search goes no further. */
   isSetAside?: boolean;
   isColdStart?: boolean;
@@ -50,7 +54,7 @@ export class SetUpLooks<Test extends UnderSearch> {
 
   /** If a new stage makes one of them pass twice, every search that was failing goes back to its last pass. */
   async lookAtLapse(): Promise<void> {
-    const failing = this.#failing.sort((a, b) => Number(hasPassed(b)) - Number(hasPassed(a)));
+    const { failing, begun } = await this.#failingOnThisStage();
     let [isStageNew, hasLapsed] = [false, false];
     for (const test of failing.slice(0, MAX_WITNESSES)) {
       if (!isStageNew && !(await this.#stages.renew())) break;
@@ -63,10 +67,23 @@ export class SetUpLooks<Test extends UnderSearch> {
     }
     if (!isStageNew) await this.#stages.renew();
     // Otherwise a test that had only begun to fail would pass on the new stage, and look flaky.
-    const doesStageMatter = hasLapsed || this.lapses > 0 || failing.some(({ isSetAside }) => isSetAside);
+    const isConfirmed = hasLapsed || failing.some(({ isSetAside }) => isSetAside);
     if (hasLapsed) this.lapses++;
     else this.#giveUpOn(failing);
-    if (doesStageMatter) this.#goBack();
+    if (isConfirmed || this.lapses > 0) this.#goBack([...failing, ...begun], { isConfirmed });
+  }
+
+  /** Those that keep failing, and those that have only `begun` to. One that passes here again has not lost its set-up. */
+  async #failingOnThisStage(): Promise<{ failing: Test[]; begun: Test[] }> {
+    const [failing, begun]: [Test[], Test[]] = [this.#failing, []];
+    for (const test of this.#tests) {
+      if (this.#isDecided(test) || failing.includes(test) || sinceLastPass(test.inquiry.log).length === 0) continue;
+      const isWitness = !failing.some(hasPassed);
+      let runsLeft = isWitness ? LASTING_FAILURES - 1 : 1;
+      while (runsLeft > 0 && !(await this.#passes(test))) runsLeft--;
+      if (runsLeft === 0) (isWitness ? failing : begun).push(test);
+    }
+    return { failing: failing.sort((a, b) => Number(hasPassed(b)) - Number(hasPassed(a))), begun };
   }
 
   #giveUpOn(failing: Test[]): void {
@@ -77,12 +94,13 @@ export class SetUpLooks<Test extends UnderSearch> {
     this.#inVain++;
   }
 
-  #goBack(): void {
-    for (const test of this.#tests) {
-      const { log, next } = test.inquiry;
-      const isDecided = test.isSetAside || this.#notTheSetUp.has(test) || (log.proofs.length > 0 && !next);
-      if (!isDecided && sinceLastPass(log).length > 0) test.inquiry = test.inquiry.backToLastPass();
-    }
+  #goBack(tests: Test[], lapse: { isConfirmed: boolean }): void {
+    for (const test of tests) if (!this.#isDecided(test)) test.inquiry = test.inquiry.backToLastPass(lapse);
+  }
+
+  #isDecided(test: Test): boolean {
+    const { log, next } = test.inquiry;
+    return test.isSetAside || this.#notTheSetUp.has(test) || (log.proofs.length > 0 && !next);
   }
 
   /** For when every search has ended. */
@@ -99,6 +117,34 @@ export class SetUpLooks<Test extends UnderSearch> {
       test.isColdStart = await isColdStart({ first, passesAll }, errors);
       if (!test.isColdStart && ++inVain === MAX_IN_VAIN) return;
     }
+  }
+
+  /**
+   * For when every search has ended. A test whose runs met what an earlier one had saved is searched again, with a new stage for
+   * each run. If that does not take the data away, its first search stands.
+   */
+  async lookAtLeftOverData(onBegin: (test: Test, sign: string) => void): Promise<Test[]> {
+    const searchedAgain: Test[] = [];
+    for (const test of this.#tests) {
+      const { log, next } = test.inquiry;
+      const leftOver = !next && (test.goesOn || log.proofs.length === 0) && leftOverIn(log.runs);
+      if (!leftOver || log.controls.some(failed)) continue;
+      onBegin(test, leftOver.sign);
+      if (await this.#searchOnNewStages(test, leftOver)) searchedAgain.push(test);
+    }
+    return searchedAgain;
+  }
+
+  /** False if the first search stands, as it does with any failure that the second has not found again. */
+  async #searchOnNewStages(test: Test, { isMetBy }: LeftOver): Promise<boolean> {
+    const [first, second] = [test.inquiry, test.inquiry.anew()];
+    test.inquiry = second;
+    while (second.next && !second.log.runs.some(isMetBy) && (await this.#stages.renew()))
+      second.record(await this.#stages.run(test, second.next));
+    const moreRaces = second.log.proofs.length - first.log.proofs.length;
+    const isBetter = moreRaces > 0 || (moreRaces === 0 && !second.next && unexplainedIn(first.log).length === 0);
+    test.inquiry = isBetter ? second : first;
+    return isBetter;
   }
 
   get #failing(): Test[] {
@@ -139,6 +185,6 @@ function hasPassed({ inquiry }: UnderSearch): boolean {
 function plainTrial(log: Log): Trial {
   const after = log.all('needs')[0]?.steps;
   const maxDepth = log.excusedBy('reuse').length > 0 ? 0 : MAX_ROUNDS - 1;
-  const place = { maxDepth, mayShareWorker: false, mayFollowFailure: false, isAlone: true };
+  const place = { maxDepth, mayShareWorker: false, mayFollowFailure: false };
   return { phase: 'settle', side: 'check', setup: after ? { after } : {}, ...place };
 }

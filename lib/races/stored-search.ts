@@ -6,7 +6,7 @@ import { idOfStep } from '../experiments/steps.js';
 import { digest } from '../text/digest.js';
 import { redact } from '../text/redact.js';
 
-export const STORED_VERSION = 1;
+export const STORED_VERSION = 2;
 
 export interface StoredRun extends Observation {
   /** Stands for the trial that it answered. */
@@ -18,6 +18,7 @@ export interface StoredSearch {
   /** The options that bear on the runs. */
   terms: string;
   code: Record<string, string>;
+  build: Record<string, string>;
   tests: Record<string, StoredRun[]>;
 }
 
@@ -40,6 +41,7 @@ const schema = v.object({
   version: v.literal(STORED_VERSION),
   terms: v.string(),
   code: v.record(v.string(), v.string()),
+  build: v.record(v.string(), v.string()),
   tests: v.record(v.string(), v.array(observation)),
 });
 

@@ -1,15 +1,18 @@
 // What the log of a search comes to, wherever it ends.
 import { FailurePile } from '../burn-in/failure-pile.js';
-import { ownMarginOf } from '../experiments/circumstances/late-things.js';
-import { hasPassedAsDeep, LASTING_FAILURES } from '../experiments/controls.js';
+import { isDelayedOnlyByLocating } from '../experiments/circumstances/aim.js';
+import { MAX_RACES, ownMarginOf } from '../experiments/circumstances/late-things.js';
+import { LASTING_FAILURES } from '../experiments/controls.js';
+import { unexplainedIn } from '../experiments/explained.js';
 import { countsOf, failed, type Log, type Run, type Trial } from '../experiments/log.js';
 import { idOfStep, type Step } from '../experiments/steps.js';
 import { type FailureGroup, failureOf } from '../results/attempt.js';
 import type { RaceTest } from '../results/race-result.js';
 import type { Counts } from '../statistics/counts.js';
 import { FAMILIES, FAMILY_NAMES, type Family, familyOf } from '../stress/suspect.js';
+import { heldIn } from '../stress/trace.js';
 import { type FoundRace, racesIn } from './found-race.js';
-import { checkOnLeftOverData } from './left-over.js';
+import { leftOverIn } from './left-over.js';
 import type { SearchPlan } from './search.js';
 
 /** Each has one verdict: see `VERDICT_OF`. */
@@ -24,7 +27,9 @@ export type SearchReason =
   | 'blocked'
   | 'badMargin'
   | 'stopped'
-  | 'failedUnderDelay'
+  | 'unexplained'
+  | 'nothingHeld'
+  | 'tooManyRaces'
   | 'passed';
 
 export const VERDICT_OF: Record<SearchReason, RaceTest['verdict']> = {
@@ -38,25 +43,28 @@ export const VERDICT_OF: Record<SearchReason, RaceTest['verdict']> = {
   blocked: 'inconclusive',
   badMargin: 'inconclusive',
   stopped: 'inconclusive',
-  failedUnderDelay: 'inconclusive',
+  unexplained: 'inconclusive',
+  nothingHeld: 'inconclusive',
+  tooManyRaces: 'inconclusive',
   passed: 'held',
 };
 
-export type Obstacle = 'fakeClock' | 'script' | 'interception' | 'copies' | 'escaped' | 'someEscaped' | 'earlierPages';
+export type Obstacle =
+  'absent' | 'fakeClock' | 'script' | 'interception' | 'copies' | 'escaped' | 'someEscaped' | 'earlierPages';
 
 export interface SearchVerdict extends Pick<RaceTest, 'tried' | 'undelayed' | 'failureGroups'> {
   reason: SearchReason;
   isFinished: boolean;
-  /** It has failed under some delay, and that came to no race and has no excuse. */
-  hasOpenLead: boolean;
+  /** What the search comes to apart from its races. If those are all accepted, this decides. */
+  restReason: SearchReason;
   marginMs: number;
   races: FoundRace[];
   runs: { failed: boolean; fresh: boolean; durationMs: number }[];
   unreached: Map<Family, Obstacle>;
   /** The requests that could not be held. */
   escaped: string[];
-  /** The name of a check that seems to pass on what the first run left. */
-  leftOverCheck: string | undefined;
+  /** What shows that its runs met data which an earlier one had saved. */
+  leftOverSign: string | undefined;
   /** Families that fail it only when several of their members are late. */
   addsUp: Family[];
   excused: NonNullable<RaceTest['excused']>;
@@ -73,23 +81,26 @@ export interface SearchVerdict extends Pick<RaceTest, 'tried' | 'undelayed' | 'f
 export function searchVerdictOf(log: Log, plan: SearchPlan, { isColdStart = false } = {}): SearchVerdict {
   const races = racesIn(log);
   const undelayed = log.evidence.filter(
-    ({ trial: { setup } }) => setup.stress?.condition !== 'race' || setup.stress.late.length === 0,
+    ({ trial: { setup } }) =>
+      (setup.stress?.condition !== 'race' || setup.stress.late.length === 0) && !isDelayedOnlyByLocating(setup),
   );
+  const tried = triedIn(log);
+  const restReason = reasonOf(log, countsOf(undelayed), tried);
   const excuses = new Set(log.all('excused').map(({ excuse }) => excuse));
   const passes = log.runs.filter((run) => !failed(run));
   const replays = log.all('replayed');
   return {
-    reason: races.length > 0 ? 'hasRaces' : isColdStart ? 'coldStart' : reasonOf(log, countsOf(undelayed)),
+    reason: races.length > 0 ? 'hasRaces' : isColdStart ? 'coldStart' : restReason,
     isFinished: log.all('ended').length > 0,
-    hasOpenLead: hasOpenLead(log),
+    restReason,
     marginMs: ownMarginOf({ log, marginMs: plan.marginMs }) ?? plan.marginMs,
     races,
     runs: log.runs.map((run) => ({ failed: failed(run), fresh: isFresh(run), durationMs: run.attempt.durationMs })),
     undelayed: countsOf(undelayed),
-    tried: triedIn(log),
+    tried,
     unreached: unreachedIn(log),
     escaped: [...new Set(log.all('escaped').flatMap(({ requests }) => requests))],
-    leftOverCheck: checkOnLeftOverData(log.runs)?.name,
+    leftOverSign: leftOverIn(log.runs)?.sign,
     addsUp: [...new Set(log.excusedBy('addsUp').flatMap(({ trial }) => trial.label?.family ?? []))],
     excused: [...excuses].map((because) => ({ because, failures: log.excusedBy(because).length })),
     after: log.all('needs')[0]?.steps ?? [],
@@ -101,23 +112,19 @@ export function searchVerdictOf(log: Log, plan: SearchPlan, { isColdStart = fals
   };
 }
 
-/** For a test with no race. It has `passed` only if the search has ended, and every failure in the log is excused. */
-function reasonOf(log: Log, { runs, failures }: Counts): SearchReason {
+/** It has `passed` only if the search has ended, has held something, and has left no failure unexplained. */
+function reasonOf(log: Log, { runs, failures }: Counts, tried: RaceTest['tried']): SearchReason {
   const how = log.all('ended')[0]?.how;
   if (isUsedUp(log)) return 'usedUp';
   if (how === 'finished' && failures > 0) return failures < runs ? 'failsAtTimes' : 'alwaysFails';
   if (surelyFailsAtTimes(log)) return 'failsAtTimes';
   if (how === 'skipped' && log.runs.length === 0) return 'skipped';
-  if (how === 'finished' && log.evidence.some(failed)) return 'failedUnderDelay';
-  if (how === 'finished') return checkOnLeftOverData(log.runs) ? 'leftOverData' : 'passed';
-  return how === 'badMargin' ? how : how ? 'blocked' : 'stopped';
-}
-
-function hasOpenLead({ facts, evidence }: Log): boolean {
-  const story = facts.filter(({ kind }) => kind === 'suspected' || kind === 'proved');
-  return story.some(
-    (fact, at) => fact.kind === 'suspected' && evidence.includes(fact.run) && story[at + 1]?.kind !== 'proved',
-  );
+  if (how !== 'finished') return how === 'badMargin' ? how : how ? 'blocked' : 'stopped';
+  if (leftOverIn(log.runs)) return 'leftOverData';
+  if (unexplainedIn(log).length > 0) return 'unexplained';
+  if (log.proofs.length >= MAX_RACES) return 'tooManyRaces';
+  const hasHeld = log.evidence.some(({ trace }) => trace && heldIn(trace).length > 0);
+  return tried.length > 0 && !hasHeld ? 'nothingHeld' : 'passed';
 }
 
 function isUsedUp({ evidence }: Log): boolean {
@@ -129,8 +136,9 @@ function isUsedUp({ evidence }: Log): boolean {
 
 /** For a search that did not finish: no excuse that it had yet to look for could cover this. */
 export function surelyFailsAtTimes({ controls }: Log): boolean {
-  const own = controls.filter(({ company, hadSibling }) => company.length === 0 && !hadSibling);
-  return own.some((run, at) => failed(run) && hasPassedAsDeep(own, run) && !own.slice(at).every(failed));
+  const own = controls.filter(({ company }) => company.length === 0);
+  // A failure in a worker that has run before may come from that worker's age.
+  return own.some((run, at) => failed(run) && run.depth === 0 && !own.slice(at).every(failed));
 }
 
 function isFresh({ depth, company }: Run): boolean {
@@ -141,8 +149,9 @@ function triedIn({ runs }: Log): SearchVerdict['tried'] {
   return FAMILY_NAMES.flatMap((family) => {
     const screens = runs.filter(({ trial }) => trial.phase === 'screen' && trial.label?.family === family);
     const delaysMs = [...new Set(screens.flatMap(({ trial }) => trial.label?.delayMs || []))];
+    const whole = screens.filter(({ trial }) => isAllLate(trial, family));
     const { moments = [], notHeld = {} } =
-      (screens.find(({ trial }) => isAllLate(trial, family)) ?? screens[0])?.trace ?? {};
+      (whole.find(({ trace }) => trace && heldIn(trace).length > 0) ?? whole[0] ?? screens[0])?.trace ?? {};
     const held = moments.filter(({ kind, lateMs }) => lateMs > 0 && familyOf(kind) === family).length;
     const seen = FAMILIES[family].reduce((total, kind) => total + (notHeld[kind] ?? 0), held);
     return delaysMs.length > 0 ? [{ family, delaysMs, seen, held }] : [];
@@ -155,6 +164,7 @@ function isAllLate({ setup: { stress } }: Trial, family: Family): boolean {
 
 function unreachedIn(log: Log): Map<Family, Obstacle> {
   const unreached = new Map<Family, Obstacle>();
+  for (const { family } of log.all('absent')) unreached.set(family, 'absent');
   if (log.runs.some(({ trace }) => trace?.hasEarlierPages))
     for (const family of FAMILY_NAMES) if (family !== 'test') unreached.set(family, 'earlierPages');
   if (log.excusedBy('script').length > 0)
@@ -175,6 +185,8 @@ function failureGroupsOf(log: Log, races: FoundRace[], undelayed: Run[]): Failur
   const groupOf = ({ attempt }: Run, count = 1): FailureGroup => ({ count, error: failureOf(attempt), attempt });
   return FailurePile.merge([
     ...races.filter(({ cures }) => !cures).map((race) => groupOf(race.failing, race.delayed.failures)),
-    ...[...new Set([...undelayed, ...leads])].filter(failed).map((run) => groupOf(run)),
+    ...[...new Set([...undelayed, ...leads, ...unexplainedIn(log).slice(0, 1)])]
+      .filter(failed)
+      .map((run) => groupOf(run)),
   ]);
 }

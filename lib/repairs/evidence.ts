@@ -1,6 +1,7 @@
 // What a proved race says of the test's code, and of the application.
 import type { FoundRace } from '../races/found-race.js';
 import { failureOf } from '../results/attempt.js';
+import { withoutNumber } from '../stress/request-names.js';
 import { familyOf, idOf, placeIn } from '../stress/suspect.js';
 import {
   ACTION,
@@ -23,7 +24,7 @@ export function linesOf(race: FoundRace, move: (line: Line) => Line = (line) => 
     [step?.name, step?.caller].flatMap((each) => placeIn(each ?? '') ?? []).map(move);
   const { location } = failureOf(failing.attempt);
   const isThere = ({ name }: TestStep): boolean =>
-    !location || name.replace(/ #\d+$/, '') === `${location.file}:${location.line}`;
+    !location || withoutNumber(name) === `${location.file}:${location.line}`;
   const actions = heldIn(timeline)
     .flatMap((moment) => stepsThatOvertook(moment, timeline))
     .filter(({ call }) => ACTION.test(call));
@@ -49,7 +50,7 @@ function skipsARequest({ steps, moments }: Timeline, failed: TestStep | undefine
   const wait = steps.find(({ name }) => name === failed?.name);
   const action = wait && steps.slice(0, steps.indexOf(wait)).findLast(({ call }) => ACTION.test(call));
   if (!wait || !action) return false;
-  const addressOf = ({ name }: Moment): string => name.replace(/ #\d+$/, '');
+  const addressOf = ({ name }: Moment): string => withoutNumber(name);
   const requests = moments.filter(
     ({ kind, atMs }) => kind === 'request' && atMs >= action.atMs && atMs <= (wait.endMs ?? 0),
   );

@@ -15,25 +15,32 @@ export interface Place {
   line?: number;
   /** The line's text, where it is known. */
   source?: string;
+  /** The function around it, with ` #2` if that has the same line twice. */
+  within?: string;
 }
 
 export interface Race {
   kind: RaceKind;
   /** One sentence. */
   summary: string;
-  /** `name` is a request, a line of the test or of the page's code, or an event. A helper with several uses has a `caller`. */
-  late: Place & { name: string; caller?: Place };
-  failed: Place & { message: string };
+  /**
+   * `name` is a request, a line of the test or of the page's code, or an event. A helper with several uses has a `caller`.
+   * `exactName` keeps what `name` has a star for, as far as that was the same in a passing and a failing run.
+   */
+  late: Place & { name: string; caller?: Place; exactName?: string };
+  /** In a helper, its `caller` is the line of the spec that led there. */
+  failed: Place & { message: string; caller?: Place };
   /** About the least delay that fails the test. 0 if it fails with none. */
   marginMs: number;
   /** The delay of the proof, and of `reproduce`. */
   delayMs: number;
   /** The test often fails as it is, and this delay makes it pass. */
   cured?: true;
-  /** It was there before, so it does not block. */
+  /** It has an entry in `kiln.races.json`, so it does not block. */
   older?: true;
-  /** What shows that: an entry of `kiln.races.json`, or a search of the branch's base. */
-  olderBy?: 'accepted' | 'base';
+  olderBy?: 'accepted';
+  /** For a test that the branch did not edit: a shell command that gives this one race an entry. */
+  accept?: string;
   /** The runs of the proof, which took turns. */
   delayed: Counts;
   undelayed: Counts;
@@ -69,13 +76,12 @@ export interface Fix {
 }
 
 /**
- * Why a failure counts against nothing. It came from: `sibling`, a test of its file that ran meanwhile; `company`, other
- * tests in its worker; `reuse`, its own earlier runs; `aftermath`, an earlier failure in its worker; `need`, the lack of earlier tests; `script`, Kiln's script in its
- * pages; `placebo`, the means of a delay; `addsUp`, several delays together; `setUp`, a session or the like that had lapsed;
+ * Why a failure counts against nothing. An experiment has shown that it came from: `company`, other tests in its worker;
+ * `reuse`, its own earlier runs or its worker's age; `need`, the lack of earlier tests; `script`, Kiln's script in its pages;
+ * `placebo`, the means of a delay; `addsUp`, several delays together; `setUp`, a session or the like that had lapsed;
  * `sameRace`, a delay that only kept the late thing of a proved race waiting.
  */
-export type Excuse =
-  'sibling' | 'company' | 'reuse' | 'aftermath' | 'need' | 'script' | 'placebo' | 'addsUp' | 'setUp' | 'sameRace';
+export type Excuse = 'company' | 'reuse' | 'need' | 'script' | 'placebo' | 'addsUp' | 'setUp' | 'sameRace';
 
 /** Where the search of one test stood when it was stopped. */
 export interface Unfinished {
@@ -109,6 +115,8 @@ export interface RaceTest extends TestRef {
   /** Failures that were shown to be Kiln's doing, if there were any. */
   excused?: { because: Excuse; failures: number }[];
   unfinished?: Unfinished;
+  /** For a racy test: why it may have more races than these. Accepting these does not let it pass. */
+  doubt?: string;
   /** As in a burn-in. */
   repeatable?: false;
   /** As in a burn-in: only the first test on a new server fails. */
@@ -159,8 +167,8 @@ export function blocks({ verdict, races, undelayed }: RaceTest): boolean {
 }
 
 /** The rest of its search may yet have shown something that blocks. */
-export function isUndecided({ verdict, unfinished }: RaceTest): boolean {
-  return verdict === 'inconclusive' || unfinished !== undefined;
+export function isUndecided({ verdict, unfinished, doubt }: RaceTest): boolean {
+  return verdict === 'inconclusive' || unfinished !== undefined || doubt !== undefined;
 }
 
 export function bySmallestMargin<Test extends { races?: Race[] }>(tests: Test[]): Test[] {

@@ -6,10 +6,12 @@ import type { RaceVerdict } from './race-result.js';
 import type { TestRef } from './test-ref.js';
 
 /** Goes before the summary of a race. */
-export function olderNote({ older, olderBy }: { older?: true; olderBy?: string }): string {
-  if (!older) return '';
-  return olderBy === 'accepted' ? 'An accepted race, which does not block. ' : 'An older race, which does not block. ';
+export function olderNote({ older }: { older?: true }): string {
+  return older ? 'An accepted race, which does not block. ' : '';
 }
+
+/** Goes before the command that accepts a race. */
+export const IF_OLDER = 'If it was there before this branch, accept it';
 
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;

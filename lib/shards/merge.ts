@@ -4,7 +4,14 @@ import { ratesOf } from '../burn-in/rates.js';
 import { isCondemned } from '../races/gate.js';
 import { type BurnInResult, type BurnInTest, toBurnInResult, type Verdict } from '../results/burn-in-result.js';
 import type { Judged } from '../results/judged.js';
-import { RACE_VERDICTS, type RaceResult, type RaceTest, toRaceResult } from '../results/race-result.js';
+import {
+  blocks,
+  isUndecided,
+  RACE_VERDICTS,
+  type RaceResult,
+  type RaceTest,
+  toRaceResult,
+} from '../results/race-result.js';
 import type { CallState } from '../results/result.js';
 import type { SuiteResult } from '../results/suite-result.js';
 import { addCounts } from '../statistics/counts.js';
@@ -107,7 +114,9 @@ function mergeRaceSearches(delivered: Delivered<RaceResult>[], callState: CallSt
   const results = delivered.map(({ result }) => result);
   const stoppedBy = results.find((result) => result.stoppedBy)?.stoppedBy;
   const etaMs = Math.max(...results.map((result) => result.etaMs ?? 0));
-  const rank = ({ test }: { test: RaceTest }): number => RACE_VERDICTS.indexOf(test.verdict);
+  // Of two tries at one test, a racy one whose races are accepted must not stand in for a worse one.
+  const rank = ({ test }: { test: RaceTest }): number =>
+    RACE_VERDICTS.indexOf(test.verdict) + RACE_VERDICTS.length * (blocks(test) ? 0 : isUndecided(test) ? 1 : 2);
   const tests = partsByTest(delivered).map((parts) => parts.sort((a, b) => rank(a) - rank(b))[0].test);
   return toRaceResult(
     tests,

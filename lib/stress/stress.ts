@@ -1,6 +1,6 @@
 // What a busy machine does to a page. All that is random here comes from the seed, so a failure can be replayed.
 import { createHash } from 'node:crypto';
-import { isAmong, numbered, type Suspect } from './suspect.js';
+import { isAmong, type Suspect } from './suspect.js';
 
 /** What a burn-in's repeats can run under. */
 export const CONDITIONS = ['network', 'cpu'] as const;
@@ -21,6 +21,8 @@ export type Stress = (
   keepsWorker?: boolean;
   /** The time that it costs counts against the test. */
   keepsTimeouts?: boolean;
+  /** The addresses of requests that are new in each run, as `varyingAddressesIn` gives them. */
+  varying?: string[];
 };
 
 /** These suspects, or whole kinds of them, are this late. With none, the attempt is only watched. */
@@ -46,8 +48,6 @@ export interface StressPlan {
 export const MAX_CPU_RATE = 6;
 const MIN_CPU_RATE = 2;
 const MAX_DELAY_MS = 300;
-/** Later requests to one address share a name, so that polling does not make thousands. */
-const MAX_OCCURRENCE = 200;
 
 /** One run in three is plain, the first among them. */
 export function stressOf({ conditions, seed }: StressPlan, repeatEachIndex: number): Stress | undefined {
@@ -68,24 +68,6 @@ export function delayOf(stress: Stress, repeatEachIndex: number, suspect: Suspec
 
 export function longestDelayOf(stress: Stress): number {
   return 'delayMs' in stress ? stress.delayMs : MAX_DELAY_MS;
-}
-
-/** Names the requests of one attempt, as `GET /orders/* #2`: without what varies between runs, or may be secret. */
-export class RequestNames {
-  readonly #counts = new Map<string, number>();
-
-  add(method: string, url: string): string {
-    const address = `${method} ${addressOf(url)}`;
-    const count = Math.min(MAX_OCCURRENCE, (this.#counts.get(address) ?? 0) + 1);
-    this.#counts.set(address, count);
-    return numbered(address.slice(0, 200), count);
-  }
-}
-
-/** The path of a URL, with a star for each id. */
-export function addressOf(url: string): string {
-  const segments = (URL.canParse(url) ? new URL(url).pathname : '').split('/');
-  return segments.map((part) => (/^\d+$|^(?=.*\d)[\w-]{8,}$/.test(part) ? '*' : part)).join('/');
 }
 
 export function describeStress(stress: Stress): string {

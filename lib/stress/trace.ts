@@ -23,6 +23,10 @@ export interface Moment extends Suspect {
   endMs?: number;
   /** When its headers came. A body that the page never reads has no end. */
   answeredMs?: number;
+  /** Of a request whose name has a star for a part that reads like a word. */
+  exactName?: string;
+  /** Of the answer to a document or a call, in a run with nothing late. */
+  digest?: string;
   /** Such as a request's resource type, or a timer's length. */
   detail?: string;
   /** A request that was to be late, and that Kiln never had in hand. */
@@ -45,7 +49,18 @@ export interface Timeline {
 
 export const NO_TIMELINE: Timeline = { steps: [], moments: [] };
 
+/** What became of a text that the test typed. The text itself stays in the worker. */
+export interface Typed {
+  step: string;
+  /** The requests that had it in their bodies. */
+  sentBy: string[];
+  /** Those that began before the first of them, and had it in their answers. */
+  answeredBy: string[];
+}
+
 export interface Trace extends Timeline {
+  /** In a run with nothing late. */
+  typed?: Typed[];
   /** `page.clock` controls its timers and frames. */
   hasFakeClock?: boolean;
   /** It has made requests of its own, as through the `request` fixture. */

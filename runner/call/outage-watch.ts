@@ -37,13 +37,6 @@ export class OutageWatch {
     return this.#servers.length > 0;
   }
 
-  /** For after teardown: whether the config's own servers were what the tests talked to, and not some that were up already. */
-  async isServedByConfig(): Promise<boolean> {
-    const ports = this.#servers.map((url) => new URL(url).port);
-    const areOwn = this.hasServers && this.#baseURLs.every((url) => ports.includes(new URL(url).port));
-    return areOwn && (await Promise.all(this.#servers.map(isDown))).every(Boolean);
-  }
-
   /** For when the servers have started. */
   arm(): void {
     this.#upAtStart = Promise.all(this.#servers.map(async (url) => ((await isDown(url)) ? [] : [url]))).then((up) =>

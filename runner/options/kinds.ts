@@ -1,5 +1,6 @@
 // The kinds of value that options take.
 import * as v from 'valibot';
+import { kindOf, RACE_KINDS } from '../../lib/stress/suspect.js';
 import { toMilliseconds } from '../../lib/text/to-milliseconds.js';
 import type { Flag, Option } from './option.js';
 
@@ -69,6 +70,10 @@ export const text = kind(v.pipe(v.string(), v.nonEmpty()), 'some text');
 export const pathName: Option<string> = { ...text, expected: 'a path' };
 export const names = kind(v.union([v.string(), v.array(v.string())]), 'a name or an array of names');
 export const pattern = kind(v.union([v.string(), v.instance(RegExp)]), 'a regular expression');
+export const lateNames = list(
+  `an array of kind:name, or of kinds: ${RACE_KINDS.join(', ')}`,
+  (entry) => kindOf(entry) !== undefined,
+);
 export const count = whole(0, MAX_RUNS, 'a whole number, 0 or more');
 export const atLeastOne = whole(1, MAX_RUNS);
 export const milliseconds = whole(0, MAX_MS, 'a whole number of milliseconds');

@@ -1,5 +1,6 @@
 // What a search knows before it starts: which races are accepted, and which lines a branch has changed.
 import path from 'node:path';
+import { acceptCommand } from '../../lib/accepted/command.js';
 import { ACCEPTED_FILE, type AcceptedRace, entriesIn, goneIn } from '../../lib/accepted/entries.js';
 import type { Lines } from '../../lib/experiments/study.js';
 import { isFile, relativePath } from '../../lib/files/paths.js';
@@ -8,9 +9,9 @@ import type { SearchPlan } from '../../lib/races/search.js';
 import type { Race, RaceTest } from '../../lib/results/race-result.js';
 import type { TestRef } from '../../lib/results/test-ref.js';
 import { testName } from '../../lib/results/words.js';
-import type { SuitePlan } from '../playwright/start/playwright-process.js';
+import type { TestbedPlan } from '../lanes/testbed.js';
 
-export interface SearchTerms extends SuitePlan {
+export interface SearchTerms extends TestbedPlan {
   marginMs: number;
   accepted: AcceptedRace[];
 }
@@ -23,7 +24,7 @@ export class KnownRaces {
   constructor(terms: SearchTerms) {
     this.#terms = terms;
     this.#entriesOf = entriesIn(terms.accepted);
-    this.#aim = aimOf(terms, 'lines');
+    this.#aim = aimOf(terms);
   }
 
   planOf(test: TestRef): SearchPlan {
@@ -31,7 +32,11 @@ export class KnownRaces {
   }
 
   mark(test: TestRef, races: Race[]): Race[] {
-    return markOlder(races, this.#entriesOf(test), 'accepted').races;
+    const { marginMs, invocation } = this.#terms;
+    const mayBeOlder = ({ older, cured }: Race): boolean => test.changed?.direct === false && !older && !cured;
+    return markOlder(races, this.#entriesOf(test)).races.map((race) =>
+      mayBeOlder(race) ? { ...race, accept: acceptCommand(test, race, marginMs, invocation) } : race,
+    );
   }
 
   /** A line for each entry that is no longer needed. */
@@ -52,11 +57,11 @@ export class KnownRaces {
   }
 }
 
-/** Under `affected`: the changed functions, where they are now or where they were at the base. */
-export function aimOf({ selection, workspace }: SuitePlan, side: 'lines' | 'baseLines'): Lines[] {
+/** Under `affected`: the changed functions. */
+function aimOf({ selection, workspace }: SearchTerms): Lines[] {
   const files = (selection.affected && selection.changes?.files) || [];
   return files.flatMap(({ file, code }) =>
-    (code?.functions ?? []).flatMap(({ [side]: lines }) =>
+    (code?.functions ?? []).flatMap(({ lines }) =>
       lines ? [{ file: relativePath(workspace.configDir, file), ...lines }] : [],
     ),
   );

@@ -5,7 +5,7 @@ import { setupCommand } from '../../lib/experiments/command.js';
 import { OutOfTime } from '../../lib/experiments/inquiry.js';
 import { failed, type Log, type Observation, type Trial } from '../../lib/experiments/log.js';
 import { type Step, stepOf } from '../../lib/experiments/steps.js';
-import { describeSearch, whatMayHide } from '../../lib/output/words/searched-test.js';
+import { describeSearch } from '../../lib/output/words/searched-test.js';
 import { racesIn } from '../../lib/races/found-race.js';
 import { isCondemned, type Searched } from '../../lib/races/gate.js';
 import { rankOf, unfinishedOf, type WorkLeft, workLeftIn } from '../../lib/races/outlook.js';
@@ -83,7 +83,7 @@ export class TestSearches {
       if (!plan || !own) continue;
       const inquiry = searchOf(own, queue.suite, plan);
       replayStored(inquiry, earlier?.get(test.id) ?? []);
-      this.#subjects.push({ test, own, plan, inquiry });
+      this.#subjects.push({ test, own, plan, inquiry, goesOn: plan.goesOn });
     }
   }
 
@@ -127,6 +127,9 @@ export class TestSearches {
       if (testbed.call.isStopping) break;
       if (!this.#isPaused && !looks.seemsLapsed) {
         await looks.lookAtColdStarts();
+        const tell = ({ test }: Subject, sign: string): void =>
+          testbed.call.addNotice(`${testName(test)} is searched again, with a new set-up for each run. ${sign}`);
+        for (const subject of await looks.lookAtLeftOverData(tell)) await this.#search(subject);
         break;
       }
       await looks.lookAtLapse();
@@ -171,7 +174,7 @@ export class TestSearches {
         message: `The ${MARGIN_ANNOTATION} annotation of ${testName(test)} must have a time as its description, such as '100ms', or '0' for no delays.`,
       });
     // Advice may need lanes of its own, so the verdict does not wait for it.
-    if (this.#givesEdits && search?.races.length && !concluded.races.every(({ olderBy }) => olderBy === 'accepted'))
+    if (this.#givesEdits && search?.races.length && !concluded.races.every(({ older }) => older))
       await this.#conclude(subject, { inProse: false });
     const isEnough =
       maxFailures && [...this.searched.values()].filter((each) => isCondemned(each.test)).length >= maxFailures;
@@ -187,8 +190,6 @@ export class TestSearches {
     const commandFor = (stress: RaceStress | undefined): string =>
       setupCommand(test, { after: search.after, stress }, suite, testbed.plan.invocation);
     const races = this.#mark(test, await this.#explain(test, search.races, commandFor, { inProse }));
-    const doubt = plan.goesOn && races.every(({ older }) => older) && whatMayHide(search);
-    if (doubt) testbed.call.addDoubt(`${testName(test)} ${doubt}`);
     const searched = { test: describeSearch(test, search, { races, unfinished }), search };
     this.searched.set(test.id, searched);
     return searched;

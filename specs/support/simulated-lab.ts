@@ -10,6 +10,7 @@ import { describeSearch } from '../../lib/output/words/searched-test.js';
 import { searchOf } from '../../lib/races/search.js';
 import { searchVerdictOf } from '../../lib/races/verdict.js';
 import { seededNumber, workerEnvOf } from '../../lib/stress/pins.js';
+import { RequestNames } from '../../lib/stress/request-names.js';
 import { delayOf } from '../../lib/stress/stress.js';
 import { idOf, isPageCode, suspectOf, touches } from '../../lib/stress/suspect.js';
 import { attemptOf, seeded, unitOf } from './records.js';
@@ -23,8 +24,8 @@ export const timers = (count) => Array.from({ length: count }, (_, n) => `timer:
 /**
  * `fails` may also answer `'skip'`, or an error. It is told the titles that have run in this `worker`, on this `server`
  * and `ever`. Requests all start at once, and the rest one after another. Wherever a trial allows it, the worker has run
- * `company` first, and `hasSibling` says whether another test of the file runs meanwhile. Its neighbours have
- * all had their turn after `runsInTurn` of its runs.
+ * `company` first. Its neighbours have all had their turn after `runsInTurn` of its runs. `ids` may be a function of the run's
+ * number, and `holds` says whether a delay takes hold.
  */
 export function simulatedLab(
   fails,
@@ -37,11 +38,10 @@ export function simulatedLab(
     company = [],
     timeZone = 'UTC',
     requestMs = 0,
-    hasSibling = () => false,
+    holds = () => true,
     runsInTurn = 1,
   },
 ) {
-  const suspects = ids.map(suspectOf);
   const ever = [];
   const random = seeded(7);
   let [server, worker, workerEnv] = [[], undefined, undefined];
@@ -65,18 +65,25 @@ export function simulatedLab(
         lab.workers++;
         remember(...(after?.map(idOfStep) ?? (trial.mayShareWorker ? company : [])));
       }
+      const names = new RequestNames(stress);
+      const named = ({ kind, name }) =>
+        kind === 'request'
+          ? { kind, ...names.add(name.split(' ')[0], `http://app${name.split(' ')[1]}`) }
+          : { kind, name };
+      const ownIds = typeof ids === 'function' ? ids(lab.runs) : ids;
+      const suspects = ownIds.map((id) => named(suspectOf(id)));
       const moments = suspects.map((suspect, at) => ({
         ...suspect,
         atMs: suspect.kind === 'request' ? 0 : at,
         ...(suspect.kind === 'request' && requestMs && { endMs: requestMs }),
-        lateMs: stress ? delayOf(stress, 0, suspect) : 0,
+        lateMs: stress && holds(suspect) ? delayOf(stress, 0, suspect) : 0,
       }));
       const history = after ? [] : worker;
       const place = {
         depth: timesIn(history),
         company: history.filter((title) => title !== own),
         followsFailure: hasFailed,
-        hadSibling: !trial.isAlone && hasSibling(),
+        workerAgeMs: 100 * (worker.length + 1),
       };
       const answer = fails({
         ...place,
@@ -96,7 +103,8 @@ export function simulatedLab(
           return seed && (seed.at?.includes(place) ?? true) ? seededNumber(seed.value, place, 0) : random();
         },
         cpuRate: stress?.rate ?? 1,
-        lateMs: (id) => moments.find((moment) => idOf(moment) === id).lateMs,
+        moments,
+        lateMs: (id) => moments[ownIds.indexOf(id)].lateMs,
         intercepted: stress?.condition === 'network' || touches(stress?.late ?? [], 'requests'),
       });
       const status = answer === 'skip' ? 'skipped' : answer ? 'failed' : 'passed';

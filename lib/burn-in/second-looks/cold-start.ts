@@ -16,7 +16,7 @@ export interface ColdRuns {
 }
 
 /** Every failure began before its first pass had ended. */
-export function mayBeColdStart(marks: Omit<Mark, 'testId' | 'stage'>[], hasWebServer: boolean): boolean {
+export function mayBeColdStart(marks: Pick<Mark, 'failed' | 'startMs' | 'endMs'>[], hasWebServer: boolean): boolean {
   const warmMs = marks.find(({ failed }) => !failed)?.endMs ?? 0;
   return hasWebServer && marks.every(({ failed, startMs }) => !failed || startMs < warmMs);
 }

@@ -11,6 +11,10 @@ export interface Pass {
   isOnNewStage?: boolean;
   /** On one lane. */
   isAlone?: boolean;
+  /** All runs follow each other in one worker, up to its first failure. */
+  inOneWorker?: boolean;
+  /** Every run has a new worker. */
+  isFresh?: boolean;
   /** No test stops at its first sign of a flake. */
   isExact?: boolean;
   /** A new stage takes over whenever one has this age. */
@@ -29,6 +33,7 @@ export interface Mark {
   failed: boolean;
   startMs: number;
   endMs: number;
+  worker: number;
   /** How many new stages the pass had had. */
   stage: number;
 }

@@ -2,23 +2,33 @@
 import { WATCHED } from '../../stress/stress.js';
 import { familyOf, idOf, isPageCode, placeIn, type Suspect } from '../../stress/suspect.js';
 import { arrivalOf, heldIn, isData, type Moment, NO_TIMELINE, type Timeline } from '../../stress/trace.js';
-import { failed, type Method, type Proof } from '../log.js';
-import { excuse, runOnce } from '../runs.js';
+import { failsOnlyUnder } from '../controls.js';
+import { excuse, unexplainedIn } from '../explained.js';
+import { failed, type Method, type Proof, type Run, type Setup } from '../log.js';
+import { controlOf, runOnce } from '../runs.js';
 import type { Lines, Study } from '../study.js';
+
+const LOCATING: Setup = { stress: { ...WATCHED, locates: true } };
 
 /** The test's own steps on these lines, and whatever the page starts there. The latter takes a run, to follow its source maps. */
 export function* aimedIn(study: Study, seen: Timeline): Method<Suspect[]> {
   const { aim = [] } = study;
   const steps = seen.moments.filter(({ kind, name }) => familyOf(kind) === 'test' && isWithin(aim, placeIn(name)));
   if (aim.length === 0 || !seen.moments.some((moment) => isPageCode(moment) || isData(moment))) return steps;
-  const run = yield* runOnce(study, {
-    phase: 'observe',
-    side: 'treated',
-    setup: { stress: { ...WATCHED, locates: true } },
-  });
-  // The test stood still while maps were read. If a pause fails it, the screen of its steps will show that.
-  if (failed(run)) yield* excuse(study.log, 'placebo', (each) => each === run);
+  const run = yield* runOnce(study, { phase: 'observe', side: 'treated', setup: LOCATING });
+  if (failed(run)) yield { kind: 'setAside', runs: [run] };
   return [...(run.trace?.moments.filter((moment) => isStartedBy(aim, moment)) ?? []), ...steps];
+}
+
+/** The test stands still while maps are read, which may be for longer than its margin. */
+export function* excuseByLocating(study: Study): Method {
+  const isLocating = ({ trial }: Run): boolean => isDelayedOnlyByLocating(trial.setup);
+  if (unexplainedIn(study.log).some(isLocating) && (yield* failsOnlyUnder(study, LOCATING, controlOf(study))))
+    yield* excuse(study.log, 'placebo', isLocating);
+}
+
+export function isDelayedOnlyByLocating({ stress }: Setup): boolean {
+  return stress?.condition === 'race' && stress.late.length === 0 && Boolean(stress.locates);
 }
 
 /**

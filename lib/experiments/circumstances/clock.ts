@@ -1,8 +1,9 @@
 // The test and its pages at another date and time. Servers keep the real one, so each time has a placebo that is further from it.
 import { median } from '../../statistics/median.js';
+import { excuse } from '../explained.js';
 import { failed, type Method, type Proof, type Run, type Setup } from '../log.js';
 import { failsAsReported } from '../reported.js';
-import { excuse, runOnce } from '../runs.js';
+import { runOnce } from '../runs.js';
 import { lookForSign } from '../signs.js';
 import type { Study } from '../study.js';
 import { tryOut } from '../try-out.js';

@@ -10,16 +10,16 @@ import {
   isPageCode,
   suspectOf,
 } from '../../stress/suspect.js';
-import { heldIn, NO_TIMELINE, suspectsIn, type Timeline } from '../../stress/trace.js';
+import { heldIn, type Moment, NO_TIMELINE, suspectsIn, type Timeline } from '../../stress/trace.js';
 import { failsOnItsOwn } from '../controls.js';
-import { failed, failureShareOf, type Method, type Proof } from '../log.js';
+import { failed, failureShareOf, type Method, type Proof, type Run } from '../log.js';
 import { parseMargin } from '../margin.js';
 import { answersIn } from '../reported.js';
 import { runOnce } from '../runs.js';
 import { hurried } from '../signs.js';
 import type { Study, Treatment } from '../study.js';
 import { tryOut } from '../try-out.js';
-import { aimedIn, aimedPartIn } from './aim.js';
+import { aimedIn, aimedPartIn, excuseByLocating } from './aim.js';
 import { suspectsBefore, suspectsBehind } from './kept-waiting.js';
 import { likeliestSuspect, missedByMs } from './leads.js';
 import { type Screen, Screens } from './screens.js';
@@ -34,17 +34,16 @@ const WITH_SIDE_EFFECTS: Family[] = ['requests', 'rendering', 'messages', 'event
 export interface LatePlan {
   /** Default: all. */
   families?: Family[];
-  /** The search of a family goes on past a race, since one that was there before must not hide a new one. */
-  goesOn?: boolean;
 }
 
 /** Looks for delays that fail the test, at most one in each family unless it `goesOn`. */
-export function* lateThings(study: Study, { families = FAMILY_NAMES, goesOn }: LatePlan = {}): Method {
+export function* lateThings(study: Study, { families = FAMILY_NAMES }: LatePlan = {}): Method {
   const [{ watched }, marginMs] = [study.log, ownMarginOf(study)];
   if (!watched?.trace || failed(watched) || !marginMs) return;
   const seen = watched.trace;
   const screens = new Screens(seen, families, marginMs, yield* aimedIn(study, seen));
-  yield* screenAll(study, screens, (screen) => lateTreatment(screen, seen), goesOn);
+  yield* screenAll(study, screens, (screen) => lateTreatment(screen, seen));
+  if (study.goesOn || study.log.proofs.length === 0) yield* excuseByLocating(study);
 }
 
 export function* lateThingsButRequests(study: Study): Method {
@@ -70,13 +69,8 @@ export function ownMarginOf({ log, marginMs }: Pick<Study, 'log' | 'marginMs'>):
   return own === undefined ? marginMs : parseMargin(own);
 }
 
-export function* screenAll(
-  study: Study,
-  screens: Screens,
-  treatmentOf: (screen: Screen) => Treatment,
-  goesOn = false,
-): Method {
-  const { log } = study;
+export function* screenAll(study: Study, screens: Screens, treatmentOf: (screen: Screen) => Treatment): Method {
+  const { log, goesOn } = study;
   for (let screen = screens.next(); screen && !failsOnItsOwn(log); screen = screens.next()) {
     const { families, extras } = screens.plan;
     if (screen.isExtra) yield { kind: 'planned', families, extras: extras + 1 };
@@ -86,8 +80,10 @@ export function* screenAll(
     if (upshot.is === 'proved') yield* locate(study, upshot.proof);
     if (study.reported && answersIn(study).length > 0) break;
     if (upshot.is === 'cleared') {
-      if (screen.late[0] === 'request' && screen.depth === 0) yield* noteEscaped(timeline);
-      screens.passed(screen, timeline);
+      const hasEscaped = screen.late[0] === 'request' && screen.depth === 0 && (yield* noteEscaped(timeline));
+      const isEvidence = hasEscaped || heldIn(timeline).length > 0 || screen.depth > 0 || screen.isExtra;
+      if (isEvidence) screens.passed(screen, timeline);
+      else if (!screens.tryAgain(screen)) yield { kind: 'absent', family: screen.family };
     } else if (upshot.is === 'addsUp' || upshot.is === 'unproved') {
       // What the failure cut off has not been tried yet.
       screens.addRest(screen, suspectsIn(timeline, screen.late).map(idOf));
@@ -116,6 +112,7 @@ export function lateTreatment({ family, late, delayMs, isLikely }: Screen, seen:
       return `with a delay of ${delayMs} ms on ${suspect ? describeSuspect(suspect) : `its ${FAMILY_WORDS[family]}`}`;
     },
     partsIn: ({ trace = seen }) => suspectsIn(trace, late).map(idOf),
+    heldIn: (run) => heldThatMayMatter(run, seen),
     likeliestIn: ({ trace }) => trace && likeliestSuspect(trace),
     behindIn: ({ trace = NO_TIMELINE }, part) => suspectsBehind(part, trace),
     beforeIn: ({ trace = NO_TIMELINE }, parts) => suspectsBefore(parts, trace),
@@ -123,11 +120,20 @@ export function lateTreatment({ family, late, delayMs, isLikely }: Screen, seen:
   };
 }
 
+/** While a failing test waits out its last step, the page may do things that no pass has. */
+function heldThatMayMatter(run: Run, seen: Timeline): string[] {
+  const { trace = NO_TIMELINE } = run;
+  const [usual, lastStepMs] = [new Set(seen.moments.map(idOf)), trace.steps.at(-1)?.atMs ?? Infinity];
+  const mayMatter = (moment: Moment): boolean => !failed(run) || moment.atMs <= lastStepMs || usual.has(idOf(moment));
+  return heldIn(trace).filter(mayMatter).map(idOf);
+}
+
 /** For a run in which every request was to be late. */
-function* noteEscaped(timeline: Timeline): Method {
+function* noteEscaped(timeline: Timeline): Method<boolean> {
   const isAll = heldIn(timeline).length === 0;
   const escaped = isAll ? suspectsIn(timeline, ['request']) : timeline.moments.filter(({ escaped }) => escaped);
   if (escaped.length > 0) yield { kind: 'escaped', requests: escaped.map(({ name }) => name), isAll };
+  return escaped.length > 0;
 }
 
 /**

@@ -1,7 +1,7 @@
 import { plural } from '../../results/words.js';
+import { excuse } from '../explained.js';
 import type { Method } from '../log.js';
 import { prove } from '../proof.js';
-import { excuse } from '../runs.js';
 import { idOfStep, type Step, stepsWith, surroundings } from '../steps.js';
 import type { Study } from '../study.js';
 import { tryOut } from '../try-out.js';

@@ -18,6 +18,7 @@ import { requestSetsFor } from './request-sets.js';
 const USUAL_RUNS = 8;
 /** How many families a test gets before other tests have had any. */
 const MOST_LIKELY = 2;
+const MOST_MISSES = 2;
 const MIN_DELAY_MS = 15;
 /** For what a search aims at. */
 const MOST_GAPS = 3;
@@ -33,6 +34,8 @@ export interface Screen {
   isAimed?: boolean;
   /** It is tried only if the test has had few runs. */
   isExtra?: boolean;
+  /** How often it has been tried, and held nothing. */
+  misses?: number;
 }
 
 /** The queue of screens for one test. Each one that passes may add others. */
@@ -100,6 +103,13 @@ export class Screens {
     const rest = without({ ...screen, isLikely: false }).filter(({ late }) => !isDeepStrictEqual(late, screen.late));
     this.#needed = [...rest, ...this.#needed.flatMap(without)];
     this.#extras = this.#extras.flatMap(without);
+  }
+
+  /** For a screen that passed and held nothing, which shows nothing. False if it has had its tries. */
+  tryAgain(screen: Screen): boolean {
+    const misses = (screen.misses ?? 0) + 1;
+    if (misses < MOST_MISSES) this.#needed.unshift({ ...screen, misses });
+    return misses < MOST_MISSES;
   }
 
   drop(family: Family): void {

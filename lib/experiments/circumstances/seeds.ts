@@ -3,7 +3,7 @@ import { failureOf } from '../../results/attempt.js';
 import type { Seed } from '../../stress/pins.js';
 import { failed, failureShareOf, type Method, type Run, signatureOf } from '../log.js';
 import { failsAsReported } from '../reported.js';
-import { excuse, runOnce } from '../runs.js';
+import { runOnce } from '../runs.js';
 import type { Study } from '../study.js';
 import { tryOut } from '../try-out.js';
 
@@ -68,7 +68,7 @@ function* runWith(
   const isUsual = study.log.controls.some(
     (control) => failsAsReported(control, study.reported) && lineOf(control) === lineOf(run),
   );
-  if (!isUsual) yield* excuse(study.log, 'placebo', (each) => each === run);
+  if (!isUsual) yield { kind: 'setAside', runs: [run] };
   return { run, outcome: isUsual ? 'failsAsUsual' : 'failsOtherwise' };
 }
 

@@ -12,7 +12,7 @@ const RESULT_FIELDS = [
   ...['changedSince', 'shard', 'stoppedBy', 'etaMs', 'patch'],
 ];
 const TEST_FIELDS = ['setting', 'verdict', 'outcome', 'cause', 'advice', 'unfinished', 'window', 'seed', 'room'];
-const RACE_FIELDS = ['kind', 'late', 'marginMs', 'older', 'cured', 'advice', 'reproduce'];
+const RACE_FIELDS = ['kind', 'late', 'marginMs', 'older', 'cured', 'advice', 'reproduce', 'accept'];
 const FIX_FIELDS = ['outcome', 'summary', 'repairs', 'notes', 'tried'];
 
 type Test = Reportable['tests'][number];

@@ -70,7 +70,12 @@ function ofBurnIn(test: BurnInTest): Finding {
     inconclusive: ['unproved', `Inconclusive after ${runs}`],
   } as const;
   const [kind, plain] = meanings[test.verdict];
-  const notes = [causeNote(test), test.conditions && describeConditions(test.conditions)];
+  const isOpenSearch = kind === 'unproved' && test.raceSearch?.verdict !== 'held' && !causeNote(test);
+  const notes = [
+    causeNote(test),
+    isOpenSearch ? test.raceSearch?.summary : undefined,
+    test.conditions && describeConditions(test.conditions),
+  ];
   const text = [plain, ...notes.flatMap((note) => note?.slice(0, -1) ?? [])].join('. ');
   const race = test.races?.find(({ older }) => (older ? kind === 'pass' : true));
   return {
@@ -103,7 +108,7 @@ function ofRaceSearch(test: RaceTest): Finding {
     kind: isExcused ? (isUndecided(test) ? 'unproved' : 'olderRace') : kinds[test.verdict],
     text: mended
       ? `Mended. Before: ${mended.summary.slice(0, -1)}`
-      : `${RACE_VERDICT_WORDS[test.verdict]}. ${(race ?? test).summary.slice(0, -1)}`,
+      : `${RACE_VERDICT_WORDS[test.verdict]}. ${[(race ?? test).summary, ...(isExcused && test.doubt ? [test.doubt] : [])].join(' ').slice(0, -1)}`,
     errors: test.failureGroups.map(({ error }) => error),
     durationMs: test.durationMs,
     reproduce: race?.reproduce,

@@ -1,6 +1,6 @@
 import { firstLine } from '../../results/error-signature.js';
 import type { Reportable } from '../../results/judged.js';
-import { testName } from '../../results/words.js';
+import { IF_OLDER, testName } from '../../results/words.js';
 import { oneLine } from '../../text/escape.js';
 import { burnInConclusion } from '../terminal/burn-in-summary.js';
 import { changeLines } from '../terminal/changed-files.js';
@@ -67,6 +67,7 @@ function rowOf({ test, text: what, errors: [error], reproduce, race, repair }: F
     ...(edit.length > 0 ? [] : (race?.advice.map(code) ?? [])),
     ...[...(repair?.sentences ?? []), ...edit].map(code),
     reproduce && `Reproduce: ${code(reproduce)}`,
+    race?.accept && `${IF_OLDER}: ${code(race.accept)}`,
     test.changed && `Selected because ${code(test.changed.reason)}`,
   ];
   return `| ${race || repair ? code(what) : text(what)} | ${code(testName(test))} | ${details.filter(Boolean).join('<br>')} |\n`;

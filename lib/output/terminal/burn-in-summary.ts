@@ -119,7 +119,7 @@ export function failureGroup({ count, error, attempt }: FailureGroup, terminal: 
 
 function cleanTest(test: BurnInTest, result: BurnInResult, terminal: Terminal): string[] {
   const unrepeated = test.raceSearch?.runs ? 'was searched for races, and not repeated' : 'never ran';
-  if (test.runs === 0) return [`${testName(test)} ${terminal.colors.dim(unrepeated)}`];
+  if (test.runs === 0) return [`${testName(test)} ${terminal.colors.dim(unrepeated)}`, ...indent(stateNote(test))];
   if (causeNote(test))
     return [
       testName(test),
@@ -137,7 +137,7 @@ function cleanTest(test: BurnInTest, result: BurnInResult, terminal: Terminal): 
       `${strip(test.strip, stripWidth(terminal) - evidence.length - 4, terminal)}  ${terminal.colors.dim(evidence)}`,
       ...(waiting
         ? [
-            `It failed in a reused worker, and ${result.stoppedBy ? 'there was no time' : 'Kiln was not able'} to replay that. Try --fresh.`,
+            `It failed in a reused worker, and ${result.stoppedBy ? 'there was no time' : 'Kiln was not able'} to bring that back. Try --fresh.`,
           ]
         : []),
       ...stateNote(test),
@@ -155,7 +155,7 @@ export function stateNote(test: BurnInTest): string[] {
           `It failed ${plural(discountedFailures, 'time')} in reused workers, always where the state of another test had led.`,
         ]
       : []),
-    ...(raceSearch && raceSearch.verdict !== 'racy' && raceSearch.summary !== USED_UP
+    ...(raceSearch && (raceSearch.verdict !== 'racy' || verdict === 'inconclusive') && raceSearch.summary !== USED_UP
       ? [oneLine(raceSearch.summary)]
       : []),
     ...(dates && dates.summary !== causeNote(test) ? [dates.summary] : []),
@@ -163,7 +163,7 @@ export function stateNote(test: BurnInTest): string[] {
     ...(changed
       ? [oneLine(`Selected because ${changed.reason}${changed.direct ? '' : ', so it gets a share of the runs'}.`)]
       : []),
-    ...(carriesState
+    ...(carriesState && test.freshRuns === test.runs
       ? ['It carries state between runs in one worker, so only fresh workers were used to judge it.']
       : []),
     ...(quarantined

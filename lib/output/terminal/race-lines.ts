@@ -1,5 +1,5 @@
 import type { Place, Race } from '../../results/race-result.js';
-import { olderNote } from '../../results/words.js';
+import { IF_OLDER, olderNote } from '../../results/words.js';
 import { oneLine } from '../../text/escape.js';
 import type { Terminal } from './terminal.js';
 
@@ -24,5 +24,6 @@ export function raceLines(race: Race, { colors }: Terminal): string[] {
     ),
     ...advice,
     `Reproduce: ${colors.cyan(oneLine(race.reproduce))}`,
+    ...(race.accept ? [`${IF_OLDER}: ${colors.cyan(oneLine(race.accept))}`] : []),
   ];
 }

@@ -1,4 +1,4 @@
-import { RACE_VERDICTS, type RaceResult, type RaceTest, type RaceVerdict } from '../../results/race-result.js';
+import { blocks, RACE_VERDICTS, type RaceResult, type RaceTest, type RaceVerdict } from '../../results/race-result.js';
 import { duration, listCounts, plural, RACE_VERDICT_WORDS, testName } from '../../results/words.js';
 import { oneLine } from '../../text/escape.js';
 import { standingOf } from '../words/searched-test.js';
@@ -68,6 +68,7 @@ function details(test: RaceTest, terminal: Terminal): string[] {
     return [
       ...races.flatMap((race) => ['', ...raceLines(race, terminal)]).slice(1),
       ...unmendedLines(test, terminal),
+      ...(test.doubt && !blocks(test) ? [oneLine(test.doubt)] : []),
       ...(test.unfinished ? [oneLine(standingOf(test.unfinished).join(' '))] : []),
       ...why,
     ];

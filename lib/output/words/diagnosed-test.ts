@@ -108,7 +108,7 @@ function summaryOf(
       'Its result alone changed during the experiments, and running set-up again did not undo that. Something outside, such as a database, keeps state.',
     neverRan: finished ? 'It never ran: it is skipped, or something before it fails.' : 'There was no time to run it.',
     neverFailed: `It never failed${otherProofs.length > 0 ? ' at that step' : ''}${finished ? '' : ' in the time there was'}. Alone, its failure rate is ${bound}.`,
-    failsOtherwise: `${alone}, but never at the step that is reported.`,
+    failsOtherwise: `${alone}. No failure was the one to explain, and not all of them have a cause.`,
     stopped: `${alone}. The experiments ended before they showed a cause.`,
     alwaysFails: `It failed all of ${plural(control.runs, 'run')}, and no earlier test helps.`,
     failsAtTimes: `${alone}, and no experiment made it fail more.`,

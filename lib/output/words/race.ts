@@ -4,30 +4,54 @@ import { firstLine } from '../../results/error-signature.js';
 import type { Place, Race } from '../../results/race-result.js';
 import { describeSuspect, familyOf, idOf, placeIn } from '../../stress/suspect.js';
 import { type Moment, NO_TIMELINE, type Timeline } from '../../stress/trace.js';
+import { escapeRegExp } from '../../text/escape.js';
 
 const SHOWN_STEPS = 16;
 const SHOWN_MOMENTS = 10;
+
+type Line = { file: string; line: number };
+
+export interface Sources {
+  /** That of the test. */
+  specFile: string;
+  quote(at: Line): string | undefined;
+  /** What a `Place` has as `within`. */
+  locate(at: Line): string | undefined;
+}
 
 /** A proved race, as a result gives it. */
 export function describeRace(
   found: FoundRace,
   { advice, reproduce }: Pick<Race, 'advice' | 'reproduce'>,
-  quote: (at: { file: string; line: number }) => string | undefined,
+  { specFile, quote, locate }: Sources,
 ): Race {
   const { marginMs, delayMs, cures, delayed, undelayed } = found;
   const [{ kind, name }, [line, caller]] = [shownSuspectOf(found), found.lines];
-  const { message } = failureOf(found.failing.attempt);
-  const quoted = (at: { file: string; line: number } | undefined): Place => {
-    const source = at && quote(at);
-    return { ...(at && { file: at.file, line: at.line }), ...(source && { source }) };
+  const { message, stack = '' } = failureOf(found.failing.attempt);
+  const located = (at: Line): Place => {
+    const within = locate(at);
+    return { ...at, ...(within && { within }) };
   };
+  const quoted = (at: Line | undefined): Place => {
+    const source = at && quote(at);
+    return { ...(at && located({ file: at.file, line: at.line })), ...(source && { source }) };
+  };
+  const [failedAt, inSpec] = [failedLineOf(found), lastLineIn(specFile, stack)];
+  const isInHelper = inSpec && (inSpec.file !== failedAt?.file || inSpec.line !== failedAt.line);
+  const exactName = exactNameOf(found);
   const failing = found.failing.trace ?? NO_TIMELINE;
   const lateAt = familyOf(kind) === 'test' ? quoted(placeIn(name)) : kind === 'request' ? {} : placeIn(name);
   return {
     kind,
     summary: summaryOf(found),
-    late: { name, ...lateAt, ...line, ...(caller && { caller }) },
-    failed: { message: firstLine(message), ...quoted(failedLineOf(found)) },
+    late: {
+      name,
+      ...(exactName && { exactName }),
+      ...lateAt,
+      ...(line && located(line)),
+      ...(caller && { caller: located(caller) }),
+    },
+    failed: { message: firstLine(message), ...quoted(failedAt), ...(isInHelper && { caller: quoted(inSpec) }) },
     marginMs,
     delayMs,
     ...(cures && { cured: true }),
@@ -37,6 +61,19 @@ export function describeRace(
     reproduce,
     timeline: { passing: around(found, found.passing.trace ?? NO_TIMELINE), failing: around(found, failing) },
   };
+}
+
+function lastLineIn(file: string, stack: string): Line | undefined {
+  const frames = stack.replaceAll('\\', '/').matchAll(new RegExp(`/${escapeRegExp(file)}:(\\d+):\\d+\\)?$`, 'gm'));
+  const line = [...frames].at(-1)?.[1];
+  return line ? { file, line: Number(line) } : undefined;
+}
+
+function exactNameOf(found: FoundRace): string | undefined {
+  const [passing, failing] = [found.passing, found.failing].map(
+    ({ trace }) => trace?.moments.find((moment) => idOf(moment) === idOf(found))?.exactName,
+  );
+  return passing === failing ? passing : undefined;
 }
 
 function summaryOf(found: FoundRace): string {

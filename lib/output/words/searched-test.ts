@@ -1,6 +1,6 @@
 // The verdict of a search, as a result gives it.
 import { MAX_RACES } from '../../experiments/circumstances/late-things.js';
-import { type Obstacle, type SearchVerdict, VERDICT_OF } from '../../races/verdict.js';
+import { type Obstacle, type SearchReason, type SearchVerdict, VERDICT_OF } from '../../races/verdict.js';
 import type { Excuse, Race, RaceTest, Unfinished } from '../../results/race-result.js';
 import type { ListedTest } from '../../results/suite-result.js';
 import { refOf, type TestRef } from '../../results/test-ref.js';
@@ -11,6 +11,7 @@ import { MARGIN_ANNOTATION } from '../../stress/trace.js';
 const SHOWN_REQUESTS = 3;
 
 const OBSTACLES: Record<Obstacle, string> = {
+  absent: 'some that a run with no delay had did not come when they were to be late',
   fakeClock: '`page.clock` controls the timers and frames',
   script: "it fails whenever Kiln's script is in its pages",
   interception: 'it fails whenever its requests are intercepted, which also turns the cache off',
@@ -23,7 +24,6 @@ const OBSTACLES: Record<Obstacle, string> = {
 
 /** The others are told as what was not reached, or what adds up. */
 const EXCUSES: Partial<Record<Excuse, string>> = {
-  sibling: 'It failed beside another test of its file, which Playwright never runs beside it, so it then ran alone.',
   company: 'It fails in a worker that has run certain other tests, which `kiln diagnose` can name.',
   reuse: 'It fails in a worker that has run it before.',
   need: 'It needs earlier tests, so those ran first.',
@@ -37,12 +37,16 @@ export function describeSearch(
   { races = [], unfinished }: { races?: Race[]; unfinished?: Unfinished } = {},
 ): RaceTest {
   const runs = search?.runs ?? [];
+  const isOpen = search?.reason === 'hasRaces' && !unfinished && VERDICT_OF[search.restReason] === 'inconclusive';
   const unsearched = test.skipped ? 'It is skipped.' : 'It never ran.';
   return {
     ...refOf(test),
     verdict: search ? VERDICT_OF[search.reason] : test.skipped ? 'skipped' : 'inconclusive',
     quarantined: test.quarantined ?? false,
-    summary: [search ? summaryOf(search) : unsearched, ...(unfinished ? standingOf(unfinished) : [])].join(' '),
+    summary: [
+      search ? summaryOf(search, search.reason) : unsearched,
+      ...(unfinished ? standingOf(unfinished) : []),
+    ].join(' '),
     ...(search?.reason === 'usedUp' && { repeatable: false }),
     ...(search?.reason === 'coldStart' && { cause: 'coldStart' }),
     runs: runs.length,
@@ -52,18 +56,10 @@ export function describeSearch(
     unreached: search ? unreachedOf(search) : [],
     ...(search?.excused.length && { excused: search.excused }),
     ...(unfinished && { unfinished }),
+    ...(isOpen && { doubt: summaryOf(search, search.restReason) }),
     durationMs: Math.round(runs.reduce((total, { durationMs }) => total + durationMs, 0)),
     failureGroups: search?.failureGroups ?? [],
   };
-}
-
-/** For a test whose races are all older: why it may have a new one too. It follows the test's name. */
-export function whatMayHide({ races, hasOpenLead, isFinished }: SearchVerdict): string | undefined {
-  if (races.length >= MAX_RACES)
-    return `has ${MAX_RACES} races or more, so a new one may hide among them. Mend some, or quarantine it.`;
-  return races.length > 0 && isFinished && hasOpenLead
-    ? 'failed under another delay than those of its older races, but not reliably. Search it again.'
-    : undefined;
 }
 
 /** What was cleared, what is suspected, and what the rest needs. */
@@ -78,7 +74,7 @@ export function standingOf({ cleared, suspected, untried, runsLeft, etaMs }: Unf
   ];
 }
 
-function summaryOf(search: SearchVerdict): string {
+function summaryOf(search: SearchVerdict, reason: SearchReason): string {
   const { runs, failures } = search.undelayed;
   const alone = `With no delay it failed ${failures} of ${plural(runs, 'run')}`;
   const stopped =
@@ -87,16 +83,18 @@ function summaryOf(search: SearchVerdict): string {
     hasRaces: `It has ${plural(search.races.length, 'race')}.`,
     usedUp: USED_UP,
     coldStart: COLD_START,
-    leftOverData: `The check at ${search.leftOverCheck} had to wait for an answer in the first run, and later passed without it, so the delayed runs may have passed on data that the first one saved. Give each run data of its own, such as a unique value.`,
+    leftOverData: `${search.leftOverSign} So its runs may pass on old data, whatever is late. Give each run data of its own, such as a unique value.`,
     failsAtTimes: `${alone}${search.isFinished ? ', and no delay explains it' : ''}.`,
     alwaysFails: `${alone}, and no delay cures it.`,
     skipped: 'It is skipped.',
     blocked: 'It is skipped at times, or a test or hook before it fails.',
     badMargin: `Its ${MARGIN_ANNOTATION} annotation is not a time.`,
     stopped: failures > 0 ? `${stopped} ${alone}.` : stopped,
-    failedUnderDelay: `It failed under a delay, but not reliably. ${alone}. A burn-in can say how often it does.`,
+    unexplained: `It has failed in a way that Kiln could not bring back, or trace to one late thing. ${alone}. Run \`npx kiln diagnose\` on it.`,
+    nothingHeld: `Kiln made nothing of it late, so its passes show nothing. ${whatWasNotReached(unreachedOf(search)).join(' ')} To judge it by repeats alone, give it a ${MARGIN_ANNOTATION} annotation of '0'.`,
+    tooManyRaces: `It has ${MAX_RACES} races or more, so a new one may hide among them. Mend some, or quarantine it.`,
     passed: whatHeld(search),
-  }[search.reason];
+  }[reason];
 }
 
 function unreachedOf({ unreached, escaped }: SearchVerdict): RaceTest['unreached'] {
@@ -111,8 +109,8 @@ function unreachedOf({ unreached, escaped }: SearchVerdict): RaceTest['unreached
 function whatHeld(search: SearchVerdict): string {
   const { tried, unreached, addsUp, excused, marginMs, watched } = search;
   const isReached = (family: Family): boolean =>
-    [undefined, 'someEscaped', 'fakeClock', 'earlierPages'].includes(unreached.get(family));
-  const reached = tried.map(({ family }) => family).filter(isReached);
+    [undefined, 'absent', 'someEscaped', 'fakeClock', 'earlierPages'].includes(unreached.get(family));
+  const reached = tried.flatMap(({ family, held }) => (held > 0 && isReached(family) ? [family] : []));
   const nothing = marginMs === 0 ? 'Its margin is 0, so nothing was made late.' : 'Kiln could make nothing of it late.';
   return [
     reached.length > 0 ? `It held with its ${list(reached)} up to ${marginMs} ms late.` : nothing,

@@ -48,7 +48,7 @@ export async function burn(plan: BurnInPlan, bag: PackedRunBag): Promise<Burned>
   const testbed = await Testbed.open(plan, bag, call, 'burn-in');
   if (!testbed) return { result: toBurnInResult([], { claim }, call.close()) };
 
-  const tests = withCommands(await gatherVerdicts(plan, testbed, bag), testbed.units, plan);
+  const tests = withCommands(await gatherVerdicts(plan, testbed), testbed.units, plan);
   const wasStressed = tests.some(({ conditions, races }) => conditions ?? races?.length);
   if (stress?.conditions.length && !wasStressed && tests.some(({ runs }) => runs > 1))
     call.addNotice('No run was stressed. Stress works on pages, and these tests opened none that Kiln can reach.');
@@ -67,7 +67,7 @@ export async function burn(plan: BurnInPlan, bag: PackedRunBag): Promise<Burned>
 }
 
 /** Races first, where they are asked for, then the repeats of what is left, a second look at what those failed, and hard dates. */
-async function gatherVerdicts(plan: BurnInPlan, testbed: Testbed, bag: PackedRunBag): Promise<BurnInTest[]> {
+async function gatherVerdicts(plan: BurnInPlan, testbed: Testbed): Promise<BurnInTest[]> {
   const collector = new Collector(plan, testbed);
   const gate = new RaceGate(plan, testbed);
   let revised: BurnInTest[] | undefined;
@@ -87,7 +87,6 @@ async function gatherVerdicts(plan: BurnInPlan, testbed: Testbed, bag: PackedRun
   if (!testbed.hasLanes && (plan.races || gate.isNeeded || plan.stress?.clock))
     testbed.call.fail({ message: CANNOT_DELAY });
   else if (!testbed.hasLanes) await burnInPlaywright(collector);
-  await gate.confirmOlder(bag);
   return gate.join(revised ?? collector.ledger.results());
 }
 

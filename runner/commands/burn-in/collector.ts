@@ -80,6 +80,7 @@ export class Collector {
         failed: mark === 'fail',
         startMs,
         endMs: startMs + attempt.durationMs,
+        worker: attempt.workerIndex,
         stage: this.stage,
       });
     if (this.#progressDue) return;

@@ -10,13 +10,14 @@ import { runBatch } from './run-batch.js';
 export async function feedLanes(
   collector: Collector,
   executor: Executor,
-  { isAlone, stageLife }: Pick<Pass, 'isAlone' | 'stageLife'> = {},
+  { units = [], runs = 1, isAlone, inOneWorker, isFresh, stageLife }: Partial<Pass> = {},
 ): Promise<'done' | 'stageIsOld'> {
   const lanes = isAlone ? 1 : executor.size;
   const { attempts: mostAttempts = Infinity, ms: mostMs = Infinity } = stageLife ?? {};
   const beganAtMs = collector.testbed.call.elapsedMs;
   let [attempts, isOld] = [0, false];
   const { call, limits } = collector.testbed;
+  const life = [{ rounds: Array.from({ length: runs }, () => units) }];
   const running = new Map<Batch, RunningBatch>();
   const review = (ended: Batch): void => {
     running.delete(ended);
@@ -30,8 +31,10 @@ export async function feedLanes(
 
   await new Dispatcher(lanes, ([lane = 0]) => {
     if (call.isStopping || executor.lacks.has('lanes')) return undefined;
-    const fresh = collector.plan.fresh || executor.lacks.has('reuse');
-    const order = nextOrder(collector.ledger, { lanes, fresh, remainingMs: limits.remainingMs });
+    const fresh = isFresh || collector.plan.fresh || executor.lacks.has('reuse');
+    const order = inOneWorker
+      ? life.pop()
+      : nextOrder(collector.ledger, { lanes, fresh, remainingMs: limits.remainingMs });
     if (!order) return undefined;
     isOld = attempts >= mostAttempts || (attempts > 0 && call.elapsedMs - beganAtMs > mostMs);
     if (isOld) return undefined;

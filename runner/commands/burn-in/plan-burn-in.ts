@@ -7,7 +7,6 @@ import { USUAL_COST_IN_RUNS } from '../../../lib/races/search.js';
 import type { Claim } from '../../../lib/results/burn-in-result.js';
 import { CONDITIONS, type StressPlan } from '../../../lib/stress/stress.js';
 import { toFlag, toFlags } from '../../../lib/text/to-flag.js';
-import type { TestbedPlan } from '../../lanes/testbed.js';
 import { invalid } from '../../options/check-options.js';
 import { MAX_RUNS } from '../../options/kinds.js';
 import type { SearchTerms } from '../../steps/known-races.js';
@@ -15,7 +14,7 @@ import { type ExecutionPlan, planExecution } from '../../steps/plan-execution.js
 import { planTestbed, takingFew } from '../../steps/plan-testbed.js';
 import type { BurnInOptions } from './options.js';
 
-export interface BurnInPlan extends Omit<TestbedPlan, 'history'>, ExecutionPlan, SearchTerms {
+export interface BurnInPlan extends Omit<SearchTerms, 'history'>, ExecutionPlan {
   claim: Claim;
   indirectShare?: number;
   fresh: boolean;

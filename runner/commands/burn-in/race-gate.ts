@@ -1,19 +1,15 @@
 import type { Unit } from '../../../lib/burn-in/plan.js';
 import { isCondemned, joinVerdicts, type Searched, unitsToRepeat } from '../../../lib/races/gate.js';
-import { markOlder } from '../../../lib/races/known-race.js';
 import type { SearchPlan } from '../../../lib/races/search.js';
 import type { BurnInTest } from '../../../lib/results/burn-in-result.js';
-import type { Race } from '../../../lib/results/race-result.js';
 import type { ListedTest } from '../../../lib/results/suite-result.js';
 import { familyOf } from '../../../lib/stress/suspect.js';
-import type { PackedRunBag } from '../../../lib/testing/bags/run-bag.js';
 import type { Executor } from '../../lanes/executor.js';
 import { LaneQueue } from '../../lanes/experiments/lane-queue.js';
 import { RepeatIndexes } from '../../lanes/experiments/repeat-indexes.js';
 import type { Testbed } from '../../lanes/testbed.js';
 import { KnownRaces } from '../../steps/known-races.js';
 import { TestSearches } from '../../steps/search-tests.js';
-import { mayBeAtBase, searchBase } from './base-search.js';
 import type { BurnInPlan } from './plan-burn-in.js';
 
 /** The repeats have the indexes below this many times their number. */
@@ -49,41 +45,16 @@ export class RaceGate {
     const queue = new LaneQueue(this.#testbed, executor, this.#indexes);
     const searches = new TestSearches(queue, {
       planOf: (test) => this.#planOf(test),
-      mark: (test, races) => this.#mark(test, races),
+      mark: (test, races) => this.#known.mark(test, races),
       shard: this.#plan.shard,
     });
     this.#searched = (await searches.run()).searched;
     // What is left of this stage's life may be too short for any repeat to pass.
     if (searches.hasLapsed) await this.#testbed.setUpAgain();
     if (this.#testbed.outages.found) this.#searched.clear();
-    const condemned = [...this.#searched.values()].filter(({ test }) => isCondemned(test)).length;
-    return { units: unitsToRepeat(this.#testbed.units, this.#searched), condemned };
-  }
-
-  /** After teardown. Until now, a race that the base may have has counted as older, so that its test was repeated. */
-  async confirmOlder(bag: PackedRunBag): Promise<void> {
-    const [plan, testbed, all] = [this.#plan, this.#testbed, [...this.#searched.values()]];
-    for (const notice of this.#known.noticesAfter(all.map(({ test }) => test))) testbed.call.addNotice(notice);
-    const isUnconfirmed = ({ olderBy }: Race): boolean => olderBy === 'base';
-    const open = all.filter(({ test }) => test.races.some(isUnconfirmed));
-    const suspects = new Map(
-      open.flatMap(({ test }) => (isCondemned(test) ? [] : [[test.id, test.races.filter(isUnconfirmed)]])),
-    );
-    const { changes } = plan.selection;
-    const known =
-      changes?.base && suspects.size > 0
-        ? await searchBase(suspects, { ...changes, base: changes.base }, { plan, testbed, bag })
-        : undefined;
-    if (typeof known === 'string')
-      testbed.call.addNotice(
-        `Kiln could not search ${changes?.since} for the same races: ${known.replace(/\.$/, '')}. If they are older, run \`npx kiln races --accept\` on that branch.`,
-      );
-    for (const { test } of open) {
-      const unmarked = test.races.map(({ older, olderBy, ...race }) =>
-        olderBy === 'accepted' ? { ...race, older, olderBy } : race,
-      );
-      test.races = markOlder(unmarked, (typeof known === 'object' && known.get(test.id)) || [], 'base').races;
-    }
+    const tests = [...this.#searched.values()].map(({ test }) => test);
+    for (const notice of this.#known.noticesAfter(tests)) this.#testbed.call.addNotice(notice);
+    return { units: unitsToRepeat(this.#testbed.units, this.#searched), condemned: tests.filter(isCondemned).length };
   }
 
   /** The verdicts of the repeats, with those of the search. */
@@ -106,20 +77,6 @@ export class RaceGate {
     const marginMs = Math.max(this.#plan.marginMs, recordedMs);
     const families = [...new Set(recorded.map(({ kind }) => familyOf(kind)))];
     if (!races) return recorded.length > 0 ? { marginMs, families } : undefined;
-    const plan = { ...this.#known.planOf(test), marginMs };
-    return { ...plan, goesOn: plan.goesOn || test.changed?.direct === false };
-  }
-
-  /** An edited test answers for all its races, unless they are accepted. */
-  #mark(test: ListedTest, found: Race[]): Race[] {
-    const { selection, workspace } = this.#plan;
-    const changes = test.changed?.direct === false && selection.changes;
-    return this.#known
-      .mark(test, found)
-      .map((race) =>
-        !race.older && changes && mayBeAtBase(race, changes, workspace.configDir)
-          ? { ...race, older: true, olderBy: 'base' }
-          : race,
-      );
+    return { ...this.#known.planOf(test), marginMs, isRepeatedNext: true };
   }
 }

@@ -1,5 +1,5 @@
 import { BUDGET_OPTION, EXECUTION_OPTIONS, MARGIN_OPTION, PER_CHANGE_OPTION } from '../../options/command-options.js';
-import { yesOrNo } from '../../options/kinds.js';
+import { lateNames, yesOrNo } from '../../options/kinds.js';
 import { type OptionsOf, underHeading } from '../../options/option.js';
 import { stopAfter } from '../../options/playwright-options.js';
 
@@ -10,6 +10,7 @@ export const RACE_OPTIONS = {
   ...underHeading('Races:', {
     /** Writes `kiln.races.json`. */
     accept: yesOrNo.flag('--accept', 'write the races that are found to kiln.races.json, so that only new ones block'),
+    late: lateNames.flag('--late <kind:name>', 'with --accept: only the race of this late thing'),
     fix: yesOrNo.flag('--fix', 'mend racy tests, where the repair can be proved'),
     dropSleeps: yesOrNo.flag(
       '--drop-sleeps',

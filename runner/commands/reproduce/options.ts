@@ -1,7 +1,6 @@
 import * as v from 'valibot';
-import { kindOf, RACE_KINDS } from '../../../lib/stress/suspect.js';
 import { LAB_OPTIONS } from '../../options/command-options.js';
-import { atLeastOne, kind, list, milliseconds, secret, whole, yesOrNo } from '../../options/kinds.js';
+import { atLeastOne, kind, lateNames, list, milliseconds, secret, whole, yesOrNo } from '../../options/kinds.js';
 import { type OptionsOf, underHeading } from '../../options/option.js';
 
 const testNames = list('an array of tests, each as file:line or an id');
@@ -15,10 +14,7 @@ export const REPRODUCE_OPTIONS = {
       '--delay <request>',
       'delay this, such as "GET /api/cart"; may be repeated',
     ),
-    late: list(
-      `an array of kind:name, or of kinds: ${RACE_KINDS.join(', ')}`,
-      (entry) => kindOf(entry) !== undefined,
-    ).flag('--late <kind:name>', 'make this late, as a race names it; may be repeated'),
+    late: lateNames.flag('--late <kind:name>', 'make this late, as a race names it; may be repeated'),
     delayMs: milliseconds.flag('--delay-ms <ms>', 'by this long (default: 1000, or 500 for --late)'),
     cpuRate: whole(2, 100).flag('--cpu-rate <times>', "slow the page's CPU this many times"),
     keepTimeouts: yesOrNo.flag('--keep-timeouts', 'let --delay or --cpu-rate use up the time of the test'),

@@ -4,7 +4,6 @@ import { idOfStep, type Step, stepsOf } from '../../../lib/experiments/steps.js'
 import { Dispatcher, type Work } from '../dispatcher.js';
 import type { Executor } from '../executor.js';
 import type { Testbed } from '../testbed.js';
-import { Turns } from '../turns.js';
 import { LaneWorker } from './lane-worker.js';
 import { RepeatIndexes } from './repeat-indexes.js';
 
@@ -13,8 +12,6 @@ export interface Need {
   steps: Step[];
   /** The lowest goes first. */
   rank: number;
-  /** No other job may have a test of the same units meanwhile. */
-  hasUnitsToItself?: boolean;
 }
 
 interface Job extends Need {
@@ -22,14 +19,13 @@ interface Job extends Need {
   start(worker: LaneWorker | undefined): Promise<unknown>;
 }
 
-/** Lends the lanes of one stage to one job after another, as far as locks allow. No test ever runs beside itself. */
+/** Lends the lanes of one stage to one job after another, as far as locks allow. Tests of one unit never run side by side. */
 export class LaneQueue {
   readonly testbed: Testbed;
   readonly executor: Executor;
   readonly suite: Step[];
   readonly indexes: RepeatIndexes;
   readonly #workers: LaneWorker[];
-  readonly #turns = new Map<number, Turns>();
   readonly #dispatcher: Dispatcher;
   readonly #running = new Map<LaneWorker, Job>();
   /** By rank, and then as they came. */
@@ -67,13 +63,6 @@ export class LaneQueue {
   upcoming(own: Step, count: number): Step[] {
     const steps = this.#waiting.flatMap(({ steps, rank }) => (rank < 0 || steps.length > 1 ? [] : steps));
     return steps.filter((step) => canShareBatch(step, own)).slice(0, count);
-  }
-
-  /** Those of the tests that Playwright never runs beside this one. Kiln does, unless a run asks to be alone. */
-  turnsOf({ unitIndex }: Step): Turns {
-    const turns = this.#turns.get(unitIndex) ?? new Turns();
-    this.#turns.set(unitIndex, turns);
-    return turns;
   }
 
   /** The runs that are waiting are not done. */
@@ -115,13 +104,12 @@ export class LaneQueue {
     return best && [best.job, best.worker];
   }
 
-  /** Best is to go on with the same test, then with the same worker, and then with a unit that no lane is at. */
+  /** Best is to go on with the same test, and then with the same worker. */
   #costOf(job: Job, worker: LaneWorker): number {
     const isLastOf = ({ lastStep }: LaneWorker): boolean =>
       lastStep !== undefined && idOfStep(lastStep) === ownIdOf(job);
     if (isLastOf(worker)) return 0;
-    if (worker.historyFor(job.steps) && !worker.hasFailed) return 1;
-    return [...this.#running.values()].some((other) => sharesUnit(job, other)) ? 3 : 2;
+    return worker.historyFor(job.steps) && !worker.hasFailed ? 1 : 2;
   }
 
   #mayStart(job: Job, worker: LaneWorker): boolean {
@@ -134,9 +122,7 @@ export class LaneQueue {
         ? []
         : steps.slice(0, 1).map((unit) => ({ lane: 0, rounds: [[{ unit, repeatEachIndex: 0 }]], replay: false }));
     });
-    const excludes = (other: Job): boolean =>
-      sharesUnit(job, other) &&
-      Boolean(job.hasUnitsToItself || other.hasUnitsToItself || ownIdOf(job) === ownIdOf(other));
+    const excludes = (other: Job): boolean => sharesUnit(job, other);
     return job.steps.every((step) => canStart(step, others)) && ![...this.#running.values()].some(excludes);
   }
 

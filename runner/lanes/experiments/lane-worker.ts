@@ -49,6 +49,8 @@ export class LaneWorker {
   readonly access: LaneAccess;
   /** The last that it was asked to run, even if that cost the worker. */
   lastStep: Step | undefined;
+  /** Of its latest worker, on the call's clock. */
+  startedAtMs = 0;
   #live: Live | undefined;
 
   constructor(access: LaneAccess) {
@@ -106,6 +108,7 @@ export class LaneWorker {
 
   #start(first: Round, { stress, env, later }: RoundPlan): Live {
     const { executor, testbed, lane, indexes, expectsPasses } = this.access;
+    this.startedAtMs = executor.call.elapsedMs;
     const rounds = executor.lacks.has('reuse') ? [first] : [first, ...later()];
     const turns = rounds.map((steps) => {
       const repeatEachIndex = indexes.take(steps);

@@ -1,6 +1,7 @@
 // Carries a trial out on a lane.
 
 import { MAX_ROUNDS } from '../../../lib/burn-in/claim.js';
+import { MOST_RUNS_IN_A_LIFE } from '../../../lib/burn-in/second-looks/worn-worker.js';
 import { OutOfTime } from '../../../lib/experiments/inquiry.js';
 import { isPinningDown, type Observation, type Trial } from '../../../lib/experiments/log.js';
 import { idOfStep, type Step, toRounds } from '../../../lib/experiments/steps.js';
@@ -26,26 +27,22 @@ export async function runInQueue(
 ): Promise<Observation | undefined> {
   // Tests that run before it may be under study themselves.
   const { after = [] } = trial.setup;
-  const need = { steps: [...after, own], rank, hasUnitsToItself: after.length > 0 };
+  const need = { steps: [...after, own], rank };
   const seen = await queue.withWorker(need, (worker) => runOnWorker(queue, worker, own, trial));
   if (!seen && queue.testbed.call.isStopping) throw new OutOfTime();
   return seen;
 }
 
 /** For a job that has its lane. @throws {OutOfTime} */
-export async function runOnWorker(
+export function runOnWorker(
   queue: LaneQueue,
   worker: LaneWorker,
   own: Step,
   trial: Trial,
 ): Promise<Observation | undefined> {
-  const turns = queue.turnsOf(own);
   const upcoming = (): Step[] =>
     isPinningDown(trial) || worker.access.executor !== queue.executor ? [] : queue.upcoming(own, UPCOMING.tests);
-  const start = (): Promise<Observation | undefined> => observe(worker, own, trial, upcoming);
-  if (trial.isAlone) return turns.alone(start);
-  const { value: seen, hadCompany } = await turns.together(start);
-  return seen && { ...seen, hadSibling: hadCompany };
+  return observe(worker, own, trial, upcoming);
 }
 
 /** Runs the test once, whatever else is running. @throws {OutOfTime} */
@@ -70,13 +67,15 @@ export async function observe(
   const followsFailure = worker.hasFailed;
 
   const rounds = toRounds([...(after ?? []), own]);
+  // A check may go on in one worker for longer than any other run.
+  const ownRounds = trial.side === 'check' ? MOST_RUNS_IN_A_LIFE : MAX_ROUNDS - 1;
   const attempts: Ended[] = [];
   for (const [at, round] of rounds.entries()) {
     goOn();
     const later = (): Round[] =>
       after
         ? untilOtherWorker(rounds.slice(at + 1), round)
-        : [...times(MAX_ROUNDS - 1, [own]), ...upcoming().flatMap((step) => times(UPCOMING.runs, [step]))];
+        : [...times(ownRounds, [own]), ...upcoming().flatMap((step) => times(UPCOMING.runs, [step]))];
     const ended = await worker.run(round, { env, later, stress: at === rounds.length - 1 ? stress : undefined });
     attempts.push(...ended);
     // A batch that was lost took its worker's state with it, so what was to follow would be another experiment.
@@ -94,7 +93,7 @@ export async function observe(
     depth: history.filter((each) => each === id).length,
     company: history.filter((each) => each !== id),
     followsFailure,
-    hadSibling: false,
+    workerAgeMs: Math.round(call.elapsedMs - worker.startedAtMs),
     failedBefore: attempts.filter((each) => isFailure(each.attempt)).map(({ testId }) => testId),
     laneMs: Math.round(call.elapsedMs - beganAtMs),
   };

@@ -61,7 +61,7 @@ export async function runEachOnce(queue: LaneQueue, ids: string[], texts: Texts)
   const jobs = sharesOf(queue, wanted).map(async (steps) => {
     const job = (lane: number): Promise<DraftResult<Once[]>> =>
       onDraftLane(queue, texts, (executor) => runSteps(queue, executor, lane, steps));
-    return queue.withLane({ steps, hasUnitsToItself: true }, job);
+    return queue.withLane({ steps }, job);
   });
   const settled = await Promise.allSettled(jobs);
   const outcomes = settled.map((each) => resultOf(each) ?? stopped());

@@ -1,5 +1,7 @@
+import path from 'node:path';
+import { readTextNow } from '../../../lib/files/read-text.js';
 import { messageOf } from '../../../lib/kiln-error.js';
-import { describeRace } from '../../../lib/output/words/race.js';
+import { describeRace, type Sources } from '../../../lib/output/words/race.js';
 import { type FoundRace, shownSuspectOf, stressOfRace } from '../../../lib/races/found-race.js';
 import type { Race } from '../../../lib/results/race-result.js';
 import type { TestRef } from '../../../lib/results/test-ref.js';
@@ -18,6 +20,7 @@ type Explain = (
 const onDemand = {
   advice: (): typeof import('../../../lib/repairs/advice.js') => require('../../../lib/repairs/advice.js'),
   evidence: (): typeof import('../../../lib/repairs/evidence.js') => require('../../../lib/repairs/evidence.js'),
+  lines: (): typeof import('../../../lib/changes/line-within.js') => require('../../../lib/changes/line-within.js'),
   lab: (): typeof import('./real-repair-lab.js') => require('./real-repair-lab.js'),
   workshop: (): typeof import('./advice-workshop.js') => require('./advice-workshop.js'),
 };
@@ -41,7 +44,15 @@ export function explainerFor(queue: LaneQueue): Explain {
           );
       const advice = edit ?? adviceInProse(race, saved);
       const reproduce = commandFor(stressOfRace({ ...race, ...shownSuspectOf(race) }));
-      races.push(describeRace(race, { advice, reproduce }, ({ file, line }) => saved.get(file)?.quote(line)));
+      const sources: Sources = {
+        specFile: test.file,
+        quote: ({ file, line }) => saved.get(file)?.quote(line),
+        locate: ({ file, line }) => {
+          const text = readTextNow(path.resolve(queue.testbed.plan.workspace.configDir, file));
+          return text && onDemand.lines().whereLineIs(text, file, line, { isSpec: file === test.file });
+        },
+      };
+      races.push(describeRace(race, { advice, reproduce }, sources));
     }
     return races;
   };

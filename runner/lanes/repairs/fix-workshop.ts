@@ -60,7 +60,7 @@ export class FixWorkshop implements Workshop {
   }
 
   async withStage<Value>(_: string[], work: (queue: LaneQueue) => Promise<Value>): Promise<Value | string> {
-    const { value } = await this.#turns.together(async () => {
+    const value = await this.#turns.together(async () => {
       this.#staged ??= this.#setUp({});
       const { queue, trouble } = await this.#staged;
       try {

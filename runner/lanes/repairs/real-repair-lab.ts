@@ -154,7 +154,7 @@ export class RealRepairLab implements RepairLab {
 async function runToItsEnd(lab: Lab, after: Step[], stress = WATCHED): Promise<boolean> {
   const setups: Setup[] = [{ stress }, { stress: WATCHED }, { stress: WATCHED, after }];
   for (const setup of setups) {
-    const place = { maxDepth: 0, mayShareWorker: false, mayFollowFailure: false, isAlone: setup !== setups[0] };
+    const place = { maxDepth: 0, mayShareWorker: false, mayFollowFailure: false };
     const seen = await lab.run({ phase: 'observe', side: 'check', setup, ...place });
     if (seen && !failed(seen)) return true;
   }

@@ -3,7 +3,7 @@ import { stripVTControlCharacters } from 'node:util';
 import * as v from 'valibot';
 import type { Reported } from '../../../lib/experiments/reported.js';
 import type { TestError } from '../../../lib/results/attempt.js';
-import { RequestNames } from '../../../lib/stress/stress.js';
+import { RequestNames } from '../../../lib/stress/request-names.js';
 
 /** A request that was never answered would have taken at least this much longer. */
 const BEYOND_THE_END_MS = 1000;
@@ -48,7 +48,7 @@ export function attemptInTrace(texts: string[]): TracedAttempt {
     .map(({ snapshot }) => snapshot)
     .sort((a, b) => a._monotonicTime - b._monotonicTime)
     .map(({ time, _monotonicTime: atMs, request: { method, url }, response, timings }) => ({
-      name: names.add(method, url),
+      name: names.add(method, url).name,
       ms:
         response.status < 0 && !response._failureText ? endMs - atMs + BEYOND_THE_END_MS : Math.max(time, timings.wait),
     }));

@@ -5,8 +5,10 @@ import { expect, test } from 'vitest';
 import { accept, goneIn } from '../../../lib/accepted/entries.js';
 import { formatAccepted, parseAccepted, settleAccepted } from '../../../lib/accepted/file.js';
 import { fileSchema } from '../../../lib/accepted/schema.js';
+import { whereLineIs } from '../../../lib/changes/line-within.js';
 import { knownRaceOf, markOlder } from '../../../lib/races/known-race.js';
 import { blocks } from '../../../lib/results/race-result.js';
+import { RequestNames } from '../../../lib/stress/request-names.js';
 import published from '../../../schema/races.json';
 
 const timer = (line, source = 'setTimeout(save)') => ({ name: `app.ts:${line}`, file: 'app.ts', line, source });
@@ -19,7 +21,8 @@ const race = (fields = {}) => ({
   ...fields,
 });
 const request = (name) => race({ kind: 'request', late: { name } });
-const isOlder = (now, before) => Boolean(markOlder([now], [knownRaceOf(before)], 'accepted').races[0].older);
+const pools = (family) => race({ kind: 'request', late: new RequestNames().add('GET', `http://a/v1/${family}-pools`) });
+const isOlder = (now, before) => Boolean(markOlder([now], [knownRaceOf(before)]).races[0].older);
 const NAME = { project: 'a', file: 'a.spec.ts', titlePath: ['saves'] };
 const searched = (races, fields = {}) => ({
   ...NAME,
@@ -42,6 +45,21 @@ test.each([
   ],
   ['a margin that drifts', race({ marginMs: 110 }), race(), true],
   ['another script', request('GET /checkout.js'), request('GET /settings.js'), false],
+  ['another script that is named like a hash', request('GET /Checkout.js'), request('GET /Settings.js'), false],
+  ['another address with a digit', pools('ipv6'), pools('ipv4'), false],
+  ['the same one', pools('ipv4'), pools('ipv4'), true],
+  [
+    'the same line in another function',
+    race({ late: { ...timer(3), within: 'pay' } }),
+    race({ late: { ...timer(3), within: 'apply' } }),
+    false,
+  ],
+  [
+    'the same check, for another line of the test',
+    race({ failed: { source: 'expect(a)', caller: { source: 'check(paid)' } } }),
+    race({ failed: { source: 'expect(a)', caller: { source: 'check(total)' } } }),
+    false,
+  ],
   ['another line', race({ late: timer(3, 'setTimeout(load)') }), race(), false],
   [
     'another caller',
@@ -56,19 +74,33 @@ test.each([
   expect(isOlder(now, before)).toBe(expected);
 });
 
-test('no race that the base lacks is excused', () => {
+test('each entry excuses one race at most', () => {
   const races = fc.array(fc.tuple(fc.constantFrom('a', 'b', 'c'), fc.nat(9), fc.nat(500)), { maxLength: 4 });
   const toRace = ([source, line, marginMs]) => race({ late: timer(line, source), marginMs });
   const property = fc.property(races, races, (base, head) => {
-    const older = markOlder(head.map(toRace), base.map(toRace).map(knownRaceOf), 'base').races.filter(
-      (each) => each.older,
-    );
+    const older = markOlder(head.map(toRace), base.map(toRace).map(knownRaceOf)).races.filter((each) => each.older);
     for (const source of 'abc')
       expect(older.filter(({ late }) => late.source === source).length).toBeLessThanOrEqual(
         base.filter(([own]) => own === source).length,
       );
   });
   fc.assert(property, { seed: 24 });
+});
+
+test('a line is told from its twins by its function and its number there, wherever it moves', () => {
+  const code = 'function apply() {\n  go();\n  go();\n}\nfunction pay() {\n  go();\n}\n';
+  const where = (text, lines) => lines.map((line) => whereLineIs(text, 'a.js', line, { isSpec: false }));
+  expect(where(code, [2, 3, 6])).toEqual(['apply', 'apply #2', 'pay']);
+  expect(where(`go();\r\n${code}`, [1, 3, 4, 7])).toEqual(['the top level', 'apply', 'apply #2', 'pay']);
+});
+
+test('an entry without `failedIn` still excuses its race, and accepting makes it exact and keeps its comment', () => {
+  const loose = { ...NAME, kind: 'request', late: 'GET /v1/*', failed: 'expect(a)', marginMs: 300 };
+  expect(markOlder([pools('ipv4')], [loose]).races).toMatchObject([{ older: true }]);
+  const document = parseAccepted(format([loose]).replace('    {', '    // Why.\n    {'), 'f');
+  const races = accept(document.races, [searched([pools('ipv4')])], { marginMs: 500, hasSpec: () => true });
+  expect(races).toEqual([{ ...loose, lateIn: 'GET /v1/ipv4-pools', failedIn: 'the test' }]);
+  expect(formatAccepted({ ...document, races })).toContain('// Why.');
 });
 
 test('an accepted race excuses no failure without a delay', () => {

@@ -9,7 +9,6 @@ const own = (worker) => worker.filter((title) => title === 't2').length;
 
 /** Each is sound as Playwright runs it. */
 const SOUND = {
-  sibling: [({ hadSibling }) => hadSibling, { hasSibling: () => true }],
   company: [({ worker }) => worker.includes('t0'), { company: ['t0'] }],
   reuse: [({ worker }) => own(worker) >= 2, {}],
   need: [({ worker }) => !worker.includes('t1'), {}],
@@ -66,7 +65,7 @@ test('one failure in a shared worker counts, if the same tests do not bring it b
 
 test('a race is proved in clean workers if its failure leaves something behind', async () => {
   const { named, excused, search } = await searchSimulated((run) => run.followsFailure || run.lateMs(TIMER) > 0);
-  expect({ named, excused }).toEqual({ named: [TIMER], excused: [{ because: 'aftermath', failures: 1 }] });
+  expect({ named, excused }).toEqual({ named: [TIMER], excused: undefined });
   expect(search.races[0].undelayed.failures).toBe(0);
   expect(search.races[0].delayed.runs).toBeGreaterThan(4);
 });
@@ -103,7 +102,7 @@ test.each(PLACES)(
       const random = seeded(seed);
       // Neighbouring seeds start alike.
       for (let skipped = 0; skipped < 5; skipped++) random();
-      const options = { place, ids: [], company: place > 0 ? ['t0'] : [], hasSibling: () => random() < 0.5 };
+      const options = { place, ids: [], company: place > 0 ? ['t0'] : [] };
       if ((await searchSimulated(() => random() < rate, options)).verdict === 'held') held++;
     }
     console.log(`At ${rate} and place ${place}, held in ${held} of 1000.`);

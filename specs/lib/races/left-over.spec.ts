@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { checkOnLeftOverData } from '../../../lib/races/left-over.js';
+import { leftOverIn } from '../../../lib/races/left-over.js';
 
 /** A click makes the page write and then read. The check begins at 200 ms. */
 function runOf({ answeredMs, passedMs, write = 'PUT /bio', input = 'locator.click' }) {
@@ -12,7 +12,7 @@ function runOf({ answeredMs, passedMs, write = 'PUT /bio', input = 'locator.clic
 }
 
 const [WAITS, DOES_WITHOUT] = [{ answeredMs: 1700, passedMs: 1900 }, { passedMs: 220 }];
-const checkIn = (...runs) => checkOnLeftOverData(runs.map(runOf))?.name;
+const checkIn = (...runs) => leftOverIn(runs.map(runOf))?.sign.match(/a\.spec\.ts:\d/)[0];
 
 test('a check that needed an answer at first, and then did without, passes on old data', () => {
   expect(checkIn(WAITS, DOES_WITHOUT, DOES_WITHOUT)).toBe('a.spec.ts:4');

@@ -37,7 +37,7 @@ test('stored runs have no secret', async () => {
   expect(JSON.stringify(toStoredRuns(log, { PASSWORD: 'hunter22' }))).toMatch(/^(?!.*hunter22).*Wrong password/);
 });
 
-test("a test's first two runs go before the proof of any other, and its other delays after", async () => {
+test("a test's first runs and its likeliest delay go before the proof of any other, and its other delays after", async () => {
   const ranks = async (fails) => {
     const { inquiry, lab } = simulatedSearch(fails);
     const all = [];
@@ -45,8 +45,8 @@ test("a test's first two runs go before the proof of any other, and its other de
       all.push(rankOf(inquiry.next, inquiry.log, { stopsAtFailures: false }));
     return all.join('');
   };
-  expect(await ranks(() => false)).toMatch(/^113+$/);
-  expect(await ranks(({ lateMs }) => lateMs('afterAction:a.ts:1') > 0)).toMatch(/^112+4+$/);
+  expect(await ranks(() => false)).toMatch(/^1113+$/);
+  expect(await ranks(({ lateMs }) => lateMs('afterAction:a.ts:1') > 0)).toMatch(/^1112+4+$/);
 });
 
 test('a search that is stopped says what is cleared, suspected and left', async () => {

@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { whatMayHide } from '../../../lib/output/words/searched-test.js';
 import { placeIn, suspectOf } from '../../../lib/stress/suspect.js';
 import { seeded } from '../../support/records.js';
 import { pauses, requests, searchSimulated, timers } from '../../support/simulated-lab.js';
@@ -91,21 +90,21 @@ describe('a race', () => {
   });
 
   test('is named once, and not by a timer that only keeps its own waiting', async () => {
-    const { named, search } = await searchSimulated(({ lateMs }) => lateMs(TIMER) + lateMs(OTHER_TIMER) > 0, {
+    const { named, doubt } = await searchSimulated(({ lateMs }) => lateMs(TIMER) + lateMs(OTHER_TIMER) > 0, {
       ids: [TIMER, OTHER_TIMER, TIMER],
       plan: { goesOn: true },
     });
-    expect([named, whatMayHide(search)]).toEqual([[OTHER_TIMER], undefined]);
+    expect([named, doubt]).toEqual([[OTHER_TIMER], undefined]);
   });
 
   test('that may be older does not hide a failure that came to no race', async () => {
     const searchWith = async (failures) => {
       let left = failures;
       const fails = ({ lateMs }) => lateMs(TIMER) > 0 || (lateMs('request:GET /r0') > 0 && left-- > 0);
-      return (await searchSimulated(fails, { plan: { goesOn: true } })).search;
+      return (await searchSimulated(fails, { plan: { goesOn: true } })).doubt;
     };
-    expect(whatMayHide(await searchWith(0))).toBeUndefined();
-    expect(whatMayHide(await searchWith(1))).toContain('not reliably');
+    expect(await searchWith(0)).toBeUndefined();
+    expect(await searchWith(1)).toContain('could not bring back');
   });
 
   test('on the lines that a search aims at is found, though it shows only while the rest is on time', async () => {
@@ -155,7 +154,7 @@ describe('no race is invented', () => {
   });
 
   test('for a failure under a delay that never comes back, which is no green either', async () => {
-    expect((await searchSimulated(({ run }) => run === 2)).verdict).toBe('inconclusive');
+    expect((await searchSimulated(({ run }) => run === 3)).verdict).toBe('inconclusive');
   });
 });
 
@@ -169,7 +168,7 @@ test('the other verdicts', async () => {
 test("a test's own margin outranks the call's", async () => {
   const fails = ({ lateMs }) => lateMs(TIMER) > 200;
   expect(await searchSimulated(fails, { margin: '100ms' })).toMatchObject({ verdict: 'held' });
-  expect(await searchSimulated(fails, { margin: '0' })).toMatchObject({ verdict: 'held', runs: 1 });
+  expect(await searchSimulated(fails, { margin: '0' })).toMatchObject({ verdict: 'held', runs: 4 });
   expect(await searchSimulated(fails, { margin: '1s', plan: { marginMs: 50 } })).toMatchObject({ verdict: 'racy' });
   expect(await searchSimulated(fails, { margin: 'soon' })).toMatchObject({ verdict: 'inconclusive' });
 });

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { delayOf, RequestNames, stressOf } from '../../../lib/stress/stress.js';
+import { RequestNames } from '../../../lib/stress/request-names.js';
+import { delayOf, stressOf } from '../../../lib/stress/stress.js';
 import { byTitle, config, makeProject } from '../../support/project.js';
 
 /** The app is reached only through a proxy in the worker, so a run that lost the proxy setting fails. */
@@ -79,5 +80,5 @@ test('a browser that cannot be throttled is reported, and its runs count as plai
 test('requests are named without ids, queries or ports', () => {
   const names = new RequestNames();
   const urls = ['http://a:1/v2/orders/17?token=secret', 'http://a:2/v2/orders/0b1c2d3e-aaaa'];
-  expect(urls.map((url) => names.add('GET', url))).toEqual(['GET /v2/orders/*', 'GET /v2/orders/* #2']);
+  expect(urls.map((url) => names.add('GET', url).name)).toEqual(['GET /v2/orders/*', 'GET /v2/orders/* #2']);
 });

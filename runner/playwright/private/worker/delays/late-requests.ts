@@ -1,5 +1,5 @@
 import type { Request } from '@playwright/test';
-import { RequestNames } from '../../../../../lib/stress/stress.js';
+import { RequestNames, withoutNumber } from '../../../../../lib/stress/request-names.js';
 import { AWAITED_DOCUMENT, isData, MODULE, type Moment } from '../../../../../lib/stress/trace.js';
 import type { ServerCall } from './calls.js';
 import type { WatchedAttempt } from './watched-attempt.js';
@@ -12,7 +12,7 @@ const BURST_MS = 400;
 /** Notes the requests of an attempt, and says which have to wait. */
 export class LateRequests {
   readonly #attempt: WatchedAttempt;
-  readonly #names = new RequestNames();
+  readonly #names: RequestNames;
   readonly #moments = new WeakMap<Request, Moment>();
   readonly #addresses = new Map<string, { step: number; inARow: number; atMs: number }>();
   readonly #byUrl = new Map<string, { type?: string; passedOn: Moment[]; wasHeldAtStart?: boolean }>();
@@ -25,6 +25,7 @@ export class LateRequests {
 
   constructor(attempt: WatchedAttempt) {
     this.#attempt = attempt;
+    this.#names = new RequestNames(attempt.stress);
   }
 
   during(call: ServerCall, sent: Promise<unknown>): Promise<unknown> {
@@ -42,6 +43,7 @@ export class LateRequests {
     const moment = asked?.shift() ?? this.#note(request.method(), request.url(), detail);
     this.#moments.set(request, moment);
     this.#noteType(request, moment);
+    this.#attempt.traffic?.noteRequest(request, moment);
     if (isData(moment) && !request.serviceWorker())
       this.#attempt.callers?.noteRequest(request.method(), request.url(), moment);
   }
@@ -56,6 +58,8 @@ export class LateRequests {
     const moment = this.#moments.get(request);
     if (!moment) return;
     moment.endMs = this.#attempt.timeOf();
+    // Its page may be gone by now.
+    this.#attempt.traffic?.readAnswer(request).catch(() => {});
     const ways = [moment, ...(this.#byUrl.get(request.url())?.passedOn ?? [])];
     const couldWait = request.redirectedFrom() !== null || ways.some((each) => this.#reached.has(each));
     if (couldWait || moment.detail === AWAITED_DOCUMENT || !this.#attempt.isLate(moment)) return;
@@ -82,12 +86,12 @@ export class LateRequests {
   }
 
   #note(method: string, url: string, detail: string): Moment {
-    return this.#attempt.note({ kind: 'request', name: this.#names.add(method, url) }, detail);
+    return this.#attempt.note({ kind: 'request', ...this.#names.add(method, url) }, detail);
   }
 
   async #hold(moment: Moment): Promise<void> {
     if (moment.detail === AWAITED_DOCUMENT || !this.#attempt.isLate(moment)) return;
-    const address = moment.name.replace(/ #\d+$/, '');
+    const address = withoutNumber(moment.name);
     const step = this.#attempt.steps.length;
     const last = this.#addresses.get(address);
     // Those of one burst wait side by side, which costs the time once.

@@ -1,5 +1,5 @@
 import { fieldOf } from '../../../../../lib/field-of.js';
-import { addressOf } from '../../../../../lib/stress/stress.js';
+import { addressOf } from '../../../../../lib/stress/request-names.js';
 import { numbered } from '../../../../../lib/stress/suspect.js';
 import type { ServerCall } from './calls.js';
 import type { WatchedAttempt } from './watched-attempt.js';

@@ -43,6 +43,7 @@ export class LateTest {
     if (!step) return send();
 
     this.#hasJustPaused = false;
+    this.#attempt.traffic?.noteCall(call, step);
     if (begun) begun.atMs = this.#attempt.timeOf();
     const result = await (TYPING.test(call.method) ? this.#type(call, step, send) : send()).finally(() => {
       step.endMs = this.#attempt.timeOf();

@@ -9,6 +9,7 @@ import type { LineLocator } from '../places/line-locator.js';
 import { RequestCallers } from '../places/request-callers.js';
 import type { ServerCall } from './calls.js';
 import type { StoppedClock } from './stopped-clock.js';
+import { Traffic } from './traffic.js';
 
 const MAX_RECORDS = 3000;
 /** Past this many delays' worth of time nothing more is held, so that a test which hangs does time out. */
@@ -28,6 +29,7 @@ export class WatchedAttempt {
   socketMessages = 0;
   readonly locator: LineLocator | undefined;
   readonly callers: RequestCallers | undefined;
+  readonly traffic: Traffic | undefined;
   readonly #checks: Trace['checks'] = [];
   readonly #notHeld: Partial<Record<RaceKind, number>> = {};
   readonly #clock: StoppedClock;
@@ -40,6 +42,7 @@ export class WatchedAttempt {
     this.stress = stress;
     this.#clock = clock;
     this.#limitMs = clock.addedMs + MAX_DELAYS * longestDelayOf(stress);
+    if (stress.condition === 'race' && stress.late.length === 0 && !stress.locates) this.traffic = new Traffic();
     if (stress.condition !== 'race' || !stress.locates) return;
     // It brings a library, which few runs need.
     const places: typeof import('../places/line-locator.js') = require('../places/line-locator.js');
@@ -118,6 +121,7 @@ export class WatchedAttempt {
     const seen = { steps, moments, checks: this.#checks, notHeld: this.#notHeld };
     return {
       ...seen,
+      typed: this.traffic?.typed,
       hasFakeClock,
       callsServer,
       hasWorkers,
