@@ -5,6 +5,9 @@ import { contentsOfRun } from '../lib/history/record.js';
 import type { Retention } from '../lib/history/store.js';
 import { missingBrowser } from '../lib/results/outage.js';
 import type { TestRecord } from '../lib/results/suite-result.js';
+import { secretsInEnvFiles } from '../lib/secrets/files.js';
+import { secretsIn, secretsInEnvironment } from '../lib/secrets/find.js';
+import { learn } from '../lib/secrets/known.js';
 import { Recorder } from './call/recorder.js';
 import { checkOptions } from './options/check-options.js';
 import { atLeastOne } from './options/kinds.js';
@@ -48,7 +51,11 @@ class HistoryReporter implements Reporter {
 
   async onEnd(): Promise<void> {
     const warn = (message: string): unknown => process.stderr.write(`${message}\n`);
-    await this.#run?.recorder.save(contentsOfRun([...this.#records.values()], process.env), warn);
+    if (!this.#run) return;
+    const { config, recorder } = this.#run;
+    const inOptions = secretsIn(config.projects.map(({ use }) => use));
+    learn([...secretsInEnvironment(process.env), ...secretsInEnvFiles(configDirIn(config)), ...inOptions]);
+    await recorder.save(contentsOfRun([...this.#records.values()]), warn);
   }
 }
 

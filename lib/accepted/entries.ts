@@ -1,4 +1,5 @@
 // The races that a suite has accepted, and what a search makes of them.
+import { addTo } from '../add-to.js';
 import { keyOf, nameOf, type TestName } from '../quarantine/list.js';
 import { identityOf, type KnownRace, knownRaceOf, markOlder, standsFor } from '../races/known-race.js';
 import type { Race, RaceTest } from '../results/race-result.js';
@@ -19,7 +20,7 @@ export function commentKeyOf(entry: AcceptedRace): string {
 /** Finds a test's entries: those of its project, and those that name none. */
 export function entriesIn(accepted: AcceptedRace[]): (test: TestName) => AcceptedRace[] {
   const byTest = new Map<string, AcceptedRace[]>();
-  for (const entry of accepted) if (!byTest.get(keyOf(entry))?.push(entry)) byTest.set(keyOf(entry), [entry]);
+  for (const entry of accepted) addTo(byTest, keyOf(entry), entry);
   return (test) => [test, { ...test, project: undefined }].flatMap((name) => byTest.get(keyOf(name)) ?? []);
 }
 

@@ -1,5 +1,5 @@
 // Which functions of one file a branch has changed.
-import { lineFinderFor } from '../text/lines.js';
+import { countUpTo, lineStartsOf } from '../text/lines.js';
 import type { ChangedFunction, CodeChange } from './file-change.js';
 import { cleanText, digestOfText, functionsOf, type SourceFunction, TOP_LEVEL } from './functions.js';
 
@@ -7,10 +7,10 @@ import { cleanText, digestOfText, functionsOf, type SourceFunction, TOP_LEVEL } 
 export function codeChangeOf(before: string | undefined, after: string, file: string): CodeChange {
   const [old, now] = [before === undefined ? [] : functionsOf(before, file), functionsOf(after, file)];
   const text = cleanText(after);
-  const lineAt = lineFinderFor(text);
+  const starts = lineStartsOf(text);
   const linesOf = ({ start, end }: Pick<SourceFunction, 'start' | 'end'>): ChangedFunction['lines'] => ({
-    from: lineAt(start),
-    to: lineAt(end),
+    from: countUpTo(starts, start),
+    to: countUpTo(starts, end),
   });
   const whole = { name: TOP_LEVEL, prints: [], lines: linesOf({ start: 0, end: text.length }) };
   const functions = new Map<string, ChangedFunction>(old && now ? [] : [[TOP_LEVEL, whole]]);

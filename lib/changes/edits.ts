@@ -1,4 +1,5 @@
 import type { Statement } from '@babel/types';
+import { addTo } from '../add-to.js';
 import type { Span } from './file-change.js';
 import { bodyOf, declaresTests, fingerprint, groupsLooseTests, parseSource, setsSerialMode, spanOf } from './syntax.js';
 
@@ -29,17 +30,17 @@ export function contentKey(text: string, file: string): string {
 function compare(old: Statement[], now: Statement[], around: Span[], mayBeLoose: boolean): Span[][] {
   const isLoose = mayBeLoose && !now.some(setsSerialMode);
   const unmatched = new Map<string, Statement[]>();
-  for (const statement of old)
-    unmatched.set(fingerprint(statement), [...(unmatched.get(fingerprint(statement)) ?? []), statement]);
+  for (const statement of old) addTo(unmatched, fingerprint(statement), statement);
   const counterparts = new Map(now.map((statement) => [statement, unmatched.get(fingerprint(statement))?.shift()]));
   const gone = new Set([...unmatched.values()].flat());
+  const goneByHead = new Map<string, Statement[]>();
+  for (const statement of gone) addTo(goneByHead, fingerprint(statement, bodyOf(statement)), statement);
 
   const edits = now
     .filter((statement) => !counterparts.get(statement))
     .flatMap((statement) => {
       const body = bodyOf(statement);
-      const head = fingerprint(statement, body);
-      const earlier = body && [...gone].find((other) => fingerprint(other, bodyOf(other)) === head);
+      const earlier = body && goneByHead.get(fingerprint(statement, body))?.shift();
       const within = [spanOf(statement), ...around];
       if (!earlier) return [within];
       gone.delete(earlier);

@@ -29,24 +29,35 @@ export function readGenerated(spec: string): { feature: string; lines: Map<numbe
   return feature ? { feature, lines } : undefined;
 }
 
+/** Without comments and layout. Every character of a doc string is text, so each of its lines goes by as a row of a table would. */
+function linesOf(source: string): { number: number; line: string }[] {
+  let open: { fence: string; indent: RegExp } | undefined;
+  return source.split(/\r?\n/).flatMap((raw, at) => {
+    const [number, line] = [at + 1, raw.trim()];
+    if (open && !line.startsWith(open.fence)) return [{ number, line: `|${raw.replace(open.indent, '')}` }];
+    const [fence] = /^("""|```)/.exec(line) ?? [];
+    if (fence) open = open ? undefined : { fence, indent: new RegExp(`^\\s{0,${raw.indexOf(fence)}}`) };
+    return line === '' || (line.startsWith('#') && !/^#\s*language\s*:/.test(line)) ? [] : [{ number, line }];
+  });
+}
+
 /** Each heading with its tags and steps. An outline keeps its examples. */
 function blocksOf(source: string): Block[] {
   const blocks: Block[] = [];
-  const lines = source.split(/\r?\n/).map((line) => line.trim());
+  const lines = linesOf(source);
   let tags: string[] = [];
-  for (const [index, line] of lines.entries()) {
-    if (line === '' || line.startsWith('#')) continue;
+  for (const [at, { number, line }] of lines.entries()) {
     if (line.startsWith('@')) {
       tags.push(line);
       continue;
     }
     const last = blocks.at(-1);
-    const next = lines.slice(index + 1).find((other) => other !== '' && !other.startsWith('#')) ?? '';
+    const next = lines[at + 1]?.line ?? '';
     // A heading that a table or a text follows is a set of examples, or a step.
     const isHeading = HEADING.test(line) && !/^(\||"""|```)/.test(next);
     const text = [...tags, line].join('\n');
-    if (last && !isHeading) Object.assign(last, { to: index + 1, text: `${last.text}\n${text}` });
-    else blocks.push({ from: index + 1, to: index + 1, text });
+    if (last && !isHeading) Object.assign(last, { to: number, text: `${last.text}\n${text}` });
+    else blocks.push({ from: number, to: number, text });
     tags = [];
   }
   return blocks;

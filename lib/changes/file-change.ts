@@ -15,6 +15,8 @@ export interface FileChange {
   isGone?: boolean;
   /** Absolute. */
   movedFrom?: string;
+  /** Where git has its text at the base. */
+  blob?: { repository: string; name: string };
   /** See `findEdits`. */
   edits: Span[][];
   /** For source code that parses: the same edits, as those of declarations and those of code that runs on import. */

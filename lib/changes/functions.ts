@@ -30,6 +30,12 @@ export function hasFunctions(file: string): boolean {
   return isSourceFile(file) || isComponent(file);
 }
 
+/** `A > b > c` lies in `A > b` and in `A`. */
+export function namesAround(name: string): string[] {
+  const parts = name.split(WITHIN);
+  return parts.slice(1).map((_, at) => parts.slice(0, parts.length - 1 - at).join(WITHIN));
+}
+
 export function cleanText(text: string): string {
   return text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
 }

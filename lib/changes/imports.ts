@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { Resolve } from './helpers/resolve.js';
+import { isOutside, type Resolve } from './helpers/resolve.js';
 import { parseSource } from './syntax.js';
 
 /** Gives, for any list of files, those and all of `known` that they import in turn. */
@@ -16,7 +16,8 @@ export function importFollower(
     );
     return specifiers.flatMap((specifier) => {
       const resolved = resolve?.(specifier, file);
-      if (resolved) return known.includes(resolved) ? [resolved] : [];
+      if (resolved && known.includes(resolved)) return [resolved];
+      if (resolved && isOutside(resolved)) return [];
       // An alias of a tsconfig elsewhere is taken to end as its file's path does: `@/pages/cart`, or `@fixtures`.
       const ending = specifier.startsWith('.')
         ? stemOf(path.resolve(path.dirname(file), specifier))

@@ -1,4 +1,5 @@
 // Says of every changed file how far it is checked.
+import { addTo } from '../add-to.js';
 import { CHANGE_STATUSES, type ChangedFile, type ChangedPart } from '../results/changed-file.js';
 import { plural } from '../results/words.js';
 import type { Group } from './groups.js';
@@ -18,7 +19,7 @@ export function accountFor(groups: Group[], standing: Standing): ChangedFile[] {
     const selected = [...tests].filter((test) => standing.chosen.has(test)).length;
     const [status, summary] = tests.size > 0 ? (['run', shareOf(group, selected)] as const) : whyNone(group, standing);
     const part = { ...(name && { name }), ...(line && { line }), status, tests: tests.size, selected, summary };
-    if (!byFile.get(file)?.push(part)) byFile.set(file, [part]);
+    addTo(byFile, file, part);
   }
   return [...byFile].map(([file, parts]) => ({
     file,

@@ -1,4 +1,5 @@
 // The tests that a branch affects: those that `changed` selects, and those that run its changes to the application.
+import { addTo } from '../add-to.js';
 import type { FileChange } from '../changes/file-change.js';
 import type { Selected } from '../changes/select.js';
 import type { ChangedFile } from '../results/changed-file.js';
@@ -35,6 +36,10 @@ export interface Affected {
   files: ChangedFile[];
   /** The tests that are not taken although they may run a change, each with why the record cannot tell. */
   passedOver: [Candidate, string][];
+  /** Those with code that is newer than the record, and no other change that a test is known to run. */
+  newFiles: string[];
+  /** Some change has fewer tests than it should, and one of those that are passed over might be another. */
+  isShort: boolean;
   /** How long a test takes, as far as the record knows. */
   msOf(test: Candidate): number;
 }
@@ -52,21 +57,31 @@ export function selectAffected(question: Question): Affected {
     { ...suite, through: tests.flatMap((test) => (test.selected ? [[nameOf(test), test.selected.through]] : [])) },
     lookup && { lookup, names: recorded.map((name) => (runnable.has(name) ? name : undefined)) },
   );
-  const mayBeOfPages = groups.some(({ isOfPages, lack }) => isOfPages || lack === 'new' || lack === 'notLoaded');
-  const unknown = mayBeOfPages ? unknownTests(question, lookup, recorded) : new Map<Candidate, string>();
+  const ofPages = groups.filter(({ isOfPages, lack }) => isOfPages || lack === 'new' || lack === 'notLoaded');
+  const unknown = ofPages.length > 0 ? unknownTests(question, lookup, recorded) : new Map<Candidate, string>();
 
   const times = new Map(recorded.map((name, at) => [name, record?.tests[at]?.ms ?? 0]));
   const usualMs = times.size > 0 ? median([...times.values()]) : 0;
   const msOf = (name: string): number => times.get(name) ?? usualMs;
+  const eligible = namesOf(({ isSkipped, isQuarantined, isSetUp }) => !isSkipped && !isQuarantined && !isSetUp);
+  const edited = namesOf(({ selected }) => selected?.direct);
+  const unsure = namesOf((test) => unknown.has(test));
   const taken =
     perChange === undefined
       ? takeAll(groups)
       : takeFew(groups, perChange, {
-          edited: namesOf(({ selected }) => selected?.direct),
+          edited,
           setUp: namesOf(({ isSetUp }) => isSetUp),
-          eligible: namesOf(({ isSkipped, isQuarantined, isSetUp }) => !isSkipped && !isQuarantined && !isSetUp),
+          eligible,
+          unsure,
           msOf,
         });
+
+  const isSure = (test: string): boolean => eligible.has(test) && !unsure.has(test);
+  const isShort = ofPages.some((group) => [...group.tests].filter(isSure).length < (perChange ?? 0));
+  const untaken = [...unsure].filter((test) => eligible.has(test) && !edited.has(test) && !taken.has(test));
+  const takesUnknown = (test: Candidate): boolean =>
+    perChange === undefined || (isShort && untaken.length <= perChange && eligible.has(nameOf(test)));
 
   const reasonOf = (test: Candidate): Reason | undefined => {
     const { selected } = test;
@@ -75,7 +90,7 @@ export function selectAffected(question: Question): Affected {
       return { direct: selected.direct, reason: selected.reason };
     // In another project, only the application's code is the same for the same test.
     if (group?.isOfPages) return { direct: false, reason: whyItRuns(group) };
-    const doubt = perChange === undefined && record && unknown.get(test);
+    const doubt = takesUnknown(test) && record && unknown.get(test);
     return doubt ? { direct: false, reason: doubt } : undefined;
   };
   const reasons = new Map<string, Reason>();
@@ -86,13 +101,17 @@ export function selectAffected(question: Question): Affected {
   const chosen = namesOf(({ id }) => reasons.has(id));
   const files = accountFor(groups, {
     chosen,
-    unknown: namesOf((test) => unknown.has(test)).size,
+    unknown: unsure.size,
     hasRecord: Boolean(record),
   });
   const passedOver = record
     ? [...unknown].filter(([test]) => !chosen.has(nameOf(test)) && !test.isSetUp && !test.isQuarantined)
     : [];
-  return { reasons, files, passedOver, msOf: (test) => msOf(nameOf(test)) };
+  const withNewCode = new Set(
+    groups.flatMap(({ file, lack, tests }) => (lack === 'new' && tests.size === 0 ? [file] : [])),
+  );
+  const newFiles = files.flatMap(({ file, status }) => (status !== 'run' && withNewCode.has(file) ? [file] : []));
+  return { reasons, files, newFiles, passedOver, isShort, msOf: (test) => msOf(nameOf(test)) };
 }
 
 /** By test, the narrowest group that has it. */
@@ -111,14 +130,18 @@ function takeFew(
     edited,
     setUp,
     eligible,
+    unsure,
     msOf,
-  }: Record<'edited' | 'setUp' | 'eligible', Set<string>> & { msOf(test: string): number },
+  }: Record<'edited' | 'setUp' | 'eligible' | 'unsure', Set<string>> & { msOf(test: string): number },
 ): Map<string, Group> {
   const taken = new Map<string, Group>();
   for (const group of narrowestFirst(groups)) {
     const { tests, depthOf = (): number => 0 } = group;
     const isTaken = (test: string): boolean => edited.has(test) || taken.has(test);
-    const choice = [...tests].filter((test) => eligible.has(test));
+    const all = [...tests].filter((test) => eligible.has(test));
+    // One that the record is too old for may no longer run it.
+    const sure = all.filter((test) => !unsure.has(test));
+    const choice = sure.length >= count ? sure : all;
     const lacking = Math.max(0, count - choice.filter(isTaken).length);
     const best = (lacking > 0 ? choice : [])
       .filter((test) => !isTaken(test))
@@ -142,7 +165,7 @@ function unknownTests(
   const bases = new Map(changes.map(({ file, code }) => [file, code?.base]));
   const outdated = lookup?.outdatedTests({ read, baseOf: (file) => bases.get(file) });
   const entries = new Map<string, number[]>();
-  for (const [at, name] of recorded.entries()) if (!entries.get(name)?.push(at)) entries.set(name, [at]);
+  for (const [at, name] of recorded.entries()) addTo(entries, name, at);
   const unknown = new Map<Candidate, string>();
   for (const test of tests.filter(({ isSkipped }) => !isSkipped)) {
     const all = entries.get(nameKeyOf(test)) ?? [];

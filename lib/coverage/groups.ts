@@ -1,6 +1,6 @@
 // For each changed function, the tests that run it, by the suite's imports and by the coverage record.
 import type { ChangedFunction, FileChange } from '../changes/file-change.js';
-import { hasFunctions, TOP_LEVEL, WITHIN } from '../changes/functions.js';
+import { hasFunctions, namesAround, TOP_LEVEL } from '../changes/functions.js';
 import type { ChangedCode } from '../changes/select.js';
 import type { RecordLookup } from './lookup.js';
 
@@ -40,15 +40,16 @@ export function groupsOf(changes: FileChange[], suite: SuiteFacts, pages: PageFa
     const groups = [...(ofSuite.get(file)?.values() ?? []), ...(pages ? groupsOfPages(change, pages) : [])];
     if (suite.global.has(file)) return [...groups, { file, tests: new Set(), lack: 'unseen' }];
     if (groups.length > 0 || (isGone && moved.has(file))) return groups;
-    return [{ file, tests: new Set(), lack: pages?.lookup.has(file) ? 'same' : lackOf(change, suite) }];
+    return [{ file, tests: new Set(), lack: pages?.lookup.has(file) ? 'same' : lackOf(change, suite, pages) }];
   });
 }
 
-function lackOf({ file, isNew, isGone, code }: FileChange, suite: SuiteFacts): Group['lack'] {
+function lackOf({ file, isNew, isGone, code }: FileChange, suite: SuiteFacts, pages?: PageFacts): Group['lack'] {
   if (suite.files.has(file)) return 'notRun';
   if (code?.functions.length === 0) return 'same';
   if (!hasFunctions(file)) return 'unseen';
-  return isNew && !isGone ? 'new' : 'notLoaded';
+  const isNewer = pages?.lookup.testsRecordedWithout(file).some((at) => pages.names[at]) ?? true;
+  return isNew && !isGone && isNewer ? 'new' : 'notLoaded';
 }
 
 function groupsOfSuite({ through }: SuiteFacts): Map<string, Map<string | undefined, Group>> {
@@ -72,10 +73,11 @@ function groupsOfPages({ file, movedFrom, code }: FileChange, { lookup, names }:
     return depths.get(test) ?? 0;
   };
   const edited = code?.functions ?? [WHOLE_FILE];
+  const editedNames = new Set(edited.map(({ name }) => name));
   // A router may go by where a file lies.
-  const isOnlyMoved = movedFrom && !edited.some(({ name }) => name === TOP_LEVEL);
+  const isOnlyMoved = movedFrom && !editedNames.has(TOP_LEVEL);
   return [...edited, ...(isOnlyMoved ? [WHOLE_FILE] : [])].flatMap((changed): Group[] => {
-    const isInsideAnother = edited.some(({ name }) => changed.name.startsWith(name + WITHIN));
+    const isInsideAnother = namesAround(changed.name).some((name) => editedNames.has(name));
     if (isInsideAnother && !lookup.knows(known, changed)) return [];
     const ran = lookup.testsThatRun(known, changed);
     if (!ran && !changed.lines && changed.name !== TOP_LEVEL) return [];

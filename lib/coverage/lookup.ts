@@ -1,7 +1,8 @@
 // What a record says about the code as it is now. Tests are given by their indexes in the record.
+import { addTo } from '../add-to.js';
 import type { ChangedFunction, CodeChange } from '../changes/file-change.js';
-import { digestOfText, functionsOf, TOP_LEVEL, WITHIN } from '../changes/functions.js';
-import type { CoverageRecord, RecordedFile } from './record.js';
+import { digestOfText, functionsOf, namesAround, TOP_LEVEL, WITHIN } from '../changes/functions.js';
+import { type CoverageRecord, isListed, type RecordedFile } from './record.js';
 import { testsIn, unpackSet } from './test-sets.js';
 
 /** The working tree. Paths are relative to the config's folder. */
@@ -11,14 +12,21 @@ export interface Checkout {
   baseOf(file: string): CodeChange['base'];
 }
 
+/** One version of a file, with its functions by print and by name. */
+interface Version extends RecordedFile<number> {
+  byPrint: Map<string, RecordedFile<number>['functions']>;
+  byName: Map<string, number>;
+}
+
 export class RecordLookup {
   readonly #record: CoverageRecord;
   readonly #ofPages = new Map<string, RecordedFile<number>[]>();
+  readonly #indexed = new Map<string, Version[]>();
 
   constructor(record: CoverageRecord) {
     this.#record = record;
     for (const version of record.files.filter(({ kind }) => kind !== 'suite'))
-      if (!this.#ofPages.get(version.file)?.push(version)) this.#ofPages.set(version.file, [version]);
+      addTo(this.#ofPages, version.file, version);
   }
 
   /** Whether a page has loaded it. */
@@ -28,14 +36,24 @@ export class RecordLookup {
 
   /** Whether the record has this very function, and not only one around it. */
   knows(file: string, { name, prints }: ChangedFunction): boolean {
-    const all = (this.#ofPages.get(file) ?? []).flatMap(({ functions }) => functions);
-    return all.some(([other, print]) => other === name || prints.includes(print));
+    return this.#versionsOf(file).some(
+      ({ byName, byPrint }) => byName.has(name) || prints.some((print) => byPrint.has(print)),
+    );
   }
 
   /** Nothing if the record does not have this function. A new one inside another has the tests of that. */
   testsThatRun(file: string, changed: ChangedFunction): number[] | undefined {
-    const sets = (this.#ofPages.get(file) ?? []).flatMap((version) => setsOf(changed, version));
+    const sets = this.#versionsOf(file).flatMap((version) => setsOf(changed, version));
     return sets.length > 0 ? [...new Set(sets)].flatMap((set) => this.#testsIn(set)) : undefined;
+  }
+
+  /** Those whose entries are from before this file was there, or may be. */
+  testsRecordedWithout(file: string): number[] {
+    const { tests, listings = [] } = this.#record;
+    const withIt = new Set(
+      listings.flatMap(({ files, tests: set }) => (isListed(file, files) ? this.#testsIn(set) : [])),
+    );
+    return [...tests.keys()].filter((test) => !withIt.has(test));
   }
 
   /** For each test, how many functions of this file it runs. */
@@ -68,17 +86,30 @@ export class RecordLookup {
     return outdated;
   }
 
+  #versionsOf(file: string): Version[] {
+    const versions = this.#indexed.get(file) ?? (this.#ofPages.get(file) ?? []).map(indexed);
+    this.#indexed.set(file, versions);
+    return versions;
+  }
+
   #testsIn(set: number): number[] {
     return testsIn(unpackSet(this.#record.sets[set]));
   }
 }
 
+function indexed(version: RecordedFile<number>): Version {
+  const byPrint: Version['byPrint'] = new Map();
+  for (const each of version.functions) addTo(byPrint, each[1], each);
+  return { ...version, byPrint, byName: new Map(version.functions.map(([name, , set]) => [name, set])) };
+}
+
 /** By its code, since a function's number can shift, and otherwise by its name. */
-function setsOf({ name, prints }: ChangedFunction, { kind, functions }: RecordedFile<number>): number[] {
+function setsOf({ name, prints }: ChangedFunction, { kind, functions, byPrint, byName }: Version): number[] {
   if (kind === 'whole' || name === TOP_LEVEL) return functions.slice(0, 1).map(([, , set]) => set);
   const outermost = (each: string): string | undefined => each.split(WITHIN)[0]?.replace(/ #\d+$/, '');
-  const same = functions.filter(([other, print]) => prints.includes(print) && outermost(other) === outermost(name));
+  const same = prints
+    .flatMap((print) => byPrint.get(print) ?? [])
+    .filter(([other]) => outermost(other) === outermost(name));
   if (same.length > 0) return same.map(([, , set]) => set);
-  const nearest = functions.findLast(([other]) => other === name || name.startsWith(other + WITHIN));
-  return nearest ? [nearest[2]] : [];
+  return [name, ...namesAround(name)].flatMap((each) => byName.get(each) ?? []).slice(0, 1);
 }

@@ -2,8 +2,9 @@
 // them, so this goes by every mapping that lies in a function's own text, and not by where it starts.
 import { decodedMappings, type TraceMap } from '@jridgewell/trace-mapping';
 import { parseMap } from '../source-maps/source-map.js';
+import { lineStartsOf } from '../text/lines.js';
 import { rangeOf, type ServedScript } from './ran.js';
-import { type CoveredFile, lineStartsOf, type Sources } from './sources.js';
+import type { CoveredFile, Sources } from './sources.js';
 import { addAll, type TestSet } from './test-sets.js';
 
 export interface ScriptCoverage {
@@ -22,8 +23,8 @@ export function mapScript({ script, ranges, whole }: ScriptCoverage, sources: So
   if (!script) return false;
   const map = script.map && usableMap(script.map);
   const found = map
-    ? map.resolvedSources.map((url, at) => sources.find(url, map.sourcesContent?.[at] ?? undefined, true))
-    : [sources.find(script.url, script.text, false)];
+    ? map.resolvedSources.map((url, at) => sources.find(url, map.sourcesContent?.[at] ?? undefined, script.url))
+    : [sources.find(script.url, script.text)];
   const files = found.map((each) => each.files);
   const loaders = whole.slice();
   for (const tests of ranges.values()) if (tests) addAll(loaders, tests);

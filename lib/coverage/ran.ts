@@ -2,7 +2,7 @@
 
 /** As it was served. `text` and `map` are absent where they could not be had. */
 export interface ServedScript {
-  /** The browser's hash of its text. */
+  /** The same for the same text at the same path. */
   hash: string;
   url: string;
   text?: string;

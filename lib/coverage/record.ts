@@ -1,4 +1,5 @@
 // Which tests ran which functions. A function is known by its name and its print, so the record outlives moved lines.
+import { digest } from '../text/digest.js';
 import { addAll, addTest, emptySet, SetTable, type TestSet, testsIn, unpackSet } from './test-sets.js';
 
 /** A test that others have been recorded without for this long has been renamed or removed. */
@@ -8,6 +9,8 @@ export interface CoverageRecord {
   tests: RecordedTest[];
   /** Tests that were recorded at different commits may have different versions of one file. */
   files: RecordedFile<number>[];
+  /** Which scripts the project had as its tests were recorded. Without them, no file that pages did not load is known. */
+  listings?: Listing<number>[];
   /** See `SetTable`. */
   sets: string[];
 }
@@ -34,19 +37,45 @@ export interface RecordedFile<Tests> {
   functions: [name: string, print: string, tests: Tests][];
 }
 
+/** `files` has the digests of their paths, with a space after each. */
+export interface Listing<Tests> {
+  files: string;
+  tests: Tests;
+}
+
+export function listingOf(files: string[]): string {
+  return files
+    .map((file) => `${digest(file, 8)} `)
+    .sort()
+    .join('');
+}
+
+export function isListed(file: string, listing: string): boolean {
+  return listing.includes(listingOf([file]));
+}
+
 /** The same in every project. */
 export function nameKeyOf({ file, titlePath }: Pick<RecordedTest, 'file' | 'titlePath'>): string {
   return JSON.stringify([file, titlePath]);
 }
 
 /** Joins the entries of each version of a file, and leaves out those that no test has. It may change the sets. */
-export function toRecord(tests: RecordedTest[], files: Iterable<RecordedFile<TestSet>>): CoverageRecord {
+export function toRecord(
+  tests: RecordedTest[],
+  files: Iterable<RecordedFile<TestSet>>,
+  listings: Listing<TestSet>[] = [],
+): CoverageRecord {
   const versions = new Map<string, RecordedFile<TestSet>>();
   for (const file of files) {
     const key = JSON.stringify([file.file, file.digest, file.kind, file.functions.length]);
     const known = versions.get(key);
     if (!known) versions.set(key, file);
     for (const [at, [, , set]] of known?.functions.entries() ?? []) addAll(set, file.functions[at]?.[2] ?? set);
+  }
+  const byFiles = new Map<string, TestSet>();
+  for (const listing of listings.filter((each) => each.tests.some(Boolean))) {
+    addAll(listing.tests, byFiles.get(listing.files) ?? listing.tests);
+    byFiles.set(listing.files, listing.tests);
   }
   const table = new SetTable();
   const used = [...versions.values()].filter(({ functions }) => functions[0]?.[2].some(Boolean));
@@ -56,6 +85,7 @@ export function toRecord(tests: RecordedTest[], files: Iterable<RecordedFile<Tes
       ...file,
       functions: functions.map(([name, print, set]) => [name, print, table.numberOf(set)]),
     })),
+    listings: [...byFiles].map(([listed, set]) => ({ files: listed, tests: table.numberOf(set) })),
     sets: table.packed,
   };
 }
@@ -70,6 +100,7 @@ export function addUp(records: CoverageRecord[], hasSpec: (file: string) => bool
     ({ file, day }) => specs.has(file) && Date.parse(day) >= newestMs - KEEP_MS,
   );
   const indexes = new Map(tests.map((test, index) => [test, index]));
+  const listings: Listing<TestSet>[] = [];
   const renumbered = records.flatMap((record) => {
     const newIndexes = record.tests.map((test) => indexes.get(test));
     const sets = record.sets.map((packed) => {
@@ -80,12 +111,14 @@ export function addUp(records: CoverageRecord[], hasSpec: (file: string) => bool
       }
       return set;
     });
+    const setOf = (number: number): TestSet => sets[number]?.slice() ?? emptySet(0);
+    for (const listing of record.listings ?? []) listings.push({ ...listing, tests: setOf(listing.tests) });
     return record.files.map(
       ({ functions, ...file }): RecordedFile<TestSet> => ({
         ...file,
-        functions: functions.map(([name, print, number]) => [name, print, sets[number]?.slice() ?? emptySet(0)]),
+        functions: functions.map(([name, print, number]) => [name, print, setOf(number)]),
       }),
     );
   });
-  return toRecord(tests, renumbered);
+  return toRecord(tests, renumbered, listings);
 }

@@ -1,9 +1,10 @@
 // Gathers what the attempts of one run ran, and makes a record of it.
+import { hasFunctions } from '../changes/functions.js';
 import { plural } from '../results/words.js';
 import { originIn } from '../source-maps/source-map.js';
 import { mapScript, type ScriptCoverage } from './map-script.js';
 import type { ScriptRun, ServedScript } from './ran.js';
-import { type CoverageRecord, nameKeyOf, type RecordedTest, toRecord } from './record.js';
+import { type CoverageRecord, listingOf, nameKeyOf, type RecordedTest, toRecord } from './record.js';
 import { type Project, Sources } from './sources.js';
 import { addTest, emptySet } from './test-sets.js';
 
@@ -66,7 +67,9 @@ export class Recording {
       }
     for (const [file, tests] of bySuiteFile) sources.ofSuite(file).addToAll(tests);
     const tests = [...this.#tests.values()].map(({ test }) => ({ ...test, day }));
-    return { record: toRecord(tests, sources.entries), notices: noticesOf(unmapped, [...sources.outdated]) };
+    const listing = { files: listingOf(project.files.filter(hasFunctions)), tests: emptySet(this.#capacity) };
+    for (const index of tests.keys()) addTest(listing.tests, index);
+    return { record: toRecord(tests, sources.entries, [listing]), notices: noticesOf(unmapped, [...sources.outdated]) };
   }
 
   #coverageOf(hash: string): ScriptCoverage {

@@ -1,4 +1,5 @@
 // The project's files behind the sources that scripts name, each with the tests that ran its functions.
+import { addTo } from '../add-to.js';
 import {
   cleanText,
   digestOfText,
@@ -9,6 +10,8 @@ import {
 } from '../changes/functions.js';
 import { sharedEndOf } from '../source-maps/source-file.js';
 import { originIn } from '../source-maps/source-map.js';
+import { countUpTo, lineStartsOf } from '../text/lines.js';
+import { likenessOf } from './likeness.js';
 import type { RecordedFile } from './record.js';
 import { addAll, emptySet, type TestSet } from './test-sets.js';
 
@@ -23,6 +26,9 @@ export class CoveredFile {
   readonly #entry: RecordedFile<TestSet>;
   readonly #functions: SourceFunction[];
   readonly #lineStarts: number[];
+  /** The indexes of its functions by where they start, and those places. */
+  readonly #order: number[];
+  readonly #starts: number[];
   /** Those that a source map leads to. */
   readonly #mapped = new Set<number>([0]);
 
@@ -30,6 +36,9 @@ export class CoveredFile {
     const digest = digestOfText(text);
     this.#functions = (kind === 'functions' && functionsOf(text, file)) || [];
     this.#lineStarts = this.#functions.length > 0 ? lineStartsOf(cleanText(text)) : [];
+    const startOf = (index: number): number => this.#functions[index]?.start ?? 0;
+    this.#order = [...this.#functions.keys()].sort((a, b) => startOf(a) - startOf(b));
+    this.#starts = this.#order.map(startOf);
     const parts = this.#functions.length > 0 ? this.#functions : [{ name: TOP_LEVEL, print: digest }];
     this.#entry = {
       file,
@@ -42,11 +51,13 @@ export class CoveredFile {
   /** The index of the innermost function at this place, counted from 0. Its head counts only `withHead`. */
   functionAt(line: number, column: number, withHead: boolean): number {
     const offset = (this.#lineStarts[line] ?? 0) + column;
-    const index = this.#functions.findLastIndex(
-      ({ start, bodyStart, end }) => offset >= (withHead ? start : bodyStart) && offset < end,
-    );
-    this.#mapped.add(Math.max(0, index));
-    return Math.max(0, index);
+    let index = this.#order[countUpTo(this.#starts, offset) - 1] ?? 0;
+    for (let each = this.#functions[index]; each?.parent !== undefined; each = this.#functions[index]) {
+      if (offset >= (withHead ? each.start : each.bodyStart) && offset < each.end) break;
+      index = each.parent;
+    }
+    this.#mapped.add(index);
+    return index;
   }
 
   add(index: number, tests: TestSet): void {
@@ -79,6 +90,7 @@ export class Sources {
   readonly #project: Project;
   readonly #tests: number;
   readonly #byName = new Map<string, string[]>();
+  readonly #texts = new Map<string, string | undefined>();
   readonly #covered = new Map<string, CoveredFile>();
 
   constructor(project: Project, tests: number) {
@@ -86,7 +98,7 @@ export class Sources {
     this.#tests = tests;
     for (const file of project.files) {
       const name = file.slice(file.lastIndexOf('/') + 1);
-      if (!this.#byName.get(name)?.push(file)) this.#byName.set(name, [file]);
+      addTo(this.#byName, name, file);
     }
   }
 
@@ -100,28 +112,40 @@ export class Sources {
 
   /**
    * The files that a source may be. A server may have put a file under any folder, so this goes by its text and by the end
-   * of its path. Unless it `isMapped`, the source is a script as it was served.
+   * of its path. `mappedFrom` is the script whose map names it. Without that, the source is a script as it was served.
    */
-  find(url: string, content: string | undefined, isMapped: boolean): { files: CoveredFile[]; isExact: boolean } {
+  find(url: string, content: string | undefined, mappedFrom?: string): { files: CoveredFile[]; isExact: boolean } {
     const { path, isDependency } = originIn(url, 0, undefined);
-    const namesakes = isDependency ? [] : (this.#byName.get(path.slice(path.lastIndexOf('/') + 1)) ?? []);
+    const namesakes = this.#byName.get(path.slice(path.lastIndexOf('/') + 1)) ?? [];
+    const served = content === undefined ? undefined : cleanText(content).trimEnd();
     const fits = namesakes.flatMap((file) => {
-      const [text, { rank, isWhole }] = [this.#project.read(file), sharedEndOf(file, path)];
-      const isSame = text !== undefined && (content === undefined ? isMapped && isWhole : isSameText(text, content));
-      return text !== undefined && (isSame || isWhole)
+      const [text, { rank, isWhole }] = [this.#read(file), sharedEndOf(file, path)];
+      // A workspace's package may be served from node_modules.
+      if (text === undefined || (isDependency && served !== text.trimEnd())) return [];
+      const likeness = served === undefined ? undefined : likenessOf(text.trimEnd(), served);
+      const isSame = likeness ? likeness === 'same' : mappedFrom !== undefined && isWhole;
+      return isSame || isWhole || likeness === 'alike'
         ? [{ file, text, isSame, rank: rank + (isSame ? 1000 : 0) }]
         : [];
     });
     const best = fits.filter(({ rank }) => fits.every((other) => other.rank <= rank));
     const files = best.map(({ file, text, isSame }) => {
       if (isSame) return this.#cover(file, text, 'functions');
-      // With a query, it is a part of the file that a bundler has cut out.
-      if (!isMapped || content === undefined || url.includes('?') || !hasFunctions(file))
-        return this.#cover(file, text, 'whole');
+      // With a query, it is a part of the file that a bundler has cut out. At the script's own address, a server has rewritten it.
+      const isBuilt = mappedFrom !== undefined && mappedFrom !== url && !url.includes('?');
+      if (!isBuilt || content === undefined || !hasFunctions(file)) return this.#cover(file, text, 'whole');
       this.outdated.add(file);
       return this.#cover(file, content, 'functions');
     });
     return { files, isExact: best.some(({ isSame }) => isSame) };
+  }
+
+  #read(file: string): string | undefined {
+    if (!this.#texts.has(file)) {
+      const text = this.#project.read(file);
+      this.#texts.set(file, text && cleanText(text));
+    }
+    return this.#texts.get(file);
   }
 
   #cover(file: string, text: string, kind: RecordedFile<TestSet>['kind']): CoveredFile {
@@ -130,12 +154,4 @@ export class Sources {
     this.#covered.set(key, covered);
     return covered;
   }
-}
-
-export function lineStartsOf(text: string): number[] {
-  return [0, ...Array.from(text.matchAll(/\r\n?|\n/g), ({ index, 0: end }) => index + end.length)];
-}
-
-function isSameText(a: string, b: string): boolean {
-  return cleanText(a).trimEnd() === cleanText(b).trimEnd();
 }

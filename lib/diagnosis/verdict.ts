@@ -19,7 +19,7 @@ export type DiagnosisReason =
       found: Details;
     }
   | { is: 'unsettled'; label: Label }
-  | { is: 'stoppedInProof' | 'failedOnlyUnder'; label: Label; setup: Setup }
+  | { is: 'stoppedInProof' | 'failedOnlyUnder' | 'clocksDiffer'; label: Label; setup: Setup }
   | { is: 'lastingState' | 'neverRan' | 'neverFailed' | 'failsOtherwise' | 'stopped' | 'alwaysFails' | 'failsAtTimes' };
 
 export interface DiagnosisVerdict
@@ -41,6 +41,7 @@ const CAUSE_OF: Record<Exclude<DiagnosisReason['is'], 'proved'>, Cause> = {
   stopped: 'inconclusive',
   stoppedInProof: 'inconclusive',
   failedOnlyUnder: 'inconclusive',
+  clocksDiffer: 'inconclusive',
   failsOtherwise: 'inconclusive',
   neverFailed: 'notReproduced',
   alwaysFails: 'broken',
@@ -90,6 +91,8 @@ function reasonOf(log: Log, answers: Proof[], failures: Run[]): DiagnosisReason 
   const [how, unsettled] = [log.all('ended')[0]?.how, log.all('unsettled').at(-1)];
   if (how === 'lastingState') return { is: how };
   if (log.controls.length === 0) return { is: 'neverRan' };
+  const [differ] = log.all('clocksDiffer');
+  if (differ && !log.controls.some(failed)) return { is: 'clocksDiffer', label: differ.label, setup: differ.setup };
   if (failures.length === 0) return { is: unexplainedIn(log).length > 0 ? 'failsOtherwise' : 'neverFailed' };
   if (how !== 'finished') return stoppedReasonOf(log, failures);
   if (unsettled) return { is: 'unsettled', label: unsettled.label };

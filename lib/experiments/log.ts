@@ -100,6 +100,8 @@ export type Fact =
   | { kind: 'suspected'; label: Label; run: Run; likeliest?: string }
   | { kind: 'closed' }
   | { kind: 'proved'; proof: Proof }
+  /** Its experiment was not fair after all. */
+  | { kind: 'withdrawn'; proof: Proof }
   /** A proof came close, and ran out of looks. */
   | { kind: 'unsettled'; label: Label; setup: Setup }
   /** This delay is enough too. */
@@ -108,6 +110,8 @@ export type Fact =
   | { kind: 'window'; from: string; to: string }
   /** It fails at ordinary times too, once they are far enough from the real one. */
   | { kind: 'keepsToRealTime' }
+  /** It fails at this time, which may be only because a server's clock could not be moved along. */
+  | { kind: 'clocksDiffer'; label: Label; setup: Setup }
   /** An experiment has shown that these failures are Kiln's doing, so they count against nothing. */
   | { kind: 'excused'; excuse: Excuse; runs: Run[] }
   /** These failures may be Kiln's doing. They do not blame the test, and it cannot pass over them. */
@@ -177,7 +181,8 @@ export class Log {
   }
 
   get proofs(): Proof[] {
-    return this.all('proved').map(({ proof }) => proof);
+    const withdrawn = this.all('withdrawn').map(({ proof }) => proof);
+    return this.all('proved').flatMap(({ proof }) => (withdrawn.includes(proof) ? [] : [proof]));
   }
 
   excusedBy(excuse: Excuse): Run[] {

@@ -5,16 +5,14 @@ import { gitIn } from '../processes/git.js';
 const GIT_LIMIT_MS = 30_000;
 const MAX_FOLDERS = 5000;
 
-/** Relative to `folder`: the files of its repository that git does not ignore. With no repository, as in many a container, those below it. */
+/** Relative to `folder`: the files of its repository and its submodules that git does not ignore. With no repository, as in many a container, those below it. */
 export async function projectFiles(folder: string): Promise<string[]> {
-  const listed = await gitIn(folder, process.env, GIT_LIMIT_MS)(
-    'ls-files',
-    '-co',
-    '--exclude-standard',
-    '-z',
-    '--',
-    ':/',
-  );
+  const git = gitIn(folder, process.env, GIT_LIMIT_MS);
+  const lists = await Promise.all([
+    git('ls-files', '-z', '--cached', '--recurse-submodules', '--', ':/'),
+    git('ls-files', '-z', '--others', '--exclude-standard', '--', ':/'),
+  ]);
+  const listed = lists.join('');
   return listed ? listed.split('\0') : filesBelow(folder);
 }
 

@@ -6,10 +6,10 @@ import { errorSignature } from '../results/error-signature.js';
 import type { Race, RaceTest } from '../results/race-result.js';
 import { outcomeOf, type SuiteTest, type TestRecord } from '../results/suite-result.js';
 import type { TestRef } from '../results/test-ref.js';
+import { mask } from '../secrets/mask.js';
 import { addCounts } from '../statistics/counts.js';
 import { kindOf, type Suspect } from '../stress/suspect.js';
 import { digest } from '../text/digest.js';
-import { redact } from '../text/redact.js';
 
 export const HISTORY_VERSION = 1;
 
@@ -62,17 +62,14 @@ export interface RecordedRace extends Suspect {
 
 export type Contents = Pick<HistoryRecord, 'kind' | 'files' | 'fingerprint' | 'races' | 'marginMs'>;
 
-type Environment = Record<string, string | undefined>;
-
-/** Tests that were skipped or never ran say nothing, and are left out. `env` holds the secrets to keep out of errors. */
-export function contentsOfRun(records: TestRecord[], env: Environment): Contents {
+/** Tests that were skipped or never ran say nothing, and are left out. */
+export function contentsOfRun(records: TestRecord[]): Contents {
   return contentsOfSuite(
     records.map((record) => ({ ...record.test, outcome: outcomeOf(record), attempts: record.attempts })),
-    env,
   );
 }
 
-export function contentsOfSuite(tests: SuiteTest[], env: Environment): Contents {
+export function contentsOfSuite(tests: SuiteTest[]): Contents {
   const starts: string[] = [];
   const attemptsById = new Map(tests.map(({ id, attempts }) => [id, attempts]));
   const rows = tests.flatMap((test): [TestRef, RecordRow][] => {
@@ -95,7 +92,7 @@ export function contentsOfSuite(tests: SuiteTest[], env: Environment): Contents 
       failures.length,
       durationOf(attempts),
     ];
-    if (failures[0]) row.push(durationOf(retried), signatureOf(failureOf(failures[0]), env));
+    if (failures[0]) row.push(durationOf(retried), signatureOf(failureOf(failures[0])));
     return [[test, row]];
   });
   return {
@@ -108,20 +105,20 @@ export function contentsOfSuite(tests: SuiteTest[], env: Environment): Contents 
   };
 }
 
-export function contentsOfBurnIn(tests: BurnInTest[], env: Environment): Contents {
+export function contentsOfBurnIn(tests: BurnInTest[]): Contents {
   const rows = tests.flatMap((test): [TestRef, RecordRow][] => {
     const { verdict, runs, failures, failureGroups } = test;
     if (runs === 0 || test.unexplainedFailures > 0 || test.repeatable === false || test.cause) return [];
     const result = verdict === 'flaky' ? 'flaky' : verdict === 'broken' ? 'failed' : 'passed';
     const row: RecordRow = [test.id, test.line, test.titlePath, result, runs, failures, test.meanDurationMs * runs];
-    if (failureGroups[0]) row.push(0, signatureOf(failureGroups[0].error, env));
+    if (failureGroups[0]) row.push(0, signatureOf(failureGroups[0].error));
     return [[test, row]];
   });
-  return { kind: 'burn-in', files: byFile(rows), ...racesOf(tests, env) };
+  return { kind: 'burn-in', files: byFile(rows), ...racesOf(tests) };
 }
 
 /** A race counts with the runs of its proof. Other delayed runs were only a way there. */
-export function contentsOfRaces(tests: RaceTest[], marginMs: number, env: Environment): Contents {
+export function contentsOfRaces(tests: RaceTest[], marginMs: number): Contents {
   const rows = tests.flatMap((test): [TestRef, RecordRow][] => {
     const { verdict, failureGroups } = test;
     if (verdict === 'skipped' || verdict === 'inconclusive' || test.cause) return [];
@@ -136,10 +133,10 @@ export function contentsOfRaces(tests: RaceTest[], marginMs: number, env: Enviro
       failures,
       Math.round((test.durationMs * runs) / test.runs),
     ];
-    if (failureGroups[0]) row.push(0, signatureOf(failureGroups[0].error, env));
+    if (failureGroups[0]) row.push(0, signatureOf(failureGroups[0].error));
     return [[test, row]];
   });
-  return { kind: 'burn-in', files: byFile(rows), marginMs, ...racesOf(tests, env) };
+  return { kind: 'burn-in', files: byFile(rows), marginMs, ...racesOf(tests) };
 }
 
 /** Those of a record that this version can replay, by test. */
@@ -148,11 +145,11 @@ export function recordedRaces({ races }: HistoryRecord): [id: string, races: Rec
   return Object.entries(races ?? {}).map(([id, some]) => [id, Array.isArray(some) ? some.filter(isRace) : []]);
 }
 
-function racesOf(tests: { id: string; races?: Race[] }[], env: Environment): Pick<Contents, 'races'> {
+function racesOf(tests: { id: string; races?: Race[] }[]): Pick<Contents, 'races'> {
   const entries = tests.flatMap(({ id, races = [] }) => {
     const recorded = races.map(({ kind, late, delayMs, marginMs }) => ({
       kind,
-      name: redact(late.name, env),
+      name: mask(late.name),
       delayMs,
       marginMs,
     }));
@@ -221,6 +218,6 @@ function durationOf(attempts: Attempt[]): number {
   return Math.round(attempts.reduce((total, attempt) => total + attempt.durationMs, 0));
 }
 
-function signatureOf(error: TestError, env: Environment): string {
-  return errorSignature({ ...error, message: redact(error.message, env) });
+function signatureOf(error: TestError): string {
+  return errorSignature({ ...error, message: mask(error.message) });
 }

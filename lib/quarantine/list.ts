@@ -9,6 +9,8 @@ export interface TestName {
   project?: string;
   file: string;
   titlePath: string[];
+  /** A row of a Gherkin outline goes by its cells, since its title is only its position. */
+  row?: string;
 }
 
 export interface QuarantineEntry extends TestName {
@@ -45,8 +47,8 @@ export interface QuarantineList {
 /** Long enough for any history from before it to have been pruned. */
 const RELEASE_MEMORY_MS = 365 * 24 * 60 * 60 * 1000;
 
-export function nameOf({ project, file, titlePath }: TestName): TestName {
-  return { ...(project !== undefined && { project }), file, titlePath };
+export function nameOf({ project, file, titlePath, row }: TestName): TestName {
+  return { ...(project !== undefined && { project }), file, titlePath, ...(row && { row }) };
 }
 
 export function withCleanPath<Name extends TestName>(name: Name): Name {
@@ -54,15 +56,20 @@ export function withCleanPath<Name extends TestName>(name: Name): Name {
 }
 
 /** Equal for the same name. macOS and Linux may spell one accented letter in two ways. */
-export function keyOf({ project, file, titlePath }: TestName): string {
-  return JSON.stringify([file, titlePath, project ?? null]).normalize();
+export function keyOf({ project, file, titlePath, row }: TestName): string {
+  const titles = row ? titlePath.with(-1, row.replace(/\s+/g, '')) : titlePath;
+  return JSON.stringify([file, titles, project ?? null]).normalize();
 }
 
 /** Finds what is listed for a test. An item that names its project comes before one for every project. */
 export function lookupIn<Item extends TestName>(items: Item[]): (test: TestName) => Item[] {
   const byKey = new Map(items.map((item) => [keyOf(item), item]));
-  return (test) =>
-    byKey.size === 0 ? [] : [test, { ...test, project: undefined }].flatMap((name) => byKey.get(keyOf(name)) ?? []);
+  return (test) => {
+    const names = byKey.size === 0 ? [] : test.row ? [test, { ...test, row: undefined }] : [test];
+    return [...names, ...names.map((name) => ({ ...name, project: undefined }))].flatMap(
+      (name) => byKey.get(keyOf(name)) ?? [],
+    );
+  };
 }
 
 export function dayOf(now: Date): string {
@@ -73,9 +80,9 @@ export function isExpired({ expires }: QuarantineEntry, now: Date): boolean {
   return expires !== undefined && expires < dayOf(now);
 }
 
-/** Adds entries, in place of any with the same name. */
+/** Adds entries, in place of any with the same name, and of any that names the same row by its position. */
 export function withEntries(list: QuarantineList, entries: QuarantineEntry[]): QuarantineList {
-  const keys = new Set(entries.map(keyOf));
+  const keys = new Set(entries.flatMap((entry) => [keyOf(entry), keyOf({ ...entry, row: undefined })]));
   return { ...list, tests: [...list.tests.filter((entry) => !keys.has(keyOf(entry))), ...entries] };
 }
 

@@ -26,9 +26,17 @@ export const testNameFields = {
   ),
 };
 
+const row = v.optional(
+  v.pipe(
+    text('a row such as "| 2 | 6 |"'),
+    v.description('Of a Gherkin outline. It counts in place of the last title.'),
+  ),
+);
+
 export const entrySchema = v.strictObject(
   {
     ...testNameFields,
+    row,
     reason: text('a few words on why'),
     evidence: v.optional(v.string('text')),
     date: v.pipe(day, v.description('The day it was added.')),
@@ -40,7 +48,7 @@ export const entrySchema = v.strictObject(
 );
 
 export const releaseSchema = v.strictObject(
-  { ...testNameFields, at: v.pipe(v.string(TIME), v.isoTimestamp(TIME)) },
+  { ...testNameFields, row, at: v.pipe(v.string(TIME), v.isoTimestamp(TIME)) },
   'an object',
 );
 

@@ -1,5 +1,6 @@
 // A race by what stays the same when lines move and the application is built again.
 import type { Place, Race } from '../results/race-result.js';
+import { masked } from '../secrets/mask.js';
 import type { RaceKind } from '../stress/suspect.js';
 
 /** A margin moves with the machine's load, so it has shrunk only if it is less than half, and by this much. */
@@ -32,14 +33,14 @@ export function knownRaceOf({ kind, late, failed, marginMs }: Race): KnownRace {
   );
   const lateIn = line ? places.flatMap(({ within }) => within ?? []).join(' from ') : exactName !== name && exactName;
   const callers = failed.caller?.source ? [plain(failed.caller.source)] : [];
-  return {
+  return masked({
     kind,
     late: line || name,
     ...(lateIn && { lateIn }),
     ...(failed.source && { failed: plain(failed.source) }),
     failedIn: [failed.within ?? 'the test', ...callers].join(' from '),
     marginMs,
-  };
+  });
 }
 
 export function identityOf({ kind, late, lateIn, failed, failedIn }: KnownRace): string {
@@ -48,7 +49,8 @@ export function identityOf({ kind, late, lateIn, failed, failedIn }: KnownRace):
 
 export function standsFor(entry: KnownRace, race: KnownRace): boolean {
   const asExact = entry.failedIn === undefined ? { ...race, lateIn: entry.lateIn, failedIn: undefined } : race;
-  return identityOf(entry) === identityOf(asExact);
+  // An entry may have been written with a secret in it.
+  return identityOf(masked(entry)) === identityOf(asExact);
 }
 
 /**

@@ -3,8 +3,8 @@ import * as v from 'valibot';
 import type { Inquiry } from '../experiments/inquiry.js';
 import type { Log, Observation, Trial } from '../experiments/log.js';
 import { idOfStep } from '../experiments/steps.js';
+import { masked } from '../secrets/mask.js';
 import { digest } from '../text/digest.js';
-import { redact } from '../text/redact.js';
 
 export const STORED_VERSION = 2;
 
@@ -49,27 +49,12 @@ export function isStoredSearch(json: unknown): json is StoredSearch {
   return v.is(schema, json);
 }
 
-/** Without output or secrets. None at all if a trace has a secret, since its names could not be replayed without it. */
-export function toStoredRuns({ runs }: Log, secrets: Record<string, string | undefined>): StoredRun[] {
-  const clean = (text: string | undefined): string | undefined => text && redact(text, secrets);
-  const names = runs.flatMap(({ trace }) => trace?.moments.map(({ name }) => name) ?? []).join('\n');
-  if (clean(names) !== names) return [];
-  return runs.map(({ trial, attempt, ...seen }) => ({
-    ...seen,
-    trialKey: keyOf(trial),
-    attempt: {
-      ...attempt,
-      stdout: '',
-      stderr: '',
-      attachments: attempt.attachments.filter(({ path }) => path !== undefined),
-      errors: attempt.errors.map((error) => ({
-        ...error,
-        message: redact(error.message, secrets),
-        stack: clean(error.stack),
-        snippet: clean(error.snippet),
-      })),
-    },
-  }));
+/** Without output or secrets. */
+export function toStoredRuns({ runs }: Log): StoredRun[] {
+  return runs.map(({ trial, attempt, ...seen }) => {
+    const attachments = attempt.attachments.filter(({ path }) => path !== undefined);
+    return masked({ ...seen, trialKey: keyOf(trial), attempt: { ...attempt, stdout: '', stderr: '', attachments } });
+  });
 }
 
 /** As far as the search asks for the same trials. It may not, if other tests are selected with it. */

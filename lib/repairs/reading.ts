@@ -1,5 +1,5 @@
 // Whether a check may be made to retry, by the values that it really had: before each action, and where it stands.
-// A worker makes each reading, which holds none of those values, since they may be secret.
+// A worker makes each reading.
 import { isDeepStrictEqual } from 'node:util';
 
 /** One evaluation of a check. */
@@ -20,6 +20,10 @@ export interface Reading {
   expectedType: 'string' | 'number' | 'boolean' | 'undefined' | 'other';
   /** What it asks is one of Playwright's locators. */
   isLocator: boolean;
+  /** As masked text: the values that it had between the action and the check. */
+  onTheWay: string[];
+  /** The same for the wrong values that a retry would wait out, but for those from before the action. */
+  waitedOut: string[];
 }
 
 /** Each follows the place of the check. The first that any reading has is the one that is given. */
@@ -55,6 +59,12 @@ export function refusalIn(own: Reading[], others: Reading[]): string | undefined
   const found = [...own, ...others.filter(({ refusal }) => refusal !== 'staysWrong')].map(({ refusal }) => refusal);
   if (own.length === 0) found.push('unknown');
   return Object.entries(REFUSALS).find(([name]) => found.some((each) => each === name))?.[1];
+}
+
+/** A retry may wait out "Saving…", which every run goes through. An error that only the delay brings would be hidden. */
+export function strangeValueIn(late: Reading[], onTime: Reading[]): string | undefined {
+  const usual = new Set(onTime.flatMap(({ onTheWay, waitedOut }) => [...onTheWay, ...waitedOut]));
+  return late.flatMap(({ waitedOut }) => waitedOut).find((value) => !usual.has(value));
 }
 
 /** Lists and plain objects go on changing after a look. */

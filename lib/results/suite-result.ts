@@ -20,6 +20,8 @@ export interface SuiteResult extends Result<SuiteTest, 'run' | 'fixtures'> {
 }
 
 export interface ListedTest extends TestRef {
+  /** Of a Gherkin outline: the row of examples that it is made of. */
+  row?: string;
   tags: string[];
   /** Declared with `test.skip` or `test.fixme`. */
   skipped: boolean;

@@ -9,10 +9,11 @@ import { isNewer, readJson } from '../files/read-json.js';
 import type { Revision } from '../history/record.js';
 import type { Judged } from '../results/judged.js';
 import { isShard, type Shard } from '../results/shard.js';
+import { masked } from '../secrets/mask.js';
 import { packFiles, unpackFiles } from './bundle-files.js';
 
 const VERSION = 1;
-const BUNDLE_FILE = 'bundle.json';
+export const BUNDLE_FILE = 'bundle.json';
 export const BLOB_FILE = 'report.zip';
 
 export interface Bundle extends Revision {
@@ -110,7 +111,8 @@ export async function startBundle(
   await write({});
   return {
     folder,
-    finish: async (result, ending) => write({ ...ending, files: await packFiles(result, folder), result }),
+    finish: async (result, ending) =>
+      write({ ...ending, files: await packFiles(result, folder), result: masked(result) }),
   };
 }
 

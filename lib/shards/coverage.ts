@@ -1,4 +1,5 @@
 // Accounts for every bundle in a folder: it counts, a rerun has taken its place, or it is named as a problem.
+import { addTo } from '../add-to.js';
 import type { Bundle } from './bundle.js';
 import { isNarrower, isRerunOf, planOf, seriesOf, wasCutOff } from './reruns.js';
 
@@ -110,6 +111,6 @@ function commonest(bundles: Bundle[], keyOf: (bundle: Bundle) => unknown): Bundl
 
 export function groupsOf<Item>(items: Item[], keyOf: (item: Item) => unknown): [Item, ...Item[]][] {
   const groups = new Map<unknown, [Item, ...Item[]]>();
-  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
+  for (const item of items) addTo(groups, keyOf(item), item);
   return [...groups.values()];
 }

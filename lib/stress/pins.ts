@@ -7,6 +7,8 @@ export const PINS_VARIABLE = 'KILN_PINS';
 export interface Pins {
   /** ISO 8601 with an offset. Each attempt begins at this time, which then runs on. */
   clock?: string;
+  /** The Node servers that the stage has started have that time too, while the attempt lasts. */
+  withServers?: boolean;
   seed?: Seed;
 }
 
@@ -27,8 +29,10 @@ export interface Draw {
 /** What an attempt with pins has used of them. */
 export interface PinsUsed {
   readsClock: boolean;
-  /** That of its pages, by the config. */
+  /** That of a page which read the clock, or else the test's own. */
   timeZone: string;
+  /** Some answer came from a server that kept the real time, or from a worker of a page that did. */
+  meetsRealTime?: boolean;
   /** In the order of their first numbers, seeded or not. */
   draws: Draw[];
 }
@@ -36,9 +40,10 @@ export interface PinsUsed {
 export function workerEnvOf({
   env,
   clock,
+  withServers,
   seed,
 }: Pins & { env?: Record<string, string> }): Record<string, string> | undefined {
-  return clock || seed ? { ...env, [PINS_VARIABLE]: JSON.stringify({ clock, seed }) } : env;
+  return clock || seed ? { ...env, [PINS_VARIABLE]: JSON.stringify({ clock, withServers, seed }) } : env;
 }
 
 /**

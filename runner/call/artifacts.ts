@@ -5,7 +5,10 @@ import path from 'node:path';
 import type { LimitFunction } from 'p-limit' with { 'resolution-mode': 'import' };
 import { markInUse } from '../../lib/files/in-use.js';
 import { makeKilnFolder } from '../../lib/files/kiln-folder.js';
+import { isInside } from '../../lib/files/paths.js';
 import type { Attempt } from '../../lib/results/attempt.js';
+import { maskFile } from '../../lib/secrets/files.js';
+import { isText } from '../../lib/secrets/mask.js';
 
 const KEEP_MS = 7 * 24 * 60 * 60 * 1000;
 const FILE_OPERATIONS = 8;
@@ -59,7 +62,7 @@ export class Artifacts {
     }
   }
 
-  /** Removes all but these attempts' files, and what burn-ins of more than a week ago have left. */
+  /** Removes all but these attempts' files, and what burn-ins of more than a week ago have left. The texts among them are masked. */
   async keepOnly(attempts: Attempt[]): Promise<void> {
     const kept = new Set(attempts.flatMap((attempt) => this.#entriesOf(attempt)));
     if (kept.size === 0) this.#remove(this.folder);
@@ -68,7 +71,13 @@ export class Artifacts {
       const stats = await stat(other).catch(() => undefined);
       if (stats && Date.now() - stats.mtimeMs > KEEP_MS) this.#remove(other);
     }
-    await Promise.all(this.#removals);
+    const texts = attempts.flatMap(({ attachments }) =>
+      attachments.flatMap(({ path: file, contentType }) =>
+        file && isInside(this.folder, file) && isText(contentType) ? [file] : [],
+      ),
+    );
+    // A test may have removed what it attached.
+    await Promise.allSettled([...this.#removals, ...[...new Set(texts)].map((file) => this.#limit(maskFile, file))]);
     await this.#release();
   }
 

@@ -12,6 +12,7 @@ import { joinBlocks, runErrorBlocks, type Terminal } from '../../lib/output/term
 import type { Result } from '../../lib/results/result.js';
 import type { TestRef } from '../../lib/results/test-ref.js';
 import { duration, plural } from '../../lib/results/words.js';
+import { masked } from '../../lib/secrets/mask.js';
 import { oneLine } from '../../lib/text/escape.js';
 import * as api from '../index.js';
 import { fromHere } from './from-here.js';
@@ -49,7 +50,7 @@ export const COMMANDS = {
   fixtures: {
     work: 'playwright',
     call: async ({ mermaid, ...options }): Promise<Answer> => {
-      const result = await api.profileFixtures({ ...options, print: 'stderr' });
+      const result = masked(await api.profileFixtures({ ...options, print: 'stderr' }));
       return {
         result,
         summary: (terminal) =>
@@ -94,7 +95,7 @@ function command<Made extends Result<TestRef>>(
   return {
     work,
     call: async (options, json) => {
-      const result = await call(options, json);
+      const result = masked(await call(options, json));
       return { result, summary: (terminal) => summarise(fromHere(result, options), terminal) };
     },
   };

@@ -4,6 +4,7 @@ import { runErrorBlocks } from '../../lib/output/terminal/terminal.js';
 import type { KilnEvent } from '../../lib/results/events.js';
 import { type Result, toResult } from '../../lib/results/result.js';
 import type { TestRef } from '../../lib/results/test-ref.js';
+import { mask } from '../../lib/secrets/mask.js';
 import { toFlag } from '../../lib/text/to-flag.js';
 import { type Answer, COMMANDS, type CommandName } from './commands.js';
 import { Display } from './display.js';
@@ -34,11 +35,12 @@ export async function execute(name: CommandName, options: OptionValues, args: st
   const { release, ...signals } =
     work === 'files' ? { release: undefined } : catchInterrupts((message) => display.say(message));
   const onEvent = (event: KilnEvent): void => {
-    if (event.type === 'notice') display.show({ ...event, message: asFlags(event.message) });
+    if (event.type === 'notice')
+      display.show({ ...event, message: asFlags(mask(event.message, { isForeign: false })) });
     else display.show(['progress', 'experiment', 'repair'].includes(event.type) ? fromHere(event, options) : event);
   };
   const answer = async (): Promise<Answer> => {
-    checkJsonFile(output);
+    checkJsonFile(output, [options.from, options.dir, options.files].flat());
     return call({ ...(await sortProjects(args, options)), ...signals, onEvent }, json);
   };
   try {
@@ -49,7 +51,7 @@ export async function execute(name: CommandName, options: OptionValues, args: st
     return { exitCode: result.exitCode, result };
   } catch (error) {
     if (!(error instanceof KilnError)) throw error;
-    const { result, exitCode } = refuseUsage(asFlags(error.message), args);
+    const { result, exitCode } = refuseUsage(asFlags(mask(error.message)), args);
     console.error(runErrorBlocks(result, terminalOf(process.stderr)).flat().join('\n'));
     return { exitCode };
   } finally {

@@ -5,6 +5,7 @@ import { messageOf } from '../../lib/kiln-error.js';
 import { toAnnotations } from '../../lib/output/ci/annotations.js';
 import { toMarkdown } from '../../lib/output/ci/markdown.js';
 import type { Judged } from '../../lib/results/judged.js';
+import { masked } from '../../lib/secrets/mask.js';
 import type { ExecutionOptions } from '../options/command-options.js';
 import { findConfigFile } from '../playwright/start/workspace.js';
 
@@ -15,9 +16,10 @@ export async function tellGithub<Result extends Judged>(result: Result, options:
   const { configDir } = findConfigFile(options);
   const pathOf = (file: string): string => relativePath(GITHUB_WORKSPACE, path.join(configDir, file));
   // The runner reads commands from both streams, and stdout may have to hold JSON alone.
-  for (const line of toAnnotations(result, pathOf)) process.stderr.write(`${line}\n`);
+  const shown = masked(result);
+  for (const line of toAnnotations(shown, pathOf)) process.stderr.write(`${line}\n`);
   if (GITHUB_STEP_SUMMARY) {
-    await appendFile(GITHUB_STEP_SUMMARY, `${toMarkdown(result)}\n`).catch((error: unknown) =>
+    await appendFile(GITHUB_STEP_SUMMARY, `${toMarkdown(shown)}\n`).catch((error: unknown) =>
       process.stderr.write(`Could not write the step summary: ${messageOf(error)}\n`),
     );
   }

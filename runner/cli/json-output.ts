@@ -1,6 +1,8 @@
 // Where a command's result goes as JSON, and how much of it.
-import { accessSync, constants, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, mkdirSync, statSync } from 'node:fs';
 import path from 'node:path';
+import { isInside } from '../../lib/files/paths.js';
+import { checkReportFile, clearReportFile, writeReportFile } from '../../lib/files/report-file.js';
 import { KilnError, messageOf } from '../../lib/kiln-error.js';
 import { toBrief } from '../../lib/output/ci/brief.js';
 import { isReportable } from '../../lib/results/judged.js';
@@ -21,8 +23,8 @@ export function jsonOutputIn(args: string[]): JsonOutput {
   return { isPrinted: args.includes('--json') || (isBrief && file === undefined), file, isBrief };
 }
 
-/** Before the work, so that none is lost to a bad path. */
-export function checkJsonFile({ file }: JsonOutput): void {
+/** Before the work, so that none is lost to a bad path. An earlier result goes, unless it is among the command's `inputs`. */
+export function checkJsonFile({ file }: JsonOutput, inputs: unknown[]): void {
   if (file === undefined) return;
   if (!namesAFile(file)) throw new KilnError('INVALID_OPTION', '--json-file takes a file, such as result.json.');
   try {
@@ -33,6 +35,10 @@ export function checkJsonFile({ file }: JsonOutput): void {
   } catch (cause) {
     throw new KilnError('FILE_ERROR', `--json-file cannot be ${file}: ${messageOf(cause)}. Name another.`, { cause });
   }
+  const isInput = inputs.some(
+    (input) => typeof input === 'string' && isInside(path.resolve(input), path.resolve(file)),
+  );
+  (isInput ? checkReportFile : clearReportFile)(file, 'jsonFile');
 }
 
 /** A file that cannot be written is an error of the result, which is kept. */
@@ -41,7 +47,7 @@ export function writeJson<Made extends Result<unknown>>(result: Made, { isPrinte
     `${JSON.stringify(isBrief && isReportable(made) ? toBrief(made) : made, null, 2)}\n`;
   let delivered = result;
   try {
-    if (file !== undefined && namesAFile(file)) writeFileSync(file, textOf(result));
+    if (file !== undefined && namesAFile(file)) writeReportFile(file, 'jsonFile', textOf(result));
   } catch (error) {
     // A refusal has said what is wrong already.
     if (result.kind !== 'usage') {

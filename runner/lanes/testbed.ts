@@ -15,6 +15,7 @@ import { LoadWatch } from '../call/load-watch.js';
 import { OutageWatch } from '../call/outage-watch.js';
 import { Recorder } from '../call/recorder.js';
 import type { Usage } from '../playwright/channels/run-channel.js';
+import { withServerClock } from '../playwright/server-clock/server-clock.js';
 import type { Launch, SuitePlan } from '../playwright/start/playwright-process.js';
 import type { TestLog } from '../playwright/start/test-log.js';
 import { Executor } from './executor.js';
@@ -33,10 +34,12 @@ export interface TestbedPlan extends SuitePlan {
   unfilteredArgs: string[];
   /** For commands that repeat a failure. */
   invocation: Invocation;
+  /** Its servers may have to share a test's moved clock. */
+  triesDates?: boolean;
 }
 
 export type Tried = { failureGroups: FailureGroup[]; races?: unknown[] };
-type ContentsOf<Test> = (tests: Test[], secrets: NodeJS.ProcessEnv) => Contents;
+type ContentsOf<Test> = (tests: Test[]) => Contents;
 
 const KEPT_OUT = ' The tests that failed are kept out of the history.';
 
@@ -154,7 +157,9 @@ export class Testbed {
 
   launch(role: Launch['role'], repeats: number): Launch {
     const args = [...this.plan.args, `--output=${this.#artifacts.folder}`, `--repeat-each=${repeats}`];
-    return { ...this.plan, role, args, briefing: { runBag: this.#bag.packed } };
+    const { workspace, triesDates } = this.plan;
+    const env = triesDates ? withServerClock(workspace.env, `${this.#artifacts.folder}-clock`) : workspace.env;
+    return { ...this.plan, workspace: { ...workspace, env }, role, args, briefing: { runBag: this.#bag.packed } };
   }
 
   /** So that a call which never gets to its lanes still names its tests. */
@@ -179,12 +184,11 @@ export class Testbed {
   async keep<Test extends Tried>(tests: Test[], contentsOf?: ContentsOf<Test>): Promise<void> {
     const failures = tests.flatMap(({ failureGroups }) => failureGroups.map(({ attempt }) => attempt));
     await this.#artifacts.keepOnly([...failures, ...this.#setupFailures]);
-    const secrets = { ...this.plan.workspace.env, ...this.#bag.secrets };
     // A race is proved in turns with runs that pass, under whatever load there is.
     const believed = tests.filter(({ failureGroups, races }) => failureGroups.length === 0 || races?.length);
     const isOverloaded = this.#load.report(contentsOf && believed.length < tests.length ? KEPT_OUT : '');
     if (contentsOf && !this.outages.found)
-      await this.#recorder.save(contentsOf(isOverloaded ? believed : tests, secrets), this.call.addNotice);
+      await this.#recorder.save(contentsOf(isOverloaded ? believed : tests), this.call.addNotice);
   }
 
   async #tearDown(): Promise<undefined> {

@@ -14,6 +14,7 @@ import { isFile, relativePath } from '../../lib/files/paths.js';
 import type { Attachment, Attempt, TestError } from '../../lib/results/attempt.js';
 import type { ListedTest } from '../../lib/results/suite-result.js';
 import { type TestRef, testId } from '../../lib/results/test-ref.js';
+import { exampleRowAt } from './example-rows.js';
 import { ancestorsOf, serialGroupOf } from './private/suites.js';
 import { ownerOfTwin } from './select/twins.js';
 import { setUpTime } from './set-up-time.js';
@@ -46,8 +47,10 @@ export function listTest(
   { dependency = false, quarantinedBy }: Partial<ListedTest> = {},
 ): ListedTest {
   const first = serialGroupOf(test)?.allTests()[0];
+  const row = exampleRowAt(test.location.file, test.location.line, configDirIn(config));
   return {
     ...describeTest(test, config),
+    ...(row && { row }),
     tags: test.tags,
     skipped: test.expectedStatus === 'skipped',
     dependency,

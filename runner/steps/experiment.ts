@@ -47,7 +47,12 @@ export async function runExperiments<Test extends Tried, Made extends Result<Tes
     const tests = await select(plan.subjects, call);
     const projects = [...new Set(tests.map(({ project }) => project))].filter(Boolean);
     const args = [...plan.args, ...projects.flatMap((name) => toFlag('project', name))];
-    const testbed = await Testbed.open({ ...plan, args, unfilteredArgs: args }, bag, call, 'experiment');
+    const testbed = await Testbed.open(
+      { ...plan, args, unfilteredArgs: args, triesDates: true },
+      bag,
+      call,
+      'experiment',
+    );
     await testbed
       ?.use(() => work(new SoleLab(testbed), tests, done))
       .finally(() => testbed.keep(done))

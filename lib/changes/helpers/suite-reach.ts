@@ -3,7 +3,7 @@ import { contains, type PointInFile, type UsesOf } from '../select.js';
 import { isSourceFile, parseSource } from '../syntax.js';
 import { type Outline, outlineOf } from './outline.js';
 import { Reach, type Use } from './reach.js';
-import type { Resolve } from './resolve.js';
+import { amongLoaded, type Resolve } from './resolve.js';
 
 /**
  * For a spec's own file and imports, gives where an edited declaration is used. `files` are all that the suite loads, and
@@ -26,7 +26,7 @@ export function suiteReach(
     for (const test of tests) byFile.get(test.file)?.push(test) ?? byFile.set(test.file, [test]);
     return new Reach({
       outlines,
-      resolve,
+      resolve: amongLoaded(resolve, new Set(files)),
       declaresTests: (file, span) => Boolean(byFile.get(file)?.some(({ point }) => contains(span, point))),
     });
   };

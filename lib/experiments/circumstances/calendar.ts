@@ -25,17 +25,34 @@ const isOrdinary = (day: Date): boolean =>
 const isDate = (day: Date, date: number, months: number[]): boolean =>
   day.getUTCDate() === date && months.includes(day.getUTCMonth() + 1);
 
+type Day = Pick<Rule, 'name' | 'isDay'>;
+
+const HARD_DAYS: Day[] = [
+  { name: 'on a Saturday', isDay: (day) => day.getUTCDay() === 6 },
+  { name: 'on a Sunday', isDay: (day) => day.getUTCDay() === 0 },
+  // The months on both sides of these are shorter.
+  { name: 'at the end of a month', isDay: (day) => isDate(day, 31, [3, 5, 10]) },
+  { name: 'at the end of a year', isDay: (day) => isDate(day, 31, [12]) },
+  { name: 'at the start of a year', isDay: (day) => isDate(day, 1, [1]) },
+];
+/** A week or a month begins or ends in one of their hard hours. */
+const BORDER_DAYS: Day[] = [
+  { name: 'on a Friday', isDay: (day) => day.getUTCDay() === 5 },
+  { name: 'on a Monday', isDay: (day) => day.getUTCDay() === 1 },
+];
+const HARD_HOURS = [
+  { name: 'late in the evening', hour: 23.9 },
+  { name: 'just after midnight', hour: 0.1 },
+];
+
 const RULES: Rule[] = [
-  { name: 'late in the evening', isDay: isOrdinary, hour: 23.9 },
-  { name: 'just after midnight', isDay: isOrdinary, hour: 0.1 },
+  ...HARD_HOURS.map((hour) => ({ ...hour, isDay: isOrdinary })),
   { name: 'passing midnight', isDay: isOrdinary, hour: 24, isCrossed: true, waitsMs: DAY },
   { name: 'in the first hour of a month', isDay: (day) => day.getUTCDate() === 1, hour: 0.1, waitsMs: 31 * DAY },
-  { name: 'on a Saturday', isDay: (day) => day.getUTCDay() === 6, hour: 12 },
-  { name: 'on a Sunday', isDay: (day) => day.getUTCDay() === 0, hour: 12 },
-  // The months on both sides of these are shorter.
-  { name: 'at the end of a month', isDay: (day) => isDate(day, 31, [3, 5, 10]), hour: 12 },
-  { name: 'at the end of a year', isDay: (day) => isDate(day, 31, [12]), hour: 12 },
-  { name: 'at the start of a year', isDay: (day) => isDate(day, 1, [1]), hour: 12 },
+  ...HARD_DAYS.map((day) => ({ ...day, hour: 12 })),
+  ...[...HARD_DAYS, ...BORDER_DAYS].flatMap((day) =>
+    HARD_HOURS.map(({ name, hour }) => ({ ...day, name: `${name} ${day.name}`, hour, waitsMs: 400 * DAY })),
+  ),
 ];
 
 /** Every kind of day comes within this many. */

@@ -1,7 +1,8 @@
 // The test and its pages at another date and time. Servers keep the real one, so each time has a placebo that is further from it.
 import { median } from '../../statistics/median.js';
+import { failsOnlyUnder } from '../controls.js';
 import { excuse } from '../explained.js';
-import { failed, type Method, type Proof, type Run, type Setup } from '../log.js';
+import { failed, type Method, type Proof, type Run, type Setup, signatureOf } from '../log.js';
 import { failsAsReported } from '../reported.js';
 import { runOnce } from '../runs.js';
 import { lookForSign } from '../signs.js';
@@ -35,7 +36,9 @@ export function* otherTimes(study: Study): Method {
 export function* atReportedTime(study: Study): Method {
   if (!study.reported) return;
   const time = { name: 'as it was in that run', atMs: Date.parse(study.reported.startedAt) };
-  yield* tryTimes(study, time.atMs < nowOf(study) ? -1 : 1, (calendar) => [{ time, calendar }]);
+  yield* tryTimes(study, time.atMs < nowOf(study) ? -1 : 1, (calendar) => [{ time, calendar }], {
+    hasFailedThen: true,
+  });
 }
 
 /** For a test that always fails, as it would today if today were the end of the month. */
@@ -81,16 +84,39 @@ function hardTimesOf(own: Calendar, nowMs: number, direction: Direction): ZonedT
 
 /** Nothing if the test cannot do with another time at all. */
 function* passAt(study: Study, clock: string): Method<Run | undefined> {
-  for (let probe = 0; probe < (study.log.controls.some(failed) ? PROBES : 1); probe++) {
+  const isSteady = !study.log.controls.some(failed);
+  const isOwn = ({ trial }: Run): boolean => trial.setup.clock === clock;
+  for (let probe = 0; probe < (isSteady ? 1 : PROBES); probe++) {
     const run = yield* runOnce(study, { phase: 'screen', side: 'check', setup: { clock } });
     if (!failed(run)) return run;
-    yield* excuse(study.log, 'placebo', (each) => each === run);
   }
+  if (isSteady && (yield* failsOnlyUnder(study, { clock }, {}))) yield* excuse(study.log, 'placebo', isOwn);
   return undefined;
 }
 
+/**
+ * A test and its server may share a rule, such as for the end of a month, and then disagree only because their clocks do.
+ * A server is never moved ahead, where it might delete what has expired by then.
+ */
+function* causeBehind(study: Study, proof: Proof, placebo: Setup): Method<'time' | 'clocksDiffer' | 'unknown'> {
+  if (!proof.failing.pinsUsed?.meetsRealTime) return 'time';
+  if (Date.parse(proof.setup.clock ?? '') > nowOf(study)) return 'unknown';
+  const together = { ...proof.setup, withServers: true };
+  const run = yield* runOnce(study, { phase: 'settle', side: 'check', setup: together });
+  if (!failed(run)) return (yield* failsOnlyUnder(study, proof.setup, together)) ? 'clocksDiffer' : 'unknown';
+  const isFair = run.pinsUsed?.meetsRealTime === false && signatureOf(run) === signatureOf(proof.failing);
+  return isFair && (yield* failsOnlyUnder(study, together, { ...placebo, withServers: true })) ? 'time' : 'unknown';
+}
+
 /** False if some time was too far from the real one to tell anything. */
-function* tryTimes(study: Study, direction: Direction, timesIn: (own: Calendar) => ZonedTime[]): Method<boolean> {
+function* tryTimes(
+  study: Study,
+  direction: Direction,
+  timesIn: (own: Calendar) => ZonedTime[],
+  { hasFailedThen = false } = {},
+): Method<boolean> {
+  const { log } = study;
+  let withServers = false;
   if (study.log.watched?.trace?.hasFakeClock) return true;
   const nowMs = nowOf(study);
   const inUtc = new Calendar('UTC', nowMs, direction);
@@ -101,7 +127,12 @@ function* tryTimes(study: Study, direction: Direction, timesIn: (own: Calendar) 
   // The nearest go first.
   const turnOf = ({ time }: ZonedTime): number => direction * time.atMs + (time.waitsMs ?? 0);
   for (const { time, calendar, env } of times.toSorted((a, b) => turnOf(a) - turnOf(b))) {
-    const setupAt = (atMs: number): Setup => ({ ...(env && { env }), clock: calendar.write(atMs) });
+    const setupAt = (atMs: number): Setup => ({
+      ...(env && { env }),
+      clock: calendar.write(atMs),
+      ...(withServers && { withServers }),
+    });
+    const start = log.runs.length;
     const atMs = time.atMs - (time.isCrossed ? Math.round(testMs / 2) : 0);
     const upshot = yield* tryOut(study, {
       cause: 'clock',
@@ -112,7 +143,20 @@ function* tryTimes(study: Study, direction: Direction, timesIn: (own: Calendar) 
     });
     if (upshot.is === 'placebo') return false;
     if (upshot.is !== 'proved' || !failsAsReported(upshot.proof.failing, study.reported)) continue;
-    if (!time.isCrossed) yield* findWindow(study, upshot.proof, atMs, setupAt);
+    const { proof } = upshot;
+    const cause = yield* causeBehind(study, proof, setupAt(calendar.ordinaryBeyond(atMs)));
+    if (cause === 'clocksDiffer' || (cause === 'unknown' && !hasFailedThen)) {
+      yield { kind: 'withdrawn', proof };
+      if (cause === 'unknown') {
+        yield { kind: 'clocksDiffer', label: proof.label, setup: proof.setup };
+        break;
+      }
+      const own = log.runs.slice(start).filter(({ trial }) => trial.setup.clock === proof.setup.clock);
+      yield* excuse(log, 'placebo', (run) => own.includes(run) && !run.trial.setup.withServers);
+      withServers = true;
+      continue;
+    }
+    if (!time.isCrossed) yield* findWindow(study, proof, atMs, setupAt);
     break;
   }
   return true;

@@ -46,7 +46,7 @@ function ofRun(test: SuiteTest): Finding {
     passed: ['pass', 'Passed'],
     skipped: ['skip', 'Skipped'],
     flaky: ['retried', 'Passed only on retry'],
-    failed: test.quarantined ? ['excused', 'Failed in quarantine'] : ['failure', 'Failed'],
+    failed: test.quarantined ? ['excused', 'Failed every attempt, in quarantine'] : ['failure', 'Failed'],
     didNotRun: test.quarantined ? ['excused', 'Did not run, in quarantine'] : ['unproved', 'Did not run'],
   };
   const [kind, text] = meanings[test.outcome];

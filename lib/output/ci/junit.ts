@@ -1,3 +1,4 @@
+import { addTo } from '../../add-to.js';
 import type { TestError } from '../../results/attempt.js';
 import { firstLine } from '../../results/error-signature.js';
 import type { Reportable } from '../../results/judged.js';
@@ -14,7 +15,7 @@ export function toJunit(result: Reportable, pathOf = (file: string): string => f
   const suites = new Map<string, Finding[]>();
   for (const finding of findings) {
     const name = placeName({ ...finding.test, line: 0 });
-    if (!suites.get(name)?.push(finding)) suites.set(name, [finding]);
+    addTo(suites, name, finding);
   }
   // A run that is not green must never read as green, whatever its tests did.
   const unexplained =

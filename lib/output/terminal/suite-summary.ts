@@ -75,7 +75,7 @@ export function suiteConclusion(result: SuiteResult, terminal: Terminal): string
 function quarantineSection({ tests }: SuiteResult, { colors }: Terminal): string[] {
   const words = {
     passed: 'passed',
-    failed: 'failed',
+    failed: 'failed every attempt, so it may be broken and not flaky',
     flaky: 'passed only on retry',
     skipped: 'skipped',
     didNotRun: 'did not run',

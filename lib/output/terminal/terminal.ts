@@ -3,6 +3,7 @@ import picocolors from 'picocolors';
 import type { Colors } from 'picocolors/types.js';
 import type { TestError } from '../../results/attempt.js';
 import type { Result } from '../../results/result.js';
+import { plural } from '../../results/words.js';
 import { oneLine } from '../../text/escape.js';
 
 export interface Terminal {
@@ -65,9 +66,16 @@ const STATUS_WORDS = {
   interrupted: ['yellow', 'Interrupted'],
 } as const;
 
-export function statusWord({ status }: Result<unknown>, { colors }: Terminal): string {
-  const [color, word] = STATUS_WORDS[status];
-  return colors[color](colors.bold(word));
+export function statusWord(result: Result<unknown>, { colors }: Terminal): string {
+  const [color, word] = STATUS_WORDS[result.status];
+  const unchecked = result.ok && uncheckedIn(result);
+  return colors[color](colors.bold(word)) + (unchecked ? `, with ${unchecked}` : '');
+}
+
+/** A pass says nothing of these. */
+function uncheckedIn({ changedFiles = [] }: Pick<Result<unknown>, 'changedFiles'>): string | undefined {
+  const count = changedFiles.filter(({ parts }) => parts.some(({ status }) => status === 'unseen')).length;
+  return count > 0 ? `${plural(count, 'changed file')} that Kiln cannot see` : undefined;
 }
 
 export function nothingChanged({
@@ -82,5 +90,7 @@ export function nothingChanged({
   // A notice may name a setup test that has changed.
   const words =
     notices.length > 0 || changedFiles?.length ? 'No test was selected for the changes' : 'No test has changed';
-  return isIdle ? [oneLine(`${words} since ${changedSince}.`)] : undefined;
+  const unchecked = uncheckedIn({ changedFiles });
+  const passed = unchecked ? ` Passed, with ${unchecked}.` : '';
+  return isIdle ? [oneLine(`${words} since ${changedSince}.${passed}`)] : undefined;
 }

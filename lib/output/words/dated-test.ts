@@ -28,8 +28,12 @@ export function withDates(test: BurnInTest, log: Log, commandFor: (setup: Setup)
   }
   if (reason.is === 'neverFailed' && finished)
     return { ...test, dates: { summary: whatWasTried(log, verdict.keepsToRealTime), runs } };
+  if (reason.is === 'clocksDiffer') {
+    const { summary } = describeDiagnosis(test, verdict);
+    return { ...test, verdict: 'inconclusive', failureGroups, dates: { summary, runs } };
+  }
   const summary =
-    failureGroups.length > 0
+    failureGroups.length > 0 || reason.is === 'failsOtherwise'
       ? 'It failed while hard dates were tried, and the date was not shown to be why. Run `kiln diagnose` on it.'
       : 'The hard dates were not all tried before the burn-in ended.';
   return { ...test, verdict: 'inconclusive', failureGroups, dates: { summary, runs } };

@@ -102,6 +102,8 @@ function summaryOf(
     return `${alone}. It seems to fail ${reason.label.name}, but the experiments ended before that was confirmed.`;
   if (reason.is === 'failedOnlyUnder')
     return `${alone}. It failed ${reason.label.name}, but too seldom to tell whether that is why.`;
+  if (reason.is === 'clocksDiffer')
+    return `It fails ${reason.label.name}, at ${reason.setup.clock}. That may be only because its server kept the real time. Give the server that date too, and run the test with \`kiln reproduce --clock\`.`;
   const bound = `below ${percent(failureRate.high, 'up')} at ${percent(CLAIM.confidence)} confidence`;
   return {
     lastingState:

@@ -5,8 +5,6 @@ import type { Defer } from './clean-ups.js';
 
 export interface PackedRunBag {
   packed?: string;
-  /** Its strings, as variables with names that `redact` takes for secrets. */
-  secrets: Record<string, string>;
 }
 
 /** Global, because the copy of Kiln that delivers it need not be the one that tests import. */

@@ -1,5 +1,7 @@
 import type { Fixtures, PlaywrightTestArgs } from '@playwright/test';
-import { redact } from '../../text/redact.js';
+import { secretsInEnvironment } from '../../secrets/find.js';
+import { learn } from '../../secrets/known.js';
+import { mask } from '../../secrets/mask.js';
 import { type ConsoleEntry, type ConsoleGuard, collectConsole, formatConsole, offences } from './console-guard.js';
 import { Network } from './network.js';
 import { logRequests } from './request-log.js';
@@ -38,16 +40,17 @@ export const browserFixtures: Fixtures<
     await use(context);
     const found = testInfo.status === 'skipped' ? [] : offences(consoleLog, consoleGuard, _kilnFaulted);
     if (found.length > 0 || hasFailed(testInfo)) {
+      learn(secretsInEnvironment(process.env));
       for (const [name, text] of Object.entries({
         console: formatConsole(consoleLog),
         network: requests().join('\n'),
       })) {
-        if (text) await testInfo.attach(name, { body: redact(text, process.env) });
+        if (text) await testInfo.attach(name, { body: mask(text) });
       }
     }
     if (found.length > 0) {
       throw new Error(
-        `The console guard caught this. Fix it, or add it to consoleGuard.allow:\n${redact(formatConsole(found.slice(0, 20)), process.env)}`,
+        `The console guard caught this. Fix it, or add it to consoleGuard.allow:\n${mask(formatConsole(found.slice(0, 20)))}`,
       );
     }
   },

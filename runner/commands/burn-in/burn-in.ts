@@ -14,6 +14,7 @@ import { Testbed } from '../../lanes/testbed.js';
 import { checkOptions } from '../../options/check-options.js';
 import { ifNothingChanged } from '../../steps/changes/nothing-changed.js';
 import { type Done, deliver, openBundle } from '../../steps/deliver.js';
+import { clearReportFiles } from '../../steps/report-files.js';
 import { withRunBag } from '../../steps/with-run-bag.js';
 import { Collector } from './collector.js';
 import { feedLanes } from './feed-lanes.js';
@@ -30,6 +31,7 @@ import { tryDates } from './try-dates.js';
  */
 export async function burnIn(options: BurnInOptions = {}): Promise<BurnInResult> {
   checkOptions(options, BURN_IN_OPTIONS);
+  clearReportFiles(options);
   return (await executeBurnIn(await planBurnIn(options))).result;
 }
 
@@ -45,7 +47,7 @@ export async function executeBurnIn(plan: BurnInPlan): Promise<Burned> {
 export async function burn(plan: BurnInPlan, bag: PackedRunBag): Promise<Burned> {
   const { claim, stress } = plan;
   const call = new Call(plan.controls);
-  const testbed = await Testbed.open(plan, bag, call, 'burn-in');
+  const testbed = await Testbed.open({ ...plan, triesDates: plan.stress?.clock }, bag, call, 'burn-in');
   if (!testbed) return { result: toBurnInResult([], { claim }, call.close()) };
 
   const tests = withCommands(await gatherVerdicts(plan, testbed), testbed.units, plan);

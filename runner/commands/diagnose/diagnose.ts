@@ -15,7 +15,7 @@ import type { SoleLab } from '../../lanes/experiments/sole-lab.js';
 import { explainerFor } from '../../lanes/repairs/explain-races.js';
 import { checkOptions } from '../../options/check-options.js';
 import { planExperiments, runExperiments } from '../../steps/experiment.js';
-import { writeReportFiles } from '../../steps/report-files.js';
+import { clearReportFiles, writeReportFiles } from '../../steps/report-files.js';
 import { DIAGNOSE_OPTIONS, type DiagnoseOptions } from './options.js';
 import { readReports } from './read-reports.js';
 
@@ -25,6 +25,7 @@ import { readReports } from './read-reports.js';
  */
 export async function diagnose(options: DiagnoseOptions): Promise<DiagnosisResult> {
   checkOptions(options, DIAGNOSE_OPTIONS);
+  clearReportFiles(options);
   const { from, ...rest } = options;
   const report = from === undefined ? undefined : await readReports(from, rest);
   const plan = await planExperiments(rest, report && [...report.failures.keys()]);

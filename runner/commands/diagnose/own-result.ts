@@ -1,6 +1,8 @@
 // The attempts in a result of Kiln's own, or in a shard's bundle.
 import * as v from 'valibot';
 import type { ReportedTest } from '../../../lib/diagnosis/reported-failures.js';
+import { fieldOf } from '../../../lib/field-of.js';
+import { NotAReport } from '../../playwright/reports/report-files.js';
 
 const status = v.picklist(['passed', 'failed', 'timedOut', 'skipped', 'interrupted']);
 const location = v.object({ file: v.string(), line: v.number(), column: v.number() });
@@ -35,7 +37,8 @@ const bundle = v.object({ version: v.literal(1), commit: v.optional(v.string()),
 
 export function readOwnResult(json: unknown): { tests: ReportedTest[]; commit?: string } {
   const parsed = v.safeParse(v.union([bundle, result]), json);
-  if (!parsed.success) throw new Error('it is JSON, but no whole report');
+  const isOwn = fieldOf(json, 'schemaVersion') ?? fieldOf(json, 'shard');
+  if (!parsed.success) throw new (isOwn ? Error : NotAReport)('it is JSON, but no whole report');
   const { commit, result: found } =
     'result' in parsed.output ? parsed.output : { commit: undefined, result: parsed.output };
   // What repeats a test keeps only some attempts, which do not tell who shared a worker.

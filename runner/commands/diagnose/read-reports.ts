@@ -11,11 +11,18 @@ import { makeKilnFolder } from '../../../lib/files/kiln-folder.js';
 import { isFile } from '../../../lib/files/paths.js';
 import { readTextNow } from '../../../lib/files/read-text.js';
 import { KilnError, messageOf } from '../../../lib/kiln-error.js';
+import type { ListedTest } from '../../../lib/results/suite-result.js';
 import { readRevision } from '../../call/revision.js';
-import { withBlobAsJson } from '../../playwright/reports/blob-report.js';
-import { HTML_PAGE, htmlPageAt, readHtmlReport } from '../../playwright/reports/html-report.js';
+import { isBlob, withBlobAsJson } from '../../playwright/reports/blob-report.js';
+import { readHtmlReport } from '../../playwright/reports/html-report.js';
 import { readJsonReport } from '../../playwright/reports/json-report.js';
-import { parseReport, readReportFile, reportsAt } from '../../playwright/reports/report-files.js';
+import {
+  HTML_PAGE,
+  NotAReport,
+  parseReport,
+  readReportFile,
+  readReportsAt,
+} from '../../playwright/reports/report-files.js';
 import { isTrace, readTrace } from '../../playwright/reports/trace-report.js';
 import { findWorkspace, type Workspace } from '../../playwright/start/workspace.js';
 import type { DiagnoseOptions } from './options.js';
@@ -23,12 +30,11 @@ import { readOwnResult } from './own-result.js';
 import { selectedTests, testsHere } from './this-checkout.js';
 import { failureInTrace } from './traced-failure.js';
 
-/** All that a blob report holds. */
-const BLOB_ENTRY = /^([^/]+\.jsonl|resources\/[^/]*)$/;
-
 interface Report {
   failures: ReportedFailure[];
   commit?: string;
+  /** For a trace of a test that is not selected: a sentence that says so. */
+  unknownTest?: string;
 }
 
 /**
@@ -42,10 +48,17 @@ export async function readReports(
   const workspace = findWorkspace(options);
   const { cwd, configDir, env } = workspace;
   const place = path.resolve(cwd, from);
-  const reports: Report[] = [];
-  const page = htmlPageAt(place);
-  for (const file of page ? [page] : await reportsAt(place).catch(refuse(place)))
-    reports.push(await readReport(file, workspace, options).catch(refuse(file)));
+  const inTurn = (await import('p-limit')).default(1);
+  let listing: Promise<ListedTest[]> | undefined;
+  const selected = (): Promise<ListedTest[]> => {
+    listing ??= selectedTests(options);
+    return listing;
+  };
+  const read = (file: string): Promise<Report> => inTurn(readReport, file, workspace, selected).catch(refuse(file));
+  const reports = await readReportsAt(place, read, { takesPages: true })
+    .catch(refuse(place))
+    .finally(inTurn.clearQueue);
+  const unknown = reports.flatMap(({ unknownTest }) => unknownTest ?? []);
 
   const failures = new Map<string, ReportedFailure>();
   for (const failure of reports.flatMap((report) => report.failures)) {
@@ -53,28 +66,28 @@ export async function readReports(
     const text = error.location && readTextNow(path.resolve(configDir, error.location.file));
     if (!failures.has(test.id)) failures.set(test.id, { ...failure, error: atTodaysLine(error, text) });
   }
-  if (failures.size === 0) throw new KilnError('NO_MATCH', `No test failed in ${from}, or passed only on retry.`);
+  if (failures.size === 0)
+    throw new KilnError('NO_MATCH', unknown[0] ?? `No test failed in ${from}, or passed only on retry.`);
   const { commit: here } = await readRevision(configDir, env);
   const there = reports.find(({ commit }) => commit && here && commit !== here)?.commit;
   const notice = `The report is of commit ${there?.slice(0, 10)}, and this checkout is at ${here?.slice(0, 10)}. If the failure does not come back, check that commit out.`;
-  return { failures, notices: there ? [notice] : [] };
+  return { failures, notices: [...(there ? [notice] : []), ...unknown.slice(0, 1)] };
 }
 
-async function readReport(file: string, workspace: Workspace, options: DiagnoseOptions): Promise<Report> {
+async function readReport(file: string, workspace: Workspace, selected: () => Promise<ListedTest[]>): Promise<Report> {
   if (file.endsWith('.html')) {
     const { tests, commit } = await readHtmlReport(file);
     return {
-      failures: await tracedFailuresIn(testsHere(tests, await selectedTests(options), workspace.configDir)),
+      failures: await tracedFailuresIn(testsHere(tests, await selected(), workspace.configDir)),
       commit,
     };
   }
   if (!file.endsWith('.zip')) return reportOf(await readReportFile(file), workspace);
   const { names } = await readArchive(file, () => false);
-  if (isTrace(names)) return { failures: await failureInTrace(await readTrace(file), workspace, options) };
+  if (isTrace(names)) return failureInTrace(await readTrace(file), workspace, selected);
   if (names.some((name) => path.posix.basename(name) === HTML_PAGE))
     throw new KilnError('INVALID_REPORT', `${file} seems to hold an HTML report. Unpack it, and give that folder.`);
-  if (!names.every((name) => BLOB_ENTRY.test(name)))
-    throw new Error('it is a zip file, but no blob report and no trace');
+  if (!isBlob(names)) throw new NotAReport('it is a zip file, but no blob report and no trace');
   const folder = await makeKilnFolder(workspace.configDir, 'reports');
   return withBlobAsJson(file, workspace, (text) => reportOf(parseReport(text), workspace), folder);
 }

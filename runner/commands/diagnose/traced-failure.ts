@@ -1,22 +1,21 @@
 // Finds the test that a trace is of. A trace has no id and no project.
 import type { ReportedFailure } from '../../../lib/diagnosis/reported-failures.js';
-import { KilnError } from '../../../lib/kiln-error.js';
+import type { ListedTest } from '../../../lib/results/suite-result.js';
 import type { TracedAttempt } from '../../playwright/reports/trace-report.js';
 import type { Workspace } from '../../playwright/start/workspace.js';
-import type { DiagnoseOptions } from './options.js';
-import { errorHere, selectedTests } from './this-checkout.js';
+import { errorHere } from './this-checkout.js';
 
 /** One for each project that has the test, or none if it passed. */
 export async function failureInTrace(
   { title, startedAtMs, errors, requests }: TracedAttempt,
   { configDir }: Workspace,
-  options: DiagnoseOptions,
-): Promise<ReportedFailure[]> {
+  selected: () => Promise<ListedTest[]>,
+): Promise<{ failures: ReportedFailure[]; unknownTest?: string }> {
   const first = errors.find(({ location }) => location) ?? errors[0];
-  if (!first || !Number.isFinite(startedAtMs)) return [];
+  if (!first || !Number.isFinite(startedAtMs)) return { failures: [] };
   const error = errorHere(first, configDir);
   const { location } = error;
-  const listed = await selectedTests(options);
+  const listed = await selected();
 
   const [, spec = '', titles] = /^(.*?):\d+ › (.*)$/s.exec(title ?? '') ?? [];
   const isAbove = ({ file, line }: { file: string; line: number }): boolean =>
@@ -28,10 +27,10 @@ export async function failureInTrace(
       : isAbove(test) && test.line === lastLine,
   );
   if (tests.length === 0)
-    throw new KilnError(
-      'NO_MATCH',
-      `The trace is of ${title ?? 'a test with no name'}, which is not among the selected tests.`,
-    );
+    return {
+      failures: [],
+      unknownTest: `The trace is of ${title ?? 'a test with no name'}, which is not among the selected tests.`,
+    };
   const startedAt = new Date(startedAtMs).toISOString();
-  return tests.map((test) => ({ test, error, startedAt, before: [], beside: [], requests }));
+  return { failures: tests.map((test) => ({ test, error, startedAt, before: [], beside: [], requests })) };
 }

@@ -16,7 +16,7 @@ export async function findFlaky(options: PlaceOptions = {}): Promise<FlakyResult
   checkOptions(options, PLACE_OPTIONS);
   const { configDir } = findConfigFile(options);
   const { tests: entries } = await readQuarantine(configDir);
-  const entriesOf = lookupIn(entries.filter((entry) => !isExpired(entry, new Date())));
+  const entriesOf = lookupIn(entries.flatMap(({ row, ...entry }) => (isExpired(entry, new Date()) ? [] : [entry])));
   const call = new Call(options);
   const history = await readHistory(configDir, call.addNotice);
   const tests = rankFlaky(history, (test) => entriesOf(test).length > 0);

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import path from 'node:path';
+import { readArchive } from '../../../lib/files/archive.js';
 import { isFile } from '../../../lib/files/paths.js';
 import { isPartOf, rowsOf, withoutParts } from '../../../lib/history/overlap.js';
 import { contentsOfRun, HISTORY_VERSION, type HistoryRecord } from '../../../lib/history/record.js';
@@ -11,9 +12,9 @@ import { type Result, toResult } from '../../../lib/results/result.js';
 import { plural } from '../../../lib/results/words.js';
 import { Call } from '../../call/call.js';
 import { checkOptions } from '../../options/check-options.js';
-import { withBlobAsJson } from '../../playwright/reports/blob-report.js';
+import { isBlob, withBlobAsJson } from '../../playwright/reports/blob-report.js';
 import { readJsonReport } from '../../playwright/reports/json-report.js';
-import { parseReport, readReportFile, reportsAt } from '../../playwright/reports/report-files.js';
+import { NotAReport, parseReport, readReportFile, readReportsAt } from '../../playwright/reports/report-files.js';
 import { findConfigFile, findWorkspace } from '../../playwright/start/workspace.js';
 import { IMPORT_OPTIONS, type ImportOptions } from './options.js';
 
@@ -31,11 +32,14 @@ export async function importReports(options: ImportOptions): Promise<ImportResul
   checkOptions(options, IMPORT_OPTIONS);
   const { cwd, configDir } = findConfigFile(options);
   const call = new Call(options);
-  const files = (await Promise.all(options.files.map((name) => filesAt(path.resolve(cwd, name))))).flat();
   const limit = (await import('p-limit')).default(availableParallelism());
-  const read = await Promise.all(
-    files.map((file) => limit(async () => ({ file, record: await toRecord(file, configDir, options) }))),
-  ).finally(limit.clearQueue);
+  const readOne = async (file: string): Promise<{ file: string; record: HistoryRecord }> => ({
+    file,
+    record: await limit(toRecord, file, configDir, options),
+  });
+  const places = options.files.map((name) => path.resolve(cwd, name));
+  const reading = places.map((place) => readReportsAt(place, readOne, { takesPages: false }).catch(refuse(place)));
+  const read = (await Promise.all(reading).finally(limit.clearQueue)).flat();
 
   const seen = new Duplicates();
   const related: HistoryRecord[] = [];
@@ -74,25 +78,16 @@ export async function importReports(options: ImportOptions): Promise<ImportResul
   return { ...toResult('import', [], 'passed', call.close()), reports, dryRun };
 }
 
-function filesAt(place: string): Promise<string[]> {
-  return reportsAt(place).catch((cause: unknown) => {
-    throw refusal(place, messageOf(cause));
-  });
-}
-
 async function toRecord(file: string, configDir: string, options: ImportOptions): Promise<HistoryRecord> {
-  const run = await readReport(file, options).then(
-    (json) => readJsonReport(json, (spec) => isFile(path.join(configDir, spec))),
-    (cause: unknown) => {
-      throw cause instanceof KilnError ? cause : refusal(file, messageOf(cause));
-    },
-  );
-  if (!run) throw refusal(file, "it is JSON, but not from Playwright's json reporter");
+  const run = await readReport(file, options)
+    .then((json) => readJsonReport(json, (spec) => isFile(path.join(configDir, spec))))
+    .then((found) => found ?? Promise.reject(new NotAReport("it is JSON, but not from Playwright's json reporter")))
+    .catch(refuse(file));
   const records = run.records.map((record) => ({
     ...record,
     attempts: record.attempts.filter((attempt) => !missingBrowser(attempt)),
   }));
-  const contents = contentsOfRun(records, process.env);
+  const contents = contentsOfRun(records);
   // `onlyFailures` can be set in the environment, and then leaves no other sign. A blob has every test.
   const hasPasses = contents.files.some(({ tests }) => tests.some(([, , , result]) => result === 'passed'));
   const hidesPasses = !hasPasses && !file.endsWith('.zip');
@@ -108,12 +103,16 @@ async function toRecord(file: string, configDir: string, options: ImportOptions)
 }
 
 async function readReport(file: string, options: ImportOptions): Promise<unknown> {
-  return file.endsWith('.zip') ? withBlobAsJson(file, findWorkspace(options), parseReport) : readReportFile(file);
+  if (!file.endsWith('.zip')) return readReportFile(file);
+  if (!isBlob((await readArchive(file, () => false)).names))
+    throw new NotAReport('it is a zip file, but no blob report');
+  return withBlobAsJson(file, findWorkspace(options), parseReport);
 }
 
-function refusal(file: string, problem: string): KilnError {
-  return new KilnError(
-    'INVALID_REPORT',
-    `Cannot import ${file}: ${problem}. Give reports made with --reporter=json or --reporter=blob. Nothing was imported.`,
-  );
+function refuse(file: string): (cause: unknown) => never {
+  return (cause) => {
+    if (cause instanceof KilnError) throw cause;
+    const fix = 'Give reports made with --reporter=json or --reporter=blob. Nothing was imported.';
+    throw new KilnError('INVALID_REPORT', `Cannot import ${file}: ${messageOf(cause)}. ${fix}`, { cause });
+  };
 }

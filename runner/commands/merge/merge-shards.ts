@@ -14,7 +14,7 @@ import { Call } from '../../call/call.js';
 import { checkOptions } from '../../options/check-options.js';
 import { mergeBlobs } from '../../playwright/reports/blob-report.js';
 import { findConfigFile, findWorkspace } from '../../playwright/start/workspace.js';
-import { writeReportFiles } from '../../steps/report-files.js';
+import { clearReportFiles, writeReportFiles } from '../../steps/report-files.js';
 import { mergeCoverage } from './merge-coverage.js';
 import { MERGE_OPTIONS, type MergeOptions } from './options.js';
 import { writeLastRun } from './write-last-run.js';
@@ -25,6 +25,7 @@ import { writeLastRun } from './write-last-run.js';
  */
 export async function mergeShards(options: MergeOptions): Promise<Judged> {
   checkOptions(options, MERGE_OPTIONS);
+  clearReportFiles(options);
   const { cwd, configDir } = findConfigFile(options);
   const call = new Call(options);
   const { folders, problems: unreadable } = await readBundles(path.resolve(cwd, options.dir));
@@ -89,13 +90,10 @@ export async function mergeShards(options: MergeOptions): Promise<Judged> {
 async function record(result: Judged, bundles: Bundle[], configDir: string, { history }: MergeOptions): Promise<void> {
   const contents =
     result.kind === 'burn-in'
-      ? contentsOfBurnIn(result.tests, process.env)
+      ? contentsOfBurnIn(result.tests)
       : result.kind === 'races'
-        ? contentsOfRaces(result.tests, result.marginMs, process.env)
-        : contentsOfSuite(
-            groupsOf(result.tests, ({ id }) => id).map(([first, ...rest]) => asOne(first, rest)),
-            process.env,
-          );
+        ? contentsOfRaces(result.tests, result.marginMs)
+        : contentsOfSuite(groupsOf(result.tests, ({ id }) => id).map(([first, ...rest]) => asOne(first, rest)));
   const [first] = bundles;
   if (!first || contents.files.length === 0) return;
   const id = digest(first.id);

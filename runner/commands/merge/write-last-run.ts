@@ -1,8 +1,8 @@
+import { mkdir, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { isInside } from '../../../lib/files/paths.js';
 import type { SuiteResult } from '../../../lib/results/suite-result.js';
 import type { Bundle } from '../../../lib/shards/bundle.js';
-import { writeText } from '../../steps/report-files.js';
 
 /** Writes the file by which `--last-failed` goes, as if the merged run had been made here. */
 export async function writeLastRun(result: SuiteResult, bundles: Bundle[], configDir: string): Promise<void> {
@@ -14,6 +14,8 @@ export async function writeLastRun(result: SuiteResult, bundles: Bundle[], confi
   for (const folder of new Set(bundles.flatMap(({ lastRun }) => lastRun?.folder ?? []))) {
     const file = path.resolve(configDir, folder, '.last-run.json');
     // The folder's name comes from another machine.
-    if (isInside(configDir, file)) await writeText(file, text);
+    if (!isInside(configDir, file)) continue;
+    await mkdir(path.dirname(file), { recursive: true });
+    await writeFile(file, text);
   }
 }

@@ -50,13 +50,13 @@ export async function addToQuarantine(options: AddOptions): Promise<QuarantineRe
   const add = (list: QuarantineList): { list: QuarantineList; changes: QuarantineTest[] } => {
     const listed = new Map(list.tests.map((entry) => [keyOf(entry), entry]));
     const changes = tests.map((test) => {
-      const old = listed.get(keyOf(test));
+      const old = listed.get(keyOf(test)) ?? listed.get(keyOf({ ...test, row: undefined }));
       // An expiry that has passed would leave the test outside, which is not what adding it means.
       const until = expires ?? (old?.expires && old.expires >= date ? old.expires : undefined);
       const { expires: _, ...kept } = old ?? { evidence: 'Added by hand.', date };
       const entry = {
-        ...nameOf(test),
         ...kept,
+        ...nameOf(test),
         reason,
         ...(owner && { owner }),
         ...(ticket && { ticket }),

@@ -7,6 +7,7 @@ import type { ListedTest } from '../../../lib/results/suite-result.js';
 import { refOf } from '../../../lib/results/test-ref.js';
 import { causeNote, percent, plural } from '../../../lib/results/words.js';
 import { checkOptions } from '../../options/check-options.js';
+import { clearReportFiles } from '../../steps/report-files.js';
 import { executeBurnIn } from '../burn-in/burn-in.js';
 import { planBurnIn } from '../burn-in/plan-burn-in.js';
 import { CAUSE_NOTES } from './list-quarantine.js';
@@ -25,6 +26,7 @@ export interface ReleaseResult extends QuarantineResult {
  */
 export async function releaseQuarantine(options: ReleaseOptions = {}): Promise<ReleaseResult> {
   checkOptions(options, RELEASE_OPTIONS);
+  clearReportFiles(options);
   const { project = '*', playwrightArgs = [] } = options;
   const plan = await planBurnIn({
     ...options,
@@ -66,8 +68,9 @@ function judge(
   entries: QuarantineEntry[],
   { project }: ReleaseOptions,
 ): QuarantineTest[] {
-  const entriesOf = lookupIn(entries);
+  const lookUp = lookupIn(entries);
   const listedById = new Map(listed.map((test) => [test.id, test]));
+  const entriesOf = (test: BurnInTest): QuarantineEntry[] => lookUp(listedById.get(test.id) ?? test);
   const groupOf = ({ id }: BurnInTest): string => listedById.get(id)?.serialGroup ?? id;
   const unsound = burnIn.tests.filter(({ verdict }) => verdict !== 'stable' && verdict !== 'skipped');
   const heldGroups = new Set(unsound.map(groupOf));

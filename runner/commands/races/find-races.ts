@@ -4,6 +4,7 @@ import type { PackedRunBag } from '../../../lib/testing/bags/run-bag.js';
 import { checkOptions } from '../../options/check-options.js';
 import { ifNothingChanged } from '../../steps/changes/nothing-changed.js';
 import { type Done, deliver, openBundle } from '../../steps/deliver.js';
+import { clearReportFiles } from '../../steps/report-files.js';
 import { withRunBag } from '../../steps/with-run-bag.js';
 import { RACE_OPTIONS, type RaceOptions } from './options.js';
 import { planRaces, type RacePlan } from './plan-races.js';
@@ -16,6 +17,7 @@ import { searchSuite } from './search-suite.js';
  */
 export async function findRaces(options: RaceOptions = {}): Promise<RaceResult> {
   checkOptions(options, RACE_OPTIONS);
+  clearReportFiles(options);
   const plan = await planRaces(options);
   const bundle = await openBundle('races', plan);
   const idle = await ifNothingChanged(plan, (callState) => ({

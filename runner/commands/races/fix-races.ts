@@ -39,7 +39,7 @@ export async function fixRaces(
     limits.finish();
     return shop.close();
   });
-  if (!plan.fix.dryRun) await recordMended(tests, plan, bag, call);
+  if (!plan.fix.dryRun) await recordMended(tests, plan, call);
   const patch = await files.patch(mending.draft);
   const own = call.close();
   const { status, marginMs, etaMs, stoppedBy = limits.stoppedBy } = found;
@@ -54,15 +54,10 @@ export async function fixRaces(
 }
 
 /** The history has the search that found them racy, by which a policy would still quarantine them. */
-async function recordMended(
-  tests: RaceTest[],
-  { workspace, marginMs, history }: RacePlan,
-  bag: PackedRunBag,
-  call: Call,
-): Promise<void> {
+async function recordMended(tests: RaceTest[], { workspace, marginMs, history }: RacePlan, call: Call): Promise<void> {
   const mended = tests.filter(({ fix }) => fix?.outcome === 'mended');
   if (mended.length === 0) return;
   const { configDir, env } = workspace;
-  const contents = contentsOfRaces(mended, marginMs, { ...env, ...bag.secrets });
+  const contents = contentsOfRaces(mended, marginMs);
   await new Recorder(configDir, env, history ?? false).save(contents, call.addNotice);
 }

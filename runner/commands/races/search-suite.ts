@@ -51,10 +51,10 @@ export async function searchSuite(
     const found = searched.get(test.id)?.test;
     return found && !(outages.found && found.undelayed.failures > 0) ? found : describeSearch(test);
   });
-  if (logs && !outages.found) await stopped.save(logs, { ...plan.workspace.env, ...bag.secrets }, call.addNotice);
+  if (logs && !outages.found) await stopped.save(logs, call.addNotice);
   // The search that was stopped has recorded the verdicts that it reached.
   const isNew = ({ id }: { id: string }): boolean => logs?.get(id)?.runs.length !== earlier?.get(id)?.length;
-  await testbed.keep(tests, (kept, secrets) => contentsOfRaces(kept.filter(isNew), marginMs, secrets));
+  await testbed.keep(tests, (kept) => contentsOfRaces(kept.filter(isNew), marginMs));
   for (const notice of plan.accept ? [] : known.noticesAfter(tests)) call.addNotice(notice);
   const judged = plan.accept && !outages.found ? await acceptRaces(tests, plan, call) : tests;
   const result = toRaceResult(judged, { marginMs, stoppedBy: limits.stoppedBy, etaMs }, call.close());

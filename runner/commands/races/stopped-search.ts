@@ -58,13 +58,13 @@ export class StoppedSearch {
   }
 
   /** Keeps these logs if any has not ended, and otherwise lets go of their tests. Those of other tests stay. */
-  async save(logs: Map<string, Log>, secrets: NodeJS.ProcessEnv, tell: (notice: string) => void): Promise<void> {
+  async save(logs: Map<string, Log>, tell: (notice: string) => void): Promise<void> {
     const { configDir, file, now, readBuild } = this.#opened;
     const isStopped = [...logs.values()].some((log) => log.all('ended').length === 0);
     if (!isStopped && this.#opened.stored === undefined) return;
     const earlier = this.#earlier();
     const others = Object.entries(typeof earlier === 'string' ? {} : earlier).filter(([id]) => !logs.has(id));
-    const own = isStopped ? [...logs].map(([id, log]) => [id, toStoredRuns(log, secrets)] as const) : [];
+    const own = isStopped ? [...logs].map(([id, log]) => [id, toStoredRuns(log)] as const) : [];
     const stored: StoredSearch = {
       version: STORED_VERSION,
       ...now,

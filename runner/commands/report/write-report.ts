@@ -2,6 +2,7 @@ import path from 'node:path';
 import * as v from 'valibot';
 import { makeKilnFolder } from '../../../lib/files/kiln-folder.js';
 import { readJson } from '../../../lib/files/read-json.js';
+import { writeReportFile } from '../../../lib/files/report-file.js';
 import { KilnError, messageOf } from '../../../lib/kiln-error.js';
 import { historySection, quarantineSection } from '../../../lib/output/html/history-sections.js';
 import { sectionsOf, toPage } from '../../../lib/output/html/page.js';
@@ -9,10 +10,11 @@ import type { Section, Surroundings } from '../../../lib/output/html/parts.js';
 import { readQuarantine } from '../../../lib/quarantine/store.js';
 import { REPORTABLE_KINDS, type Reportable } from '../../../lib/results/judged.js';
 import { type Result, toResult } from '../../../lib/results/result.js';
+import { masked } from '../../../lib/secrets/mask.js';
 import { readCheckout } from '../../call/revision.js';
 import { checkOptions } from '../../options/check-options.js';
 import { findConfigFile } from '../../playwright/start/workspace.js';
-import { writeText } from '../../steps/report-files.js';
+import { clearReportFiles } from '../../steps/report-files.js';
 import { surroundingsIn } from '../../steps/surroundings.js';
 import { findFlaky } from '../flaky/find-flaky.js';
 import { REPORT_OPTIONS, type ReportOptions } from './options.js';
@@ -35,6 +37,7 @@ const reportable = v.object({
  */
 export async function writeReport(options: ReportOptions = {}): Promise<ReportResult> {
   checkOptions(options, REPORT_OPTIONS);
+  clearReportFiles(options);
   const { files = [], html, ...place } = options;
   const { cwd, configDir } = findConfigFile(place);
   const surroundings = surroundingsIn(cwd);
@@ -42,13 +45,13 @@ export async function writeReport(options: ReportOptions = {}): Promise<ReportRe
   for (const name of files) sections.push(...(await readSections(path.resolve(cwd, name), surroundings)));
   const history = await findFlaky(place);
   const { tests: entries } = await readQuarantine(configDir);
-  if (history.runs > 0 || sections.length === 0) sections.push(historySection(history));
+  if (history.runs > 0 || sections.length === 0) sections.push(historySection(masked(history)));
   if (entries.length > 0) sections.push(quarantineSection(entries, surroundings.now));
 
   const file = html ? path.resolve(cwd, html) : path.join(configDir, '.kiln', 'reports', 'report.html');
   try {
     if (!html) await makeKilnFolder(configDir, 'reports');
-    await writeText(file, toPage(sections, surroundings.now, await readCheckout(configDir)));
+    writeReportFile(file, 'html', toPage(sections, surroundings.now, await readCheckout(configDir)));
   } catch (cause) {
     throw new KilnError('FILE_ERROR', `Could not write ${file}: ${messageOf(cause)}`, { cause });
   }
@@ -60,7 +63,7 @@ async function readSections(file: string, surroundings: Surroundings): Promise<S
   try {
     // Only its outline is checked, so one that was edited may fail as it is drawn.
     const json = withKind(await readJson(file));
-    if (isReportable(json)) return sectionsOf(json, surroundings);
+    if (isReportable(json)) return sectionsOf(masked(json), surroundings);
   } catch (error) {
     cause = error;
   }

@@ -15,7 +15,7 @@ import type { LaneQueue } from '../../lanes/experiments/lane-queue.js';
 import type { SoleLab } from '../../lanes/experiments/sole-lab.js';
 import { checkOptions, invalid } from '../../options/check-options.js';
 import { planExperiments, runExperiments } from '../../steps/experiment.js';
-import { writeReportFiles } from '../../steps/report-files.js';
+import { clearReportFiles, writeReportFiles } from '../../steps/report-files.js';
 import { REPRODUCE_OPTIONS, type ReproduceOptions } from './options.js';
 
 const DEFAULT_RUNS = 20;
@@ -26,6 +26,7 @@ const DEFAULT_RUNS = 20;
  */
 export async function reproduce(options: ReproduceOptions): Promise<ReproductionResult> {
   checkOptions(options, REPRODUCE_OPTIONS);
+  clearReportFiles(options);
   const { repeatEach = DEFAULT_RUNS } = options;
   if (options.delay && options.cpuRate) throw invalid('Give only one of `delay` and `cpuRate`.');
   if (options.late && (options.delay || options.cpuRate))

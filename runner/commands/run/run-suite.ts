@@ -20,8 +20,10 @@ import { ifNothingChanged } from '../../steps/changes/nothing-changed.js';
 import { type Done, deliver, openBundle } from '../../steps/deliver.js';
 import { type ExecutionPlan, planExecution } from '../../steps/plan-execution.js';
 import { planSuite } from '../../steps/plan-suite.js';
+import { clearReportFiles } from '../../steps/report-files.js';
 import { withRunBag } from '../../steps/with-run-bag.js';
 import { RUN_OPTIONS, type RunOptions } from './options.js';
+import { checkOutputFolder } from './output-folder.js';
 
 /**
  * Runs a suite with the project's own Playwright, config and reporters. Failing tests never reject: see `ok`.
@@ -29,6 +31,7 @@ import { RUN_OPTIONS, type RunOptions } from './options.js';
  */
 export async function runSuite(options: RunOptions = {}): Promise<SuiteResult> {
   checkOptions(options, RUN_OPTIONS);
+  clearReportFiles(options);
   return executeRun(await planRun(options));
 }
 
@@ -40,6 +43,7 @@ interface PlannedRun extends ExecutionPlan, Pick<Launch, 'print'> {
 
 export async function planRun(options: RunOptions): Promise<PlannedRun> {
   const plan = await planExecution(options, await planSuite(options));
+  await checkOutputFolder(options.output, plan.workspace);
   const { quarantine } = plan.selection;
   // As for a twin, `retries` on the command line outranks the quarantine's own.
   const retries = options.retries === undefined ? DEFAULT_QUARANTINE_RETRIES : undefined;
@@ -95,7 +99,7 @@ async function run(plan: PlannedRun, bag: PackedRunBag, bundleFolder?: string): 
     ...record,
     attempts: record.attempts.filter((attempt) => !outages.explains(attempt)),
   }));
-  if (!outages.found) await recorder.save(contentsOfRun(records, { ...env, ...bag.secrets }), call.addNotice);
+  if (!outages.found) await recorder.save(contentsOfRun(records), call.addNotice);
   await coverage?.save(call, configDir, bundleFolder);
   const result = toSuiteResult(records, status !== 'passed', call.close());
   const { shard, lastRun } = playwright.said;

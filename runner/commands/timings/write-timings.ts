@@ -48,7 +48,7 @@ export async function writeTimings(options: TimingsOptions = {}): Promise<Timing
   const builder = new TimingsBuilder();
   for (const name of files) {
     const { tests } = await readResult(path.resolve(cwd, name));
-    builder.add({ startedAt: tests[0]?.attempts[0]?.startTime ?? '', ...contentsOfSuite(tests, {}) });
+    builder.add({ startedAt: tests[0]?.attempts[0]?.startTime ?? '', ...contentsOfSuite(tests) });
   }
   if (files.length === 0) for await (const record of readRecords(configDir, call.addNotice)) builder.add(record);
 

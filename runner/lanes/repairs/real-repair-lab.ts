@@ -9,7 +9,7 @@ import { searchVerdictOf } from '../../../lib/races/verdict.js';
 import type { Reach } from '../../../lib/repairs/candidates.js';
 import type { Draft } from '../../../lib/repairs/draft.js';
 import type { RepairLab, Watched } from '../../../lib/repairs/lab.js';
-import { type Reading, refusalIn } from '../../../lib/repairs/reading.js';
+import { type Reading, refusalIn, strangeValueIn } from '../../../lib/repairs/reading.js';
 import { type Line, nameOfLine } from '../../../lib/repairs/repair.js';
 import { usersOf } from '../../../lib/repairs/users.js';
 import type { TestRef } from '../../../lib/results/test-ref.js';
@@ -18,6 +18,10 @@ import { type RaceStress, WATCHED } from '../../../lib/stress/stress.js';
 import type { Trace } from '../../../lib/stress/trace.js';
 import { type DraftResult, hasFailed, type LabWork, type Once, runEachOnce, withDraftLab } from './draft-lanes.js';
 import type { Workshop } from './workshop.js';
+
+/** One for each try. With no delay at all, a value on the way may be gone before it is read. */
+const TIMES_TO_READ_MS = [30, 60];
+const MAX_QUOTE = 200;
 
 /** The tests that may reach some lines. */
 export interface Users {
@@ -89,6 +93,8 @@ export class RealRepairLab implements RepairLab {
     if (typeof own === 'string') return own;
     if (refusalIn(own.readings, [])) return { own: own.readings, others: [] };
     if (!own.value) return 'the test does not pass while Kiln watches that line.';
+    const strange = stress && (await this.#strangeValue(probe, line, stress, own.readings));
+    if (strange) return strange;
     // A test that is racy itself may fail here by chance.
     let others = await this.#runUsers(probe, before, [line]);
     if (typeof others !== 'string' && others.harmed) others = await this.#runUsers(probe, before, [line]);
@@ -109,6 +115,22 @@ export class RealRepairLab implements RepairLab {
     const done = await this.#runUsers(draft, before, lines);
     if (typeof done === 'string') return done;
     return done.harmed ? `${testName(done.harmed)} then fails.` : done.traces;
+  }
+
+  /** A sentence, if the check reads something under the delay that it does not in a run that is all but on time. */
+  async #strangeValue(probe: Draft, line: Line, stress: RaceStress, late: Reading[]): Promise<string | undefined> {
+    const onTime: Reading[] = [];
+    for (const delayMs of TIMES_TO_READ_MS) {
+      if (strangeValueIn(late, onTime) === undefined) break;
+      const slight = { ...stress, delayMs: Math.min(delayMs, stress.delayMs) };
+      const done = await this.#onLab(probe, `what ${nameOfLine(line)} reads on time`, (lab, step, suite) =>
+        runToItsEnd(lab, predecessorsOf(suite, step), slight),
+      );
+      if (typeof done === 'string') return done;
+      onTime.push(...done.readings);
+    }
+    const value = strangeValueIn(late, onTime)?.slice(0, MAX_QUOTE);
+    return value && `under the delay it reads ${value}, which it never does on time. A retry would hide that.`;
   }
 
   /** `harmed` passes with the earlier draft, and not with this one. */

@@ -3,6 +3,7 @@
 import { ChildProcess } from 'node:child_process';
 import { subscribe } from 'node:diagnostics_channel';
 import { fieldOf } from '../../../lib/field-of.js';
+import { learn } from '../../../lib/secrets/known.js';
 import { Channel } from './channel.js';
 
 export interface FromChild {
@@ -10,9 +11,16 @@ export interface FromChild {
   process: { pid: number; alive: boolean; ofWorker?: boolean };
   /** A folder of a worker's browser, which is left behind if the worker is killed. */
   temporary: string;
+  /** For Kiln to mask. They come before any message that may quote them. */
+  secrets: string[];
 }
 
 export const fromChild = new Channel<FromChild>('child');
+
+export function tellSecrets(values: string[]): void {
+  const added = learn(values);
+  if (added.length > 0) fromChild.send('secrets', added);
+}
 
 let isReporting = true;
 

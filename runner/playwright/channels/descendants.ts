@@ -1,5 +1,6 @@
 import { rmSync } from 'node:fs';
 import { endTree } from '../../../lib/processes/kill.js';
+import { learn } from '../../../lib/secrets/known.js';
 import type { Handlers } from './channel.js';
 import { type FromChild, fromChild } from './child-channel.js';
 
@@ -21,6 +22,7 @@ export class Descendants {
   receive(message: unknown, notice: (text: string) => void, listeners?: Partial<Handlers<FromChild>>): void {
     const handlers: Handlers<FromChild> = {
       notice,
+      secrets: learn,
       temporary: (folder) => this.#folders.add(folder),
       process: ({ pid, alive, ofWorker }) => {
         if (alive && !ofWorker) this.started++;

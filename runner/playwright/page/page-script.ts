@@ -9,7 +9,7 @@ import { lateRendering } from './late-rendering.js';
 import { lateTimers } from './late-timers.js';
 import { waitingLineOf } from './line.js';
 import type { PagePlan } from './page-kit.js';
-import { moveClock, type PagePins, pinPage } from './pins.js';
+import { markWorkers, moveClock, type PagePins, pinPage } from './pins.js';
 import { renderingGateOf } from './rendering-gate.js';
 import { tellRequestCallers } from './tell-request-callers.js';
 
@@ -32,6 +32,16 @@ export function callerScript(binding: string): string {
 
 /** The text of the script for a page whose clock or random numbers are pinned. */
 export function pinScript(binding: string, pins: PagePins): string {
-  const code = `{ moveClock: ${moveClock}, seededNumber: ${seededNumber} }`;
+  const code = `{ moveClock: ${moveClock}, markWorkers: ${markWorkers}, seededNumber: ${seededNumber} }`;
   return `(${pinPage})(${JSON.stringify(binding)}, ${JSON.stringify(pins)}, ${code})`;
+}
+
+/** The text that stands in for a web worker's script at this address, whose last parameter is from `markWorkers`. */
+export function workerClockScript(marked: string, offsetMs: number): string {
+  const [, own = '', kind] = /^(.*)[?&]\w+=(\w+)$/.exec(marked) ?? [];
+  const move = `(${moveClock})(() => ${offsetMs});`;
+  if (kind === 'classic') return `${move} importScripts(${JSON.stringify(own)});`;
+  // A module's imports run before its own code.
+  const first = marked.replace(/\w+$/, 'first');
+  return kind === 'first' ? move : `import ${JSON.stringify(first)}; import ${JSON.stringify(own)};`;
 }

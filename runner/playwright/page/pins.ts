@@ -4,10 +4,11 @@ import type { Seed, seededNumber } from '../../../lib/stress/pins.js';
 export interface PagePins {
   offsetMs?: number;
   seed?: Seed;
+  workerMark: string;
 }
 
 /** A page has read the clock, or has drawn its first number at `place`. */
-export type PinReport = { place?: undefined } | { place: string; stack: string };
+export type PinReport = { place?: undefined; timeZone: string } | { place: string; stack: string };
 
 /** `offsetMs` is asked at each reading. */
 export function moveClock(offsetMs: () => number): void {
@@ -21,6 +22,15 @@ export function moveClock(offsetMs: () => number): void {
   });
   globalThis.Date = Moved;
   Native.prototype.constructor = Moved;
+
+  // Not every engine has it.
+  const { Now, Instant } = Reflect.get(globalThis, 'Temporal') ?? {};
+  if (Now) {
+    Now.instant = () => Instant.fromEpochMilliseconds(now());
+    Now.zonedDateTimeISO = (zone = Now.timeZoneId()) => Now.instant().toZonedDateTimeISO(zone);
+    for (const type of ['DateTime', 'Date', 'Time'])
+      Now[`plain${type}ISO`] = (zone?: unknown) => Now.zonedDateTimeISO(zone)[`toPlain${type}`]();
+  }
 
   // Given no date, a format takes the real one.
   const formats = Intl.DateTimeFormat.prototype;
@@ -36,19 +46,42 @@ export function moveClock(offsetMs: () => number): void {
   });
 }
 
+/** A worker's address gets `mark` in its query. One that is made of a text gets `prelude` before that text. */
+export function markWorkers(mark: string, prelude: string, onWorker: () => void): void {
+  const addressFor = (url: URL, type = 'classic'): string => {
+    if (url.protocol.startsWith('http'))
+      return `${url.origin}${url.pathname}${url.search ? `${url.search}&` : '?'}${mark}=${type}`;
+    const request = new XMLHttpRequest();
+    request.open('GET', url, false);
+    request.send();
+    const text = request.responseText.replace(/^(\s*(['"])use strict\2;?)?/, (start) => `${start};${prelude}`);
+    return URL.createObjectURL(new Blob([text], { type: 'text/javascript' }));
+  };
+  window.Worker = new Proxy(Worker, {
+    construct: (target, [url, options], newTarget) => {
+      onWorker();
+      return Reflect.construct(target, [addressFor(new URL(url, document.baseURI), options?.type), options], newTarget);
+    },
+  });
+}
+
 export function pinPage(
   binding: string,
-  { offsetMs, seed }: PagePins,
-  code: { moveClock: typeof moveClock; seededNumber: typeof seededNumber },
+  { offsetMs, seed, workerMark }: PagePins,
+  code: { moveClock: typeof moveClock; markWorkers: typeof markWorkers; seededNumber: typeof seededNumber },
 ): void {
   const tell = (report: PinReport): void => void Reflect.get(window, binding)?.(report).catch(() => {});
   let hasRead = false;
+  const noteReading = (): void => {
+    if (!hasRead) tell({ timeZone: new Intl.DateTimeFormat().resolvedOptions().timeZone });
+    hasRead = true;
+  };
   if (offsetMs !== undefined) {
+    code.markWorkers(workerMark, `(${code.moveClock})(() => ${offsetMs});`, noteReading);
     code.moveClock(() => {
       // `page.clock` is built on this one, and is to show what the test has set.
       if ('__pwClock' in window) return 0;
-      if (!hasRead) tell({});
-      hasRead = true;
+      noteReading();
       return offsetMs;
     });
   }

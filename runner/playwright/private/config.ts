@@ -54,6 +54,13 @@ export function globalHooksOf(config: FullConfig): string[] {
   return [...globalSetups, ...globalTeardowns];
 }
 
+/** The tsconfig for all files, if the command line or the config names one. */
+export function singleTsconfigOf(config: FullConfig): string | undefined {
+  const own = privateConfigOf(config);
+  const file = fieldOf(own, 'configCLIOverrides', 'tsconfig') ?? fieldOf(own, 'singleTSConfigPath');
+  return typeof file === 'string' ? file : undefined;
+}
+
 export function failsOnFlakyTests(config: FullConfig): boolean {
   const own = privateConfigOf(config);
   return Boolean(

@@ -2,11 +2,13 @@
 // process and loader thread. Playwright and Node read a module with `fs.readFileSync`. If they did not, the old text
 // would run, and lose its race again.
 import fs from 'node:fs';
+import Module from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const { readFileSync } = fs;
-const folder = process.env.KILN_DRAFT ?? '';
+const { KILN_DRAFT = '', KILN_DRAFT_PARENT = String(process.ppid) } = process.env;
+const folder = KILN_DRAFT_PARENT === String(process.ppid) ? KILN_DRAFT : '';
 const texts = new Map<string, string>(readDraft(path.join(folder, 'texts.json')));
 
 Reflect.set(fs, 'readFileSync', (...args: Parameters<typeof readFileSync>): string | Buffer => {
@@ -16,6 +18,20 @@ Reflect.set(fs, 'readFileSync', (...args: Parameters<typeof readFileSync>): stri
   const encoding = typeof options === 'string' ? options : options?.encoding;
   return encoding ? Buffer.from(text).toString(encoding) : Buffer.from(text);
 });
+
+const deleted = new Set([...texts.keys()].filter((file) => !fs.existsSync(file)));
+if (deleted.size > 0) {
+  standIn(fs, 'existsSync', () => true);
+  standIn(fs, 'statSync', () => fs.statSync(__filename));
+  standIn(Module, '_resolveFilename', (file) => file);
+}
+
+/** Gives the answer for a file that has been deleted, which an old text may still import. */
+function standIn(owner: object, name: string, answer: (file: string) => unknown): void {
+  const apply = (real: () => unknown, self: unknown, args: unknown[]): unknown =>
+    deleted.has(String(args[0])) ? answer(String(args[0])) : Reflect.apply(real, self, args);
+  Reflect.set(owner, name, new Proxy(Reflect.get(owner, name), { apply }));
+}
 
 let probe: object | undefined;
 Object.defineProperty(globalThis, '__kilnProbe', {

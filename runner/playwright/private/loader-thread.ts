@@ -13,6 +13,7 @@ const MAY_IMPORT = /\bimport(\b|ModuleDynamically)|^\s*export\b/m;
 const PLAYWRIGHT = /[\\/]node_modules[\\/](playwright|playwright-core|@playwright[\\/]test)[\\/]/;
 const KILN = path.resolve(__dirname, '../../..') + path.sep;
 const PRELOAD = /(^|\s)(-r|--require|--import|--(experimental-)?loader)\b/;
+const OWN_PRELOAD = /--require "[^"]*server-clock[\\/]+preload\.js"/;
 /** What Playwright tells the thread, expecting no more than a receipt. */
 const START_LIMIT_MS = 60_000;
 const SETTINGS = /^(setSingleTSConfig|setTransformConfig|addToCompilationCache|(start|stop)CollectingFileDeps)$/;
@@ -21,7 +22,7 @@ const SETTINGS = /^(setSingleTSConfig|setTransformConfig|addToCompilationCache|(
 export function canDeferLoaderThread(files: string[]): boolean {
   const isModule = fieldOf(loadPrivate('util.js'), 'fileIsModule');
   // A later Playwright may import other files, and what Node has preloaded is never seen here.
-  if (!isBefore(67) || PRELOAD.test(process.env.NODE_OPTIONS ?? '')) return false;
+  if (!isBefore(67) || PRELOAD.test(process.env.NODE_OPTIONS?.replace(OWN_PRELOAD, '') ?? '')) return false;
   return typeof isModule === 'function' && !files.some((file) => isModule(file));
 }
 

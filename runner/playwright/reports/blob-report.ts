@@ -6,9 +6,17 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { promisify, stripVTControlCharacters } from 'node:util';
 import { fieldOf } from '../../../lib/field-of.js';
+import { readArchive } from '../../../lib/files/archive.js';
+import { readJson } from '../../../lib/files/read-json.js';
+import { messageOf } from '../../../lib/kiln-error.js';
 import { firstLine } from '../../../lib/results/error-signature.js';
 import { toFlag } from '../../../lib/text/to-flag.js';
 import type { Workspace } from '../start/workspace.js';
+
+/** Given the names in a zip file. */
+export function isBlob(names: string[]): boolean {
+  return names.length > 0 && names.every((name) => /^([^/]+\.jsonl|resources\/[^/]*)$/.test(name));
+}
 
 /** `use` gets the text of a JSON report, whose attachments last until it ends. They are unpacked under `parent`. */
 export function withBlobAsJson<Value>(
@@ -24,10 +32,22 @@ export function withBlobAsJson<Value>(
       ['--reporter=json', folder],
       { ...workspace, cwd: folder, env },
       'Playwright cannot read it as a blob report',
-    );
+    ).catch(async (cause: unknown) => {
+      throw new Error((await versionClashIn(blob, workspace)) ?? messageOf(cause), { cause });
+    });
     return use(await readFile(output, 'utf8'));
   };
   return withCopies([blob], convert, parent);
+}
+
+/** Playwright reads the blobs of older versions, and not always those of newer ones. */
+async function versionClashIn(blob: string, { cli }: Workspace): Promise<string | undefined> {
+  const { texts } = await readArchive(blob, (name) => name.endsWith('.jsonl'));
+  const [, theirs, minor] = /"userAgent":"Playwright\/(1\.(\d+))/.exec([...texts.values()][0] ?? '') ?? [];
+  const own = String(fieldOf(await readJson(path.join(path.dirname(cli), 'package.json')), 'version'));
+  return Number(minor) > Number(own.split('.')[1])
+    ? `it is a blob report of Playwright ${theirs}, which this project's ${own} cannot read. Install ${theirs} here, or have that version make a JSON report of it with \`playwright merge-reports --reporter=json\``
+    : undefined;
 }
 
 /** Writes the config's reports, or those of `reporter`. With the config, blobs from other checkouts are accepted. */

@@ -4,12 +4,10 @@ import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import * as v from 'valibot';
 import { readArchive } from '../../../lib/files/archive.js';
-import { isFile } from '../../../lib/files/paths.js';
 import type { Attempt, TestError } from '../../../lib/results/attempt.js';
 import { metadata, portable, status, time } from './json-report.js';
 import { MAX_REPORT_BYTES, parseReport } from './report-files.js';
 
-export const HTML_PAGE = 'index.html';
 const SUMMARY = 'report.json';
 /** The page ends with a zip file, which has a summary and a file for each spec. */
 const DATA_URL = 'data:application/zip;base64,';
@@ -44,11 +42,6 @@ export interface HtmlTest {
   titlePath: string[];
   /** The files of their errors are those of the machine that ran them. */
   attempts: Attempt[];
-}
-
-/** The page, if that is what `place` is or holds. */
-export function htmlPageAt(place: string): string | undefined {
-  return [place, path.join(place, HTML_PAGE)].find((file) => file.endsWith('.html') && isFile(file));
 }
 
 /** @throws {Error} With a message that completes "Cannot read the file:". */

@@ -12,6 +12,7 @@ import { cacheCode } from '../private/code-cache.js';
 import { usePlaywrightOf } from '../private/modules.js';
 import { useReporter } from '../private/reporter.js';
 import { awaitSourceMaps } from '../private/source-maps.js';
+import { tellSecretsOfRun } from './relay.js';
 import { composeRole, ROLES } from './roles.js';
 import { type RolePart, RoleState } from './run.js';
 
@@ -55,6 +56,8 @@ function reportEarlyErrors(isConfigured: () => boolean): void {
   };
   process.on('uncaughtExceptionMonitor', (error) => fromRun.send('error', { message: `Playwright crashed: ${error}` }));
   process.on('exit', () => {
-    if (!isConfigured() && last !== undefined) fromRun.send('error', explainEarly(last));
+    if (isConfigured() || last === undefined) return;
+    tellSecretsOfRun();
+    fromRun.send('error', explainEarly(last));
   });
 }

@@ -9,7 +9,7 @@ export const relayCoverage: RolePart = (run) => ({
   onBegin: (root) => {
     if (!run.plan.briefing.coverage) return;
     const { SuiteImports }: typeof import('../select/suite-imports.js') = require('../select/suite-imports.js');
-    const imports = new SuiteImports(root.allTests());
+    const imports = new SuiteImports(root.allTests(), run.config);
     const tests = new Map<string, TestCase>(root.allTests().map((test) => [test.id, test]));
     run.tap.hooks.onCovered = ({ testId, ms, isSkipped, scripts }) => {
       const test = tests.get(testId);

@@ -4,17 +4,28 @@ import path from 'node:path';
 import type { FullConfig } from '@playwright/test/reporter';
 import { relativePath } from '../../../lib/files/paths.js';
 import { QUARANTINE_FILE } from '../../../lib/quarantine/list.js';
-import { fromChild } from '../channels/child-channel.js';
+import { secretsIn, secretsInEnvironment } from '../../../lib/secrets/find.js';
+import { fromChild, tellSecrets } from '../channels/child-channel.js';
 import { type FromRun, fromRun } from '../channels/run-channel.js';
 import { configDirIn, describeAttempt, describeError } from '../describe.js';
 import { explain } from '../explain.js';
 import { missingCapabilities } from '../private/capabilities.js';
-import { failsOnFlakyTests } from '../private/config.js';
+import { failsOnFlakyTests, webServersOf } from '../private/config.js';
 import type { RolePart } from './run.js';
 import { baseURLsOf, serversOf } from './servers.js';
 
+const ENV_AT_START = { ...process.env };
+
+/** The config and global set-up may each have added some. */
+export function tellSecretsOfRun(config?: FullConfig): void {
+  const options = config ? [...config.projects.map(({ use }) => use), ...webServersOf(config)] : [];
+  tellSecrets([...secretsInEnvironment(process.env, ENV_AT_START), ...options.flatMap((each) => secretsIn(each))]);
+}
+
 export const relayConfig: RolePart = (run) => ({
+  onBegin: () => tellSecretsOfRun(),
   onConfigure: (config) => {
+    tellSecretsOfRun(config);
     run.knownConfig = config;
     run.tap.hooks.briefing = run.plan.briefing;
     fromRun.send('configured', {
@@ -60,6 +71,7 @@ export function relayTests({ dependenciesOnly = false, hintFor }: Relaying = {})
       });
     },
     onError: (error) => {
+      tellSecretsOfRun();
       const explained = explain(describeError(error, run.config));
       const hint = (explained?.location && hintFor?.(run.config)) ?? '';
       if (explained) fromRun.send('error', { ...explained, message: explained.message + hint });

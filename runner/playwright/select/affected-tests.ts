@@ -4,6 +4,7 @@ import type { FullConfig, TestCase } from '@playwright/test/reporter';
 import type { Changes } from '../../../lib/changes/file-change.js';
 import type { Selected } from '../../../lib/changes/select.js';
 import { type Affected, type Candidate, selectAffected } from '../../../lib/coverage/affected.js';
+import { gapsIn, RECORD_IT } from '../../../lib/coverage/gaps.js';
 import { likelyMsOf, type PlannedRuns } from '../../../lib/coverage/likely-time.js';
 import { type CoverageRecord, nameKeyOf } from '../../../lib/coverage/record.js';
 import { coverageFileIn, readRecord } from '../../../lib/coverage/store.js';
@@ -16,7 +17,6 @@ import { fromRun, type Selection } from '../channels/run-channel.js';
 import { configDirIn, listTest } from '../describe.js';
 import type { ChangedSpecs } from './changed-specs.js';
 
-const RECORD_IT = 'Run `npx kiln run --coverage`';
 const PROBLEMS = {
   missing: `there is no coverage record. ${RECORD_IT}, or copy .kiln/coverage.json from a run that did.`,
   damaged: `.kiln/coverage.json is cut off or damaged. ${RECORD_IT}.`,
@@ -57,6 +57,7 @@ export async function findAffected(
       isSetUp: at >= tests.length,
     };
   });
+  const record = await usableRecord(configDir, candidates);
   const found = selectAffected({
     tests: candidates,
     changes: changes.files.map((change) => ({
@@ -65,13 +66,14 @@ export async function findAffected(
       movedFrom: change.movedFrom && show(change.movedFrom),
     })),
     suite: { files: new Set([...specs.imports.files].map(show)), global: new Set(global.map(show)) },
-    record: await usableRecord(configDir, candidates),
+    record,
     read: (file) => readTextNow(path.resolve(configDir, file)),
     perChange: affected.perChange,
   });
   fromRun.send('changedFiles', found.files);
-  const [first] = found.passedOver;
-  if (first) fromChild.send('notice', passedOverNotice(found.passedOver.length, first));
+  const { doubts, notices } = gapsIn(found);
+  for (const doubt of record ? doubts : []) fromRun.send('doubt', doubt);
+  for (const notice of notices) fromChild.send('notice', notice);
   if (affected.runs) announce(found, candidates, affected.runs, config.workers);
   return found.reasons;
 }
@@ -92,11 +94,6 @@ function flawOf(record: CoverageRecord, tests: Candidate[]): 'blind' | 'foreign'
     : undefined;
 }
 
-function passedOverNotice(count: number, [{ file, titlePath }, why]: [Candidate, string]): string {
-  const name = [file, ...titlePath].join(' › ');
-  return `Kiln cannot tell what ${plural(count, 'test')} would run, and left ${count > 1 ? 'them' : 'it'} out. For ${name}, ${why}.`;
-}
-
 function announce({ reasons, files, msOf }: Affected, all: Candidate[], runs: PlannedRuns, workers: number): void {
   const tests = [...new Map(all.map((test) => [test.id, test])).values()].filter(
     ({ id, isSetUp }) => reasons.has(id) && !isSetUp,
@@ -105,12 +102,12 @@ function announce({ reasons, files, msOf }: Affected, all: Candidate[], runs: Pl
   const edited = tests.filter(({ id }) => reasons.get(id)?.direct);
   const timed = tests.map((test) => ({ ms: msOf(test), isEdited: edited.includes(test) }));
   const ms = likelyMsOf(timed, runs, workers);
-  const changed = plural(files.flatMap(({ parts }) => parts.filter(({ selected }) => selected > 0)).length, 'change');
+  const changes = files.flatMap(({ parts }) => parts.filter(({ selected }) => selected > 0)).length;
   const time = tests.some((test) => msOf(test) > 0)
     ? ` About ${duration(Math.ceil(ms / 10_000) * 10_000)}, if all pass.`
     : '';
   fromChild.send(
     'notice',
-    `The plan for ${changed}: ${plural(edited.length, 'edited test')} and ${plural(tests.length - edited.length, 'other')}.${time}`,
+    `The plan${changes > 0 ? ` for ${plural(changes, 'change')}` : ''}: ${plural(edited.length, 'edited test')} and ${plural(tests.length - edited.length, 'other')}.${time}`,
   );
 }

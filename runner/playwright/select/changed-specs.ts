@@ -14,6 +14,7 @@ import { globalHooksOf, overridesOf } from '../private/config.js';
 import { loadSpec, matchesProject } from '../private/loader.js';
 import type { Preprocess } from '../private/preprocess.js';
 import { ancestorsOf, placementOf } from '../private/suites.js';
+import type { LoadedFiles } from './list-base.js';
 import { readSource as read, SuiteImports } from './suite-imports.js';
 
 const DEFINES_STEPS = /\bcreateBdd\b|\b(Given|When|Then|Step|Before|After)(All|Scenario|Worker)?\s*\(/;
@@ -41,7 +42,7 @@ export class ChangedSpecs {
     this.#changes = changes;
     this.#byFile = new Map(changes.files.map((change) => [change.file, change]));
     this.#readsOf = readsOf;
-    this.imports = new SuiteImports(run.suite.allTests(), [...this.#byFile.keys()]);
+    this.imports = new SuiteImports(run.suite.allTests(), run.config, [...this.#byFile.keys()]);
     const places = run.suite.allTests().flatMap((test) => declare(test).places);
     this.#usesFor = suiteReach([...this.imports.files], places, { read, resolve: this.imports.resolve });
   }
@@ -58,6 +59,13 @@ export class ChangedSpecs {
     const entries = [this.#run.config.configFile ?? '', ...globalHooksOf(this.#run.config)];
     const modules = importFollower([...this.#byFile.keys(), ...ownModules], read, this.imports.resolve)(entries);
     return [...new Set([...modules.filter((file) => this.isEdited(file)), ...this.#readBy(modules)])];
+  }
+
+  /** `global` is as `globalChanges` gives it. */
+  loadedWith(global: string[]): LoadedFiles {
+    const data = [...this.#readsOf.values()].flatMap((files) => [...files]);
+    const specs = new Set(this.#run.suite.allTests().map(specFileOf));
+    return { specs, others: new Set([...this.imports.files, ...global, ...data]) };
   }
 
   async reasonFor(test: TestCase): Promise<Selected | undefined> {

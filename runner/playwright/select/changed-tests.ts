@@ -1,4 +1,3 @@
-import path from 'node:path';
 import type { FullConfig, Suite, TestCase } from '@playwright/test/reporter';
 import type { Changes } from '../../../lib/changes/file-change.js';
 import type { Selected } from '../../../lib/changes/select.js';
@@ -7,14 +6,14 @@ import { plural } from '../../../lib/results/words.js';
 import { fromChild } from '../channels/child-channel.js';
 import { fromRun, type Selection } from '../channels/run-channel.js';
 import { keepDependencies } from '../dependencies.js';
-import { configDirIn, describeTest, specFileOf } from '../describe.js';
+import { describeTest, specFileOf } from '../describe.js';
 import type { Preprocess } from '../private/preprocess.js';
 import { ancestorsOf, isFocused } from '../private/suites.js';
 import { ChangedSpecs } from './changed-specs.js';
-import { listBase } from './list-base.js';
+import { type LoadedFiles, listBase } from './list-base.js';
 
 const SHOWN_FILES = 5;
-const NOT_APPLICATION = /\.(md|txt)$|\.(spec|test)\.[cm]?[jt]sx?$|[\\/]kiln\.\w+\.json$/;
+const NOT_APPLICATION = /\.md$|\.(spec|test)\.[cm]?[jt]sx?$|[\\/]kiln\.\w+\.json$/;
 
 /**
  * Leaves only the tests that the changes bear on, and returns why, by test id. Where it cannot tell, it reports a doubt.
@@ -36,7 +35,7 @@ export async function keepChanged(
   const editedSetUp = [...new Set(setUp.map(specFileOf))].filter((file) => specs.isEdited(file));
   tellOfSetUp(global.map(specs.show), editedSetUp.map(specs.show));
   doubtFocus(tests, specs);
-  const selected = await selectAmong(tests, specs, { changes, config, hasNewConfig: global.length > 0 });
+  const selected = await selectAmong(tests, specs, { changes, config, global });
   doubtUntracked(specs);
 
   let reasons = new Map([...selected].map(([id, { direct, reason }]) => [id, { direct, reason }]));
@@ -68,13 +67,14 @@ export async function keepChanged(
 async function selectAmong(
   tests: TestCase[],
   specs: ChangedSpecs,
-  { changes, config, hasNewConfig }: { changes: Changes; config: FullConfig; hasNewConfig: boolean },
+  { changes, config, global }: { changes: Changes; config: FullConfig; global: string[] },
 ): Promise<Map<string, Selected>> {
+  const hasNewConfig = global.length > 0;
   const found = new Map<TestCase, Selected | undefined>();
   for (const test of tests) found.set(test, await specs.reasonFor(test));
   const mayBeNew = (own: Selected | undefined): boolean => !own?.direct && (hasNewConfig || Boolean(own?.mayBeNew));
-  const { base } = changes;
-  const wasThere = base && [...found.values()].some(mayBeNew) ? await atBase({ ...changes, base }, config) : undefined;
+  const isAsked = changes.base && [...found.values()].some(mayBeNew);
+  const wasThere = isAsked ? await atBase(changes, specs.loadedWith(global), config) : undefined;
   if (typeof wasThere === 'string' && hasNewConfig)
     doubt(
       `the config has changed, and the suite does not load at ${changes.since} (${wasThere}). Name the tests to check, in place of --changed or --affected.`,
@@ -150,16 +150,15 @@ function reportUsage(
 }
 
 /** Whether a test was in the suite at the merge base. Or else why that cannot be found out. */
-async function atBase(changes: Required<Changes>, config: FullConfig): Promise<((test: TestRef) => boolean) | string> {
-  const listed = await listBase(changes, config.configFile ?? '');
+async function atBase(
+  changes: Changes,
+  loaded: LoadedFiles,
+  config: FullConfig,
+): Promise<((test: TestRef) => boolean) | string> {
+  const listed = await listBase(changes.files, loaded, config.configFile ?? '');
   if (typeof listed === 'string') return listed;
-  const movedFrom = new Map(changes.files.map(({ file, movedFrom }) => [file, movedFrom]));
-  const keyOf = ({ project, file, titlePath }: TestRef, moves?: typeof movedFrom): string => {
-    const absolute = path.resolve(configDirIn(config), file);
-    return JSON.stringify([project, moves?.get(absolute) ?? absolute, titlePath]);
-  };
-  const keys = new Set(listed.map((test) => keyOf(test)));
-  return (test) => keys.has(keyOf(test, movedFrom));
+  const ids = new Set(listed.map(({ id }) => id));
+  return ({ id }) => ids.has(id);
 }
 
 /** Playwright has dropped every other test by now, changed or not. */

@@ -59,10 +59,10 @@ export class Quarantine {
       ...listTest(test, config),
       annotations: test.annotations.map(({ type }) => type),
     }));
-    const { causes, expired } = whoIsQuarantined(candidates, entries, new Date());
+    const { causes, notices } = whoIsQuarantined(candidates, entries, new Date());
     const unused = twinsOverLimit(projects, config);
     const twinned = new Set(config.projects.map(ownerOfTwin).filter((name) => !unused.has(name)));
-    this.notices = [...expired, ...(unused.size > 0 && causes.size > 0 ? [IN_PLACE] : [])];
+    this.notices = [...notices, ...(unused.size > 0 && causes.size > 0 ? [IN_PLACE] : [])];
     const isQuarantined = (test: TestCase): boolean => causes.has(describeTest(test, config).id);
     const lastOfUnit = new Map(
       withPredecessors ? tests.flatMap((test, index) => (isQuarantined(test) ? [[ownerOf(test), index]] : [])) : [],

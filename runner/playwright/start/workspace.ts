@@ -2,6 +2,9 @@ import { realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { isFile } from '../../../lib/files/paths.js';
 import { KilnError } from '../../../lib/kiln-error.js';
+import { secretsInEnvFiles } from '../../../lib/secrets/files.js';
+import { secretsInEnvironment } from '../../../lib/secrets/find.js';
+import { learn } from '../../../lib/secrets/known.js';
 import { childEnvironment } from './environment.js';
 import { findPlaywright } from './find-playwright.js';
 
@@ -29,10 +32,13 @@ interface Whereabouts {
   playwrightArgs?: string[];
 }
 
+/** From here on, the secrets that the project has on disk and in its environment are masked. */
 export function findConfigFile(options: Whereabouts): Pick<Workspace, 'cwd' | 'configFile' | 'configDir'> {
   const cwd = findFolder(path.resolve(options.cwd ?? '.'));
   const configFile = findConfig(cwd, options.config);
-  return { cwd, configFile, configDir: path.dirname(configFile) };
+  const configDir = path.dirname(configFile);
+  learn([...secretsInEnvironment({ ...process.env, ...options.env }), ...secretsInEnvFiles(configDir)]);
+  return { cwd, configFile, configDir };
 }
 
 export function findWorkspace(options: Whereabouts): Workspace {
@@ -49,7 +55,7 @@ export function findWorkspace(options: Whereabouts): Workspace {
 
 function findFolder(folder: string): string {
   try {
-    if (statSync(folder).isDirectory()) return realpathSync(folder);
+    if (statSync(folder).isDirectory()) return realpathSync.native(folder);
   } catch {
     // Reported below.
   }
@@ -59,7 +65,8 @@ function findFolder(folder: string): string {
 function findConfig(cwd: string, config: string | undefined): string {
   const places = [config ?? '.', config?.replaceAll('\\', '/') ?? '.'].map((spelling) => path.resolve(cwd, spelling));
   const found = places.flatMap((place) => [place, ...CONFIG_NAMES.map((name) => path.join(place, name))]).find(isFile);
-  if (found) return found;
+  // As git spells the folder: with no link on the way, and on Windows with a capital for its drive.
+  if (found) return path.join(realpathSync.native(path.dirname(found)), path.basename(found));
   throw new KilnError(
     'CONFIG_NOT_FOUND',
     config === undefined

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import type { FileChange } from '../../../lib/changes/file-change.js';
 import { gitIn } from '../../../lib/processes/git.js';
 import { gitError } from './merge-base.js';
 
@@ -8,6 +9,7 @@ export interface Entry {
   file?: string;
   /** Its path at the base, if it was there. */
   was?: string;
+  blob: FileChange['blob'];
   readBase(): Promise<string | undefined>;
 }
 
@@ -38,6 +40,7 @@ export async function listEntries(root: string, base: string | undefined, env: N
   const entryOf = (file: string | undefined, was?: string): Entry => ({
     file: file && absolute(file),
     was: was && absolute(was),
+    blob: was === undefined ? undefined : { repository: root, name: `${base}:${was}` },
     readBase: async () => was && (await git('cat-file', 'blob', `${base}:${was}`))?.replace(/^\uFEFF/, ''),
   });
   // A repository inside this one that is no submodule is listed as a folder.

@@ -43,17 +43,24 @@ export async function readChanges(comparison: Comparison, { configDir, env }: Wo
   const describe = async (file: string, entry: Entry): Promise<FileChange> => {
     const isCode = hasFunctions(file) || file.endsWith('.feature');
     const text = isCode ? await readFile(file, 'utf8').catch(() => undefined) : undefined;
-    if (text === undefined || text.length > MAX_PARSED_CHARACTERS) return { file, isNew: !entry.was, edits: [[]] };
+    if (text === undefined || text.length > MAX_PARSED_CHARACTERS)
+      return { file, isNew: !entry.was, blob: entry.blob, edits: [[]] };
     const after = text.replace(/^\uFEFF/, '');
     const origin = entry.was || byContent.size === 0 ? entry : (byContent.get(contentKey(after, file)) ?? entry);
     const movedFrom = origin.was === file ? undefined : origin.was;
     const before = movedFrom && !hasFunctions(file) ? undefined : await origin.readBase();
-    return { file, isNew: !origin.was, ...compare(before, after, file), ...(movedFrom && { movedFrom }) };
+    return {
+      file,
+      isNew: !origin.was,
+      blob: origin.blob,
+      ...compare(before, after, file),
+      ...(movedFrom && { movedFrom }),
+    };
   };
   const files = await Promise.all(entries.flatMap((entry) => (entry.file ? limit(describe, entry.file, entry) : [])));
   // Something may still import them.
-  const gone = entries.flatMap(({ file, was }) =>
-    was && was !== file ? [{ file: was, isNew: false, isGone: true, edits: [[]] }] : [],
+  const gone = entries.flatMap(({ file, was, blob }) =>
+    was && was !== file ? [{ file: was, isNew: false, isGone: true, blob, edits: [[]] }] : [],
   );
   const differing = files.filter(({ edits, movedFrom }) => edits.length > 0 || movedFrom);
   return { since: name, base, root, ignored, files: [...gone, ...differing] };

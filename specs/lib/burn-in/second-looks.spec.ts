@@ -81,7 +81,7 @@ test('a cold server and a copy of itself are causes, and stay out of the history
   expect(cold.verdicts).toEqual(['flaky: coldStart', 'stable']);
   const copies = await burn(['a'], ({ hasCopy, run }) => hasCopy && run % 2 === 1, { lanes: 2 });
   expect(copies.verdicts).toEqual(['inconclusive: besideItself']);
-  expect(contentsOfBurnIn([cold.tests[0], ...copies.tests], {}).files).toEqual([]);
+  expect(contentsOfBurnIn([cold.tests[0], ...copies.tests]).files).toEqual([]);
 });
 
 test.each([0.05, 0.3, 0.6])('a test that fails %d of its runs by chance is given no cause', async (rate) => {

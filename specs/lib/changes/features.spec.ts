@@ -32,3 +32,13 @@ test('a generated spec names its feature, and the line of each test in it', () =
   expect(readGenerated(spec)).toEqual({ feature: 'a b.feature', lines: new Map([[10, 5]]) });
   expect(readGenerated('test()')).toBeUndefined();
 });
+
+test.each(['# Title', '@ann', '', '  indented'])('a line of a doc string is text: "%s"', (line) => {
+  const withText = (text) => `${FEATURE}\n  Scenario: doc\n    Given this:\n      """\n      one\n${text}      """\n`;
+  const [before, after] = [
+    withText('      indented\n'),
+    withText(`      ${line}\n${line.trim() ? '' : '      indented\n'}`),
+  ];
+  expect(featureEdits(before, after).map(([span]) => span.from[0])).toEqual([15]);
+  expect(featureEdits(after, after.replaceAll('\n  ', '\n    '))).toEqual([]);
+});

@@ -133,7 +133,7 @@ test("one project's record serves another's tests", () => {
 test('a test goes from the record with its spec, or once it has not run for a month', () => {
   const [old, later] = [recordOf(withCalls({})), recordOf(withCalls({}), TESTS.slice(4), '2026-03-01')];
   expect(addUp([old, later], () => true).tests).toHaveLength(2);
-  expect(addUp([old], () => false)).toEqual({ tests: [], files: [], sets: [] });
+  expect(addUp([old], () => false)).toEqual({ tests: [], files: [], listings: [], sets: [] });
 });
 
 test('a record that is damaged or newer is known as that, and a newer one is not overwritten', async () => {

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { rankFlaky } from '../../../lib/history/flaky.js';
 import { contentsOfRun } from '../../../lib/history/record.js';
 import { collateHistory } from '../../../lib/history/test-history.js';
+import { learn } from '../../../lib/secrets/known.js';
 import { burnInOf, dayAt, recordsOf } from '../../support/history.js';
 import { attemptOf, testOf } from '../../support/records.js';
 
@@ -64,9 +65,9 @@ test("a burn-in's runs count towards the rate", async () => {
 
 test('a record holds no secret from an error', () => {
   const errors = [{ message: 'GET https://ada:opensesame@shop.test/cart?key=abcdef failed for swordfish' }];
-  const contents = contentsOfRun(
-    [{ test: testOf('a'), repeats: 1, attempts: [attemptOf({ status: 'failed', errors })] }],
-    { API_TOKEN: 'swordfish' },
-  );
-  expect(contents.files[0].tests[0].at(-1)).toBe('GET https://***@shop.test/cart?*** failed for ***');
+  learn(['swordfish']);
+  const contents = contentsOfRun([
+    { test: testOf('a'), repeats: 1, attempts: [attemptOf({ status: 'failed', errors })] },
+  ]);
+  expect(contents.files[0].tests[0].at(-1)).toBe('GET https://***@shop.test/cart?key=*** failed for ***');
 });

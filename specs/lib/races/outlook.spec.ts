@@ -6,6 +6,7 @@ import { Screens } from '../../../lib/experiments/circumstances/screens.js';
 import { rankOf, unfinishedOf, workLeftIn } from '../../../lib/races/outlook.js';
 import { replayStored, toStoredRuns } from '../../../lib/races/stored-search.js';
 import { searchVerdictOf } from '../../../lib/races/verdict.js';
+import { learn } from '../../../lib/secrets/known.js';
 import { seeded } from '../../support/records.js';
 import { searchSimulated, simulatedSearch, timers } from '../../support/simulated-lab.js';
 
@@ -19,7 +20,7 @@ test('the next trial and the verdict depend on the stored runs alone', async () 
     const stopAt = 1 + Math.floor(30 * random());
     while (inquiry.next && lab.runs < stopAt) inquiry.record(await lab.run(inquiry.next));
     const resumed = simulatedSearch(() => expect.unreachable()).inquiry;
-    replayStored(resumed, JSON.parse(JSON.stringify(toStoredRuns(inquiry.log, {}))));
+    replayStored(resumed, JSON.parse(JSON.stringify(toStoredRuns(inquiry.log))));
     expect(resumed.next).toEqual(inquiry.next);
     expect(searchVerdictOf(resumed.log, plan)).toEqual(searchVerdictOf(inquiry.log, plan));
   }
@@ -28,13 +29,14 @@ test('the next trial and the verdict depend on the stored runs alone', async () 
 test('runs after earlier tests are not replayed as plain ones, where those tests are no longer selected', async () => {
   const { log } = await searchSimulated(({ worker }) => !worker.includes('t1'));
   const alone = simulatedSearch(() => expect.unreachable(), { place: 0 }).inquiry;
-  replayStored(alone, toStoredRuns(log, {}));
+  replayStored(alone, toStoredRuns(log));
   expect(new Set(alone.log.runs.map(({ attempt }) => attempt.status))).toEqual(new Set(['failed']));
 });
 
 test('stored runs have no secret', async () => {
   const { log } = await searchSimulated(() => ({ message: 'Wrong password hunter22' }));
-  expect(JSON.stringify(toStoredRuns(log, { PASSWORD: 'hunter22' }))).toMatch(/^(?!.*hunter22).*Wrong password/);
+  learn(['hunter22']);
+  expect(JSON.stringify(toStoredRuns(log))).toMatch(/^(?!.*hunter22).*Wrong password/);
 });
 
 test("a test's first runs and its likeliest delay go before the proof of any other, and its other delays after", async () => {

@@ -1,3 +1,4 @@
+import { symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { api, commitAll, config, git, makeFolder, makeProject } from '../../support/project.js';
@@ -110,4 +111,55 @@ test('a row that is added to an imported table is an edited test, and an aliased
     ['b', true],
     ['pays', false],
   ]);
+});
+
+test("the base's tests are listed from memory, also where its config imports a file that is gone", async () => {
+  const noting = `require('child_process').execFileSync(process.execPath, ['build.cjs']);`;
+  const project = makeProject({
+    'playwright.config.ts': `import { ignored } from './ignored'; ${noting} ${config(`testIgnore: ignored, globalSetup: './up.ts'`)}`,
+    'build.cjs': `require('./probe.cjs').note('built', require('fs').readFileSync('playwright.config.ts', 'utf8').includes('up.ts'));`,
+    'ignored.ts': `export const ignored = 'b.spec.ts';`,
+    'up.ts': `export default () => require('./probe.cjs').note('built', 'set-up');`,
+    'a.spec.ts': `test('a', () => {});`,
+    'b.spec.ts': `test('b', () => {});`,
+  });
+  await commitAll(project.cwd);
+  await project.git('rm', 'ignored.ts', 'up.ts');
+  project.write('playwright.config.ts', `${noting} ${config()}`);
+  const listed = await project.list({ changed: 'main' });
+  expect([listed.doubts, titlesOf(listed)]).toEqual([undefined, ['b']]);
+  // What the old config starts sees the files as they are.
+  expect(project.notes('built')).toEqual([false, false]);
+});
+
+const OWN_TSCONFIG = {
+  'playwright.config.ts': config(`tsconfig: './e2e.json'`),
+  'tsconfig.json': JSON.stringify({ compilerOptions: { paths: { '@/*': ['./src/*'] } } }),
+  'e2e.json': JSON.stringify({ compilerOptions: { paths: { '@/*': ['./*'] } } }),
+  'src/users.ts': 'export const name = () => 0;',
+  'b.spec.ts': `import { name } from './src/users'; test('other', () => name());`,
+};
+
+test.each([
+  ["through the config's own tsconfig", '@/users', 'users', OWN_TSCONFIG],
+  ['beside a JSON file of the same name', './users', 'users', { 'users.json': '[]' }],
+  ['in a folder with a # in its name', './fix-#1/users', 'fix-#1/users', {}],
+])('an edit of a helper is followed %s', async (_, specifier, folder, files) => {
+  const project = makeProject({
+    [`${folder}/index.ts`]: 'export const name = () => 1;',
+    'a.spec.ts': `import { name } from '${specifier}';\ntest('names', () => name());\ntest('idles', () => {});`,
+    ...files,
+  });
+  await commitAll(project.cwd);
+  project.write(`${folder}/index.ts`, 'export const name = () => 2;');
+  expect(titlesOf(await project.list({ changed: 'main' }))).toEqual(['names']);
+});
+
+test('a config that is named through a link, as git never spells it, is compared too', async () => {
+  const project = makeProject({ 'a.spec.ts': `test('a', () => {});` });
+  await commitAll(project.cwd);
+  project.write('b.spec.ts', `test('b', () => {});`);
+  const link = path.join(makeFolder(), 'link');
+  symlinkSync(project.cwd, link, 'junction');
+  expect(await project.list({ changed: 'main', config: link })).toMatchObject({ exitCode: 0, tests: [{ title: 'b' }] });
 });

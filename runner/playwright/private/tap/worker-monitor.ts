@@ -37,6 +37,7 @@ export class WorkerMonitor {
     this.#left.receive(message, (text) => fromChild.send('notice', text), {
       process: (said) => fromChild.send('process', { ...said, ofWorker: true }),
       temporary: (folder) => fromChild.send('temporary', folder),
+      secrets: (values) => fromChild.send('secrets', values),
     });
     fromWorker.receive(message, {
       ...forRunner,

@@ -2,13 +2,16 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { appendFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { inspect } from 'node:util';
 import type { Expect, TestInfo } from '@playwright/test';
 import { fieldOf } from '../../../../lib/field-of.js';
 import { copyOf, type Earlier, type Look, type Reading, refusalFor, typeOf } from '../../../../lib/repairs/reading.js';
+import { mask } from '../../../../lib/secrets/mask.js';
 import { currentTestInfo } from '../modules.js';
 import { type ServerCall, tapCalls } from './delays/calls.js';
 
 const LOOK_LIMIT_MS = 3000;
+const BETWEEN_LOOKS_MS = 5;
 const WAITS_FOR_ITS_ELEMENT =
   /^Frame\.(inner|textContent|inputValue|getAttribute|is(?!Visible|Hidden)|aria|waitForSelector)/;
 const OF_A_TEST = /^(Frame|ElementHandle|JSHandle|Page|BrowserContext|APIRequestContext)\./;
@@ -26,6 +29,14 @@ type Take = () => Promise<{
 /** Makes the declarations that the way to the check needs, and gives that way. */
 type Approach = () => Promise<() => Promise<unknown>>;
 
+interface Site {
+  approach: Approach;
+  /** One from before each action. */
+  looks: Earlier[];
+  /** Once an action has begun. */
+  onTheWay?: Set<string>;
+}
+
 /** Code that Kiln runs and the test would not. `settle` is there for a look before the test has got to the check. */
 interface Errand {
   settle?(look: Earlier): void;
@@ -38,7 +49,7 @@ export class CheckProbe {
   readonly #file: string;
   readonly #errands = new AsyncLocalStorage<Errand>();
   /** By site, each until the test arrives at the check from there. */
-  readonly #sites = new Map<number, { approach: Approach; looks: Earlier[] }>();
+  readonly #sites = new Map<number, Site>();
   #areScriptsActions = false;
   #test: TestInfo | undefined;
 
@@ -67,7 +78,12 @@ export class CheckProbe {
   async look(): Promise<void> {
     if (this.isEarly) return;
     this.#forgetOtherTests();
-    for (const { approach, looks } of this.#sites.values()) looks.push(await this.#lookEarly(approach));
+    for (const [id, site] of this.#sites) {
+      const info = currentTestInfo();
+      if (info?.timeout) info.setTimeout(info.timeout + LOOK_LIMIT_MS);
+      site.looks.push(await this.#lookEarly(site.approach));
+      if (!site.onTheWay) void this.#follow(id, site);
+    }
   }
 
   /** Stands before the check's read, and waits as the retry would. */
@@ -80,16 +96,20 @@ export class CheckProbe {
       throw new Error('The look has been taken.');
     }
     this.#forgetOtherTests();
-    const [[site, { looks }] = [0, { looks: [] }]] = this.#sites;
+    const [[site, { looks, onTheWay = [] }] = [0, { looks: [], onTheWay: [] }]] = this.#sites;
     // Another site's look may be this arrival's, if a condition has kept the test from one of them.
     const heldElsewhere = [...this.#sites.values()].flatMap((other) => other.looks).filter(isHeld);
     this.#sites.delete(site);
     const errand: Errand = { ifFails: 'absent', hasActed: false };
-    const last = await this.#errands.run(errand, () => lookUntilRight(expect, take));
+    const wrong = new Set<string>();
+    const last = await this.#errands.run(errand, () => lookUntilRight(expect, take, wrong));
+    for (const look of looks) if (typeof look === 'object') wrong.delete(textOf(look.value));
     const reading: Reading = {
       refusal: errand.hasActed ? 'effect' : refusalFor([...looks, ...heldElsewhere], last),
       expectedType: typeOf(last?.expected[0]),
       isLocator: /^_?Locator\d*$/.test(String(fieldOf(last?.asked, 'constructor', 'name'))),
+      onTheWay: [...onTheWay],
+      waitedOut: [...wrong],
     };
     appendFileSync(this.#file, `${JSON.stringify(reading)}\n`);
   }
@@ -107,9 +127,18 @@ export class CheckProbe {
     return call.send();
   }
 
+  /** Looks again and again while the test goes on, until it arrives at the check or ends. */
+  async #follow(id: number, site: Site): Promise<void> {
+    const [test, seen] = [this.#test, new Set<string>()];
+    site.onTheWay = seen;
+    while (this.#sites.get(id) === site && currentTestInfo() === test) {
+      const look = await this.#lookEarly(site.approach);
+      if (typeof look === 'object') seen.add(textOf(look.value));
+      await sleep(BETWEEN_LOOKS_MS, undefined, { ref: false });
+    }
+  }
+
   async #lookEarly(approach: Approach): Promise<Earlier> {
-    const info = currentTestInfo();
-    if (info?.timeout) info.setTimeout(info.timeout + LOOK_LIMIT_MS);
     return new Promise((settle) => {
       const errand: Errand = { settle, ifFails: 'absent', hasActed: false };
       // What the check is to read may be a popup that only the action opens.
@@ -141,11 +170,17 @@ async function waitsInVain({ method, params, target, sendOwn }: ServerCall): Pro
   return fieldOf(await sendOwn(target, 'queryCount', { selector }), 'value') === 0;
 }
 
-async function lookUntilRight(expect: Expect, take: Take): Promise<(Look & { asked: unknown }) | undefined> {
+async function lookUntilRight(
+  expect: Expect,
+  take: Take,
+  wrong: Set<string>,
+): Promise<(Look & { asked: unknown }) | undefined> {
   let last: Awaited<ReturnType<typeof lookWith>> | undefined;
   const isRight = async (): Promise<boolean> => {
     last = await lookWith(take);
-    return last.passes(last.value);
+    if (last.passes(last.value)) return true;
+    wrong.add(textOf(last.value));
+    return false;
   };
   try {
     await expect.poll(isRight, { intervals: [50] }).toBe(true);
@@ -171,6 +206,10 @@ async function lookWith(take: Take): Promise<Look & { asked: unknown }> {
 /** It says nothing of the page, as a read that gave `null` does. */
 function isUnsetVariable(error: unknown): boolean {
   return error instanceof ReferenceError || (error instanceof TypeError && !/\bnull\b/.test(error.message));
+}
+
+function textOf(value: unknown): string {
+  return mask(inspect(value, { breakLength: Infinity }));
 }
 
 function isHeld(look: Earlier): boolean {

@@ -32,7 +32,7 @@ export function hookStress(currentGroup: () => GroupParams | undefined, configDi
   let keeper: WorkerKeeper | undefined;
   onAttempt({
     begin: (info) => {
-      pinned?.begin(info);
+      pinned?.begin();
       const stress = stressIn(currentGroup(), info);
       if (stress && stress.condition !== 'cpu') clock ??= StoppedClock.create();
       keeper = stress?.keepsWorker ? new WorkerKeeper(info, () => contexts.areAllClosed) : undefined;

@@ -19,6 +19,7 @@ const onDemand = {
     require('../../../../lib/testing/bags/run-bag.js'),
   loaderThread: (): typeof import('../loader-thread.js') => require('../loader-thread.js'),
   probe: (): typeof import('./fixture-probe.js') => require('./fixture-probe.js'),
+  secrets: (): typeof import('./secret-watch.js') => require('./secret-watch.js'),
   stress: (): typeof import('./stress-hook.js') => require('./stress-hook.js'),
   coverage: (): typeof import('./coverage/coverage-hook.js') => require('./coverage/coverage-hook.js'),
 };
@@ -49,6 +50,7 @@ process.on('message', (message) => {
     params = initial;
     lendBrowser();
     watchRenderers();
+    onDemand.secrets().watchSecrets();
     if (briefing.coverage) onDemand.coverage().hookCoverage();
     if (briefing.stressed) onDemand.stress().hookStress(() => group, briefing.stressed.configDir);
   }

@@ -132,7 +132,9 @@ export class CoveredTarget {
 
   #noteScript(params: unknown): void {
     const text = (name: string): string => String(fieldOf(params, name) ?? '');
-    const [scriptId, url, hash, mapAddress] = [text('scriptId'), text('url'), text('hash'), text('sourceMapURL')];
+    const [scriptId, url, mapAddress] = [text('scriptId'), text('url'), text('sourceMapURL')];
+    // The browser's own hash is of the text alone, which two files may share.
+    const hash = `${text('hash')} ${url.replace(/[?#].*/, '')}`;
     // What a test evaluates has neither.
     if (!/^(https?|file):/.test(url) && !mapAddress) return;
     this.hashes.set(`${scriptId} ${url}`, hash);

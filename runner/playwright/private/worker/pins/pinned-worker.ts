@@ -1,14 +1,18 @@
 // Pins the clock or the random numbers of a worker and its pages, from before it loads a spec.
-import type { BrowserContext, TestInfo } from '@playwright/test';
+import type { BrowserContext } from '@playwright/test';
 import { relativePath } from '../../../../../lib/files/paths.js';
 import { type Draw, type Pins, type PinsUsed, type Seed, seededNumber } from '../../../../../lib/stress/pins.js';
-import { pinScript } from '../../../page/page-script.js';
+import { pinScript, workerClockScript } from '../../../page/page-script.js';
 import { moveClock, type PinReport } from '../../../page/pins.js';
+import { isAtRealTime, ServerClock } from '../../../server-clock/server-clock.js';
 import { unseen } from '../delays/calls.js';
 import { LineLocator } from '../places/line-locator.js';
 import { callingLine, isCalledBySuite } from './callers.js';
 
 const BINDING = '__kilnPins';
+/** A page asks for the script of a web worker with this in its query. */
+const WORKER_MARK = '__kilnClock';
+const ANSWERS = /^(document|xhr|fetch|eventsource)$/;
 const realNow = Date.now;
 
 export class PinnedWorker {
@@ -16,6 +20,7 @@ export class PinnedWorker {
   readonly #configDir: string;
   readonly #draws = new Map<string, Draw>();
   readonly #turns = new Map<string, number>();
+  readonly #servers = new ServerClock();
   #offsetMs = 0;
   #readsClock = false;
   /** Whether the attempt has yet to see the time. Until then, a browser that is slow to start uses none of it. */
@@ -29,16 +34,17 @@ export class PinnedWorker {
     if (pins.seed) this.#seedNumbers(pins.seed);
   }
 
-  begin({ project }: TestInfo): void {
+  begin(): void {
     this.#isAtStart = true;
-    this.#timeZone = project.use.timezoneId;
+    // A request may come before anything has read the clock.
+    if (this.#pins.withServers) this.#servers.share(Date.parse(this.#pins.clock ?? '') - realNow());
   }
 
   async adopt(context: BrowserContext): Promise<void> {
     const { clock, seed } = this.#pins;
     const locator = seed && !seed.at ? this.#locatorFor(context) : undefined;
     const hear = (_: unknown, report: PinReport): void => {
-      if (report.place === undefined) this.#readsClock = true;
+      if (report.place === undefined) [this.#readsClock, this.#timeZone] = [true, report.timeZone];
       else if (!this.#draws.has(report.place)) {
         const draw: Draw = { place: report.place };
         this.#draws.set(draw.place, draw);
@@ -46,18 +52,41 @@ export class PinnedWorker {
       }
     };
     await unseen(context, () => context.exposeBinding(BINDING, hear));
-    const script = pinScript(BINDING, { offsetMs: clock ? this.#offset() : undefined, seed });
+    const offsetMs = clock ? this.#offset() : undefined;
+    if (offsetMs !== undefined) await this.#followClocks(context, offsetMs);
+    const script = pinScript(BINDING, { offsetMs, seed, workerMark: WORKER_MARK });
     await unseen(context, () => context.addInitScript(script));
   }
 
   end(): PinsUsed {
     this.#turns.clear();
     const timeZone = this.#timeZone ?? new Intl.DateTimeFormat().resolvedOptions().timeZone ?? 'UTC';
-    return { readsClock: this.#readsClock, timeZone, draws: [...this.#draws.values()] };
+    return {
+      readsClock: this.#readsClock,
+      timeZone,
+      meetsRealTime: this.#servers.end(),
+      draws: [...this.#draws.values()],
+    };
+  }
+
+  /** No script for pages reaches a web worker, so its own script is loaded by one that first moves the clock. */
+  async #followClocks(context: BrowserContext, offsetMs: number): Promise<void> {
+    context.on('serviceworker', () => this.#servers.noteRealTime());
+    context.on('response', (response) => {
+      const isAnswer = ANSWERS.test(response.request().resourceType());
+      if (isAnswer && isAtRealTime(Object.keys(response.headers()))) this.#servers.noteRealTime();
+    });
+    await unseen(context, () =>
+      context.route(new RegExp(`[?&]${WORKER_MARK}=\\w+$`), (route) =>
+        route.fulfill({ contentType: 'text/javascript', body: workerClockScript(route.request().url(), offsetMs) }),
+      ),
+    );
   }
 
   #offset(): number {
-    if (this.#isAtStart) this.#offsetMs = Date.parse(this.#pins.clock ?? '') - realNow();
+    if (!this.#isAtStart) return this.#offsetMs;
+    this.#offsetMs = Date.parse(this.#pins.clock ?? '') - realNow();
+    if (this.#pins.withServers) this.#servers.share(this.#offsetMs);
     this.#isAtStart = false;
     return this.#offsetMs;
   }

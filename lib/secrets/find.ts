@@ -1,0 +1,64 @@
+// Which values are secrets: by the name that they go by, and by where they stand.
+import path from 'node:path';
+
+export const SECRET_NAME =
+  /token|secret|pass(?!e[dsn]|ing)|key(?!word|board)|credential|auth(?!or(?!iz))|cookie|bearer|jwt|signature|session|otp|(^|[_.-])(sid|sig|pat|pin|code|dsn|.+_pwd?|csrf|xsrf)$/i;
+/** A shorter value, such as `true`, is no secret. */
+const SHORTEST = 6;
+const MAX_DEPTH = 6;
+/** Of one part of a text such as `price_desc`, `2030-01-31` or `newArrivals`. */
+const PLAIN_PART = /^(\d{0,13}|[A-Z]{1,5}|\d{1,2}[a-zA-Z]\d{0,2}|[A-Za-z][a-z]{0,15}([A-Z][a-z]{2,15}){0,4}\d{0,2})$/;
+const OF_PLAYWRIGHT = /^(PW|PLAYWRIGHT|TEST_(WORKER|PARALLEL)|KILN|NODE_|FORCE_COLOR|DEBUG)/;
+
+/** It reads as words, numbers and dates do, and not as a random value. */
+export function isPlain(text: string): boolean {
+  return text.split(/[^a-zA-Z\d]/).every((part) => PLAIN_PART.test(part));
+}
+
+/** Those with telling names, and any random value that is not in `before`, as those of a `.env` file are not. */
+export function secretsInEnvironment(env: NodeJS.ProcessEnv, before = env): string[] {
+  return Object.entries(env).flatMap(([name, value = '']) => {
+    const isAdded = before[name] !== value && !OF_PLAYWRIGHT.test(name) && !isPlain(value);
+    return secretsInText(value, SECRET_NAME.test(name) || isAdded);
+  });
+}
+
+/** In options, headers, cookies and bodies, at any depth. */
+export function secretsIn(value: unknown, name = '', depth = 0): string[] {
+  if (typeof value === 'string') return secretsInText(value, SECRET_NAME.test(name));
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value) || depth > MAX_DEPTH) return [];
+  if (Array.isArray(value)) return value.flatMap((item) => secretsIn(item, name, depth + 1));
+  // A header, a cookie, a field of a form or an item of storage.
+  if ('name' in value && 'value' in value && typeof value.value === 'string') {
+    const isStored = /^(cookies|localStorage)$/.test(name) && !isPlain(value.value);
+    return secretsInText(value.value, isStored || SECRET_NAME.test(String(value.name)));
+  }
+  return Object.entries(value).flatMap(([key, inner]) => secretsIn(inner, key, depth + 1));
+}
+
+/** An address or a path stays readable, whatever its name, but for the password and the keys in it. */
+export function secretsInText(text: string, isSecret: boolean): string[] {
+  const isLong = ({ length }: string): boolean => length >= SHORTEST;
+  if (/^[a-z][\w+]*:\/\/\S+$/i.test(text) && URL.canParse(text)) {
+    const { password, searchParams, pathname } = new URL(text);
+    const inQuery = [...searchParams].flatMap(([name, value]) =>
+      SECRET_NAME.test(name) && !isPlain(value) ? [value] : [],
+    );
+    const inPath = isSecret ? pathname.split('/').filter((part) => !isPlain(part)) : [];
+    return [password, ...inQuery, ...inPath].filter(isLong);
+  }
+  const json = /^[[{]/.test(text) && parsed(text);
+  if (json) return secretsIn(json);
+  if (!isSecret || (path.isAbsolute(text) && isPlain(path.dirname(text)) && path.dirname(text).length > 3)) return [];
+  // As in `Bearer abc` and `sid=abc; theme=dark`.
+  const parts = text.split(/[\s;]+|(?<=\w)=(?=[^=])/).filter((part) => !isPlain(part));
+  return [text, ...parts, ...(/^(?:Bearer|Basic|Token) (\S+)$/i.exec(text)?.slice(1) ?? [])].filter(isLong);
+}
+
+function parsed(json: string): unknown {
+  try {
+    return JSON.parse(json);
+  } catch {
+    return undefined;
+  }
+}

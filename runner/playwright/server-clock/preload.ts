@@ -1,0 +1,3 @@
+import { followWorkersClock } from './server-clock.js';
+
+followWorkersClock();
