@@ -10,6 +10,7 @@ import { diagnosisBenchmark, soundDiagnosisBenchmark, stressBenchmark } from './
 import { exposureBenchmark } from './exposure.mjs';
 import { flakyBenchmark } from './flaky.mjs';
 import { fromReportBenchmark } from './from-report.mjs';
+import { largeScriptBenchmark } from './large-script.mjs';
 import type { Benchmark } from './measure.mjs';
 import { helpBenchmark, overheadBenchmark, runBenchmark } from './overhead.mjs';
 import { playwrightVersion } from './project.mjs';
@@ -40,6 +41,7 @@ const benchmarks: Record<string, Benchmark> = {
   shards: shardsBenchmark,
   'pull-request': pullRequestBenchmark,
   affected: affectedBenchmark,
+  'large-script': largeScriptBenchmark,
   exposure: exposureBenchmark,
 };
 

@@ -102,3 +102,6 @@ export function causeNote({ cause, repeatable, dates, verdict }: BurnInTest): st
   if (cause === 'clock' || (!cause && dates && verdict === 'inconclusive')) return dates?.summary;
   return cause ? CAUSE_NOTES[cause] : repeatable === false ? USED_UP : undefined;
 }
+
+export const HELD_MEANS =
+  'Kiln tries a few lengths of delay, once each. It can miss a race that needs another length, or that is lost only at times.';

@@ -17,6 +17,7 @@ import { makeFolder, root } from '../support/project.js';
 
 const pages = [
   'README.md',
+  'CHANGELOG.md',
   ...readdirSync(path.join(root, 'docs'), { recursive: true })
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
@@ -87,4 +88,11 @@ test('the links lead to pages and headings that exist', () => {
       expect(['', ...anchors], `${page}: ${file}`).toContain(anchor);
     }
   }
+});
+
+test('the skill lets an agent run the installed Kiln, and nothing that npm would fetch', () => {
+  const skill = textOf('docs/skills/kiln/SKILL.md');
+  expect(skill).not.toMatch(/npx kiln/);
+  // Its specification takes a list that is parted by spaces.
+  expect(/^allowed-tools: (.*)$/m.exec(skill)[1].split(' ')).toEqual(['Bash(node_modules/.bin/kiln:*)']);
 });

@@ -1,7 +1,9 @@
 // What `coverage` sees, wherever a page runs it and however it was built.
+import path from 'node:path';
+import getPort from 'get-port';
 import { build } from 'vite';
 import { expect, test } from 'vitest';
-import { commitAll, errorsOf } from '../support/project.js';
+import { commitAll, config, errorsOf, git, makeProject, modules } from '../support/project.js';
 import { runnersIn, servedApp } from '../support/served-app.js';
 
 const NAMES =
@@ -183,4 +185,55 @@ test.each([true, false])('through a minified build, with source maps: %s', async
       'src/lazy.ts': ['lazy'],
     });
   else expect(Object.keys(runners)).not.toContain('src/cart.ts');
+});
+
+const shows = (title, url) =>
+  `test('${title}', async ({ page }) => { await page.goto('${url}'); await expect(page.locator('p')).toHaveText('20'); });`;
+const RATE = 'export function rate() {\n  return 20;\n}\n';
+const showing = (module) => `import { rate } from '${module}';\ndocument.querySelector('p').textContent = rate();\n`;
+const affectedIn = async (project) => (await project.list({ affected: 'main' })).tests.map(({ title }) => title);
+
+test("under Vite's dev server, with a root and a base of its own", async () => {
+  const port = await getPort();
+  const vite = `node ${JSON.stringify(path.join(modules, 'vite/bin/vite.js'))} web --base /shop/ --host 127.0.0.1 --port ${port}`;
+  const project = makeProject({
+    'playwright.config.ts': config(`webServer: { command: ${JSON.stringify(vite)}, port: ${port} }`),
+    'web/index.html': '<p></p><script type="module" src="/src/main.js"></script>',
+    'web/src/main.js': showing('./rate.js'),
+    'web/src/rate.js': RATE,
+    'a.spec.ts': `${shows('rate', '/shop/')} test('no page', () => {});`,
+  });
+  await commitAll(project.cwd);
+  expect((await project.run({ coverage: true })).ok).toBe(true);
+  project.write('web/src/main.js', showing('./rate.js').replace('= rate()', '= -rate()'));
+  expect(await affectedIn(project)).toEqual(['rate']);
+});
+
+test('two scripts with the same text, and a script in a submodule', async () => {
+  const ui = makeProject({ 'rate.js': `// Of the submodule.\n${RATE}` }, { linkPlaywright: false });
+  await commitAll(ui.cwd);
+  const places = ['eu', 'us', 'ui'];
+  const project = await servedApp({
+    ...Object.fromEntries(
+      places.map((name) => [
+        `public/${name}.html`,
+        `<p></p><script type="module">${showing(`/${name}/rate.js`)}</script>`,
+      ]),
+    ),
+    'public/eu/rate.js': RATE,
+    'public/us/rate.js': RATE,
+    'a.spec.ts': places.map((name) => shows(name, `/${name}.html`)).join('\n'),
+  });
+  await commitAll(project.cwd);
+  await project.git('-c', 'protocol.file.allow=always', 'submodule', 'add', ui.cwd, 'public/ui');
+  await project.git('commit', '-m', 'Add the submodule');
+  await project.git('config', 'submodule.recurse', 'true');
+  expect((await project.run({ coverage: true })).ok).toBe(true);
+
+  project.write('public/us/rate.js', RATE.replace('20', '99'));
+  expect(await affectedIn(project)).toContain('us');
+  project.write('public/us/rate.js', RATE);
+  project.write('public/ui/rate.js', RATE.replace('20', '99'));
+  await git(path.join(project.cwd, 'public/ui'), 'commit', '-am', 'Break it');
+  expect(await affectedIn(project)).toEqual(['ui']);
 });

@@ -43,6 +43,21 @@ test('every kind of report gives the step that failed and the tests before it, a
   expect(readdirSync(path.join(project.cwd, '.kiln/reports'))).toEqual([]);
 });
 
+test('a bundle with its coverage, test-results, and blobs in sub-folders are all read', async () => {
+  const project = await servedApp({
+    'public/index.html': '<script src="/app.js"></script>',
+    'public/app.js': 'void 0;',
+    'a.spec.ts': `test('passes', ({ page }) => page.goto('/')); test('fails', async ({ page }) => expect(await page.title()).toBe('Shop'));`,
+  });
+  await project.kiln(['run', '--coverage', '--shard=1/1', '--shard-out=shards']);
+  await project.kiln(['run', '--trace', '--reporter=blob'], { env: { PLAYWRIGHT_BLOB_OUTPUT_DIR: 'downloads/job-1' } });
+  const { readReports } = require('../../dist/runner/commands/diagnose/read-reports.js');
+  for (const from of ['shards', 'test-results', 'downloads'])
+    expect([...(await readReports(from, { cwd: project.cwd })).failures.values()], from).toMatchObject([
+      { test: { title: 'fails' } },
+    ]);
+});
+
 test('a failure that a filter leaves out is told from one whose test is gone', async () => {
   const failing = (title) => `test('${title}', () => expect(1).toBe(2));`;
   const project = makeProject({ 'a.spec.ts': failing('one') + failing('two') });

@@ -1,4 +1,5 @@
 // The merge gate on changes to an application: what blocks, and what is excused by what evidence.
+import { parseArgsStringToArgv } from 'string-argv';
 import { expect, test } from 'vitest';
 import { commitAll } from '../support/project.js';
 import { MENDED_SHOP, racyShop, SHOP } from '../support/racy-shop.js';
@@ -33,7 +34,8 @@ test.concurrent('a race that a change to the application brings in blocks, until
   });
   expect(blocked.notices).toContainEqual(expect.stringMatching(/^The plan for .* 0 edited tests and 1 other\. About /));
 
-  expect(await project.kiln(['races', '--accept', '--margin=300', '-g', 'saves'])).toMatchObject({ exitCode: 0 });
+  const accept = parseArgsStringToArgv(blocked.tests[0].races[0].accept).slice(2);
+  expect(await project.kiln(accept)).toMatchObject({ exitCode: 0 });
   project.write('public/app.js', `\n\n${app(LATER)}`);
   expect(await project.burn(GATE)).toMatchObject({
     exitCode: 0,
@@ -68,21 +70,44 @@ test.concurrent.each([
   expect(tests[0].races).toMatchObject([{ summary: expect.stringContaining('asked for at public/app.js:2.') }]);
 });
 
-test.concurrent("a race is older if the base's own server loses it too", async () => {
+test.concurrent('a race that the base has too blocks all the same, and the base is neither built nor served', async () => {
   const project = await shop(app(LATER));
   project.write('public/app.js', app(LATER, '\n  void 0;'));
-  expect(await project.burn(GATE)).toMatchObject({
-    exitCode: 0,
-    tests: [{ verdict: 'stable', runs: 1, races: [{ older: true, olderBy: 'base' }] }],
-  });
+  const { exitCode, tests } = await project.burn(GATE);
+  expect([exitCode, tests[0].races[0].older]).toEqual([1, undefined]);
+  expect(tests[0].races[0].accept).toContain('kiln races');
+  expect((await project.git('worktree', 'list')).stdout.split('\n')).toHaveLength(1);
 });
 
-test.concurrent('a race on lines that the base has is not older if the base holds', async () => {
-  const project = await shop(app(LATER, `\n  ${AT_ONCE};`));
-  project.write('public/app.js', app(LATER));
-  const { exitCode, tests, notices } = await project.burn(GATE);
-  expect(notices).toContainEqual(expect.stringContaining('Searching main for the same races'));
-  expect([exitCode, tests[0].races.map(({ older }) => older)]).toEqual([1, [undefined]]);
+test.concurrent('an accepted race does not excuse one on a line that reads the same, in another function', async () => {
+  const timer = (name) => `function ${name}() {\n  setTimeout(() => {\n    out.textContent = '${name}';\n  });\n}\n`;
+  const spec = (name) => `async function reads(page, text) {
+      await page.waitForTimeout(100);
+      expect(await page.textContent('p')).toBe(text);
+    }
+    test('saves', async ({ page }) => {
+      await page.goto('/');
+      await page.evaluate('${name}()');
+      await reads(page, '${name}');
+    });`;
+  const project = await servedApp({
+    'public/index.html': '<script src="/app.js"></script><p id="out"></p>',
+    'public/app.js': timer('save') + timer('pay'),
+    'a.spec.ts': spec('save'),
+  });
+  expect(await project.kiln(['races', '--accept', '--margin=300'])).toMatchObject({ exitCode: 0 });
+  project.write('a.spec.ts', spec('pay'));
+  expect(await project.kiln(['races', '--margin=300'])).toMatchObject({ exitCode: 1 });
+});
+
+test.concurrent('a record from before a file was added passes no change to that file', async () => {
+  const project = await shop(app(AT_ONCE));
+  project.write('public/index.html', project.read('public/index.html').replace('app.js', 'gift.js'));
+  project.write('public/gift.js', app(AT_ONCE));
+  await project.git('add', '.');
+  await project.git('commit', '-m', 'Gift');
+  project.write('public/gift.js', app(LATER));
+  expect([1, 3]).toContain((await project.burn(GATE)).exitCode);
 });
 
 test.concurrent.each([
@@ -90,14 +115,17 @@ test.concurrent.each([
     'takes a wait away, which blocks',
     SHOP.replace('(100);', "(100);\n  await page.getByText('done').waitFor();"),
     SHOP,
-    1,
   ],
-  ['leaves its race as it was', SHOP, SHOP.replace('  await page.click', '  void 0;\n  await page.click'), 0],
-  ['brings in a read that does not retry, which blocks', MENDED_SHOP, SHOP, 1],
-])('an edit of a helper that %s', async (_, before, after, exitCode) => {
+  [
+    'leaves a race that is not accepted, which blocks',
+    SHOP,
+    SHOP.replace('  await page.click', '  void 0;\n  await page.click'),
+  ],
+  ['brings in a read that does not retry, which blocks', MENDED_SHOP, SHOP],
+])('an edit of a helper that %s', async (_, before, after) => {
   const project = racyShop({ 'shop.ts': before });
   await commitAll(project.cwd);
   project.write('shop.ts', after);
   const result = await project.burn({ ...GATE, affected: undefined, changed: 'main' });
-  expect(result).toMatchObject({ exitCode, tests: [{ races: [{ kind: 'timer' }] }] });
+  expect(result).toMatchObject({ exitCode: 1, tests: [{ races: [{ kind: 'timer' }] }] });
 });

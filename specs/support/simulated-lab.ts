@@ -54,7 +54,7 @@ export function simulatedLab(
     workers: 0,
     run: async (trial) => {
       if (++lab.runs > maxRuns) throw new OutOfTime();
-      const { after, beside = [], stress, clock, seed } = trial.setup;
+      const { after, beside = [], stress, clock, withServers, seed } = trial.setup;
       const env = workerEnvOf(trial.setup);
       const pinsUsed = { readsClock: false, timeZone, draws: [] };
       if (trial.isOnNewStage) [server, worker] = [[], undefined];
@@ -97,6 +97,10 @@ export function simulatedLab(
         now: () => {
           pinsUsed.readsClock = true;
           return new Date(clock ?? attemptOf().startTime);
+        },
+        serverNow: ({ canMove }) => {
+          pinsUsed.meetsRealTime = !(canMove && withServers);
+          return new Date(pinsUsed.meetsRealTime ? attemptOf().startTime : clock);
         },
         draw: (place) => {
           pinsUsed.draws.push({ place });

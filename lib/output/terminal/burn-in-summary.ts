@@ -5,6 +5,7 @@ import {
   causeNote,
   describeConditions,
   duration,
+  HELD_MEANS,
   listCounts,
   percent,
   plural,
@@ -201,6 +202,7 @@ function claim(result: BurnInResult): string[] {
   const weakest = stable.reduce((high, test) => Math.max(high, test.failureRate.high), 0);
   const bound = exact || weakest > maxFlakeRate ? percent(weakest, 'up') : percent(maxFlakeRate);
   return [
+    ...(stable.some(({ raceSearch }) => raceSearch) ? [HELD_MEANS] : []),
     ...freshClaim(stable),
     `Stable means no failure seen, and a failure rate below ${bound} at ${percent(confidence)} confidence.`,
   ];

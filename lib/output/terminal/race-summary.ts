@@ -1,5 +1,5 @@
 import { blocks, RACE_VERDICTS, type RaceResult, type RaceTest, type RaceVerdict } from '../../results/race-result.js';
-import { duration, listCounts, plural, RACE_VERDICT_WORDS, testName } from '../../results/words.js';
+import { duration, HELD_MEANS, listCounts, plural, RACE_VERDICT_WORDS, testName } from '../../results/words.js';
 import { oneLine } from '../../text/escape.js';
 import { standingOf } from '../words/searched-test.js';
 import { failureGroup, STOP_WORDS } from './burn-in-summary.js';
@@ -40,7 +40,7 @@ export function raceSummary(result: RaceResult, terminal: Terminal): string {
     section(colors.green('Held'), having('held')),
     changedFilesBlock(result, terminal),
     patchLines(result.patch ?? '', terminal),
-    raceConclusion(result, terminal),
+    [...raceConclusion(result, terminal), ...(result.counts.held > 0 ? [HELD_MEANS] : [])],
   ]);
 }
 

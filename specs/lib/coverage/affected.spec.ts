@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { codeChangeOf } from '../../../lib/changes/code-change.js';
 import { selectAffected } from '../../../lib/coverage/affected.js';
+import { gapsIn } from '../../../lib/coverage/gaps.js';
 import { likelyMsOf } from '../../../lib/coverage/likely-time.js';
 import { rangeKey } from '../../../lib/coverage/ran.js';
 import { addUp } from '../../../lib/coverage/record.js';
@@ -117,11 +118,14 @@ test('no test runs a function only if the record knows every test', () => {
   expect(statusWith(recordOf(base.with(0, [1])))).toBe('tooOld');
 });
 
-test('a test that the record lacks is taken by a run, and named by a gate that leaves it out', () => {
+test('a gate that is short of known tests takes those that the record lacks, or does not pass', () => {
   const base = withCalls({});
-  const passedOver = (options) => select(recordOf(base, TESTS.slice(1)), base, base.with(2, [8]), options).passedOver;
-  expect(passedOver({ perChange: 3 })).toEqual([[TESTS[0], 'the coverage record does not have it']]);
-  expect(passedOver({})).toEqual([]);
+  const gate = (known, perChange) =>
+    select(recordOf(base, TESTS.slice(-known)), base, base.with(0, [8]), { perChange });
+  expect([...gate(4, 3).reasons.keys()]).toEqual(['0', '1']);
+  expect(gapsIn(gate(4, 3)).doubts).toEqual([]);
+  expect(gapsIn(gate(1, 3)).doubts).toEqual([expect.stringMatching(/what 5 tests would run.*kiln run --coverage/)]);
+  expect(gate(1, undefined).reasons.size).toBe(5);
 });
 
 test("one project's record serves another's tests", () => {

@@ -66,6 +66,33 @@ test.each([
   expect([cause, summary.includes('Not every date was tried')]).toEqual(['notReproduced', isLeftUntried]);
 });
 
+test.each([
+  ['late in the evening at the end of a month', (date) => date.getUTCDate() === 31 && date.getUTCMonth() < 11, 23],
+  ['just after midnight on a Monday', (date) => date.getUTCDay() === 1 && date.getUTCDate() > 1, 0],
+])('a hard day and a hard hour are tried together: %s', async (name, isDay, hour) => {
+  const { summary } = await diagnoseSimulated(({ now }) => isDay(now()) && now().getUTCHours() === hour);
+  expect(summary).toContain(`It fails with the clock ${name}`);
+});
+
+const isLast = (date) => new Date(+date + DAY).getUTCDate() === 1;
+const SHARED_RULE = (own, server) => isLast(own) !== isLast(server);
+test.each([
+  ['shares a rule with a server that can be moved', SHARED_RULE, true, 'stable', 'notReproduced'],
+  ['shares a rule with one that cannot', SHARED_RULE, false, 'inconclusive', 'inconclusive'],
+  ['has a bug of its own, and a server that can be moved', isLast, true, 'flaky', 'clock'],
+  ['has a bug of its own, and one that cannot', isLast, false, 'inconclusive', 'inconclusive'],
+  ['has both', (own, server) => SHARED_RULE(own, server) || own.getUTCDay() === 6, true, 'flaky', 'clock'],
+])('a test that %s', async (_, failsAt, canMove, verdict, cause) => {
+  const fails = ({ now, serverNow }) => failsAt(now(), serverNow({ canMove }));
+  expect([(await datesSimulated(fails)).verdict, (await diagnoseSimulated(fails)).cause]).toEqual([verdict, cause]);
+});
+
+test('one failure at an ordinary date is not put down to the moved clock', async () => {
+  let runsInThePast = 0;
+  const once = ({ now }) => +now() < NOW && ++runsInThePast === 1;
+  expect((await datesSimulated(once)).verdict).toBe('inconclusive');
+});
+
 test('a date is found in the future where the past is closed', async () => {
   const fails = ({ now }) => +now() < NOW || now().getUTCDay() === 6;
   expect(await diagnoseSimulated(fails)).toMatchObject({
@@ -87,6 +114,7 @@ test('in any zone and on any day, each hard time has an ordinary one beyond it',
         '00:00',
         '00:06',
         ...Array(5).fill('12:00'),
+        ...Array(7).fill(['23:54', '00:06']).flat(),
       ]);
       for (const { atMs } of calendar.hardTimes()) {
         expect(Date.parse(calendar.write(atMs))).toBe(atMs);

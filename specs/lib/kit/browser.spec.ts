@@ -73,7 +73,7 @@ test('each fault does what it says, and does not trip the guard', () => {
 test('a fault that never matched fails the test, with a log of failed and open requests', () => {
   expect(errorsOf(result).unmatched).toMatch(/^Error: No request matched network.fail\("\/tpyo"\)\./);
   expect(attached('unmatched', 'network')).toMatch(
-    /GET .*\/error\?\*\*\* answered 500[\s\S]*GET .*\/hang had no answer/,
+    /GET .*\/error\?key=\*\*\* answered 500[\s\S]*GET .*\/hang had no answer/,
   );
 });
 

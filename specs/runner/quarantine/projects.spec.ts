@@ -194,6 +194,8 @@ test("a reporter that fails the run is heeded when it comes before Kiln's", asyn
   });
   const run = async (env) => (await project.run({ reporter: './gate.ts', retries: 0, env })).status;
   expect([await run({}), await run({ GATE: '1' })]).toEqual(['passed', 'failed']);
+  project.write('gate.ts', `export default class { onEnd = () => process.env.GATE && { status: 'failed' }; }`);
+  expect([await run({}), await run({ GATE: '1' })]).toEqual(['passed', 'failed']);
 
   project.write('playwright.config.ts', wrapped(''));
   project.write(

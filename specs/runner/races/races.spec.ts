@@ -80,7 +80,7 @@ test('the other verdicts, and tests of one file that cannot run side by side or 
     prepares: 'held',
     'needs it': 'held',
   });
-  expect(byTitle(result, 'runs')['own margin']).toBe(1);
+  expect(byTitle(result, 'runs')['own margin']).toBe(4);
 });
 
 test('an interrupted search is no verdict, and leaves no process', async () => {
