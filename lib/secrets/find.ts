@@ -8,6 +8,9 @@ const SHORTEST = 6;
 const MAX_DEPTH = 6;
 /** Of one part of a text such as `price_desc`, `2030-01-31` or `newArrivals`. */
 const PLAIN_PART = /^(\d{0,13}|[A-Z]{1,5}|\d{1,2}[a-zA-Z]\d{0,2}|[A-Za-z][a-z]{0,15}([A-Z][a-z]{2,15}){0,4}\d{0,2})$/;
+/** A whole URL, or one with a query or a fragment that goes by `baseURL`. */
+const ADDRESS = /^([a-z][\w+]*:\/\/|[./][\w/.-]*[?#]\w+=)\S+$/i;
+const ANY_BASE = 'http://localhost';
 const OF_PLAYWRIGHT = /^(PW|PLAYWRIGHT|TEST_(WORKER|PARALLEL)|KILN|NODE_|FORCE_COLOR|DEBUG)/;
 
 /** It reads as words, numbers and dates do, and not as a random value. */
@@ -39,9 +42,9 @@ export function secretsIn(value: unknown, name = '', depth = 0): string[] {
 /** An address or a path stays readable, whatever its name, but for the password and the keys in it. */
 export function secretsInText(text: string, isSecret: boolean): string[] {
   const isLong = ({ length }: string): boolean => length >= SHORTEST;
-  if (/^[a-z][\w+]*:\/\/\S+$/i.test(text) && URL.canParse(text)) {
-    const { password, searchParams, pathname } = new URL(text);
-    const inQuery = [...searchParams].flatMap(([name, value]) =>
+  if (ADDRESS.test(text) && URL.canParse(text, ANY_BASE)) {
+    const { password, searchParams, hash, pathname } = new URL(text, ANY_BASE);
+    const inQuery = [...searchParams, ...new URLSearchParams(hash.slice(1))].flatMap(([name, value]) =>
       SECRET_NAME.test(name) && !isPlain(value) ? [value] : [],
     );
     const inPath = isSecret ? pathname.split('/').filter((part) => !isPlain(part)) : [];

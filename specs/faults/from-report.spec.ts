@@ -54,7 +54,7 @@ test('a bundle with its coverage, test-results, and blobs in sub-folders are all
   const { readReports } = require('../../dist/runner/commands/diagnose/read-reports.js');
   for (const from of ['shards', 'test-results', 'downloads'])
     expect([...(await readReports(from, { cwd: project.cwd })).failures.values()], from).toMatchObject([
-      { test: { title: 'fails' } },
+      { test: { titlePath: ['fails'] } },
     ]);
 });
 

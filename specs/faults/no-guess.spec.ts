@@ -73,7 +73,7 @@ test.concurrent('a stopped search starts over after a new build', async () => {
 });
 
 test.concurrent("a worker's token that lapses at no fixed run is no flake", async () => {
-  // Each run uses up more or less of it, as it would of a span of time.
+  // Each run uses up more or less of it.
   const project = makeProject({
     'a.spec.ts': `let left = 7;
     test('lists', () => {
@@ -82,7 +82,7 @@ test.concurrent("a worker's token that lapses at no fixed run is no flake", asyn
     });`,
   });
   const { tests } = await project.burn({ repeatEach: 20 });
-  expect(tests).toMatchObject([{ verdict: 'stable', carriesState: expect.anything() }]);
+  expect(tests).toMatchObject([{ verdict: 'stable', carriesState: true }]);
 });
 
 test.concurrent.each([

@@ -31,7 +31,7 @@ test('a command changes nothing but its own outputs, and the file that --fix men
   await commitAll(project.cwd);
   project.write('src/app.js', project.read('src/app.js').replace('1', '2'));
   project.write('shop.ts', SHOP.replace('  await page.click', '  void 0;\n  await page.click'));
-  project.write('b.spec.ts', `${project.read('b.spec.ts')}\ntest('is new', () => {});`);
+  project.write('b.spec.ts', `test('opens', ({ page }) => page.goto('/'));\ntest('is new', () => {});`);
   await project.playwright();
 
   const commands: [string, number, string[]?][] = [
@@ -42,7 +42,7 @@ test('a command changes nothing but its own outputs, and the file that --fix men
     ['fixtures -g opens', 0],
     ['reproduce -g opens --repeat-each=1', 0],
     ['diagnose -g opens --budget=3s', 3],
-    ['shards --count=2', 0],
+    ['shards --tests-per-shard=2', 0],
     ['timings', 0, ['kiln.timings.json']],
     ['quarantine add opens --reason=Slow', 0, ['kiln.quarantine.json']],
     ['quarantine list', 0],

@@ -13,7 +13,7 @@ const SPEC = `
 test('leaks', async ({ page, context, request, baseURL, extraHTTPHeaders }, info) => {
   const [cookie, query, typed] = [${['cookie', 'query', 'typed'].map(hidden)}];
   await context.addCookies([{ name: 'sid', value: cookie, url: baseURL }]);
-  await page.goto('/?page=2&token=' + query);
+  await page.goto('/index.html?page=2&token=' + query);
   await page.getByLabel('Password').fill(typed);
   const { API_TOKEN, SHARE_KEY, FROM_FILE } = process.env;
   const all = [page.url(), cookie, query, typed, API_TOKEN, SHARE_KEY, FROM_FILE, extraHTTPHeaders['x-api-key']].join(' ');
@@ -92,6 +92,6 @@ test('no secret reaches a file that Kiln writes, or its annotations', async () =
       ...['history', 'stopped'].map((name) => expect.stringContaining(`.kiln/${name}/`)),
     ]),
   );
-  expect(project.read('out/0.markdown')).toContain('?page=2&token=*** *** ***');
+  expect(project.read('out/0.json-file')).toContain('?page=2&token=*** *** ***');
   expect(printed[COMMANDS[0][0]]).toContain('::error');
 });

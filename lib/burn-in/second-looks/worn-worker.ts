@@ -1,5 +1,6 @@
 // A worker's fixture may wear out at no fixed run, as a token that expires does. Playwright's repeats never meet that.
 import type { BurnInTest } from '../../results/burn-in-result.js';
+import { MAX_ROUNDS } from '../claim.js';
 import type { Unit } from '../plan.js';
 import { type Mark, marksOf, type PassResult, type Repeater } from './pass.js';
 
@@ -28,16 +29,17 @@ export async function judgeUnworn(
 ): Promise<BurnInTest[]> {
   const oldestMs = Math.max(...suspects.flatMap(({ id }) => failureAgesIn(marksOf(first, id), first)));
   const roundMs = first.tests.reduce((ms, test) => ms + (isIn(unit, test) ? test.meanDurationMs : 0), 1);
-  const deepest = Math.min(MOST_RUNS_IN_A_LIFE, Math.ceil((2 * oldestMs) / roundMs));
+  const deepest = Math.min(MOST_RUNS_IN_A_LIFE, Math.max(MAX_ROUNDS, Math.ceil((2 * oldestMs) / roundMs)));
   const failures: Mark[] = [];
-  const agesMs: number[] = [];
+  const [agesMs, agesInRuns]: [number[], number[]] = [[], []];
   while (agesMs.length < LIVES_THAT_PROVE_WEAR) {
     const life = await repeat({ units: [unit], runs: deepest, inOneWorker: true });
     const failure = life.marks.find(({ failed }) => failed);
     if (!failure || marksOf(life, failure.testId)[0] === failure) return [];
     failures.push(failure);
     agesMs.push(...failureAgesIn([failure], life));
-    if (!isWear(agesMs)) return [];
+    agesInRuns.push(marksOf(life, failure.testId).indexOf(failure) + 1);
+    if (!isWear(agesMs) && !isWear(agesInRuns)) return [];
   }
   const { tests } = await repeat({ units: [unit], isFresh: true });
   return suspects.flatMap(({ id, failures: count }): BurnInTest[] => {
