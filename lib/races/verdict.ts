@@ -20,6 +20,7 @@ export type SearchReason =
   | 'hasRaces'
   | 'usedUp'
   | 'leftOverData'
+  | 'staleBuild'
   | 'coldStart'
   | 'failsAtTimes'
   | 'alwaysFails'
@@ -36,6 +37,7 @@ export const VERDICT_OF: Record<SearchReason, RaceTest['verdict']> = {
   hasRaces: 'racy',
   usedUp: 'inconclusive',
   leftOverData: 'inconclusive',
+  staleBuild: 'inconclusive',
   coldStart: 'flaky',
   failsAtTimes: 'flaky',
   alwaysFails: 'broken',
@@ -65,6 +67,8 @@ export interface SearchVerdict extends Pick<RaceTest, 'tried' | 'undelayed' | 'f
   escaped: string[];
   /** What shows that its runs met data which an earlier one had saved. */
   leftOverSign: string | undefined;
+  /** Changed files that its pages ran in an earlier version. */
+  staleFiles: string[];
   /** Families that fail it only when several of their members are late. */
   addsUp: Family[];
   excused: NonNullable<RaceTest['excused']>;
@@ -101,6 +105,7 @@ export function searchVerdictOf(log: Log, plan: SearchPlan, { isColdStart = fals
     unreached: unreachedIn(log),
     escaped: [...new Set(log.all('escaped').flatMap(({ requests }) => requests))],
     leftOverSign: leftOverIn(log.runs)?.sign,
+    staleFiles: staleFilesIn(log),
     addsUp: [...new Set(log.excusedBy('addsUp').flatMap(({ trial }) => trial.label?.family ?? []))],
     excused: [...excuses].map((because) => ({ because, failures: log.excusedBy(because).length })),
     after: log.all('needs')[0]?.steps ?? [],
@@ -120,11 +125,16 @@ function reasonOf(log: Log, { runs, failures }: Counts, tried: RaceTest['tried']
   if (surelyFailsAtTimes(log)) return 'failsAtTimes';
   if (how === 'skipped' && log.runs.length === 0) return 'skipped';
   if (how !== 'finished') return how === 'badMargin' ? how : how ? 'blocked' : 'stopped';
+  if (staleFilesIn(log).length > 0) return 'staleBuild';
   if (leftOverIn(log.runs)) return 'leftOverData';
   if (unexplainedIn(log).length > 0) return 'unexplained';
   if (log.proofs.length >= MAX_RACES) return 'tooManyRaces';
   const hasHeld = log.evidence.some(({ trace }) => trace && heldIn(trace).length > 0);
   return tried.length > 0 && !hasHeld ? 'nothingHeld' : 'passed';
+}
+
+function staleFilesIn({ runs }: Log): string[] {
+  return [...new Set(runs.flatMap(({ trace }) => trace?.staleFiles ?? []))];
 }
 
 function isUsedUp({ evidence }: Log): boolean {

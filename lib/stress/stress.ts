@@ -34,6 +34,8 @@ export interface RaceStress {
   barePages?: boolean;
   /** Find the user's lines behind what the pages do. The test stands still meanwhile, so its outcome says little. */
   locates?: boolean;
+  /** With `locates`: see whether the pages run these files as they are now. */
+  compares?: string[];
 }
 
 export const WATCHED: RaceStress = { condition: 'race', delayMs: 0, late: [] };

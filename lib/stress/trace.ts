@@ -61,6 +61,8 @@ export interface Typed {
 export interface Trace extends Timeline {
   /** In a run with nothing late. */
   typed?: Typed[];
+  /** In a run that `compares`: those that its pages ran in an earlier version. */
+  staleFiles?: string[];
   /** `page.clock` controls its timers and frames. */
   hasFakeClock?: boolean;
   /** It has made requests of its own, as through the `request` fixture. */

@@ -100,6 +100,25 @@ test.concurrent('an accepted race does not excuse one on a line that reads the s
   expect(await project.kiln(['races', '--margin=300'])).toMatchObject({ exitCode: 1 });
 });
 
+test.concurrent('a build from before the change passes nothing', async () => {
+  const files = {
+    'src/index.html': '<script src="/app.js"></script><button onclick="save()">Save</button><p id="out"></p>',
+    'src/app.js': app(AT_ONCE),
+  };
+  const built = { 'dist/index.html': files['src/index.html'], 'dist/app.js': files['src/app.js'] };
+  const project = await servedApp(
+    { ...files, ...built, '.gitignore': 'dist\n*-results', 'a.spec.ts': SPEC },
+    { folder: 'dist' },
+  );
+  await commitAll(project.cwd);
+  await project.run({ coverage: true });
+  project.write('src/app.js', app(LATER));
+  expect(await project.burn(GATE)).toMatchObject({
+    exitCode: 3,
+    tests: [{ raceSearch: { summary: expect.stringContaining('an earlier version of src/app.js') } }],
+  });
+});
+
 test.concurrent('a record from before a file was added passes no change to that file', async () => {
   const project = await shop(app(AT_ONCE));
   project.write('public/index.html', project.read('public/index.html').replace('app.js', 'gift.js'));

@@ -8,14 +8,12 @@ import { failed, type Method, type Proof, type Run, type Setup } from '../log.js
 import { controlOf, runOnce } from '../runs.js';
 import type { Lines, Study } from '../study.js';
 
-const LOCATING: Setup = { stress: { ...WATCHED, locates: true } };
-
 /** The test's own steps on these lines, and whatever the page starts there. The latter takes a run, to follow its source maps. */
 export function* aimedIn(study: Study, seen: Timeline): Method<Suspect[]> {
   const { aim = [] } = study;
   const steps = seen.moments.filter(({ kind, name }) => familyOf(kind) === 'test' && isWithin(aim, placeIn(name)));
-  if (aim.length === 0 || !seen.moments.some((moment) => isPageCode(moment) || isData(moment))) return steps;
-  const run = yield* runOnce(study, { phase: 'observe', side: 'treated', setup: LOCATING });
+  if (aim.length === 0 || !seen.moments.some((moment) => isPageCode(moment) || moment.kind === 'request')) return steps;
+  const run = yield* runOnce(study, { phase: 'observe', side: 'treated', setup: locatingFor(study) });
   if (failed(run)) yield { kind: 'setAside', runs: [run] };
   return [...(run.trace?.moments.filter((moment) => isStartedBy(aim, moment)) ?? []), ...steps];
 }
@@ -23,8 +21,12 @@ export function* aimedIn(study: Study, seen: Timeline): Method<Suspect[]> {
 /** The test stands still while maps are read, which may be for longer than its margin. */
 export function* excuseByLocating(study: Study): Method {
   const isLocating = ({ trial }: Run): boolean => isDelayedOnlyByLocating(trial.setup);
-  if (unexplainedIn(study.log).some(isLocating) && (yield* failsOnlyUnder(study, LOCATING, controlOf(study))))
+  if (unexplainedIn(study.log).some(isLocating) && (yield* failsOnlyUnder(study, locatingFor(study), controlOf(study))))
     yield* excuse(study.log, 'placebo', isLocating);
+}
+
+function locatingFor({ aim = [] }: Study): Setup {
+  return { stress: { ...WATCHED, locates: true, compares: [...new Set(aim.map(({ file }) => file))] } };
 }
 
 export function isDelayedOnlyByLocating({ stress }: Setup): boolean {

@@ -84,6 +84,7 @@ function summaryOf(search: SearchVerdict, reason: SearchReason): string {
     usedUp: USED_UP,
     coldStart: COLD_START,
     leftOverData: `${search.leftOverSign} So its runs may pass on old data, whatever is late. Give each run data of its own, such as a unique value.`,
+    staleBuild: `Its pages ran an earlier version of ${inProse(search.staleFiles)}, so the change was not checked. Build the application again, and stop any server that is left from before.`,
     failsAtTimes: `${alone}${search.isFinished ? ', and no delay explains it' : ''}.`,
     alwaysFails: `${alone}, and no delay cures it.`,
     skipped: 'It is skipped.',

@@ -61,7 +61,7 @@ export class StressedAttempt {
   end(): Exposure {
     this.allowance?.end();
     this.#impatience?.end();
-    const unsaid = { patienceMs: undefined, keepsWorker: undefined, locates: undefined };
+    const unsaid = { patienceMs: undefined, keepsWorker: undefined, locates: undefined, compares: undefined };
     const stress = this.applied && this.stress ? { ...this.stress, ...unsaid } : undefined;
     return { stress, trace: this.watched?.end() };
   }

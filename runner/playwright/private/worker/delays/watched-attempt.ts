@@ -122,6 +122,7 @@ export class WatchedAttempt {
     return {
       ...seen,
       typed: this.traffic?.typed,
+      staleFiles: this.locator && [...this.locator.staleFiles],
       hasFakeClock,
       callsServer,
       hasWorkers,

@@ -1,10 +1,11 @@
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BrowserContext } from '@playwright/test';
+import { areEarlierVersions } from '../../../../../lib/changes/earlier-version.js';
 import { projectFiles } from '../../../../../lib/files/project-files.js';
 import { readTextNow } from '../../../../../lib/files/read-text.js';
 import { framesOf } from '../../../../../lib/source-maps/frames.js';
-import { findSourceFile } from '../../../../../lib/source-maps/source-file.js';
+import { findSourceFile, sharedEndOf } from '../../../../../lib/source-maps/source-file.js';
 import type { Origin } from '../../../../../lib/source-maps/source-map.js';
 import type { Moment, SourceLine } from '../../../../../lib/stress/trace.js';
 import type { ServerCall } from '../delays/calls.js';
@@ -17,6 +18,8 @@ const LONGEST_LINE = 300;
 /** Finds the user's own lines behind what the pages of one attempt do. */
 export class LineLocator {
   readonly scripts = new PageScripts();
+  /** Of those that `compareSources` was given. */
+  readonly staleFiles = new Set<string>();
   readonly #configDir: string;
   readonly #stopClock: () => () => void;
   readonly #byStack = new Map<string, Promise<SourceLine[]>>();
@@ -34,6 +37,19 @@ export class LineLocator {
     const lines = this.#byStack.get(stack) ?? this.#inTime(this.#linesOf(stack, context));
     this.#byStack.set(stack, lines);
     void lines.then((found) => found.length > 0 && Object.assign(moment, { lines: found }));
+  }
+
+  /** Notes which of these files the pages ran as an earlier commit had them. It has to come before their context closes. */
+  compareSources(files: string[], context: BrowserContext): void {
+    const compare = async (): Promise<SourceLine[]> => {
+      const sources = await this.scripts.sources(context);
+      for (const file of files) {
+        const texts = sources.flatMap(({ path: source, text }) => (sharedEndOf(file, source).isWhole ? [text] : []));
+        if (await areEarlierVersions(texts, file, this.#configDir)) this.staleFiles.add(file);
+      }
+      return [];
+    };
+    void this.#inTime(compare());
   }
 
   /** What a call has to wait for, so that no page is gone before its scripts have been read. */

@@ -32,10 +32,24 @@ export class PageScripts {
   }
 
   async originOf(frame: Frame, context: BrowserContext): Promise<Origin | undefined> {
-    const script = this.#scripts.get(frame.url) ?? this.#load(frame.url, context);
-    this.#scripts.set(frame.url, script);
-    const { text, map } = await script;
+    const { text, map } = await this.#scriptAt(frame.url, context);
     return map ? mappedOriginOf(map, frame) : originIn(frame.url, frame.line, text);
+  }
+
+  /** All that the scripts so far were made of. One with no map is its own source. */
+  async sources(context: BrowserContext): Promise<{ path: string; text: string }[]> {
+    const sourcesOf = async (url: string): Promise<[string, string | null | undefined][]> => {
+      const { text, map } = await this.#scriptAt(url, context);
+      return map ? map.resolvedSources.map((source, at) => [source, map.sourcesContent?.[at]]) : [[url, text]];
+    };
+    const all = (await Promise.all([...this.#responses.keys()].map(sourcesOf))).flat();
+    return all.flatMap(([url, text]) => (text ? [{ path: originIn(url, 0, undefined).path, text }] : []));
+  }
+
+  #scriptAt(url: string, context: BrowserContext): Promise<Script> {
+    const script = this.#scripts.get(url) ?? this.#load(url, context);
+    this.#scripts.set(url, script);
+    return script;
   }
 
   async #load(url: string, context: BrowserContext): Promise<Script> {
