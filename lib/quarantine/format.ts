@@ -17,7 +17,7 @@ export function formatQuarantine({ list, schema = SCHEMA_PATH, comments, newline
     `"$schema": ${JSON.stringify(schema)}`,
     `"version": ${QUARANTINE_VERSION}`,
     ...(list.policy ? [`"policy": ${block('{}', members(list.policy, Object.keys(list.policy)), 1)}`] : []),
-    `"tests": ${array(list.tests, Object.keys(entrySchema.entries), (name) => comments.get(keyOf(name)) ?? [])}`,
+    `"tests": ${array(list.tests, Object.keys(entrySchema.entries), (name) => comments.get(keyOf(name)) ?? comments.get(keyOf({ ...name, row: undefined })) ?? [])}`,
     ...(list.released.length > 0
       ? [`"released": ${array(list.released, Object.keys(releaseSchema.entries), () => [])}`]
       : []),

@@ -57,7 +57,7 @@ export function withCleanPath<Name extends TestName>(name: Name): Name {
 
 /** Equal for the same name. macOS and Linux may spell one accented letter in two ways. */
 export function keyOf({ project, file, titlePath, row }: TestName): string {
-  const titles = row ? titlePath.with(-1, row.replace(/\s+/g, '')) : titlePath;
+  const titles = row ? titlePath.with(-1, row.replace(/\s*\|\s*/g, '|')) : titlePath;
   return JSON.stringify([file, titles, project ?? null]).normalize();
 }
 

@@ -1,6 +1,6 @@
 // A race by what stays the same when lines move and the application is built again.
 import type { Place, Race } from '../results/race-result.js';
-import { masked } from '../secrets/mask.js';
+import { mask } from '../secrets/mask.js';
 import type { RaceKind } from '../stress/suspect.js';
 
 /** A margin moves with the machine's load, so it has shrunk only if it is less than half, and by this much. */
@@ -27,20 +27,21 @@ export function knownRaceOf({ kind, late, failed, marginMs }: Race): KnownRace {
   const quote = ({ file, source }: Place): string | undefined => source && `${file}: ${plain(source)}`;
   const places = [late, late.caller ?? {}];
   const line = places.flatMap((place) => quote(place) ?? []).join(' from ');
-  const name = withoutPosition(late.name).replace(BUILD_HASH, '*');
-  const exactName = withoutPosition(late.exactName ?? late.name).replace(BUILD_HASH, (part) =>
+  // A line is committed already, and must read the same on a machine with other secrets.
+  const name = withoutSecrets(withoutPosition(late.name)).replace(BUILD_HASH, '*');
+  const exactName = withoutSecrets(withoutPosition(late.exactName ?? late.name)).replace(BUILD_HASH, (part) =>
     WORDS.test(part) ? part : '*',
   );
   const lateIn = line ? places.flatMap(({ within }) => within ?? []).join(' from ') : exactName !== name && exactName;
   const callers = failed.caller?.source ? [plain(failed.caller.source)] : [];
-  return masked({
+  return {
     kind,
     late: line || name,
     ...(lateIn && { lateIn }),
     ...(failed.source && { failed: plain(failed.source) }),
     failedIn: [failed.within ?? 'the test', ...callers].join(' from '),
     marginMs,
-  });
+  };
 }
 
 export function identityOf({ kind, late, lateIn, failed, failedIn }: KnownRace): string {
@@ -50,7 +51,9 @@ export function identityOf({ kind, late, lateIn, failed, failedIn }: KnownRace):
 export function standsFor(entry: KnownRace, race: KnownRace): boolean {
   const asExact = entry.failedIn === undefined ? { ...race, lateIn: entry.lateIn, failedIn: undefined } : race;
   // An entry may have been written with a secret in it.
-  return identityOf(masked(entry)) === identityOf(asExact);
+  return [entry.late, withoutSecrets(entry.late)].some(
+    (late) => identityOf({ ...entry, late }) === identityOf(asExact),
+  );
 }
 
 /**
@@ -74,6 +77,10 @@ export function markOlder<Known extends KnownRace>(
     return { ...race, older: true, olderBy: 'accepted' };
   };
   return { races: races.map(mark), matched };
+}
+
+function withoutSecrets(name: string): string {
+  return mask(name, { isForeign: false });
 }
 
 function withoutPosition(name: string): string {

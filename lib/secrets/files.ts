@@ -4,7 +4,7 @@ import path from 'node:path';
 import { parseEnv } from 'node:util';
 import { readTextNow } from '../files/read-text.js';
 import { secretsInEnvironment } from './find.js';
-import { mask } from './mask.js';
+import { maskBytes } from './mask.js';
 
 /** Those of the `.env` files in this folder, for a command that does not load the config. */
 export function secretsInEnvFiles(folder: string): string[] {
@@ -13,7 +13,7 @@ export function secretsInEnvFiles(folder: string): string[] {
 }
 
 export async function maskFile(file: string): Promise<void> {
-  const text = await readFile(file, 'utf8');
-  const clean = mask(text);
-  if (clean !== text) await writeFile(file, clean);
+  const bytes = await readFile(file);
+  const clean = maskBytes(bytes);
+  if (!clean.equals(bytes)) await writeFile(file, clean);
 }

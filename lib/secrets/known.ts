@@ -1,5 +1,6 @@
 // The secrets that this process has met. All calls share them: to mask one call's secret in another's report does no harm.
 import { addTo } from '../add-to.js';
+import { isPlain } from './find.js';
 
 export const STARS = '***';
 /** A long-lived host forgets the oldest. */
@@ -22,7 +23,7 @@ export function learn(values: string[]): string[] {
   return added;
 }
 
-/** In one pass, however many there are. A secret that is one plain word goes only `withWords`, and only where it stands alone. */
+/** In one pass, however many there are. A secret that is one plain word goes where it stands alone: in quotes, or `withWords` anywhere. */
 export function withoutKnownSecrets(text: string, { withWords }: { withWords: boolean }): string {
   index ??= indexOfSecrets();
   const { byStart, firsts } = index;
@@ -32,7 +33,7 @@ export function withoutKnownSecrets(text: string, { withWords }: { withWords: bo
     if (!candidates) continue;
     const lengthOf = (secret: string): number =>
       WORD.test(secret)
-        ? Number(withWords && isWordAt(text, at, secret)) * secret.length
+        ? Number((withWords || /['"]/.test(text[at - 1] ?? '')) && isWordAt(text, at, secret)) * secret.length
         : sharedLength(text, at, secret);
     const length = candidates.reduce((longest, secret) => Math.max(longest, lengthOf(secret)), 0);
     if (length === 0) continue;
@@ -61,7 +62,11 @@ function inUrl(secret: string): string {
 function sharedLength(text: string, at: number, secret: string): number {
   let length = 0;
   while (length < secret.length && text[at + length] === secret[length]) length++;
-  return length === secret.length || length >= TELLING_LENGTH ? length : 0;
+  // Other values may begin with the same words.
+  const isCut =
+    length >= TELLING_LENGTH &&
+    (!isPlain(secret.slice(0, length)) || /^(…|\.{3})/.test(text.slice(at + length, at + length + 3)));
+  return length === secret.length || isCut ? length : 0;
 }
 
 function isWordAt(text: string, at: number, word: string): boolean {

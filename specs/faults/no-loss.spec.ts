@@ -79,6 +79,7 @@ test('a report replaces an earlier one, and a call that is killed leaves none', 
   const reports = ['html', 'junit', 'markdown', 'json-file'];
   const args = ['run', ...reports.map((flag) => `--${flag}=out/${flag}`)];
   for (const _ of ['first', 'again']) expect((await project.kiln(args)).exitCode).toBe(0);
+  expect((await project.kiln(['report', '--html', 'out/json-file'])).exitCode).toBe(2);
   const running = project.kiln(args, { env: { HANG: '1' } });
   await project.hanging();
   running.kill('SIGKILL');

@@ -10,6 +10,8 @@ import { refOf, type TestRef } from '../../results/test-ref.js';
 import { duration, percent, plural } from '../../results/words.js';
 import { ADVICE, ENVIRONMENT_ADVICE } from './advice.js';
 
+const LEFT_AT_REAL_TIME = 'A database, and any date that its server worked out as it started, kept the real time.';
+
 /** `races` are those of the verdict, as `describeRace` gives them. */
 export function describeDiagnosis(test: TestRef, verdict: DiagnosisVerdict, races: Race[] = []): DiagnosedTest {
   const { reason, races: _, setup, keepsToRealTime, otherProofs: __, ...fields } = verdict;
@@ -68,7 +70,9 @@ function explain(
   }
   if (window) {
     const span = `from about ${toMinute(window.from)} to ${toMinute(window.to)}`;
-    return { summary: cures ? `It fails now, ${span}, and passes ${name}.` : `It fails ${name}: ${span}.`, window };
+    const summary = cures ? `It fails now, ${span}, and passes ${name}.` : `It fails ${name}: ${span}.`;
+    const hasServer = proof.failing.pinsUsed?.meetsRealTime || proof.setup.withServers;
+    return { summary: hasServer ? `${summary} ${LEFT_AT_REAL_TIME}` : summary, window };
   }
   const where = outlivesWorker
     ? ' The state is outside the worker, and lasts until the web server and set-up are run again.'

@@ -8,7 +8,8 @@ export interface PagePins {
 }
 
 /** A page has read the clock, or has drawn its first number at `place`. */
-export type PinReport = { place?: undefined; timeZone: string } | { place: string; stack: string };
+export type PinReport =
+  { place?: undefined; timeZone: string } | { place: string; stack: string } | { hasSharedWorker: true };
 
 /** `offsetMs` is asked at each reading. */
 export function moveClock(offsetMs: () => number): void {
@@ -78,6 +79,13 @@ export function pinPage(
   };
   if (offsetMs !== undefined) {
     code.markWorkers(workerMark, `(${code.moveClock})(() => ${offsetMs});`, noteReading);
+    if ('SharedWorker' in window)
+      window.SharedWorker = new Proxy(SharedWorker, {
+        construct: (...args) => {
+          tell({ hasSharedWorker: true });
+          return Reflect.construct(...args);
+        },
+      });
     code.moveClock(() => {
       // `page.clock` is built on this one, and is to show what the test has set.
       if ('__pwClock' in window) return 0;

@@ -9,17 +9,29 @@ import { fileURLToPath } from 'node:url';
 const { readFileSync } = fs;
 const { KILN_DRAFT = '', KILN_DRAFT_PARENT = String(process.ppid) } = process.env;
 const folder = KILN_DRAFT_PARENT === String(process.ppid) ? KILN_DRAFT : '';
-const texts = new Map<string, string>(readDraft(path.join(folder, 'texts.json')));
+const texts = new Map(readDraft(path.join(folder, 'texts.json')));
 
 Reflect.set(fs, 'readFileSync', (...args: Parameters<typeof readFileSync>): string | Buffer => {
   const [file, options] = args;
-  const text = texts.get(file instanceof URL ? fileURLToPath(file) : String(file));
-  if (text === undefined) return readFileSync(...args);
+  const text = texts.get(nameOf(file));
+  if (typeof text !== 'string') return readFileSync(...args);
   const encoding = typeof options === 'string' ? options : options?.encoding;
   return encoding ? Buffer.from(text).toString(encoding) : Buffer.from(text);
 });
 
-const deleted = new Set([...texts.keys()].filter((file) => !fs.existsSync(file)));
+if ([...texts.values()].includes(null))
+  fs.readdirSync = new Proxy(fs.readdirSync, {
+    apply: (real, self, args): unknown[] => {
+      const entries: (string | fs.Dirent)[] = Reflect.apply(real, self, args);
+      const pathOf = (entry: string | fs.Dirent): string =>
+        entry instanceof fs.Dirent
+          ? path.resolve(entry.parentPath, entry.name)
+          : path.resolve(nameOf(args[0]), String(entry));
+      return entries.filter((entry) => texts.get(pathOf(entry)) !== null);
+    },
+  });
+
+const deleted = new Set([...texts.keys()].filter((file) => texts.get(file) !== null && !fs.existsSync(file)));
 if (deleted.size > 0) {
   standIn(fs, 'existsSync', () => true);
   standIn(fs, 'statSync', () => fs.statSync(__filename));
@@ -43,7 +55,11 @@ Object.defineProperty(globalThis, '__kilnProbe', {
   },
 });
 
+function nameOf(file: unknown): string {
+  return file instanceof URL ? fileURLToPath(file) : String(file);
+}
+
 /** A server that outlives the trial still has the variable. */
-function readDraft(file: string): [string, string][] {
+function readDraft(file: string): [string, string | null][] {
   return folder && fs.existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : [];
 }

@@ -41,6 +41,7 @@ async function oldTextsOf(changes: FileChange[], { specs, others }: LoadedFiles)
   const texts: Texts = [];
   for (const { file, isNew, isGone, movedFrom, blob } of changes) {
     const isWanted = specs.has(file) || others.has(file) || (isGone && isSourceFile(file));
+    if (isNew && !movedFrom && !specs.has(file)) texts.push([file, null]);
     if (isNew && specs.has(file)) texts.push([file, '']);
     if (!isWanted || movedFrom || !blob) continue;
     const text = await gitIn(blob.repository, process.env)('cat-file', 'blob', blob.name);

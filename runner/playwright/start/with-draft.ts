@@ -5,8 +5,8 @@ import { markInUse } from '../../../lib/files/in-use.js';
 import { makeKilnFolder } from '../../../lib/files/kiln-folder.js';
 import type { Reading } from '../../../lib/repairs/reading.js';
 
-/** Texts in place of saved files, by absolute paths. */
-export type Texts = [file: string, text: string][];
+/** Texts in place of saved files, by absolute paths. With `null`, a folder does not list that file. */
+export type Texts = [file: string, text: string | null][];
 
 /**
  * Does some work with the variables that make a Playwright see these texts, beyond those of `env`. `readings` are what

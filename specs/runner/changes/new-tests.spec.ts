@@ -163,3 +163,15 @@ test('a config that is named through a link, as git never spells it, is compared
   symlinkSync(project.cwd, link, 'junction');
   expect(await project.list({ changed: 'main', config: link })).toMatchObject({ exitCode: 0, tests: [{ title: 'b' }] });
 });
+
+test('a case that a helper finds by listing its folder is new', async () => {
+  const project = makeProject({
+    'cases/1.cjs': 'module.exports = 1;',
+    'cases.cjs': `module.exports = require('fs').readdirSync(__dirname + '/cases').map((name) => require('./cases/' + name));`,
+    'a.spec.ts': `import cases from './cases.cjs';\nfor (const each of cases) test('case ' + each, () => {});`,
+  });
+  await commitAll(project.cwd);
+  project.write('cases/2.cjs', 'module.exports = 2;');
+  const { tests } = await project.list({ changed: 'main' });
+  expect(tests.filter(({ changed }) => changed.direct).map(({ title }) => title)).toEqual(['case 2']);
+});

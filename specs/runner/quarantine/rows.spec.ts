@@ -40,10 +40,11 @@ test('an entry with no row still holds, and adding the test again ties it to its
     owner: 'shop',
   };
   const project = makeProject({
-    'kiln.quarantine.json': JSON.stringify({ version: 1, tests: [{ ...entry, project: '' }] }),
+    'kiln.quarantine.json': `{ "version": 1, "tests": [\n// Ask first.\n${JSON.stringify({ ...entry, project: '' })}] }`,
   });
   writeRows(project, [2]);
   expect(await project.run()).toMatchObject({ exitCode: 0, notices: [expect.stringContaining('goes by a position')] });
   await project.kiln(['quarantine', 'add', 'Example #1', '--reason=Slow']);
-  expect(JSON.parse(project.read('kiln.quarantine.json')).tests).toMatchObject([{ ...entry, row: '| 2 |' }]);
+  const [before, after] = project.read('kiln.quarantine.json').split('// Ask first.');
+  expect(JSON.parse(before + after).tests).toMatchObject([{ ...entry, row: '| 2 |' }]);
 });

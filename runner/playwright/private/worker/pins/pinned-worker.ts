@@ -4,7 +4,7 @@ import { relativePath } from '../../../../../lib/files/paths.js';
 import { type Draw, type Pins, type PinsUsed, type Seed, seededNumber } from '../../../../../lib/stress/pins.js';
 import { pinScript, workerClockScript } from '../../../page/page-script.js';
 import { moveClock, type PinReport } from '../../../page/pins.js';
-import { isAtRealTime, ServerClock } from '../../../server-clock/server-clock.js';
+import { mayDependOnClock, ServerClock } from '../../../server-clock/server-clock.js';
 import { unseen } from '../delays/calls.js';
 import { LineLocator } from '../places/line-locator.js';
 import { callingLine, isCalledBySuite } from './callers.js';
@@ -44,7 +44,8 @@ export class PinnedWorker {
     const { clock, seed } = this.#pins;
     const locator = seed && !seed.at ? this.#locatorFor(context) : undefined;
     const hear = (_: unknown, report: PinReport): void => {
-      if (report.place === undefined) [this.#readsClock, this.#timeZone] = [true, report.timeZone];
+      if ('hasSharedWorker' in report) this.#servers.noteAnswer();
+      else if (report.place === undefined) [this.#readsClock, this.#timeZone] = [true, report.timeZone];
       else if (!this.#draws.has(report.place)) {
         const draw: Draw = { place: report.place };
         this.#draws.set(draw.place, draw);
@@ -71,10 +72,13 @@ export class PinnedWorker {
 
   /** No script for pages reaches a web worker, so its own script is loaded by one that first moves the clock. */
   async #followClocks(context: BrowserContext, offsetMs: number): Promise<void> {
-    context.on('serviceworker', () => this.#servers.noteRealTime());
+    context.on('serviceworker', () => this.#servers.noteAnswer());
     context.on('response', (response) => {
-      const isAnswer = ANSWERS.test(response.request().resourceType());
-      if (isAnswer && isAtRealTime(Object.keys(response.headers()))) this.#servers.noteRealTime();
+      const [url, isOfServer] = [response.url(), mayDependOnClock(Object.keys(response.headers()))];
+      // A route of the test's own may have passed a worker's script on to the server.
+      if (url.includes(WORKER_MARK) && response.headers().date) this.#servers.noteAnswer();
+      else if (isOfServer && ANSWERS.test(response.request().resourceType()))
+        this.#servers.noteAnswer(new URL(url).port);
     });
     await unseen(context, () =>
       context.route(new RegExp(`[?&]${WORKER_MARK}=\\w+$`), (route) =>
