@@ -6,6 +6,7 @@ import { messageOf } from '../../../lib/kiln-error.js';
 import { markOlder } from '../../../lib/races/known-race.js';
 import type { Race, RaceTest } from '../../../lib/results/race-result.js';
 import { plural } from '../../../lib/results/words.js';
+import { mask } from '../../../lib/secrets/mask.js';
 import { isAmong } from '../../../lib/stress/suspect.js';
 import type { Call } from '../../call/call.js';
 import type { RacePlan } from './plan-races.js';
@@ -17,7 +18,9 @@ export async function acceptRaces(
   call: Call,
 ): Promise<RaceTest[]> {
   const hasSpec = (file: string): boolean => isFile(path.resolve(workspace.configDir, file));
-  const isWanted = ({ kind, late: { name } }: Race): boolean => !late || isAmong(late, { kind, name });
+  // The command that Kiln prints has a secret in the name masked.
+  const isWanted = ({ kind, late: { name } }: Race): boolean =>
+    !late || [name, mask(name, { isForeign: false })].some((each) => isAmong(late, { kind, name: each }));
   if (late && !tests.some(({ races }) => races.some(isWanted)))
     call.addNotice(
       `No race of ${late.join(' or ')} was found this time. Without \`late\`, all that are found are accepted.`,
