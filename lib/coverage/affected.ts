@@ -55,7 +55,7 @@ export function selectAffected(question: Question): Affected {
   const groups = groupsOf(
     changes,
     { ...suite, through: tests.flatMap((test) => (test.selected ? [[nameOf(test), test.selected.through]] : [])) },
-    lookup && { lookup, names: recorded.map((name) => (runnable.has(name) ? name : undefined)) },
+    lookup && { lookup, read: question.read, names: recorded.map((name) => (runnable.has(name) ? name : undefined)) },
   );
   const ofPages = groups.filter(({ isOfPages, lack }) => isOfPages || lack === 'new' || lack === 'notLoaded');
   const unknown = ofPages.length > 0 ? unknownTests(question, lookup, recorded) : new Map<Candidate, string>();

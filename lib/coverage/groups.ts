@@ -2,7 +2,7 @@
 import type { ChangedFunction, FileChange } from '../changes/file-change.js';
 import { hasFunctions, namesAround, TOP_LEVEL } from '../changes/functions.js';
 import type { ChangedCode } from '../changes/select.js';
-import type { RecordLookup } from './lookup.js';
+import type { Checkout, RecordLookup } from './lookup.js';
 
 /** Tests are named as `nameKeyOf` has them, and paths are relative to the config's folder. */
 export interface Group extends ChangedCode {
@@ -27,6 +27,7 @@ export interface PageFacts {
   lookup: RecordLookup;
   /** By its index in the record. Nothing for a test that is not among those at hand. */
   names: (string | undefined)[];
+  read: Checkout['read'];
 }
 
 const WHOLE_FILE: ChangedFunction = { name: TOP_LEVEL, prints: [] };
@@ -35,21 +36,29 @@ const WHOLE_FILE: ChangedFunction = { name: TOP_LEVEL, prints: [] };
 export function groupsOf(changes: FileChange[], suite: SuiteFacts, pages: PageFacts | undefined): Group[] {
   const ofSuite = groupsOfSuite(suite);
   const moved = new Set(changes.flatMap(({ movedFrom }) => movedFrom ?? []));
+  const isOlder = !pages || isFromBefore(changes, suite, pages);
   return changes.flatMap((change): Group[] => {
     const { file, isGone } = change;
     const groups = [...(ofSuite.get(file)?.values() ?? []), ...(pages ? groupsOfPages(change, pages) : [])];
     if (suite.global.has(file)) return [...groups, { file, tests: new Set(), lack: 'unseen' }];
     if (groups.length > 0 || (isGone && moved.has(file))) return groups;
-    return [{ file, tests: new Set(), lack: pages?.lookup.has(file) ? 'same' : lackOf(change, suite, pages) }];
+    return [{ file, tests: new Set(), lack: pages?.lookup.has(file) ? 'same' : lackOf(change, suite, isOlder) }];
   });
 }
 
-function lackOf({ file, isNew, isGone, code }: FileChange, suite: SuiteFacts, pages?: PageFacts): Group['lack'] {
+function lackOf({ file, isNew, isGone, code }: FileChange, suite: SuiteFacts, isRecordOlder: boolean): Group['lack'] {
   if (suite.files.has(file)) return 'notRun';
   if (code?.functions.length === 0) return 'same';
   if (!hasFunctions(file)) return 'unseen';
-  const isNewer = pages?.lookup.testsRecordedWithout(file).some((at) => pages.names[at]) ?? true;
-  return isNew && !isGone && isNewer ? 'new' : 'notLoaded';
+  return isNew && !isGone && isRecordOlder ? 'new' : 'notLoaded';
+}
+
+/** No page may have loaded a new file only because a server's file, which has been edited since, did not yet import it. */
+function isFromBefore(changes: FileChange[], suite: SuiteFacts, { lookup, names, read }: PageFacts): boolean {
+  const unloaded = changes.flatMap(({ file, isGone }) =>
+    isGone || !hasFunctions(file) || suite.files.has(file) || lookup.has(file) ? [] : [file],
+  );
+  return unloaded.length > 0 && lookup.testsRecordedBefore(unloaded, read).some((at) => names[at]);
 }
 
 function groupsOfSuite({ through }: SuiteFacts): Map<string, Map<string | undefined, Group>> {

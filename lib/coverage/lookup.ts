@@ -2,7 +2,7 @@
 import { addTo } from '../add-to.js';
 import type { ChangedFunction, CodeChange } from '../changes/file-change.js';
 import { digestOfText, functionsOf, namesAround, TOP_LEVEL, WITHIN } from '../changes/functions.js';
-import { type CoverageRecord, isListed, type RecordedFile } from './record.js';
+import { type CoverageRecord, listingOf, type RecordedFile } from './record.js';
 import { testsIn, unpackSet } from './test-sets.js';
 
 /** The working tree. Paths are relative to the config's folder. */
@@ -47,13 +47,13 @@ export class RecordLookup {
     return sets.length > 0 ? [...new Set(sets)].flatMap((set) => this.#testsIn(set)) : undefined;
   }
 
-  /** Those whose entries are from before this file was there, or may be. */
-  testsRecordedWithout(file: string): number[] {
+  /** Those whose entries are from before these files were as they are now, or may be. */
+  testsRecordedBefore(files: string[], read: Checkout['read']): number[] {
     const { tests, listings = [] } = this.#record;
-    const withIt = new Set(
-      listings.flatMap(({ files, tests: set }) => (isListed(file, files) ? this.#testsIn(set) : [])),
-    );
-    return [...tests.keys()].filter((test) => !withIt.has(test));
+    const wanted = files.map((file) => listingOf([file], read));
+    const since = listings.filter((listing) => wanted.every((each) => listing.files.includes(each)));
+    const withThem = new Set(since.flatMap((listing) => this.#testsIn(listing.tests)));
+    return [...tests.keys()].filter((test) => !withThem.has(test));
   }
 
   /** For each test, how many functions of this file it runs. */

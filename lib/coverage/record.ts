@@ -1,4 +1,5 @@
 // Which tests ran which functions. A function is known by its name and its print, so the record outlives moved lines.
+import { cleanText } from '../changes/functions.js';
 import { digest } from '../text/digest.js';
 import { addAll, addTest, emptySet, SetTable, type TestSet, testsIn, unpackSet } from './test-sets.js';
 
@@ -37,21 +38,17 @@ export interface RecordedFile<Tests> {
   functions: [name: string, print: string, tests: Tests][];
 }
 
-/** `files` has the digests of their paths, with a space after each. */
+/** `files` has a digest of each one's path and text, with a space after each. */
 export interface Listing<Tests> {
   files: string;
   tests: Tests;
 }
 
-export function listingOf(files: string[]): string {
+export function listingOf(files: string[], read: (file: string) => string | undefined): string {
   return files
-    .map((file) => `${digest(file, 8)} `)
+    .map((file) => `${digest(`${file} ${cleanText(read(file) ?? '')}`, 8)} `)
     .sort()
     .join('');
-}
-
-export function isListed(file: string, listing: string): boolean {
-  return listing.includes(listingOf([file]));
 }
 
 /** The same in every project. */

@@ -67,7 +67,10 @@ export class Recording {
       }
     for (const [file, tests] of bySuiteFile) sources.ofSuite(file).addToAll(tests);
     const tests = [...this.#tests.values()].map(({ test }) => ({ ...test, day }));
-    const listing = { files: listingOf(project.files.filter(hasFunctions)), tests: emptySet(this.#capacity) };
+    const listing = {
+      files: listingOf(project.files.filter(hasFunctions), project.read),
+      tests: emptySet(this.#capacity),
+    };
     for (const index of tests.keys()) addTest(listing.tests, index);
     return { record: toRecord(tests, sources.entries, [listing]), notices: noticesOf(unmapped, [...sources.outdated]) };
   }

@@ -1,12 +1,23 @@
 // A test's first run may leave data behind on which all its later runs pass, whatever is late.
-import type { Run } from '../experiments/log.js';
+import { failed, type Run } from '../experiments/log.js';
 import { withoutNumber } from '../stress/request-names.js';
-import { ACTION, isData, type Moment, NO_TIMELINE, type TestStep, type Timeline, type Typed } from '../stress/trace.js';
+import {
+  ACTION,
+  isData,
+  type Moment,
+  NO_TIMELINE,
+  stepsThatOvertook,
+  type TestStep,
+  type Timeline,
+  type Typed,
+} from '../stress/trace.js';
 
 /** A shorter wait may be the machine's. */
 const LEAST_WAIT_MS = 200;
 /** A check that retries may see a change this much later. */
 const LONGEST_POLL_MS = 600;
+
+const LOADS = /\b(reload|goto)$/;
 
 /** The first, and two that agree with each other. */
 export const RUNS_TO_SEE_LEFT_OVERS = 3;
@@ -20,7 +31,12 @@ export interface LeftOver {
 
 export function leftOverIn(runs: readonly Run[]): LeftOver | undefined {
   const plain = runs.filter(({ trace }) => trace?.typed);
-  return textThatWasThere(plain) ?? answerThatHasChanged(plain) ?? checkThatNoLongerWaits(runs);
+  return (
+    textThatWasThere(plain) ??
+    answerThatHasChanged(plain) ??
+    checkThatNoLongerWaits(runs) ??
+    writeThatChangesNothing(plain, runs)
+  );
 }
 
 /** The requests by which the page may have saved something of the test's input. */
@@ -38,7 +54,8 @@ function textThatWasThere(runs: Run[]): LeftOver | undefined {
     answeredBy.some((read) => isRead(read) && sentBy.some((write) => pathOf(read) === pathOf(write)));
   const oldIn = (run: Run | undefined): Typed | undefined =>
     savedIn(run).find(
-      ({ step, answeredBy }) => answeredBy.length > 0 && (isNew(step) || savedIn(run).every(isInPlace)),
+      ({ step, answeredBy, isShort }) =>
+        answeredBy.length > 0 && (isNew(step) || (!isShort && savedIn(run).every(isInPlace))),
     );
   const old = oldIn(runs.at(-1));
   return (
@@ -87,6 +104,33 @@ function checkThatNoLongerWaits([first, ...later]: readonly Run[]): LeftOver | u
     }
   }
   return undefined;
+}
+
+/**
+ * The data may be older than the first run. The page then reads the same before and after it writes to an address, and the test
+ * passes even if it loads the page again while that write is held.
+ */
+function writeThatChangesNothing(plain: Run[], runs: readonly Run[]): LeftOver | undefined {
+  const isIdleIn = ({ trace }: Run, { name }: Moment): boolean => {
+    const writeMs = writesIn(trace).find((write) => write.name === name)?.atMs ?? Number.NaN;
+    const reads = trace?.moments.filter((each) => each.digest && isRead(each.name) && isAtOrBelow(name, each.name));
+    const after = reads?.findLast(({ atMs }) => atMs > writeMs);
+    const isSame = (read: Moment): boolean =>
+      pathOf(read.name) === pathOf(after?.name ?? '') && read.digest === after?.digest;
+    return Boolean(reads?.some((read) => read.atMs < writeMs && isSame(read)));
+  };
+  const overtaken = runs
+    .filter((run) => !failed(run))
+    .flatMap(({ trace = NO_TIMELINE }) =>
+      writesIn(trace).filter((write) => stepsThatOvertook(write, trace).some(({ call }) => LOADS.test(call))),
+    );
+  const idle = overtaken.find((write) => plain.slice(-1).some((run) => isIdleIn(run, write)));
+  return (
+    idle && {
+      sign: `The page reads the same before and after ${idle.name}, which the test does not wait for.`,
+      isMetBy: (run) => isIdleIn(run, idle),
+    }
+  );
 }
 
 function isRead(request: string): boolean {

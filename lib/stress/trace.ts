@@ -56,6 +56,8 @@ export interface Typed {
   sentBy: string[];
   /** Those that began before the first of them, and had it in their answers. */
   answeredBy: string[];
+  /** It may be in an answer by chance. */
+  isShort?: boolean;
 }
 
 export interface Trace extends Timeline {

@@ -119,6 +119,15 @@ test.concurrent('a build from before the change passes nothing', async () => {
   });
 });
 
+test.concurrent('that no page loads a new file is known only until the server is edited', async () => {
+  const project = await shop(app(AT_ONCE));
+  project.write('public/gift.js', app(LATER));
+  await project.run({ coverage: true });
+  expect((await project.burn(GATE)).exitCode).toBe(0);
+  project.write('server.cjs', project.read('server.cjs').replace("url.split('?')[0]", "url.replace('app', 'gift')"));
+  expect((await project.burn(GATE)).exitCode).toBe(3);
+});
+
 test.concurrent('a record from before a file was added passes no change to that file', async () => {
   const project = await shop(app(AT_ONCE));
   project.write('public/index.html', project.read('public/index.html').replace('app.js', 'gift.js'));

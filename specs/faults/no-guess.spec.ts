@@ -41,10 +41,29 @@ test.concurrent.each([
       }).listen(${port}, '127.0.0.1');`,
     'a.spec.ts': `test('saves', async ({ page }) => {
       await page.goto('/');
-      await page.fill('input', 'My bio');
+      await page.fill('input', 'Ada');
       await page.waitForTimeout(50);
       await page.click('button');
-      await expect(page.locator('p')).toHaveText('My bio', { timeout: 1500 });
+      await expect(page.locator('p')).toHaveText('Ada', { timeout: 1500 });
+    });`,
+  });
+  expect(byTitle(await search(project), 'verdict')).toEqual({ saves: verdict });
+});
+
+test.concurrent.each([
+  ['void', 'inconclusive'],
+  ['await', 'held'],
+])('a test that reloads what was saved before the search began, after %s fetch(), is %s', async (wait, verdict) => {
+  const project = await servedApp({
+    'public/index.html': `<button onclick="save()">Save</button><output></output><p>subscribed</p><script>
+      async function save() { ${wait} fetch('/', { method: 'POST' }); document.querySelector('output').value = 'Saved'; }</script>`,
+    'a.spec.ts': `test('saves', async ({ page }) => {
+      await page.goto('/');
+      await page.click('button');
+      await expect(page.locator('output')).toHaveText('Saved');
+      await page.waitForTimeout(50);
+      await page.reload();
+      await expect(page.locator('p')).toHaveText('subscribed');
     });`,
   });
   expect(byTitle(await search(project), 'verdict')).toEqual({ saves: verdict });

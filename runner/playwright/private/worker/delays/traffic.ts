@@ -8,8 +8,7 @@ const TYPES = /\.(fill|type|keyboardType|keyboardInsertText)$/;
 const WITH_DATA = ['document', 'fetch', 'xhr'];
 const MAX_BYTES = 2_000_000;
 const MAX_REQUESTS = 300;
-/** A shorter text is in any answer by chance. */
-const LEAST_LETTERS = 4;
+const SHORT_LETTERS = 3;
 const MOST_WORDS = 8;
 
 interface Exchange {
@@ -21,15 +20,16 @@ interface Exchange {
 
 /** Follows the texts that a test types through its page's requests and answers, for `left-over.ts`. */
 export class Traffic {
-  readonly #texts = new Map<string, RegExp>();
+  readonly #texts = new Map<string, { text: RegExp; isShort: boolean }>();
   readonly #exchanges = new Map<Request, Exchange>();
 
   noteCall({ method, params }: ServerCall, step: TestStep): void {
     const text = TYPES.test(method) ? String(fieldOf(params, 'value') ?? fieldOf(params, 'text')) : '';
     const words = text.match(/[a-z\d]+/gi)?.slice(0, MOST_WORDS) ?? [];
     // What lies between the words is escaped in another way by JSON, HTML and forms.
-    if (words.join('').length >= LEAST_LETTERS)
-      this.#texts.set(step.name, new RegExp(`${words.join('.{1,12}?')}(?![a-z\\d])`));
+    const pattern = new RegExp(`${words.join('.{1,12}?')}(?![a-z\\d])`);
+    const { length } = words.join('');
+    if (length > 1) this.#texts.set(step.name, { text: pattern, isShort: length <= SHORT_LETTERS });
   }
 
   noteRequest(request: Request, moment: Moment): void {
@@ -50,11 +50,11 @@ export class Traffic {
   get typed(): Typed[] {
     const all = [...this.#exchanges.values()];
     const namesOf = (some: Exchange[]): string[] => some.map(({ moment }) => moment.name);
-    return [...this.#texts].map(([step, text]) => {
+    return [...this.#texts].map(([step, { text, isShort }]) => {
       const sending = all.filter(({ sent }) => text.test(sent));
       const earlier = sending[0] ? all.slice(0, all.indexOf(sending[0])) : [];
       const answering = earlier.filter(({ url, answer }) => text.test(answer) && !text.test(url));
-      return { step, sentBy: namesOf(sending), answeredBy: namesOf(answering) };
+      return { step, isShort, sentBy: namesOf(sending), answeredBy: namesOf(answering) };
     });
   }
 }
