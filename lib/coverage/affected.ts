@@ -26,6 +26,8 @@ export interface Question {
   suite: Omit<SuiteFacts, 'through'>;
   record: CoverageRecord | undefined;
   read: Checkout['read'];
+  /** The project's source files. */
+  sources?: string[];
   /** How many tests to take for each changed function. Left out: all, and those that the record is too old for. */
   perChange?: number;
 }
@@ -36,7 +38,7 @@ export interface Affected {
   files: ChangedFile[];
   /** The tests that are not taken although they may run a change, each with why the record cannot tell. */
   passedOver: [Candidate, string][];
-  /** Those with code that is newer than the record, and no other change that a test is known to run. */
+  /** Those with a change that no test is known to run, where the record is too old to be sure of that. */
   newFiles: string[];
   /** Some change has fewer tests than it should, and one of those that are passed over might be another. */
   isShort: boolean;
@@ -107,10 +109,23 @@ export function selectAffected(question: Question): Affected {
   const passedOver = record
     ? [...unknown].filter(([test]) => !chosen.has(nameOf(test)) && !test.isSetUp && !test.isQuarantined)
     : [];
+  const ofBase = (question.sources ?? []).filter(
+    (file) => !lookup?.has(file) && !suite.files.has(file) && !changes.some((change) => change.file === file),
+  );
+  // Other answers of a server may have a page run other functions.
+  const idle = groups.filter(({ isOfPages, lack }) => isOfPages && lack === 'notRun');
+  const hasBaseMoved =
+    idle.length > 0 &&
+    record?.listings &&
+    lookup?.testsRecordedBefore(ofBase, question.read).some((at) => runnable.has(recorded[at] ?? ''));
   const withNewCode = new Set(
     groups.flatMap(({ file, lack, tests }) => (lack === 'new' && tests.size === 0 ? [file] : [])),
   );
-  const newFiles = files.flatMap(({ file, status }) => (status !== 'run' && withNewCode.has(file) ? [file] : []));
+  const newFiles = files.flatMap(({ file, status }) =>
+    (status !== 'run' && withNewCode.has(file)) || (hasBaseMoved && idle.some((group) => group.file === file))
+      ? [file]
+      : [],
+  );
   return { reasons, files, newFiles, passedOver, isShort, msOf: (test) => msOf(nameOf(test)) };
 }
 

@@ -10,7 +10,7 @@ export function gapsIn({ newFiles, passedOver, isShort }: Affected): Record<'dou
   const more = newFiles.length > SHOWN_FILES ? ` and ${newFiles.length - SHOWN_FILES} more` : '';
   if (newFiles.length > 0)
     doubts.push(
-      `Kiln cannot tell which tests run the new code in ${newFiles.slice(0, SHOWN_FILES).join(', ')}${more}, since the coverage record is older. ${RECORD_IT} on this branch.`,
+      `Kiln cannot tell which tests run the changes in ${newFiles.slice(0, SHOWN_FILES).join(', ')}${more}, since the coverage record is older. ${RECORD_IT} on this branch.`,
     );
   const [test, why] = passedOver[0] ?? [];
   if (!test) return { doubts, notices };

@@ -51,7 +51,10 @@ export class RecordLookup {
   testsRecordedBefore(files: string[], read: Checkout['read']): number[] {
     const { tests, listings = [] } = this.#record;
     const wanted = files.map((file) => listingOf([file], read));
-    const since = listings.filter((listing) => wanted.every((each) => listing.files.includes(each)));
+    const since = listings.filter((listing) => {
+      const listed = new Set(listing.files.split(/(?<= )/));
+      return wanted.every((each) => listed.has(each));
+    });
     const withThem = new Set(since.flatMap((listing) => this.#testsIn(listing.tests)));
     return [...tests.keys()].filter((test) => !withThem.has(test));
   }

@@ -89,6 +89,7 @@ export class Sources {
   readonly outdated = new Set<string>();
   readonly #project: Project;
   readonly #tests: number;
+  readonly #pages: string[];
   readonly #byName = new Map<string, string[]>();
   readonly #texts = new Map<string, string | undefined>();
   readonly #covered = new Map<string, CoveredFile>();
@@ -96,6 +97,7 @@ export class Sources {
   constructor(project: Project, tests: number) {
     this.#project = project;
     this.#tests = tests;
+    this.#pages = project.files.filter((file) => /\.html?$/.test(file));
     for (const file of project.files) {
       const name = file.slice(file.lastIndexOf('/') + 1);
       addTo(this.#byName, name, file);
@@ -128,6 +130,11 @@ export class Sources {
         ? [{ file, text, isSame, rank: rank + (isSame ? 1000 : 0) }]
         : [];
     });
+    // A server may answer any address with the one page of an application.
+    if (fits.length === 0 && served && mappedFrom === undefined && !hasFunctions(path)) {
+      const pages = this.#pages.filter((file) => this.#read(file)?.includes(served.trim()));
+      return { files: pages.map((file) => this.#cover(file, this.#read(file) ?? '', 'whole')), isExact: false };
+    }
     const best = fits.filter(({ rank }) => fits.every((other) => other.rank <= rank));
     const files = best.map(({ file, text, isSame }) => {
       if (isSame) return this.#cover(file, text, 'functions');

@@ -45,6 +45,13 @@ export function writesIn({ steps, moments }: Timeline = NO_TIMELINE): Moment[] {
   return moments.filter((each) => each.kind === 'request' && each.atMs >= inputMs && !isRead(each.name));
 }
 
+/** Those that a passing run still held when it loaded a page again. */
+export function writesLeftBehindIn(run: Run): Moment[] {
+  const { trace = NO_TIMELINE } = run;
+  const isLeft = (write: Moment): boolean => stepsThatOvertook(write, trace).some(({ call }) => LOADS.test(call));
+  return failed(run) ? [] : writesIn(trace).filter(isLeft);
+}
+
 /** The server had a text before the test typed and saved it: not yet in the first run, or else all of them at the place where they are saved. */
 function textThatWasThere(runs: Run[]): LeftOver | undefined {
   const savedIn = (run: Run | undefined): Typed[] => run?.trace?.typed?.filter(({ sentBy }) => sentBy.length > 0) ?? [];
@@ -119,11 +126,7 @@ function writeThatChangesNothing(plain: Run[], runs: readonly Run[]): LeftOver |
       pathOf(read.name) === pathOf(after?.name ?? '') && read.digest === after?.digest;
     return Boolean(reads?.some((read) => read.atMs < writeMs && isSame(read)));
   };
-  const overtaken = runs
-    .filter((run) => !failed(run))
-    .flatMap(({ trace = NO_TIMELINE }) =>
-      writesIn(trace).filter((write) => stepsThatOvertook(write, trace).some(({ call }) => LOADS.test(call))),
-    );
+  const overtaken = runs.flatMap(writesLeftBehindIn);
   const idle = overtaken.find((write) => plain.slice(-1).some((run) => isIdleIn(run, write)));
   return (
     idle && {

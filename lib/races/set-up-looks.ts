@@ -5,9 +5,10 @@ import { MAX_IN_VAIN } from '../burn-in/second-looks/look-again.js';
 import { keepsFailing, LASTING_FAILURES, sinceLastPass } from '../experiments/controls.js';
 import { unexplainedIn } from '../experiments/explained.js';
 import type { Inquiry } from '../experiments/inquiry.js';
-import { failed, type Log, type Observation, type Trial } from '../experiments/log.js';
+import { failed, type Log, type Observation, type Run, type Trial } from '../experiments/log.js';
 import { failureOf, markOf, type TestError } from '../results/attempt.js';
-import { type LeftOver, leftOverIn } from './left-over.js';
+import type { Moment } from '../stress/trace.js';
+import { type LeftOver, leftOverIn, writesLeftBehindIn } from './left-over.js';
 
 const MAX_WITNESSES = 6;
 /** After this many, the search stops. */
@@ -35,6 +36,8 @@ export class SetUpLooks<Test extends UnderSearch> {
   /** How often a new stage has made tests pass again. */
   lapses = 0;
   readonly #tests: Test[];
+  /** By name, once for each test that has done without it on a new stage. */
+  readonly #needlessWrites: string[] = [];
   readonly #stages: Stages<Test>;
   /** They fail on a new stage too. */
   readonly #notTheSetUp = new Set<Test>();
@@ -127,12 +130,29 @@ export class SetUpLooks<Test extends UnderSearch> {
     const searchedAgain: Test[] = [];
     for (const test of this.#tests) {
       const { log, next } = test.inquiry;
-      const leftOver = !next && (test.goesOn || log.proofs.length === 0) && leftOverIn(log.runs);
-      if (!leftOver || log.controls.some(failed)) continue;
+      if (next || (!test.goesOn && log.proofs.length > 0) || log.controls.some(failed)) continue;
+      const seen = leftOverIn(log.runs);
+      const lost = seen ? undefined : await this.#failureOnNewData(test);
+      if (!seen && !lost) continue;
+      const leftOver = seen ?? { sign: 'A delay that it had passed fails it on a new set-up.', isMetBy: () => false };
       onBegin(test, leftOver.sign);
       if (await this.#searchOnNewStages(test, leftOver)) searchedAgain.push(test);
+      if (lost && test.inquiry.log.proofs.length <= log.proofs.length)
+        test.inquiry.log.addFact({ kind: 'setAside', runs: [lost] });
     }
     return searchedAgain;
+  }
+
+  /** A test that passes although a write never arrived does not need that write, or had its data from an earlier run. */
+  async #failureOnNewData(test: Test): Promise<Run | undefined> {
+    const isOpen = ({ name }: Moment): boolean =>
+      this.#needlessWrites.filter((each) => each === name).length < MAX_IN_VAIN;
+    const passed = test.inquiry.log.runs.find((run) => writesLeftBehindIn(run).some(isOpen));
+    if (!passed || !(await this.#stages.renew())) return undefined;
+    const seen = await this.#stages.run(test, passed.trial);
+    if (seen && failed(seen)) return { ...seen, trial: passed.trial };
+    this.#needlessWrites.push(...writesLeftBehindIn(passed).map(({ name }) => name));
+    return undefined;
   }
 
   /** False if the first search stands, as it does with any failure that the second has not found again. */

@@ -1,6 +1,6 @@
 // What the log of a search comes to, wherever it ends.
 import { FailurePile } from '../burn-in/failure-pile.js';
-import { isDelayedOnlyByLocating } from '../experiments/circumstances/aim.js';
+import { isDelayedOnlyByLocating, isHiddenByRace } from '../experiments/circumstances/aim.js';
 import { MAX_RACES, ownMarginOf } from '../experiments/circumstances/late-things.js';
 import { LASTING_FAILURES } from '../experiments/controls.js';
 import { unexplainedIn } from '../experiments/explained.js';
@@ -31,6 +31,7 @@ export type SearchReason =
   | 'unexplained'
   | 'nothingHeld'
   | 'tooManyRaces'
+  | 'hiddenByRace'
   | 'passed';
 
 export const VERDICT_OF: Record<SearchReason, RaceTest['verdict']> = {
@@ -48,6 +49,7 @@ export const VERDICT_OF: Record<SearchReason, RaceTest['verdict']> = {
   unexplained: 'inconclusive',
   nothingHeld: 'inconclusive',
   tooManyRaces: 'inconclusive',
+  hiddenByRace: 'inconclusive',
   passed: 'held',
 };
 
@@ -89,7 +91,8 @@ export function searchVerdictOf(log: Log, plan: SearchPlan, { isColdStart = fals
       (setup.stress?.condition !== 'race' || setup.stress.late.length === 0) && !isDelayedOnlyByLocating(setup),
   );
   const tried = triedIn(log);
-  const restReason = reasonOf(log, countsOf(undelayed), tried);
+  const own = reasonOf(log, countsOf(undelayed), tried);
+  const restReason = own === 'passed' && isHiddenByRace(plan.aim ?? [], log) ? 'hiddenByRace' : own;
   const excuses = new Set(log.all('excused').map(({ excuse }) => excuse));
   const passes = log.runs.filter((run) => !failed(run));
   const replays = log.all('replayed');

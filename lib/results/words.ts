@@ -104,4 +104,4 @@ export function causeNote({ cause, repeatable, dates, verdict }: BurnInTest): st
 }
 
 export const HELD_MEANS =
-  'Kiln tries a few lengths of delay, once each. It can miss a race that needs another length, or that is lost only at times.';
+  'Kiln tries a few lengths of delay, once each. It can miss a race that needs another length, that is lost only at times, or that old data hides.';

@@ -237,3 +237,16 @@ test('two scripts with the same text, and a script in a submodule', async () => 
   await git(path.join(project.cwd, 'public/ui'), 'commit', '-am', 'Break it');
   expect(await affectedIn(project)).toEqual(['ui']);
 });
+
+test("a script in an application's one page counts at every address that has that page", async () => {
+  const page = '<p></p><script>document.querySelector("p").textContent = 20</script>';
+  const project = await servedApp({
+    'public/index.html': page,
+    'a.spec.ts': shows('home', '/') + shows('cart', '/cart'),
+  });
+  project.write('server.cjs', project.read('server.cjs').replace("url === '/'", "!url.includes('.')"));
+  await commitAll(project.cwd);
+  await project.run({ coverage: true });
+  project.write('public/index.html', page.replace('20', '99'));
+  expect(await affectedIn(project)).toEqual(['home', 'cart']);
+});

@@ -1,5 +1,6 @@
 // The merge gate on changes to an application: what blocks, and what is excused by what evidence.
 import { parseArgsStringToArgv } from 'string-argv';
+import { build } from 'vite';
 import { expect, test } from 'vitest';
 import { commitAll } from '../support/project.js';
 import { MENDED_SHOP, racyShop, SHOP } from '../support/racy-shop.js';
@@ -101,22 +102,49 @@ test.concurrent('an accepted race does not excuse one on a line that reads the s
 });
 
 test.concurrent('a build from before the change passes nothing', async () => {
+  const page =
+    '<script type="module" src="/src/app.js"></script><button onclick="save()">Save</button><p id="out"></p>';
+  const source = (show) => `${app(show)}window.save = save;\n`;
   const files = {
-    'src/index.html': '<script src="/app.js"></script><button onclick="save()">Save</button><p id="out"></p>',
-    'src/app.js': app(AT_ONCE),
+    'index.html': page,
+    'src/app.js': source(AT_ONCE),
+    '.gitignore': 'dist\n*-results',
+    'a.spec.ts': SPEC,
   };
-  const built = { 'dist/index.html': files['src/index.html'], 'dist/app.js': files['src/app.js'] };
-  const project = await servedApp(
-    { ...files, ...built, '.gitignore': 'dist\n*-results', 'a.spec.ts': SPEC },
-    { folder: 'dist' },
-  );
+  const project = await servedApp(files, { folder: 'dist' });
   await commitAll(project.cwd);
+  await build({ root: project.cwd, logLevel: 'silent', build: { sourcemap: true } });
   await project.run({ coverage: true });
-  project.write('src/app.js', app(LATER));
-  expect(await project.burn(GATE)).toMatchObject({
-    exitCode: 3,
-    tests: [{ raceSearch: { summary: expect.stringContaining('an earlier version of src/app.js') } }],
-  });
+  project.write('src/app.js', source(LATER));
+  const { exitCode, tests } = await project.burn({ ...GATE, grep: 'saves' });
+  expect([exitCode, tests[0].raceSearch.summary]).toEqual([
+    3,
+    expect.stringContaining('an earlier version of src/app.js'),
+  ]);
+});
+
+test.concurrent('an accepted race does not let a later one through that shares its timer helper', async () => {
+  const script = (pay) => `function wait() {\n  return new Promise((done) => setTimeout(done));\n}
+    async function save() {\n  await wait();\n  ${AT_ONCE};\n}
+    async function pay() {\n  ${pay};\n  out.textContent = 'paid';\n}\n`;
+  const project = await shop(script('void 0'));
+  const paying = `await page.evaluate('void pay()'); await page.waitForTimeout(100);\n expect(await page.textContent('p')).toBe('paid');`;
+  project.write('a.spec.ts', SPEC.replace("toBe('saved');", `toBe('saved');\n${paying}`));
+  await project.kiln(['races', '--accept', '--margin=300', '-g', 'saves']);
+  await project.git('add', '.');
+  await project.git('commit', '-m', 'Accept');
+  project.write('public/app.js', script('await wait()'));
+  await project.run({ coverage: true });
+  expect([1, 3]).toContain((await project.burn(GATE)).exitCode);
+});
+
+test.concurrent('that no test runs a function is known only until the base changes its server', async () => {
+  const project = await shop(app(AT_ONCE));
+  project.write('public/app.js', app(AT_ONCE).replace('return 1', 'return 2'));
+  expect((await project.burn(GATE)).exitCode).toBe(0);
+  project.write('server.cjs', `${project.read('server.cjs')} void 0;`);
+  await project.git('commit', '-m', 'Edit the server', 'server.cjs');
+  expect((await project.burn(GATE)).exitCode).toBe(3);
 });
 
 test.concurrent('that no page loads a new file is known only until the server is edited', async () => {

@@ -125,3 +125,19 @@ test.concurrent.each([
   const [{ fix }] = (await search(project, { fix: true, margin: 800 })).tests;
   expect([fix.outcome, fix.tried.join().includes("'Error: not saved'")]).toEqual([outcome, outcome === 'unmended']);
 });
+
+test.concurrent('a write that the test leaves behind is a race, although a later run has its data', async () => {
+  const project = await servedApp({
+    'public/index.html': `<button onclick="fetch('/subscribe', { method: 'POST' })">Subscribe</button>`,
+    'a.spec.ts': `test('subscribes', async ({ page }) => {
+      await page.goto('/');
+      await page.click('button');
+      await page.waitForTimeout(150);
+      await page.goto('/settings');
+      expect(await page.textContent('body')).toBe('true');
+    });`,
+  });
+  const api = `if (url === '/subscribe') globalThis.isOn = true; if (url.startsWith('/s')) return response.end(String(globalThis.isOn));`;
+  project.write('server.cjs', project.read('server.cjs').replace('const name', `${api} const name`));
+  expect(byTitle(await search(project, { margin: 500 }), 'verdict')).toEqual({ subscribes: 'racy' });
+});

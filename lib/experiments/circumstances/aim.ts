@@ -1,10 +1,10 @@
 // The things that some lines of code start, such as those that a branch has changed.
 import { WATCHED } from '../../stress/stress.js';
 import { familyOf, idOf, isPageCode, placeIn, type Suspect } from '../../stress/suspect.js';
-import { arrivalOf, heldIn, isData, type Moment, NO_TIMELINE, type Timeline } from '../../stress/trace.js';
+import { ACTION, arrivalOf, heldIn, isData, type Moment, NO_TIMELINE, type Timeline } from '../../stress/trace.js';
 import { failsOnlyUnder } from '../controls.js';
 import { excuse, unexplainedIn } from '../explained.js';
-import { failed, type Method, type Proof, type Run, type Setup } from '../log.js';
+import { failed, type Log, type Method, type Proof, type Run, type Setup } from '../log.js';
 import { controlOf, runOnce } from '../runs.js';
 import type { Lines, Study } from '../study.js';
 
@@ -15,7 +15,16 @@ export function* aimedIn(study: Study, seen: Timeline): Method<Suspect[]> {
   if (aim.length === 0 || !seen.moments.some((moment) => isPageCode(moment) || moment.kind === 'request')) return steps;
   const run = yield* runOnce(study, { phase: 'observe', side: 'treated', setup: locatingFor(study) });
   if (failed(run)) yield { kind: 'setAside', runs: [run] };
-  return [...(run.trace?.moments.filter((moment) => isStartedBy(aim, moment)) ?? []), ...steps];
+  const located = run.trace ?? NO_TIMELINE;
+  const isAimed = (moment: Moment): boolean => isStartedBy(aim, moment) || isCallOfUnknownCode(moment, located);
+  return [...located.moments.filter(isAimed), ...steps];
+}
+
+/** A framework may send a call later, with no line of the user's on its stack. One from before any input may be that of changed code. */
+function isCallOfUnknownCode(moment: Moment, { steps }: Timeline): boolean {
+  const isOwn = moment.lines?.some(({ file }) => !file.includes('node_modules/'));
+  const firstInput = steps.find(({ call }) => ACTION.test(call));
+  return isData(moment) && !moment.name.startsWith('GET ') && !isOwn && moment.atMs < (firstInput?.endMs ?? 0);
 }
 
 /** The test stands still while maps are read, which may be for longer than its margin. */
@@ -50,6 +59,16 @@ export function aimedPartIn(
       ? (aimedDuring(id, aim, delayed) ?? aimedDuring(id, aim, located))
       : delayed.moments.find((moment) => idOf(moment) === id && isStartedBy(aim, moment));
   return found && { ...found, lines: found.lines?.filter((line) => isWithin(aim, line)) };
+}
+
+/** Whether these lines start something that has the name of a proved race, and that the test never gets to under that race's delay. */
+export function isHiddenByRace(aim: Lines[], log: Log): boolean {
+  const whole = log.runs.find(({ trial }) => isDelayedOnlyByLocating(trial.setup))?.trace ?? NO_TIMELINE;
+  return log.all('located').some(({ proof, run }) => {
+    const aimedIn = ({ moments }: Timeline): number =>
+      moments.filter((each) => isPageCode(each) && proof.parts.includes(idOf(each)) && isStartedBy(aim, each)).length;
+    return run?.trace !== undefined && aimedIn(whole) > 0 && aimedIn(run.trace) === 0;
+  });
 }
 
 function withLinesOfRequests({ log }: Study, { steps, moments }: Timeline = NO_TIMELINE): Timeline {

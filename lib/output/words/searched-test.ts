@@ -94,6 +94,8 @@ function summaryOf(search: SearchVerdict, reason: SearchReason): string {
     unexplained: `It has failed in a way that Kiln could not bring back, or trace to one late thing. ${alone}. Run \`npx kiln diagnose\` on it.`,
     nothingHeld: `Kiln made nothing of it late, so its passes show nothing. ${whatWasNotReached(unreachedOf(search)).join(' ')} To judge it by repeats alone, give it a ${MARGIN_ANNOTATION} annotation of '0'.`,
     tooManyRaces: `It has ${MAX_RACES} races or more, so a new one may hide among them. Mend some, or quarantine it.`,
+    hiddenByRace:
+      'Changed code calls the same helper as its accepted race does, so a new race may hide behind that one. Mend the accepted race.',
     passed: whatHeld(search),
   }[reason];
 }

@@ -2,12 +2,14 @@
 import path from 'node:path';
 import type { FullConfig, TestCase } from '@playwright/test/reporter';
 import type { Changes } from '../../../lib/changes/file-change.js';
+import { hasFunctions } from '../../../lib/changes/functions.js';
 import type { Selected } from '../../../lib/changes/select.js';
 import { type Affected, type Candidate, selectAffected } from '../../../lib/coverage/affected.js';
 import { gapsIn, RECORD_IT } from '../../../lib/coverage/gaps.js';
 import { likelyMsOf, type PlannedRuns } from '../../../lib/coverage/likely-time.js';
 import { type CoverageRecord, nameKeyOf } from '../../../lib/coverage/record.js';
 import { coverageFileIn, readRecord } from '../../../lib/coverage/store.js';
+import { projectFiles } from '../../../lib/files/project-files.js';
 import { readTextNow } from '../../../lib/files/read-text.js';
 import { whoIsQuarantined } from '../../../lib/quarantine/membership.js';
 import type { Reason } from '../../../lib/results/test-ref.js';
@@ -68,6 +70,7 @@ export async function findAffected(
     suite: { files: new Set([...specs.imports.files].map(show)), global: new Set(global.map(show)) },
     record,
     read: (file) => readTextNow(path.resolve(configDir, file)),
+    sources: (await projectFiles(configDir)).filter(hasFunctions),
     perChange: affected.perChange,
   });
   fromRun.send('changedFiles', found.files);

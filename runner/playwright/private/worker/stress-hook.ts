@@ -104,9 +104,6 @@ class StressedContexts {
     // Not every version of Playwright tells of a context that it did not make, as that of Electron or of `connectOverCDP`.
     const context = call.origin && contextOf(call.target);
     if (context && !this.#adopted.has(context)) await this.adopt(context);
-    const { stress, locator } = this.watched ?? {};
-    const closing = call.method === 'BrowserContext.close' && contextOf(call.target);
-    if (closing && stress?.condition === 'race' && stress.compares) locator?.compareSources(stress.compares, closing);
     const send: ServerCall['send'] = (change) => this.#pages.during(call, call.send(change));
     return this.#underway ? this.#underway.around(call, send) : call.send();
   }
@@ -130,6 +127,8 @@ class StressedContexts {
       this.watched?.locator?.scripts.note(response);
     });
     this.#keepRouted(context);
+    const { stress, locator } = this.watched ?? {};
+    if (stress?.condition === 'race' && stress.compares) locator?.finishBeforeClose(context, stress.compares);
     const { newPage } = context;
     context.newPage = async (): Promise<Page> => {
       const page = await newPage.call(context);

@@ -113,15 +113,10 @@ export class PinnedWorker {
     };
   }
 
-  /** The context stays open until its scripts have been read. */
   #locatorFor(context: BrowserContext): LineLocator {
     const locator = new LineLocator(this.#configDir, () => () => {});
     context.on('response', (response) => locator.scripts.note(response));
-    const { close } = context;
-    context.close = async (options): Promise<void> => {
-      await locator.turnOf({ method: 'BrowserContext.close' });
-      return close.call(context, options);
-    };
+    locator.finishBeforeClose(context);
     return locator;
   }
 }

@@ -18,7 +18,7 @@ const LONGEST_LINE = 300;
 /** Finds the user's own lines behind what the pages of one attempt do. */
 export class LineLocator {
   readonly scripts = new PageScripts();
-  /** Of those that `compareSources` was given. */
+  /** Those that the pages ran as an earlier commit had them. */
   readonly staleFiles = new Set<string>();
   readonly #configDir: string;
   readonly #stopClock: () => () => void;
@@ -39,17 +39,21 @@ export class LineLocator {
     void lines.then((found) => found.length > 0 && Object.assign(moment, { lines: found }));
   }
 
-  /** Notes which of these files the pages ran as an earlier commit had them. It has to come before their context closes. */
-  compareSources(files: string[], context: BrowserContext): void {
+  /** Keeps a context open until its scripts have been read, and until these files have been compared with what its pages ran. */
+  finishBeforeClose(context: BrowserContext, files: string[] = []): void {
     const compare = async (): Promise<SourceLine[]> => {
-      const sources = await this.scripts.sources(context);
+      const sources = files.length > 0 ? await this.scripts.sources(context) : [];
       for (const file of files) {
         const texts = sources.flatMap(({ path: source, text }) => (sharedEndOf(file, source).isWhole ? [text] : []));
         if (await areEarlierVersions(texts, file, this.#configDir)) this.staleFiles.add(file);
       }
       return [];
     };
-    void this.#inTime(compare());
+    const { close } = context;
+    context.close = async (options): Promise<void> => {
+      await Promise.all([this.#inTime(compare()), ...this.#pending]);
+      return close.call(context, options);
+    };
   }
 
   /** What a call has to wait for, so that no page is gone before its scripts have been read. */
