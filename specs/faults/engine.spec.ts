@@ -38,7 +38,7 @@ test('a search goes broad first, says where it was stopped, and goes on from the
   expect(project.notes('order')).toEqual(['racy', 'racy', 'a', 'a', 'b', 'b', 'racy']);
   expect(byTitle(stopped, 'unfinished')).toMatchObject({
     racy: { suspected: { family: 'test' }, etaMs: expect.any(Number) },
-    a: { cleared: ['test'], runsLeft: 2 },
+    a: { cleared: ['test'], runsLeft: 3 },
   });
   expect(progress.at(-1)).toMatchObject({ done: 6, etaMs: stopped.etaMs });
   expect(byTitle(stopped, 'runs')).toEqual({ racy: 2, a: 2, b: 2 });
@@ -47,7 +47,7 @@ test('a search goes broad first, says where it was stopped, and goes on from the
 
   const resumed = await search({ resume: true });
   expect(byTitle(resumed, 'verdict')).toEqual({ racy: 'racy', a: 'held', b: 'held' });
-  expect(project.notes('order').filter((title) => title === 'a')).toHaveLength(4);
+  expect(project.notes('order').filter((title) => title === 'a')).toHaveLength(5);
   expect(progress.at(-1).done).toBe(resumed.tests.reduce((total, { runs }) => total + runs, 0));
   expect(project.has('.kiln/stopped/races.json')).toBe(false);
 

@@ -93,5 +93,5 @@ test('no secret reaches a file that Kiln writes, or its annotations', async () =
     ]),
   );
   expect(project.read('out/0.json-file')).toContain('?page=2&token=*** *** ***');
-  expect(printed[COMMANDS[0][0]]).toContain('::error');
+  expect(printed['merge out/bundle']).toContain('::error');
 });

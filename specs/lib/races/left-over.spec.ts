@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { leftOverIn } from '../../../lib/races/left-over.js';
+import { attemptOf } from '../../support/records.js';
 
 /** A click makes the page write and then read. The check begins at 200 ms. */
 function runOf({ answeredMs, passedMs, write = 'PUT /bio', input = 'locator.click' }) {
@@ -8,7 +9,10 @@ function runOf({ answeredMs, passedMs, write = 'PUT /bio', input = 'locator.clic
     { name: 'a.spec.ts:3', call: input, atMs: 100, endMs: 150 },
     { name: 'a.spec.ts:4', call: 'expect', atMs: 200, endMs: passedMs },
   ];
-  return { trace: { steps, moments: [request(write, 120, 140), request('GET /bio', 160, answeredMs)] } };
+  return {
+    attempt: attemptOf(),
+    trace: { steps, moments: [request(write, 120, 140), request('GET /bio', 160, answeredMs)] },
+  };
 }
 
 const [WAITS, DOES_WITHOUT] = [{ answeredMs: 1700, passedMs: 1900 }, { passedMs: 220 }];
