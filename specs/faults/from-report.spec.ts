@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { parseArgsStringToArgv } from 'string-argv';
 import { expect, test } from 'vitest';
-import { api, config, makeProject } from '../support/project.js';
+import { api, commitAll, config, makeProject } from '../support/project.js';
 import { servedApp } from '../support/served-app.js';
 
 const POLLUTED = `test('other', () => {});
@@ -56,6 +56,14 @@ test('a bundle with its coverage, test-results, and blobs in sub-folders are all
     expect([...(await readReports(from, { cwd: project.cwd })).failures.values()], from).toMatchObject([
       { test: { titlePath: ['fails'] } },
     ]);
+});
+
+test('a blob that only a newer Playwright can read is refused with that version', async () => {
+  const metadata = { method: 'onBlobReportMetadata', params: { version: 99, userAgent: 'Playwright/1.999.0 (x64)' } };
+  const project = makeProject({ 'report.jsonl': JSON.stringify(metadata) });
+  await commitAll(project.cwd);
+  await project.git('archive', '--output=report.zip', 'HEAD', 'report.jsonl');
+  await expect(api.diagnose({ cwd: project.cwd, from: 'report.zip' })).rejects.toThrow('Install 1.999 here');
 });
 
 test('a failure that a filter leaves out is told from one whose test is gone', async () => {
