@@ -18,9 +18,8 @@ test.concurrent('a search counts what it left on time', async () => {
   const [{ tried, summary }] = (await api.findRaces({ cwd, margin: 50 })).tests;
   const { seen, held } = tried.find(({ family }) => family === 'timers');
   expect([seen, held < 10]).toEqual([10, true]);
-  expect(summary).toContain(
-    `Left on time: ${10 - held} of 10 timers. The work inside its web workers was not delayed.`,
-  );
+  expect(summary).toContain(`Left on time: ${10 - held} of 10 timers.`);
+  expect(summary).toContain('The work inside its web workers was not delayed.');
 });
 
 test.concurrent('a page that was open already is reached from then on, as those of Electron are', async () => {
