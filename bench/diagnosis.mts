@@ -87,7 +87,7 @@ export const stressBenchmark: Benchmark = (rounds) =>
     const all = await listOf(project);
     const burn = async (tests: ListedTest[], ...flags: string[]): Promise<BurnInResult> =>
       JSON.parse(await outputOf(project.kiln('burn-in', ...tests.map(filterOf), '--workers=2', '--json', ...flags)));
-    const timing = all.filter((test) => ['network', 'cpu'].includes(causeOf(test)));
+    const timing = all.filter((test) => ['race', 'cpu'].includes(causeOf(test)));
     const plainly = await burn(timing, `--repeat-each=${PLAIN_RUNS}`);
     const rare = timing.filter(({ id }) =>
       plainly.tests.some((test) => test.id === id && test.failures < 0.05 * test.runs),

@@ -85,9 +85,12 @@ async function diagnose(project: Project, test: ListedTest, subject: string): Pr
   return { isRight: !isOther && found?.cause === causeOf(test), isOther, seconds };
 }
 
-function namesSharedRace({ requests = [], failureGroups }: DiagnosedTest): boolean {
+function namesSharedRace({ races = [], failureGroups }: DiagnosedTest): boolean {
   const places = failureGroups.map(({ error }) => path.basename(error.location?.file ?? ''));
-  return requests.includes('GET /api/products') || (places.length > 0 && places.every((at) => at === 'open-shop.ts'));
+  return (
+    races.some(({ late }) => late.name === 'GET /api/products') ||
+    (places.length > 0 && places.every((at) => at === 'open-shop.ts'))
+  );
 }
 
 function countOf(all: Diagnosed[], field: 'isRight' | 'isOther'): number {

@@ -6,7 +6,7 @@ import { execa } from 'execa';
 import { root } from './project.mjs';
 
 /** What speed is measured against. */
-export const LAST_RELEASE = '37a0e56';
+export const LAST_RELEASE = '07264c8';
 
 let built: Promise<string> | undefined;
 

@@ -1,25 +1,25 @@
 import { randomUUID } from 'node:crypto';
 import { expect, test } from '@playwright/test';
 
-test('products are listed', { tag: '@network' }, async ({ page }) => {
+test('products are listed', { tag: '@race' }, async ({ page }) => {
   await page.goto('/products');
   await page.waitForTimeout(200);
   expect(await page.getByRole('listitem').count()).toBe(3);
 });
 
-test('the total is in euros', { tag: '@network' }, async ({ page }) => {
+test('the total is in euros', { tag: '@race' }, async ({ page }) => {
   await page.goto('/total');
   await expect(page.getByRole('status')).toHaveText('€20');
 });
 
-test('a note survives a reload', { tag: '@network' }, async ({ page }) => {
+test('a note survives a reload', { tag: '@race' }, async ({ page }) => {
   await page.goto(`/note#${randomUUID()}`);
   await page.getByRole('button').click();
   await page.reload();
   await expect(page.getByRole('status')).toHaveText('saved');
 });
 
-test('the name can be changed', { tag: '@network' }, async ({ page }) => {
+test('the name can be changed', { tag: '@race' }, async ({ page }) => {
   await page.goto('/profile');
   await page.waitForTimeout(100);
   await page.getByLabel('Name').fill('Grace');

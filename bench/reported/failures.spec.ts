@@ -33,7 +33,7 @@ test('payments: they are open', { tag: '@parallelism' }, async ({ page, request 
   expect(await get(request, 'payments')).toBe(null);
 });
 
-test('currency: the total is in euros', { tag: '@network' }, async ({ page }) => {
+test('currency: the total is in euros', { tag: '@race' }, async ({ page }) => {
   await page.goto('/total');
   await expect(page.getByRole('status')).toHaveText('€20');
 });

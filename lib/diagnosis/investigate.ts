@@ -18,6 +18,7 @@ const BASELINE_RUNS = 12;
 const SHORT_BASELINE_RUNS = 4;
 /** After a pass, this many failures in a row are a reason to suspect the stage. */
 const STREAK = 3;
+const TRIES_TO_WATCH_A_PASS = 6;
 
 export function diagnosisOf(terms: Omit<Study, 'log' | 'purpose'>): Inquiry {
   return new Inquiry((log) => investigate({ ...terms, log, purpose: 'diagnosis' }));
@@ -74,7 +75,12 @@ function* checkStreak(study: Study): Method {
 function* watch(study: Study): Method {
   const once = (): Method<Run> => trustedRun(study, { phase: 'observe', side: 'placebo', setup: { stress: WATCHED } });
   const objects = failed(yield* once()) && !study.log.controls.some(failed) && (yield* objectsToScript(study));
-  yield* objects ? watch(study) : learnNames(study, once);
+  if (objects) return yield* watch(study);
+  // Orders are tried from what a pass does.
+  const needsPass = (): boolean =>
+    !study.log.controls.every(failed) && [study.log.watched].some((run) => run && failed(run));
+  for (let tries = 1; tries < TRIES_TO_WATCH_A_PASS && needsPass(); tries++) yield* once();
+  yield* learnNames(study, once);
 }
 
 /** A failure that no experiment explains may be a rare one of the test's own, which each later experiment would take for a sign. */

@@ -3,7 +3,7 @@ import { FailurePile } from '../burn-in/failure-pile.js';
 import { unexplainedIn } from '../experiments/explained.js';
 import { countsOf, failed, type Label, type Log, type Proof, type Run, type Setup } from '../experiments/log.js';
 import { answersIn, failsAsReported, type Reported } from '../experiments/reported.js';
-import { type FoundRace, leastDelayOf, racesIn } from '../races/found-race.js';
+import { type FoundRace, marginOfProof, racesIn } from '../races/found-race.js';
 import type { Cause, DiagnosedTest, Experiment } from '../results/diagnosis-result.js';
 import { failureRate, rateAtAnyStop } from '../statistics/binomial.js';
 import { chanceOfMoreFailures } from '../statistics/counts.js';
@@ -14,7 +14,6 @@ export type DiagnosisReason =
   | {
       is: 'proved';
       proof: Proof;
-      leastDelayMs: number;
       outlivesWorker: boolean;
       found: Details;
     }
@@ -78,13 +77,12 @@ export function failingSetupOf({ label, setup, failing }: Proof): Setup {
 }
 
 function reasonOf(log: Log, answers: Proof[], failures: Run[]): DiagnosisReason {
-  const [proof] = answers.toSorted((a, b) => leastDelayOf(a, log) - leastDelayOf(b, log));
+  const [proof] = answers.toSorted((a, b) => marginOfProof(a, log) - marginOfProof(b, log));
   const outlivesWorker = log.all('spoiled').at(-1)?.by === 'others';
   if (proof)
     return {
       is: 'proved',
       proof,
-      leastDelayMs: leastDelayOf(proof, log),
       outlivesWorker,
       found: detailsOf(proof, log),
     };
@@ -116,9 +114,8 @@ function stoppedReasonOf(log: Log, failures: Run[]): DiagnosisReason {
 }
 
 /** The runs that measure a proved cause have its label, and not its delay or its time. */
-function measuredName({ name, cause, delayMs }: Label): string {
-  if (cause === 'clock') return 'at other times, to find its window';
-  return delayMs === undefined ? name : `${name}, or a shorter one`;
+function measuredName({ name, cause }: Label): string {
+  return cause === 'clock' ? 'at other times, to find its window' : `${name}, or a shorter one`;
 }
 
 /** One for each stretch of runs that belong to one step of one experiment. */

@@ -2,7 +2,7 @@
 import { type Invocation, titleFlag } from '../burn-in/reproduce.js';
 import type { TestRef } from '../results/test-ref.js';
 import { shellCommand } from '../text/escape.js';
-import { LONG_DELAY_MS } from './circumstances/network.js';
+import { SLOW_REQUEST_MS } from './circumstances/late-things.js';
 import type { Setup } from './log.js';
 import { type Step, stepOf } from './steps.js';
 
@@ -27,11 +27,12 @@ export function setupCommand(test: TestRef, setup: Setup, suite: Step[], invocat
       ...(seed ? [`--seed=${seed.value}`, ...(seed.at ?? []).map((place) => `--seed-at=${place}`)] : []),
       ...(stress?.condition === 'cpu' ? [`--cpu-rate=${stress.rate}`] : []),
       ...(stress && 'requests' in stress ? stress.requests.map((request) => `--delay=${request}`) : []),
-      ...(stress && 'requests' in stress && stress.delayMs !== LONG_DELAY_MS ? [`--delay-ms=${stress.delayMs}`] : []),
+      ...(stress && 'requests' in stress && stress.delayMs !== SLOW_REQUEST_MS ? [`--delay-ms=${stress.delayMs}`] : []),
       ...(stress?.keepsTimeouts ? ['--keep-timeouts'] : []),
       ...(stress?.condition === 'race'
         ? [...stress.late.map((late) => `--late=${late}`), `--delay-ms=${stress.delayMs}`]
         : []),
+      ...(stress?.condition === 'race' && stress.schedule ? [`--schedule=${stress.schedule}`] : []),
       ...invocation.flags,
     ],
     invocation.platform,

@@ -1,9 +1,8 @@
 // The one rule of every pass: no failure is left without an explanation. Only an experiment gives one, as an excuse or a proof.
 
 import type { Excuse } from '../results/race-result.js';
-import { isAmong, suspectOf } from '../stress/suspect.js';
-import { NO_TIMELINE } from '../stress/trace.js';
-import { suspectsBefore } from './circumstances/kept-waiting.js';
+import { isLateUnder } from '../stress/stress.js';
+import { suspectOf } from '../stress/suspect.js';
 import { type Log, type Method, type Proof, type Run, signatureOf } from './log.js';
 
 /** A test that has any is not `held`, `stable` or `notReproduced`, and none of its races is let through as accepted. */
@@ -24,13 +23,14 @@ function unexcusedIn(log: Log): Run[] {
   return [...new Set([...log.failures, ...setAside])].filter((run) => !excused.has(run));
 }
 
-/** A race explains a run in which its own thing was late, or was kept waiting. Any other cause explains its own error. */
+/** A race explains a run in which its own things were late. Any other cause explains its own error. */
 function explains({ label, parts, failing }: Proof, run: Run): boolean {
   const { side, setup } = run.trial;
   if (side !== 'treated') return false;
-  const isAlike = signatureOf(run) === signatureOf(failing);
-  const suspect = label.cause === 'race' && suspectOf(parts[0] ?? '');
-  if (!suspect) return isAlike;
-  const isLate = setup.stress?.condition === 'race' && isAmong(setup.stress.late, suspect);
-  return isLate || (isAlike && suspectsBefore(parts, run.trace ?? NO_TIMELINE).length > 0);
+  if (label.cause !== 'race') return signatureOf(run) === signatureOf(failing);
+  const { stress } = setup;
+  return (
+    stress?.condition === 'race' &&
+    parts.flatMap((id) => suspectOf(id) ?? []).every((each) => isLateUnder(stress, each))
+  );
 }

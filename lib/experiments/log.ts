@@ -7,7 +7,7 @@ import type { Counts } from '../statistics/counts.js';
 import type { Pins, PinsUsed } from '../stress/pins.js';
 import type { Stress } from '../stress/stress.js';
 import type { Family } from '../stress/suspect.js';
-import type { Moment, Trace } from '../stress/trace.js';
+import type { Moment, TestStep, Trace } from '../stress/trace.js';
 import type { Step } from './steps.js';
 
 /** What is done to the test in one run. */
@@ -32,9 +32,6 @@ export interface Label {
   name: string;
   /** The effect that it looks for is a pass. */
   cures?: boolean;
-  /** Of a delay. */
-  family?: Family;
-  delayMs?: number;
 }
 
 /** A run that is asked for. */
@@ -94,8 +91,8 @@ export interface Proof {
 }
 
 export type Fact =
-  /** The delays that are still to be tried, the next included: one for each of `families`, and some extra. */
-  | { kind: 'planned'; families: Family[]; extras: number }
+  /** The orders that are still to be tried, the next included, and the families that are late in them. */
+  | { kind: 'planned'; families: Family[]; orders: number }
   /** `likeliest` is the part that the run points to. It stands until the next `closed`. */
   | { kind: 'suspected'; label: Label; run: Run; likeliest?: string }
   | { kind: 'closed' }
@@ -104,8 +101,8 @@ export type Fact =
   | { kind: 'withdrawn'; proof: Proof }
   /** A proof came close, and ran out of looks. */
   | { kind: 'unsettled'; label: Label; setup: Setup }
-  /** This delay is enough too. */
-  | { kind: 'measured'; proof: Proof; delayMs: number }
+  /** This delay is enough. `step` is the first that must overtake the late thing for the test to fail. */
+  | { kind: 'measured'; proof: Proof; marginMs: number; step?: TestStep }
   /** It fails at both these times, which lie around the one that is proved. */
   | { kind: 'window'; from: string; to: string }
   /** It fails at ordinary times too, once they are far enough from the real one. */
@@ -120,8 +117,8 @@ export type Fact =
   | { kind: 'wearsOut' }
   /** From here on, requests to these addresses go by them. */
   | { kind: 'varying'; addresses: string[] }
-  /** Some of this family were to be late, and none of them came. */
-  | { kind: 'absent'; family: Family }
+  /** It fails under the means of holding this family, even with no delay. From here on, the family is on time. */
+  | { kind: 'intolerant'; family: Family }
   /** From here on, these run before the test. */
   | { kind: 'needs'; steps: Step[] }
   /** These requests were to be late, and never came to where Kiln could hold them. With `isAll`, none was held. */
@@ -201,7 +198,7 @@ export class Log {
 
   /**
    * What the test does when nothing is late: the latest such run that was watched, and if one passed, that. The placebo of a
-   * slow network is not one, since its pages have no script to tell of their timers and events.
+   * slow request is not one, since its pages have no script to tell of their timers and events.
    */
   get watched(): Run | undefined {
     const runs = this.evidence.filter(
@@ -212,7 +209,7 @@ export class Log {
 }
 
 /** It comes after a sign, where failures are many. */
-export function isPinningDown({ phase }: Pick<Trial, 'phase'>): boolean {
+export function followsSign({ phase }: Pick<Trial, 'phase'>): boolean {
   return phase === 'narrow' || phase === 'prove' || phase === 'measure';
 }
 

@@ -3,28 +3,19 @@ import type { Method } from './log.js';
 /**
  * The fewest items for which `shows` still holds, given that it does for all. One culprit among n takes at most
  * 2 log n questions. Later items are asked about first, because an earlier one may show only by keeping them waiting.
- * Nothing if the effect does not come back, or with `needsOne` if no single item is found in twice that many.
+ * Nothing if the effect does not come back.
  */
-export function* narrow<Item>(
-  all: Item[],
-  shows: (items: Item[]) => Method<boolean>,
-  { needsOne = false } = {},
-): Method<Item[] | undefined> {
-  let questions = needsOne ? 4 * Math.ceil(Math.log2(all.length + 1)) : Infinity;
-  function* ask(items: Item[], given: Item[]): Method<boolean> {
+export function* narrow<Item>(all: Item[], shows: (items: Item[]) => Method<boolean>): Method<Item[] | undefined> {
+  function ask(items: Item[], given: Item[]): Method<boolean> {
     const chosen = new Set([...items, ...given]);
-    return questions-- > 0 && (yield* shows(all.filter((item) => chosen.has(item))));
+    return shows(all.filter((item) => chosen.has(item)));
   }
   function* among(items: Item[], given: Item[]): Method<Item[] | undefined> {
     if (items.length <= 1) return items.length === 1 ? items : undefined;
     const middle = Math.ceil(items.length / 2);
     const [early, late] = [items.slice(0, middle), items.slice(middle)];
-    for (const half of [late, early]) {
-      if (!(yield* ask(half, given))) continue;
-      const found = yield* among(half, given);
-      if (found || !needsOne) return found;
-    }
-    if (needsOne || !(yield* ask(items, given))) return undefined;
+    for (const half of [late, early]) if (yield* ask(half, given)) return yield* among(half, given);
+    if (!(yield* ask(items, given))) return undefined;
     // It takes something from each half.
     const first = yield* among(early, [...given, ...late]);
     const second = first && (yield* among(late, [...given, ...first]));

@@ -37,7 +37,9 @@ export function* prove(
     : { side: 'control' as const, setup: controlOf(study) };
   for (const [look, { turns, hopeless }] of looks.entries()) {
     for (const turn of turns) {
-      const wanted = { phase: 'prove' as const, label, inCleanWorker: isPatient || treated.length === 0 };
+      // A failure that was cut short might have been a slow pass.
+      const isInFull = isPatient || (turn === 'T' && !cures && !treated.some(failed));
+      const wanted = { phase: 'prove' as const, label, isInFull };
       if (turn === 'T') treated.push(...(yield* runTurn(study, { ...wanted, side: 'treated', setup })));
       else untreated.push(yield* trustedRun(study, { ...wanted, ...other }));
       if (!cures && failsOnItsOwn(log)) return undefined;

@@ -1,35 +1,38 @@
 // Asks for one run, in the cheapest place that the log still trusts.
 import { MAX_ROUNDS } from '../burn-in/claim.js';
 import { WATCHED } from '../stress/stress.js';
-import { failed, isPinningDown, type Log, type Method, type Run, type Setup, type Trial } from './log.js';
+import { failed, followsSign, type Log, type Method, type Run, type Setup, type Trial } from './log.js';
+import { patienceFor } from './patience.js';
 import type { Study } from './study.js';
 
 export interface Wanted extends Pick<Trial, 'phase' | 'side' | 'setup' | 'label' | 'isLikely' | 'isOnNewStage'> {
   inNewWorker?: boolean;
-  /** In a worker in which nothing has failed. */
-  inCleanWorker?: boolean;
+  /** With its full timeouts, and in a worker in which nothing has failed. */
+  isInFull?: boolean;
   /** Its worker may have had this many of its runs, which can be more than usual. */
   maxDepth?: number;
 }
 
-export function* runOnce(study: Study, { inNewWorker: isAsked, inCleanWorker, ...wanted }: Wanted): Method<Run> {
+export function* runOnce(study: Study, { inNewWorker: isAsked, isInFull, ...wanted }: Wanted): Method<Run> {
   const { log, purpose, goesOn } = study;
   const { failures } = log;
   const inNewWorker = isAsked || log.all('wearsOut').length > 0;
   const depthsThatFail = log.excusedBy('reuse').map(({ depth }) => depth);
   // Only failures that a treatment is expected to cause keep their worker, until one seems to have left something there.
   // What it left could only be set aside, and a test with an accepted race could then never pass.
-  const keepsWorker = !goesOn && isPinningDown(wanted) && failures.every(({ trial }) => trial.side === 'treated');
+  const keepsWorker = !goesOn && followsSign(wanted) && failures.every(({ trial }) => trial.side === 'treated');
   const isTreated = wanted.side === 'treated';
   const hasPassedAfterFailure = log.runs.some((run) => run.followsFailure && !failed(run));
   const setup = withStandingFacts(log, wanted.setup);
+  const patienceMs = isInFull ? undefined : patienceFor(log, wanted);
+  const shortcuts = { ...(keepsWorker && isTreated && { keepsWorker }), ...(patienceMs && { patienceMs }) };
   yield {
     ...wanted,
-    setup: keepsWorker && isTreated && setup.stress ? { ...setup, stress: { ...setup.stress, keepsWorker } } : setup,
+    setup: setup.stress ? { ...setup, stress: { ...setup.stress, ...shortcuts } } : setup,
     isOnNewStage: wanted.isOnNewStage || setup.isCold || isStageSpoiled(log),
     maxDepth: inNewWorker ? 0 : (wanted.maxDepth ?? Math.min(MAX_ROUNDS, ...depthsThatFail) - 1),
     mayShareWorker: purpose === 'search' && failures.length === 0 && !inNewWorker,
-    mayFollowFailure: keepsWorker && !inCleanWorker && (!isTreated || hasPassedAfterFailure),
+    mayFollowFailure: keepsWorker && !isInFull && (!isTreated || hasPassedAfterFailure),
   };
   const run = log.runs.at(-1);
   if (!run) throw new Error('A method went on before its run was in the log.');

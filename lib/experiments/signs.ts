@@ -1,13 +1,12 @@
 // A sign steers an experiment, and proves nothing.
 import { chanceOfMoreFailures } from '../statistics/counts.js';
-import { countsOf, failed, failureShareOf, hasEffect, type Log, type Method, type Run, type Setup } from './log.js';
+import { countsOf, failureShareOf, hasEffect, type Method, type Run } from './log.js';
 import { runTurn, type Wanted } from './runs.js';
 import type { Study } from './study.js';
 
 /** How often chance may give a sign: in a row, and over several tries. */
 const [CLEAR_SIGN, FAINT_SIGN] = [0.05, 0.2];
 const MOST_IN_A_ROW = 5;
-const LEAST_PATIENCE_MS = 1000;
 
 export interface Sign {
   shows: boolean;
@@ -33,11 +32,4 @@ export function* lookForSign(study: Study, wanted: Omit<Wanted, 'side'>, tries =
     runs.push(...(yield* runTurn(study, { ...wanted, side: 'treated' })));
   const isFaint = tries > 1 && chanceOfMoreFailures(countsOf(runs, cures), countsOf(controls, cures)) < FAINT_SIGN;
   return isUnbroken() || isFaint ? { shows: true, run: runs.find(shows) } : { shows: false, run: runs[0] };
-}
-
-/** For a run that only steers: once the page is still, it waits twice as long as any step of a pass, and no longer. */
-export function hurried({ watched }: Log, setup: Setup): Setup {
-  if (!setup.stress || !watched?.trace || failed(watched)) return setup;
-  const longestMs = Math.max(...watched.trace.steps.map(({ atMs, endMs = atMs }) => endMs - atMs));
-  return { ...setup, stress: { ...setup.stress, patienceMs: Math.max(LEAST_PATIENCE_MS, 2 * longestMs) } };
 }

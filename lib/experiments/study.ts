@@ -23,7 +23,7 @@ export interface Study {
   marginMs: number;
   /** In a search: what these lines start is made late first, and by itself. */
   aim?: Lines[];
-  /** In a search: a family is searched on past a race, since one that is accepted must not hide a new one. */
+  /** In a search: it goes on past a race, since one that is accepted must not hide a new one. */
   goesOn?: boolean;
   /** In a diagnosis: the one failure to explain. */
   reported?: Reported;
@@ -36,29 +36,17 @@ export type Circumstance = (study: Study) => Method<unknown>;
 export interface Treatment extends Omit<Label, 'name'> {
   /** Their names. Of two that each have the effect, the later is named. */
   parts: string[];
-  /** With `delayMs`, for another delay than its own. */
-  setupOf(parts: string[], delayMs?: number): Setup;
+  setupOf(parts: string[]): Setup;
   nameOf(parts: string[]): string;
   /** The same means with no change, where the means may have an effect of their own. */
   placeboOf?(parts: string[]): Setup;
   /** How many runs the effect may take to show. Default: 1. */
   tries?: number;
-  /** An effect that takes several parts together is not this cause. */
-  needsOnePart?: boolean;
   isLikely?: boolean;
-  /** Finer parts than `parts`, from the run that showed the effect. */
-  partsIn?(run: Run): string[];
-  /** Those of them that the run really had late, and that may have mattered. */
-  heldIn?(run: Run): string[];
-  /** The part that such a run points to. */
-  likeliestIn?(run: Run): string | undefined;
-  /** The parts that this one kept waiting in such a run, and those that kept these waiting. */
-  behindIn?(run: Run, part: string): string[];
-  beforeIn?(run: Run, parts: string[]): string[];
-  /** By how much the test seems to have missed what was late in such a run. */
-  missedByMs?(run: Run): number | undefined;
+  /** Finer parts than `parts`, from the run that showed the effect: lists to narrow in turn, of which the last has all. */
+  suspectsIn?(run: Run): string[][];
 }
 
-export function labelOf({ cause, cures, family, delayMs, nameOf }: Treatment, parts: string[]): Label {
-  return { cause, cures, family, delayMs, name: nameOf(parts) };
+export function labelOf({ cause, cures, nameOf }: Treatment, parts: string[]): Label {
+  return { cause, cures, name: nameOf(parts) };
 }

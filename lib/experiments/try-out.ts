@@ -1,29 +1,24 @@
-// The way of every experiment: screen, narrow, prove, measure.
-import { control, excuseByPlace, failsOnItsOwn, failsOnlyUnder } from './controls.js';
-import { excuse } from './explained.js';
-import { failed, type Method, type Phase, type Proof, type Run, signatureOf } from './log.js';
-import { findMargin } from './margin.js';
+// The way of every experiment: screen, narrow, prove.
+import { excuseByPlace, failsOnItsOwn, failsOnlyUnder } from './controls.js';
+import { excuse, unexplainedIn } from './explained.js';
+import { failed, type Method, type Proof, type Run } from './log.js';
 import { narrow } from './narrow.js';
 import { placeboOf, prove } from './proof.js';
-import { failsAsReported } from './reported.js';
-import { controlOf } from './runs.js';
-import { hurried, lookForSign } from './signs.js';
+import { controlOf, runOnce } from './runs.js';
+import { lookForSign } from './signs.js';
 import { checkStage } from './stage.js';
 import { labelOf, type Study, type Treatment } from './study.js';
 
-/** A race may be lost only at times, even under its delay. So a second narrowing is patient: more runs, no shortcuts. */
-const PATIENT_TRIES = 3;
+/** An effect may show only at times. So the last narrowing is patient: each question gets this many turns, in full. */
+const PATIENT_TURNS = 3;
 
-/** `run` is that of the screen. */
-export type Upshot = { run: Run | undefined } & (
+/** `run` is that of the screen. `placebo`: the means alone have the effect. `unproved`: it did not come back. */
+export type TryOutResult = { run: Run | undefined } & (
   | { is: 'proved'; proof: Proof }
-  /** These parts only kept waiting what is proved already. */
-  | { is: 'sameRace'; parts: string[] }
-  /** `placebo`: the means alone have the effect. `addsUp`: it takes several parts. `unproved`: it did not come back. */
-  | { is: 'cleared' | 'placebo' | 'addsUp' | 'unproved' }
+  | { is: 'cleared' | 'placebo' | 'unproved' }
 );
 
-export function* tryOut(study: Study, treatment: Treatment): Method<Upshot> {
+export function* tryOut(study: Study, treatment: Treatment): Method<TryOutResult> {
   const { log } = study;
   const { parts, cures, isLikely, tries } = treatment;
   const [start, label] = [log.runs.length, labelOf(treatment, parts)];
@@ -31,118 +26,67 @@ export function* tryOut(study: Study, treatment: Treatment): Method<Upshot> {
   const { shows, run } = yield* lookForSign(study, screen, tries);
   if (!shows || !run) return { is: 'cleared', run };
 
-  const provedParts = log.proofs.flatMap((proof) =>
-    signatureOf(proof.failing) === signatureOf(run) ? proof.parts : [],
-  );
-  const inFront = cures ? [] : (treatment.beforeIn?.(run, provedParts) ?? []);
-  if (inFront.length > 0) {
-    yield* excuse(log, 'sameRace', (each) => each === run);
-    return { is: 'sameRace', run, parts: inFront };
-  }
-
-  const suspects = treatment.partsIn?.(run) ?? parts;
-  const likeliest = suspects.length === 1 ? suspects[0] : treatment.likeliestIn?.(run);
-  yield { kind: 'suspected', label, run, likeliest };
+  const suspects = treatment.suspectsIn?.(run) ?? [parts];
+  yield { kind: 'suspected', label, run, likeliest: suspects[0]?.at(-1) };
   if (study.purpose === 'diagnosis') yield* checkStage(study, cures);
-  const found = yield* pinDown(study, treatment, { run, suspects, likeliest });
-  if (typeof found !== 'string') yield* measure(study, treatment, found);
+  const proof = yield* narrowAndProve(study, treatment, suspects);
   yield { kind: 'closed' };
-  if (typeof found !== 'string') return { is: 'proved', run, proof: found };
+  if (proof) return { is: 'proved', run, proof };
 
-  const own = log.runs.slice(start);
-  const isOwn = (each: Run): boolean => own.includes(each) && each.trial.side !== 'control';
-  if (found === 'placebo') yield* excuse(log, found, isOwn);
-  if (found === 'addsUp') yield* excuse(log, found, (each) => isOwn(each) && each.trial.side === 'treated');
-  // If its place explains the failure, the screen has yet to be done.
-  const mayBeItsPlace = found === 'unproved' && !cures && !log.controls.some(failed);
-  if (mayBeItsPlace && (!log.evidence.includes(run) || (yield* excuseByPlace(study, run))))
-    return yield* tryOut(study, treatment);
-  return { is: found, run };
+  const placebo = !cures && !treatment.suspectsIn && placeboOf(study, treatment, parts);
+  if (placebo && (yield* failsOnlyUnder(study, placebo, controlOf(study)))) {
+    yield* excuse(log, 'placebo', (each) => log.runs.indexOf(each) >= start && each.trial.side !== 'control');
+    return { is: 'placebo', run };
+  }
+  if (cures || log.controls.some(failed)) return { is: 'unproved', run };
+  // If Kiln's shortcuts explain the failure, the screen has yet to be done.
+  const isExcused =
+    !log.evidence.includes(run) || (yield* excuseByImpatience(study, run)) || (yield* excuseByPlace(study, run));
+  return isExcused ? yield* tryOut(study, treatment) : { is: 'unproved', run };
 }
 
-/** The fewest of `suspects` with a proved effect, given a sign of one from all of them. */
-function* pinDown(
-  study: Study,
-  treatment: Treatment,
-  { run, suspects, likeliest }: { run: Run; suspects: string[]; likeliest: string | undefined },
-): Method<Proof | 'placebo' | 'addsUp' | 'unproved'> {
+/** The fewest parts with a proved effect. Each list but the last is a guess, which is dropped at the first run against it. */
+function* narrowAndProve(study: Study, treatment: Treatment, suspects: string[][]): Method<Proof | undefined> {
   const { log } = study;
-  const { parts, cures, needsOnePart } = treatment;
-  const isSteady = (): boolean => !cures && !log.controls.some(failed);
-  const start = log.runs.length;
-  const orBehind = function* (some: string[]): Method<string[]> {
-    const waiting = isSteady() && some.length === 1 ? (treatment.behindIn?.(run, some[0] ?? '') ?? []) : [];
-    const behind = waiting.filter((part) => !log.proofs.some((proof) => proof.parts.includes(part)));
-    const ask = (asked: string[]): Method<boolean> => steer(study, treatment, 'narrow', asked, {});
-    return (behind.length > 0 && (yield* ask(behind)) && (yield* narrow(behind, ask, { needsOne: true }))) || some;
+  const { cures, tries = 1 } = treatment;
+  const label = labelOf(treatment, treatment.parts);
+  const shows = function* (parts: string[], turns = 1): Method<boolean> {
+    const wanted = { phase: 'narrow' as const, label, isInFull: turns > 1, setup: treatment.setupOf(parts) };
+    return (yield* lookForSign(study, wanted, tries * turns, turns)).shows;
   };
-  const isWorthGuessing = likeliest !== undefined && suspects.length > 1 && isSteady();
-  const guessed = isWorthGuessing
-    ? yield* prove(study, treatment, yield* orBehind([likeliest]), { isGuess: true })
-    : undefined;
-  if (guessed) return guessed;
-
-  let hasOneShown = log.runs.slice(start).some(failed);
-  for (const isPatient of [false, true]) {
-    if (!cures && failsOnItsOwn(log)) break;
-    const ask = (some: string[]): Method<boolean> => steer(study, treatment, 'narrow', some, { isPatient });
-    const fewest = yield* narrow(suspects, ask, { needsOne: needsOnePart });
-    hasOneShown ||= fewest !== undefined;
-    const proof =
-      fewest && (yield* prove(study, treatment, isPatient ? fewest : yield* orBehind(fewest), { isPatient }));
-    if (proof) return proof;
-    const placebo = !cures && !isPatient && placeboOf(study, treatment, parts);
-    if (placebo && (yield* failsOnlyUnder(study, placebo, controlOf(study)))) return 'placebo';
-    if (!needsOnePart && fewest?.length === suspects.length) break;
-
-    const showsAgain = (tries: number): Method<boolean> =>
-      steer(study, { ...treatment, tries }, 'narrow', parts, { isFull: true });
-    // An effect that comes only now and then can lead a bisection astray.
-    if (!needsOnePart && !isPatient && isSteady() && treatment.setupOf(parts).beside) continue;
-    if (!needsOnePart)
-      return ((yield* showsAgain(treatment.tries ?? 1)) && (yield* prove(study, treatment, suspects))) || 'unproved';
-    if (!isSteady()) break;
-    const again = [yield* showsAgain(1), yield* showsAgain(1)].filter(Boolean).length;
-    const mayAddUp = again === 2 && isPatient && !hasOneShown;
-    if (mayAddUp && (yield* passesWithEach(study, treatment, run)) && !failed(yield* control(study))) return 'addsUp';
-    if (again === 0) break;
+  const showsAtTimes = (parts: string[]): Method<boolean> => shows(parts, PATIENT_TURNS);
+  const all = suspects.at(-1) ?? [];
+  // A test that also fails as it is would make each guess a long proof.
+  for (const some of cures || log.controls.some(failed) ? [all] : suspects) {
+    let fewest = yield* narrow(some, shows);
+    // One thing that fails the test only at times can pass for several that it takes together.
+    if (fewest && fewest.length > 1 && treatment.suspectsIn) fewest = yield* narrow(fewest, showsAtTimes);
+    const proof = fewest && (yield* prove(study, treatment, fewest, { isGuess: some !== all }));
+    if (proof || (!cures && failsOnItsOwn(log))) return proof;
   }
-  return 'unproved';
+  if (treatment.suspectsIn) {
+    // A race is named by its fewest things, or not at all.
+    const fewest = (yield* showsAtTimes(treatment.parts)) && (yield* narrow(all, showsAtTimes));
+    return fewest ? yield* prove(study, treatment, fewest, { isPatient: true }) : undefined;
+  }
+  const fewest = all.length > 1 && ((yield* narrow(all, showsAtTimes)) ?? ((yield* shows(all)) && all));
+  return fewest ? yield* prove(study, treatment, fewest, { isPatient: true }) : undefined;
 }
 
-/** Whether the test has passed with each of the things late that this run held. One that no pass has held gets a run alone. */
-function* passesWithEach(study: Study, treatment: Treatment, failing: Run): Method<boolean> {
-  const { log } = study;
-  const isCleared = (part: string): boolean =>
-    log.runs.slice(log.runs.indexOf(failing)).some((run) => !failed(run) && treatment.heldIn?.(run).includes(part));
-  for (const part of treatment.heldIn?.(failing) ?? []) {
-    if (!isCleared(part)) yield* steer(study, treatment, 'narrow', [part], { isFull: true });
-    if (!isCleared(part)) return false;
-  }
-  return true;
-}
-
-/** A proof stands even if the time ends before its margin is known. */
-function* measure(study: Study, treatment: Treatment, proof: Proof): Method {
-  const { delayMs, cures } = treatment;
-  if (delayMs === undefined || cures || !failsAsReported(proof.failing, study.reported)) return;
-  yield* findMargin(delayMs, treatment.missedByMs?.(proof.failing), function* (ms) {
-    const isEnough = yield* steer(study, treatment, 'measure', proof.parts, { delayMs: ms });
-    if (isEnough) yield { kind: 'measured', proof, delayMs: ms };
-    return isEnough;
+/** Whether a run was made to time out on a still page, where the same run in full waits for longer and then passes. */
+function* excuseByImpatience(study: Study, { trial, trace }: Run): Method<boolean> {
+  const { stress } = trial.setup;
+  if (!trace?.wasCutShort || !stress?.patienceMs) return false;
+  const { patienceMs, ...unhurried } = stress;
+  const full = yield* runOnce(study, {
+    phase: 'settle',
+    side: 'treated',
+    label: trial.label,
+    setup: { stress: unhurried },
+    isInFull: true,
   });
-}
-
-function* steer(
-  study: Study,
-  treatment: Treatment,
-  phase: Phase,
-  parts: string[],
-  { isPatient = false, isFull = isPatient, delayMs }: { isPatient?: boolean; isFull?: boolean; delayMs?: number },
-): Method<boolean> {
-  const full = treatment.setupOf(parts, delayMs);
-  const label = labelOf(treatment, phase === 'narrow' ? treatment.parts : parts);
-  const wanted = { phase, label, inCleanWorker: isFull, setup: isFull ? full : hurried(study.log, full) };
-  const turns = isPatient ? PATIENT_TRIES : 1;
-  return (yield* lookForSign(study, wanted, (treatment.tries ?? 1) * turns, turns)).shows;
+  if (failed(full) || (full.trace?.stillMs ?? 0) <= patienceMs) return false;
+  const cutShort = unexplainedIn(study.log).filter((run) => run.trace?.wasCutShort);
+  yield* excuse(study.log, 'placebo', (run) => cutShort.includes(run));
+  return true;
 }

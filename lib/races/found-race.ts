@@ -2,13 +2,19 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Log, Proof, Run } from '../experiments/log.js';
 import { failureOf } from '../results/attempt.js';
 import type { Counts } from '../statistics/counts.js';
+import type { Schedule } from '../stress/schedule.js';
 import type { RaceStress } from '../stress/stress.js';
 import { idOf, placeIn, type Suspect, suspectOf } from '../stress/suspect.js';
-import { type Moment, NO_TIMELINE, type SourceLine, stepsThatOvertook } from '../stress/trace.js';
+import { type Moment, NO_TIMELINE, type SourceLine, stepsThatOvertook, type TestStep } from '../stress/trace.js';
 
 /** A proof that one late thing has an effect. */
 export interface FoundRace extends Suspect {
+  /** What has to be late with it, if anything. */
+  others: Suspect[];
   delayMs: number;
+  schedule: Schedule | undefined;
+  /** The first step that must overtake it for the test to fail. */
+  step: TestStep | undefined;
   marginMs: number;
   cures: boolean;
   delayed: Counts;
@@ -26,21 +32,28 @@ export interface FoundRace extends Suspect {
 /** Smallest margin first. */
 export function racesIn(log: Log): FoundRace[] {
   const races = log.proofs.flatMap((proof): FoundRace[] => {
-    const { label, parts, treated: delayed, untreated: undelayed, passing, failing } = proof;
-    const { cause, delayMs = 0, cures = false } = label;
-    const suspect = cause === 'race' && suspectOf(parts[0] ?? '');
-    if (!suspect) return [];
-    const marginMs = cures ? 0 : leastDelayOf(proof, log);
-    const [lines, occurrence] = [linesOf(suspect, proof, log), occurrenceOf(suspect, proof)];
-    const changed = log.all('located').find((fact) => fact.proof === proof)?.changed;
+    const { label, parts, setup, treated: delayed, untreated: undelayed, passing, failing } = proof;
+    const others = parts.flatMap((id) => suspectOf(id) ?? []);
+    const suspect = others.pop();
+    if (!suspect || label.cause !== 'race' || setup.stress?.condition !== 'race') return [];
+    const [{ delayMs, schedule }, { cures = false }] = [setup.stress, label];
+    const marginMs = cures ? 0 : marginOfProof(proof, log);
+    const step = log.all('measured').find((fact) => fact.proof === proof)?.step;
+    const occurrence = occurrenceOf(suspect, proof, step);
+    const { run, changed } = log.all('located').find((fact) => fact.proof === proof) ?? {};
+    const lines = linesOf(suspect, occurrence, run);
     const runs = { delayed, undelayed, passing, failing };
-    return [{ ...suspect, ...runs, delayMs, marginMs, cures, lines, occurrence, changed }];
+    return [{ ...suspect, ...runs, others, delayMs, schedule, step, marginMs, cures, lines, occurrence, changed }];
   });
   return races.sort((a, b) => a.marginMs - b.marginMs);
 }
 
-export function leastDelayOf(proof: Proof, log: Log): number {
-  return log.all('measured').findLast((fact) => fact.proof === proof)?.delayMs ?? proof.label.delayMs ?? 0;
+export function marginOfProof(proof: Proof, log: Log): number {
+  const { stress } = proof.setup;
+  return (
+    log.all('measured').find((fact) => fact.proof === proof)?.marginMs ??
+    (stress?.condition === 'race' ? stress.delayMs : 0)
+  );
 }
 
 /** A test that times out in a wait of its own has no line in its error. */
@@ -50,7 +63,8 @@ export function failedLineOf({ failing }: FoundRace): { file: string; line: numb
 
 /** Under which the test loses the race. */
 export function stressOfRace(race: FoundRace): RaceStress | undefined {
-  return race.cures ? undefined : { condition: 'race', delayMs: race.delayMs, late: [idOf(race)] };
+  const { cures, delayMs, schedule, others } = race;
+  return cures ? undefined : { condition: 'race', delayMs, late: [...others, race].map(idOf), schedule };
 }
 
 /** Named by the user's line where that is known, which a new build does not move. */
@@ -58,18 +72,18 @@ export function shownSuspectOf({ kind, name, lines: [own] }: Suspect & Pick<Foun
   return { kind, name: own ? `${own.file}:${own.line}` : name };
 }
 
-/** One name may stand for several things of a run. The one that counts is the last that the test did not wait for, or -1. */
-function occurrenceOf(suspect: Suspect, { label, passing, failing }: Proof): number {
+/** One name may stand for several things of a run. The one that counts is the last that this step, or else any, overtook. */
+function occurrenceOf(suspect: Suspect, { label, passing, failing }: Proof, step: TestStep | undefined): number {
   const delayed = (label.cures ? passing : failing).trace ?? NO_TIMELINE;
   return delayed.moments
     .filter((moment) => idOf(moment) === idOf(suspect))
-    .findLastIndex((moment) => stepsThatOvertook(moment, delayed).length > 0);
+    .findLastIndex((moment) => stepsThatOvertook(moment, delayed).some(({ name }) => !step || name === step.name));
 }
 
-function linesOf(suspect: Suspect, proof: Proof, log: Log): SourceLine[] {
-  const { moments = [] } = log.all('located').find((fact) => fact.proof === proof)?.run?.trace ?? {};
+function linesOf(suspect: Suspect, occurrence: number, locating: Run | undefined): SourceLine[] {
+  const { moments } = locating?.trace ?? NO_TIMELINE;
   const located = moments.filter((moment) => idOf(moment) === idOf(suspect));
-  const [line, caller] = (located[occurrenceOf(suspect, proof)] ?? located.at(-1))?.lines ?? [];
+  const [line, caller] = (located[occurrence] ?? located.at(-1))?.lines ?? [];
   const hasOtherCallers = moments.some(
     ({ lines: [first, second] = [] }) => isDeepStrictEqual(first, line) && !isDeepStrictEqual(second, caller),
   );

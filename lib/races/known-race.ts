@@ -1,7 +1,8 @@
 // A race by what stays the same when lines move and the application is built again.
 import type { Place, Race } from '../results/race-result.js';
 import { mask } from '../secrets/mask.js';
-import type { RaceKind } from '../stress/suspect.js';
+import { withoutNumber } from '../stress/request-names.js';
+import { familyOf, type RaceKind } from '../stress/suspect.js';
 
 /** A margin moves with the machine's load, so it has shrunk only if it is less than half, and by this much. */
 const CLEAR_SHRINK_MS = 50;
@@ -50,8 +51,9 @@ export function identityOf({ kind, late, lateIn, failed, failedIn }: KnownRace):
 
 export function standsFor(entry: KnownRace, race: KnownRace): boolean {
   const asExact = entry.failedIn === undefined ? { ...race, lateIn: entry.lateIn, failedIn: undefined } : race;
-  // An entry may have been written with a secret in it.
-  return [entry.late, withoutSecrets(entry.late)].some(
+  // An entry may have been written with a secret in it, or with a number that the page's own work no longer has.
+  const isNumbered = race.kind === 'request' || familyOf(race.kind) === 'test';
+  return [entry.late, withoutSecrets(entry.late), ...(isNumbered ? [] : [withoutNumber(entry.late)])].some(
     (late) => identityOf({ ...entry, late }) === identityOf(asExact),
   );
 }

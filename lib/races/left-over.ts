@@ -4,6 +4,7 @@ import { withoutNumber } from '../stress/request-names.js';
 import {
   ACTION,
   isData,
+  isWrite,
   type Moment,
   NO_TIMELINE,
   stepsThatOvertook,
@@ -42,7 +43,7 @@ export function leftOverIn(runs: readonly Run[]): LeftOver | undefined {
 /** The requests by which the page may have saved something of the test's input. */
 export function writesIn({ steps, moments }: Timeline = NO_TIMELINE): Moment[] {
   const inputMs = steps.find(({ call }) => ACTION.test(call))?.atMs ?? Infinity;
-  return moments.filter((each) => each.kind === 'request' && each.atMs >= inputMs && !isRead(each.name));
+  return moments.filter((each) => isWrite(each) && each.atMs >= inputMs);
 }
 
 /** Those that a passing run still held when it loaded a page again. */

@@ -1,13 +1,18 @@
 // What a search that is underway has left to do, and which of it comes first.
-import { failed, isPinningDown, type Log, type Run, type Trial } from '../experiments/log.js';
+import { failed, followsSign, type Log, type Run, type Trial } from '../experiments/log.js';
 import type { Unfinished } from '../results/race-result.js';
-import { FAMILY_NAMES } from '../stress/suspect.js';
+import { FAMILY_NAMES, familiesOf } from '../stress/suspect.js';
+import { heldIn, NO_TIMELINE } from '../stress/trace.js';
 import { BASELINE_RUNS, MIN_PASSES } from './search.js';
 
 /** For a test that has yet to run, until others have. */
 const USUAL_RUNS = 6;
 /** Of each outcome, in narrowing, a proof and its margin. */
-const RUNS_TO_PIN_DOWN = 6;
+const RUNS_TO_NAME = 5;
+/** A test that fails as it is has a cure looked for, narrowed and proved in about this many. */
+const RUNS_TO_CURE = 30;
+/** A test that has taken as long as this many of its quickest runs waits for all others. */
+const FAIR_SHARE_IN_RUNS = 30;
 
 /** Runs, and the time that they take one lane. */
 export interface WorkLeft {
@@ -16,12 +21,13 @@ export interface WorkLeft {
 }
 
 /**
- * Lowest first. Every test gets its first run and its likeliest delays. Then come the proofs of those that failed, then
- * all else that a verdict needs, and last the other delays of racy tests. To stop at the first failures, those go first.
+ * Lowest first. Every test gets its first run and its first two orders. Then come the proofs of those that failed, then
+ * all else that a verdict needs, and last the other orders of racy tests, and any test that has had its share. To stop at the first failures, those go first.
  */
 export function rankOf(trial: Trial, log: Log, { stopsAtFailures }: { stopsAtFailures: boolean }): number {
   if (stopsAtFailures && log.failures.length > 0) return 0;
-  if (isPinningDown(trial)) return 2;
+  if (timeOf(log.runs) > FAIR_SHARE_IN_RUNS * Math.min(...log.runs.map(({ laneMs }) => laneMs))) return 4;
+  if (followsSign(trial)) return 2;
   if (log.proofs.length > 0) return 4;
   return trial.phase === 'observe' || trial.isLikely ? 1 : 3;
 }
@@ -41,19 +47,15 @@ export function workLeftIn(logs: Log[]): WorkLeft[] {
 
 export function unfinishedOf(log: Log, left: WorkLeft): Unfinished {
   const lead = openLeadOf(log);
-  const family = lead && !lead.isProved && !lead.label.cures ? lead.label.family : undefined;
-  const planned = plannedIn(log);
-  const screens = log.evidence.filter(({ trial }) => trial.phase === 'screen' && !trial.label?.cures);
-  const isCleared = (each: string): boolean => {
-    const own = screens.filter(({ trial }) => trial.label?.family === each);
-    return (
-      own.length > 0 && !own.some(failed) && !(each === 'requests' && log.all('escaped').some(({ isAll }) => isAll))
-    );
-  };
+  const late = lead && !lead.isProved && !lead.label.cures ? lead.likeliest : undefined;
+  const [family] = familiesOf(late ? [late] : []);
+  const passes = log.evidence.filter((run) => run.trial.phase === 'screen' && !run.trial.label?.cures && !failed(run));
+  const held = familiesOf(passes.flatMap(({ trace = NO_TIMELINE }) => heldIn(trace).map(({ kind }) => kind)));
+  const planned = log.all('planned').at(-1)?.families ?? [];
   return {
-    cleared: FAMILY_NAMES.filter((each) => isCleared(each) && !planned.includes(each)),
-    ...(family && { suspected: { family, ...(lead?.likeliest && { late: lead.likeliest }) } }),
-    untried: FAMILY_NAMES.filter((each) => planned.includes(each) && each !== lead?.label.family),
+    cleared: FAMILY_NAMES.filter((each) => held.includes(each) && each !== family),
+    ...(family && { suspected: { family, late } }),
+    untried: planned.filter((each) => !held.includes(each) && each !== family),
     runsLeft: left.runs,
     ...(left.ms !== undefined && { etaMs: left.ms }),
   };
@@ -64,13 +66,14 @@ function ownWorkLeft(log: Log): Required<WorkLeft> {
   const { runs, controls } = log;
   const lead = openLeadOf(log);
   const since = lead ? runs.slice(runs.indexOf(lead.run) + 1) : [];
-  const toPinDown = (done: Run[]): number => (lead ? Math.max(1, RUNS_TO_PIN_DOWN - done.length) : 0);
-  const extras = log.all('planned').at(-1)?.extras ?? 0;
-  const others = extras + plannedIn(log).filter((family) => family !== lead?.label.family).length;
-  const findsSourceLine = lead !== undefined && lead.label.family !== 'test' && lead.label.family !== 'requests';
-  const failures = toPinDown(since.filter(failed)) + Number(findsSourceLine);
-  const baseline = controls.some(failed) ? BASELINE_RUNS - controls.length : MIN_PASSES - controls.length;
-  const passes = Math.max(1, Math.max(0, baseline) + others + toPinDown(since.filter((run) => !failed(run))));
+  const toName = (done: Run[]): number => (lead ? Math.max(1, RUNS_TO_NAME - done.length) : 0);
+  const orders = Math.max(0, (log.all('planned').at(-1)?.orders ?? 2) - Number(lead !== undefined));
+  const failsAsItIs = controls.some(failed) && log.proofs.length === 0;
+  // The longer that has gone on, the longer it is likely to.
+  const toCure = failsAsItIs ? Math.max(BASELINE_RUNS + RUNS_TO_CURE - runs.length, runs.length / 2) : 0;
+  const plain = lead || log.proofs.length > 0 ? 0 : Math.max(0, MIN_PASSES - controls.length);
+  const failures = Math.round(toName(since.filter(failed)) + toCure / 2);
+  const passes = Math.round(Math.max(1, plain + orders + toName(since.filter((run) => !failed(run))) + toCure / 2));
   const meanMs = (some: Run[]): number => (some.length > 0 ? timeOf(some) / some.length : timeOf(runs) / runs.length);
   const ms = failures * meanMs(runs.filter(failed)) + passes * meanMs(runs.filter((run) => !failed(run)));
   return { runs: failures + passes, ms: Math.round(ms) };
@@ -82,10 +85,6 @@ function openLeadOf({
   const since = facts.slice(facts.findLastIndex(({ kind }) => kind === 'closed') + 1);
   const lead = since.find((fact) => fact.kind === 'suspected');
   return lead && { ...lead, isProved: since.some(({ kind }) => kind === 'proved') };
-}
-
-function plannedIn(log: Log): Unfinished['untried'] {
-  return log.all('planned').at(-1)?.families ?? [];
 }
 
 function timeOf(runs: readonly Run[]): number {

@@ -22,6 +22,7 @@ import { failed, failureShareOf, type Log, type Method, type Run } from '../expe
 import { controlOf, runOnce } from '../experiments/runs.js';
 import { predecessorsOf, type Step, stepsWith } from '../experiments/steps.js';
 import type { Study } from '../experiments/study.js';
+import type { Schedule } from '../stress/schedule.js';
 import { RUNS_TO_SEE_LEFT_OVERS, writesIn } from './left-over.js';
 
 /** With no delay, since a delay may cure the test. One that fails half the time then seldom passes for sound. */
@@ -29,7 +30,7 @@ export const MIN_PASSES = 4;
 /** The same once a failure has been excused, in case the excuse was wrong. */
 const PASSES_AFTER_EXCUSE = 12;
 /** About what a search of a sound test takes, in runs with no delay. */
-export const USUAL_COST_IN_RUNS = 14;
+export const USUAL_COST_IN_RUNS = 8;
 /** How many runs with no delay say how often a test fails by itself. */
 export const BASELINE_RUNS = 8;
 /** How many it gets to fail in, after a failure under a delay that did not come back. */
@@ -41,6 +42,7 @@ const PASSES_THAT_PROVE_NEED = 4;
 export interface Replay {
   late: string[];
   delayMs: number;
+  schedule: Schedule | undefined;
   runs: number;
   isSameRace(run: Run): boolean;
 }
@@ -159,8 +161,8 @@ function companyOfAPass({ controls }: Log): string[] {
 
 /** Whether one of these races is lost again. */
 function* replay(study: Study, replays: Replay[]): Method<boolean> {
-  for (const { late, delayMs, runs, isSameRace } of replays) {
-    const setup = { stress: { condition: 'race' as const, delayMs, late } };
+  for (const { late, delayMs, schedule, runs, isSameRace } of replays) {
+    const setup = { stress: { condition: 'race' as const, delayMs, late, schedule } };
     for (let done = 0; done < runs; done++) {
       const run = yield* trustedRun(study, { phase: 'screen', side: late.length > 0 ? 'treated' : 'control', setup });
       const isLostAgain = failed(run) && isSameRace(run);

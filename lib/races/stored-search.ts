@@ -6,7 +6,7 @@ import { idOfStep } from '../experiments/steps.js';
 import { masked } from '../secrets/mask.js';
 import { digest } from '../text/digest.js';
 
-export const STORED_VERSION = 2;
+export const STORED_VERSION = 3;
 
 export interface StoredRun extends Observation {
   /** Stands for the trial that it answered. */

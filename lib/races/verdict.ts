@@ -4,13 +4,13 @@ import { isDelayedOnlyByLocating, isHiddenByRace } from '../experiments/circumst
 import { MAX_RACES, ownMarginOf } from '../experiments/circumstances/late-things.js';
 import { LASTING_FAILURES } from '../experiments/controls.js';
 import { unexplainedIn } from '../experiments/explained.js';
-import { countsOf, failed, type Log, type Run, type Trial } from '../experiments/log.js';
+import { countsOf, failed, type Log, type Run } from '../experiments/log.js';
 import { idOfStep, type Step } from '../experiments/steps.js';
 import { type FailureGroup, failureOf } from '../results/attempt.js';
 import type { RaceTest } from '../results/race-result.js';
 import type { Counts } from '../statistics/counts.js';
-import { FAMILIES, FAMILY_NAMES, type Family, familyOf } from '../stress/suspect.js';
-import { heldIn } from '../stress/trace.js';
+import { FAMILIES, FAMILY_NAMES, type Family, familyOf, touches } from '../stress/suspect.js';
+import { heldIn, NO_TIMELINE, suspectsIn } from '../stress/trace.js';
 import { type FoundRace, racesIn } from './found-race.js';
 import { leftOverIn } from './left-over.js';
 import type { SearchPlan } from './search.js';
@@ -71,8 +71,6 @@ export interface SearchVerdict extends Pick<RaceTest, 'tried' | 'undelayed' | 'f
   leftOverSign: string | undefined;
   /** Changed files that its pages ran in an earlier version. */
   staleFiles: string[];
-  /** Families that fail it only when several of their members are late. */
-  addsUp: Family[];
   excused: NonNullable<RaceTest['excused']>;
   /** The tests that it was found to need. */
   after: Step[];
@@ -105,11 +103,10 @@ export function searchVerdictOf(log: Log, plan: SearchPlan, { isColdStart = fals
     runs: log.runs.map((run) => ({ failed: failed(run), fresh: isFresh(run), durationMs: run.attempt.durationMs })),
     undelayed: countsOf(undelayed),
     tried,
-    unreached: unreachedIn(log),
+    unreached: unreachedIn(log, tried),
     escaped: [...new Set(log.all('escaped').flatMap(({ requests }) => requests))],
     leftOverSign: leftOverIn(log.runs)?.sign,
     staleFiles: staleFilesIn(log),
-    addsUp: [...new Set(log.excusedBy('addsUp').flatMap(({ trial }) => trial.label?.family ?? []))],
     excused: [...excuses].map((because) => ({ because, failures: log.excusedBy(because).length })),
     after: log.all('needs')[0]?.steps ?? [],
     passedAfter: passes.map(({ company, trial }) => trial.setup.after?.map(idOfStep) ?? company),
@@ -158,48 +155,47 @@ function isFresh({ depth, company }: Run): boolean {
   return depth === 0 && company.length === 0;
 }
 
-function triedIn({ runs }: Log): SearchVerdict['tried'] {
+/** Of each family that the test has, from the screen that had the most of it late. */
+function triedIn({ runs, watched }: Log): SearchVerdict['tried'] {
   return FAMILY_NAMES.flatMap((family) => {
-    const screens = runs.filter(({ trial }) => trial.phase === 'screen' && trial.label?.family === family);
-    const delaysMs = [...new Set(screens.flatMap(({ trial }) => trial.label?.delayMs || []))];
-    const whole = screens.filter(({ trial }) => isAllLate(trial, family));
-    const { moments = [], notHeld = {} } =
-      (whole.find(({ trace }) => trace && heldIn(trace).length > 0) ?? whole[0] ?? screens[0])?.trace ?? {};
-    const held = moments.filter(({ kind, lateMs }) => lateMs > 0 && familyOf(kind) === family).length;
-    const seen = FAMILIES[family].reduce((total, kind) => total + (notHeld[kind] ?? 0), held);
-    return delaysMs.length > 0 ? [{ family, delaysMs, seen, held }] : [];
+    const counts = runs.flatMap(({ trial: { phase, setup }, trace }) => {
+      if (phase !== 'screen' || setup.stress?.condition !== 'race' || !touches(setup.stress.late, family)) return [];
+      const held = heldIn(trace ?? NO_TIMELINE).filter(({ kind }) => familyOf(kind) === family).length;
+      return {
+        family,
+        seen: FAMILIES[family].reduce((total, kind) => total + (trace?.notHeld?.[kind] ?? 0), held),
+        held,
+      };
+    });
+    const hasIt = suspectsIn(watched?.trace ?? NO_TIMELINE, FAMILIES[family]).length > 0;
+    return counts.filter(({ seen }) => hasIt || seen > 0).sort((a, b) => b.held - a.held)[0] ?? [];
   });
 }
 
-function isAllLate({ setup: { stress } }: Trial, family: Family): boolean {
-  return stress?.condition === 'race' && stress.late.includes(FAMILIES[family][0]);
-}
-
-function unreachedIn(log: Log): Map<Family, Obstacle> {
+function unreachedIn(log: Log, tried: SearchVerdict['tried']): Map<Family, Obstacle> {
   const unreached = new Map<Family, Obstacle>();
-  for (const { family } of log.all('absent')) unreached.set(family, 'absent');
+  for (const { family, seen } of tried) if (seen === 0 && log.failures.length === 0) unreached.set(family, 'absent');
   if (log.runs.some(({ trace }) => trace?.hasEarlierPages))
     for (const family of FAMILY_NAMES) if (family !== 'test') unreached.set(family, 'earlierPages');
   if (log.excusedBy('script').length > 0)
-    for (const family of ['timers', 'rendering', 'messages', 'events'] as const) unreached.set(family, 'script');
+    for (const family of ['timers', 'rendering', 'messages', 'events', 'storage'] as const)
+      unreached.set(family, 'script');
   if (log.watched?.trace?.hasFakeClock) unreached.set('timers', 'fakeClock');
   for (const { isAll } of log.all('escaped')) unreached.set('requests', isAll ? 'escaped' : 'someEscaped');
-  for (const family of log.excusedBy('placebo').flatMap(({ trial }) => trial.label?.family ?? []))
+  for (const { family } of log.all('intolerant'))
     unreached.set(family, family === 'requests' ? 'interception' : 'copies');
   return unreached;
 }
 
 /** The failure of each race, those with no delay, and the first of each lead that came to no race. */
 function failureGroupsOf(log: Log, races: FoundRace[], undelayed: Run[]): FailureGroup[] {
-  const raced = log.proofs.map(({ label }) => label.family);
+  const unexplained = unexplainedIn(log);
   const leads = [...log.all('suspected'), ...log.all('replayed')]
     .map(({ run }) => run)
-    .filter((run) => log.evidence.includes(run) && !(run.trial.label && raced.includes(run.trial.label.family)));
+    .filter((run) => log.evidence.includes(run) && unexplained.includes(run));
   const groupOf = ({ attempt }: Run, count = 1): FailureGroup => ({ count, error: failureOf(attempt), attempt });
   return FailurePile.merge([
     ...races.filter(({ cures }) => !cures).map((race) => groupOf(race.failing, race.delayed.failures)),
-    ...[...new Set([...undelayed, ...leads, ...unexplainedIn(log).slice(0, 1)])]
-      .filter(failed)
-      .map((run) => groupOf(run)),
+    ...[...new Set([...undelayed, ...leads, ...unexplained.slice(0, 1)])].filter(failed).map((run) => groupOf(run)),
   ]);
 }

@@ -27,7 +27,7 @@ export function linesOf(race: FoundRace, move: (line: Line) => Line = (line) => 
     !location || withoutNumber(name) === `${location.file}:${location.line}`;
   const actions = heldIn(timeline)
     .flatMap((moment) => stepsThatOvertook(moment, timeline))
-    .filter(({ call }) => ACTION.test(call));
+    .filter(({ call, atMs }) => ACTION.test(call) && atMs >= (race.step?.atMs ?? 0));
   // A wait before the call of a helper comes too early if the helper acts before this step, too.
   const placesBefore = (step: TestStep): Line[] => {
     const previous = timeline.steps.slice(0, timeline.steps.indexOf(step)).findLast(({ call }) => ACTION.test(call));

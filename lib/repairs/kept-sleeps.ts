@@ -70,7 +70,8 @@ export class KeptSleeps {
       if (!trace || checks.length === 0 || stress?.condition !== 'race' || stress.late.length === 0) return true;
       const [late] = heldIn(trace);
       if (late && familyOf(late.kind) === 'test') return true;
-      return late !== undefined && checks.some(({ endMs = 0 }) => endMs >= late.atMs + 0.9 * stress.delayMs);
+      // What is still held when the test ends is late until then.
+      return late !== undefined && checks.some(({ endMs = 0 }) => endMs > late.atMs + late.lateMs);
     });
     return waited ? undefined : 'the check passes before the late thing has come.';
   }

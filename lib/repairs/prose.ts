@@ -4,15 +4,7 @@ import type { FoundRace } from '../races/found-race.js';
 import { failedLineOf } from '../races/found-race.js';
 import { failureOf } from '../results/attempt.js';
 import { familyOf, idOf, placeIn } from '../stress/suspect.js';
-import {
-  ACTION,
-  heldIn,
-  NO_TIMELINE,
-  stepsThatOvertook,
-  type TestStep,
-  type Timeline,
-  WAITS_FOR_EVENT,
-} from '../stress/trace.js';
+import { ACTION, heldIn, NO_TIMELINE, type TestStep, type Timeline, WAITS_FOR_EVENT } from '../stress/trace.js';
 import { type Line, nameOfLine } from './repair.js';
 
 /** A sentence that begins with a line of the suite, which is quoted below it. */
@@ -35,7 +27,7 @@ export function proseFor(race: FoundRace): Prose {
       'counts on its keys coming close together. Stop time with page.clock while typing, or enter the text at once if the keys are not what is tested',
     );
   if (familyOf(kind) === 'test' && !cures) return about(failedAt, holdTheMoment(race, failing));
-  const action = earlyAction(race, failing);
+  const action = earlyStep(race, failing);
   if (action) return about(placeIn(action.caller ?? action.name), waitBefore(race, failing, action));
   if (kind === 'request' || cures) return about(failedAt, waitBefore(race, failing, undefined));
   return about(
@@ -72,13 +64,11 @@ function holdTheMoment(race: FoundRace, failing: Timeline): string {
   return `needs something that passes by itself. If that is an event, listen before the action that causes it. ${hold}`;
 }
 
-function earlyAction({ kind, name, cures }: FoundRace, failing: Timeline): TestStep | undefined {
+function earlyStep({ name, kind, cures, step }: FoundRace, failing: Timeline): TestStep | undefined {
+  if (!cures) return step;
   const pausedAt = failing.steps.findIndex((step) => step.name === name);
-  const early = cures
-    ? failing.steps.slice(pausedAt + 1, kind === 'afterAction' && pausedAt >= 0 ? pausedAt + 2 : 0)
-    : heldIn(failing).flatMap((moment) => stepsThatOvertook(moment, failing));
-  // Each input raises its own events, and those of the last before the failure are what the page missed.
-  return early.filter(({ call }) => ACTION.test(call)).at(kind === 'event' ? -1 : 0);
+  const next = kind === 'afterAction' && pausedAt >= 0 ? failing.steps[pausedAt + 1] : undefined;
+  return next && ACTION.test(next.call) ? next : undefined;
 }
 
 function waitBefore(race: FoundRace, failing: Timeline, action: TestStep | undefined): string {

@@ -26,7 +26,8 @@ export function replayOf({ race, draft: found }: Known, draft: Draft, before: Dr
   const [failedAt, calledAt] = linesOf(race, move).failedAt;
   const isNew = (line: Line): boolean => draft.hasNew(line, before);
   return {
-    late: race.cures ? [] : [idOf({ kind: race.kind, name })],
+    late: race.cures ? [] : [...race.others, { kind: race.kind, name }].map(idOf),
+    schedule: race.cures ? undefined : race.schedule,
     delayMs: race.cures ? 0 : race.delayMs,
     runs: Math.min(
       MAX_REPLAYS,

@@ -52,7 +52,8 @@ async function watch({ probe, from, at }: Retry, race: FoundRace, lab: AdviceLab
     if (!edited) return REFUSALS.unknown;
     probed = probed.with(edited);
   }
-  const watched = await lab.watch(probed, from, at, stressOfRace(race));
+  // A probe looks again and again, which a schedule would take for a blocked test.
+  const watched = await lab.watch(probed, from, at, stressOfRace({ ...race, schedule: undefined }));
   return typeof watched === 'string' ? unseen(watched) : watched;
 }
 

@@ -8,7 +8,6 @@ import type { TestRef } from './test-ref.js';
 export type Cause =
   | 'order'
   | 'parallelism'
-  | 'network'
   | 'race'
   | 'cpu'
   | 'slow'
@@ -45,9 +44,6 @@ export interface Explanation {
   needs?: TestRef[];
   /** `parallelism`: the fewest tests beside which it fails. It may be its own. */
   neighbours?: TestRef[];
-  /** `network`: the fewest requests whose delay fails it, and the least delay that was seen to. */
-  requests?: string[];
-  leastDelayMs?: number;
   /** `race`: smallest margin first. */
   races?: Race[];
   /** `clock`: the earliest and the latest time at which it was seen to fail, around one date. ISO 8601. */

@@ -1,4 +1,5 @@
 import type { Counts } from '../statistics/counts.js';
+import type { Schedule } from '../stress/schedule.js';
 import type { Family, RaceKind } from '../stress/suspect.js';
 import type { Timeline } from '../stress/trace.js';
 import type { FailureGroup } from './attempt.js';
@@ -28,12 +29,17 @@ export interface Race {
    * `exactName` keeps what `name` has a star for, as far as that was the same in a passing and a failing run.
    */
   late: Place & { name: string; caller?: Place; exactName?: string };
+  /** Other things that have to be late with it, as `kind:name`. Most races have none. */
+  alsoLate?: string[];
+  /** The first step that must overtake the late thing for the test to fail. A pause has none, nor has a race of two requests. */
+  step?: Place & { name: string; call: string; caller?: Place };
   /** In a helper, its `caller` is the line of the spec that led there. */
   failed: Place & { message: string; caller?: Place };
   /** About the least delay that fails the test. 0 if it fails with none. */
   marginMs: number;
-  /** The delay of the proof, and of `reproduce`. */
+  /** The longest delay in the proof and in `reproduce`, and what ended it sooner. */
   delayMs: number;
+  schedule?: Schedule;
   /** The test often fails as it is, and this delay makes it pass. */
   cured?: true;
   /** It has an entry in `kiln.races.json`, so it does not block. */
@@ -78,14 +84,13 @@ export interface Fix {
 /**
  * Why a failure counts against nothing. An experiment has shown that it came from: `company`, other tests in its worker;
  * `reuse`, its own earlier runs or its worker's age; `need`, the lack of earlier tests; `script`, Kiln's script in its pages;
- * `placebo`, the means of a delay; `addsUp`, several delays together; `setUp`, a session or the like that had lapsed;
- * `sameRace`, a delay that only kept the late thing of a proved race waiting.
+ * `placebo`, the means of a delay; `addsUp`, delays that are longer than the margin together; `setUp`, a session or the like that had lapsed.
  */
-export type Excuse = 'company' | 'reuse' | 'need' | 'script' | 'placebo' | 'addsUp' | 'setUp' | 'sameRace';
+export type Excuse = 'company' | 'reuse' | 'need' | 'script' | 'placebo' | 'addsUp' | 'setUp';
 
 /** Where the search of one test stood when it was stopped. */
 export interface Unfinished {
-  /** It passed with each of these late. A shorter delay may still follow. */
+  /** It passed with each of these late. Another order may still follow. */
   cleared: Family[];
   /** It failed with this family late, and nothing is proved yet. `late` is the `kind:name` that the run points to. */
   suspected?: { family: Family; late?: string };
@@ -108,8 +113,8 @@ export interface RaceTest extends TestRef {
   undelayed: Counts;
   /** Smallest margin first. */
   races: Race[];
-  /** The families that were made late, each with its delays. In the run with all of it late, Kiln `held` so many of those `seen`. */
-  tried: { family: Family; delaysMs: number[]; seen: number; held: number }[];
+  /** The families that were made late. In the run with the most of one late, Kiln `held` so many of those `seen`. */
+  tried: { family: Family; seen: number; held: number }[];
   /** Those that the test has, and that Kiln could not make late. */
   unreached: { family: Family; reason: string }[];
   /** Failures that were shown to be Kiln's doing, if there were any. */

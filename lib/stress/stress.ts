@@ -1,6 +1,7 @@
 // What a busy machine does to a page. All that is random here comes from the seed, so a failure can be replayed.
 import { createHash } from 'node:crypto';
-import { isAmong, type Suspect } from './suspect.js';
+import type { Schedule } from './schedule.js';
+import { idOf, isAmong, type Suspect } from './suspect.js';
 
 /** What a burn-in's repeats can run under. */
 export const CONDITIONS = ['network', 'cpu'] as const;
@@ -15,7 +16,7 @@ export type Stress = (
   | { condition: 'network'; delayMs: number; requests: string[] }
   | RaceStress
 ) & {
-  /** Under a delay: a call that has waited this long on a still page times out at once. */
+  /** A step that has waited this long on a still page times out at once. */
   patienceMs?: number;
   /** The worker goes on after a failure, if it can. */
   keepsWorker?: boolean;
@@ -25,11 +26,18 @@ export type Stress = (
   varying?: string[];
 };
 
-/** These suspects, or whole kinds of them, are this late. With none, the attempt is only watched. */
+/** These suspects, or whole kinds of them, are late. With none, the attempt is only watched. */
 export interface RaceStress {
   condition: 'race';
+  /** The longest that anything is held. */
   delayMs: number;
   late: string[];
+  /** The ids of those that are on time, although their kind is late. */
+  onTime?: string[];
+  /** When a hold or a pause ends sooner. Without one, each lasts for `delayMs`. */
+  schedule?: Schedule;
+  /** Nothing is held once the step of this name has ended. */
+  until?: string;
   /** Put no script into the pages. */
   barePages?: boolean;
   /** Find the user's lines behind what the pages do. The test stands still meanwhile, so its outcome says little. */
@@ -60,12 +68,16 @@ export function stressOf({ conditions, seed }: StressPlan, repeatEachIndex: numb
   return { condition: 'cpu', rate, seed };
 }
 
-/** How late a suspect is. A seed goes by a request's name, and not by its turn, which differs from run to run. */
+/** How late a suspect is at most. A seed goes by a request's name, and not by its turn, which differs from run to run. */
 export function delayOf(stress: Stress, repeatEachIndex: number, suspect: Suspect): number {
-  if (stress.condition === 'race') return isAmong(stress.late, suspect) ? stress.delayMs : 0;
+  if (stress.condition === 'race') return isLateUnder(stress, suspect) ? stress.delayMs : 0;
   if (stress.condition === 'cpu' || suspect.kind !== 'request') return 0;
   if ('delayMs' in stress) return stress.requests.includes(suspect.name) ? stress.delayMs : 0;
   return Math.round(Math.max(0, 2 * draw(stress.seed, repeatEachIndex, suspect.name) - 1) * MAX_DELAY_MS);
+}
+
+export function isLateUnder({ late, onTime }: RaceStress, suspect: Suspect): boolean {
+  return isAmong(late, suspect) && !onTime?.includes(idOf(suspect));
 }
 
 export function longestDelayOf(stress: Stress): number {
@@ -74,7 +86,8 @@ export function longestDelayOf(stress: Stress): number {
 
 export function describeStress(stress: Stress): string {
   if (stress.condition === 'cpu') return `a CPU ${stress.rate}x slower`;
-  if (stress.condition === 'race') return `a delay of ${stress.delayMs} ms on ${stress.late.join(', ') || 'nothing'}`;
+  if (stress.condition === 'race')
+    return `a delay of ${stress.schedule ? 'up to ' : ''}${stress.delayMs} ms on ${stress.late.join(', ') || 'nothing'}`;
   return 'delayMs' in stress
     ? `a delay of ${stress.delayMs} ms on ${stress.requests.join(', ')}`
     : `request delays of up to ${MAX_DELAY_MS} ms`;

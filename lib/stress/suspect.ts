@@ -1,6 +1,6 @@
 // The things that Kiln can make late, and their names.
 
-/** A family is made late as a whole before any of its members is. Kinds in different families could cancel out. */
+/** The kinds of thing, by the families in which results count them. */
 export const FAMILIES = {
   test: ['afterAction', 'beforeRead', 'insideAction'],
   requests: ['request'],
@@ -8,15 +8,16 @@ export const FAMILIES = {
   rendering: ['frame', 'animation', 'rendering'],
   messages: ['message'],
   events: ['event'],
+  storage: ['storage'],
 } as const;
 
 export type Family = keyof typeof FAMILIES;
 export type RaceKind = (typeof FAMILIES)[Family][number];
 
-export const FAMILY_NAMES: Family[] = ['test', 'requests', 'timers', 'rendering', 'messages', 'events'];
+export const FAMILY_NAMES: Family[] = ['test', 'requests', 'timers', 'rendering', 'messages', 'events', 'storage'];
 export const RACE_KINDS: RaceKind[] = Object.values(FAMILIES).flat();
 
-/** One thing that can be late. Its name is the same in every run, and ends in ` #2` for a second occurrence. */
+/** One thing that can be late. Its name is the same in every run. A second request or step ends in ` #2`, and the page's own work has one name for a line. */
 export interface Suspect {
   kind: RaceKind;
   /** A request, as `GET /cart`; a line of the test or of the page's code, as `cart.spec.ts:12`; or an event. */
@@ -45,6 +46,15 @@ export function suspectOf(entry: string): Suspect | undefined {
 
 export function familyOf(kind: RaceKind): Family {
   return FAMILY_NAMES.find((family) => isAmong(FAMILIES[family], { kind, name: '' })) ?? 'test';
+}
+
+/** Whether an entry of `late` makes the test late, and not its page. */
+export function isPause(entry: string): boolean {
+  return touches([entry], 'test');
+}
+
+export function familiesOf(late: readonly string[]): Family[] {
+  return FAMILY_NAMES.filter((family) => touches(late, family));
 }
 
 export function touches(late: readonly string[], family: Family): boolean {
@@ -80,6 +90,7 @@ export function describeSuspect({ kind, name }: Suspect): string {
     rendering: isCode ? `the observer made at ${name}` : `the ${name}`,
     message: isCode ? `a message on the channel opened at ${name}` : `the ${name}`,
     event: `the ${name}`,
+    storage: `the IndexedDB transaction begun at ${name}`,
   };
   return words[kind];
 }
@@ -91,4 +102,5 @@ export const FAMILY_WORDS: Record<Family, string> = {
   rendering: 'rendering',
   messages: 'messages',
   events: 'events',
+  storage: 'IndexedDB transactions',
 };

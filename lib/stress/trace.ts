@@ -19,6 +19,8 @@ export interface Moment extends Suspect {
   atMs: number;
   /** How long Kiln held it. */
   lateMs: number;
+  /** The step that was blocked when it was released. */
+  blockedAt?: string;
   /** Of a request that was answered. */
   endMs?: number;
   /** When its headers came. A body that the page never reads has no end. */
@@ -73,6 +75,10 @@ export interface Trace extends Timeline {
   hasWorkers?: boolean;
   /** It has used pages that were open before Kiln heard of them, as those of Electron are. */
   hasEarlierPages?: boolean;
+  /** The longest that a step waited on a page in which nothing happened. */
+  stillMs?: number;
+  /** A step was made to time out early. */
+  wasCutShort?: boolean;
   /** How many of each kind were to be late and were not held, whatever the reason. */
   notHeld?: Partial<Record<RaceKind, number>>;
   /** Its assertions, those of hooks and fixtures included, each named by its line. */
@@ -126,7 +132,19 @@ export function isSleep({ call }: TestStep): boolean {
   return call.endsWith('.waitForTimeout');
 }
 
-/** The steps that began while this was being held. */
-export function stepsThatOvertook({ atMs, lateMs }: Moment, { steps }: Timeline): TestStep[] {
-  return steps.filter((step) => step.atMs > atMs && step.atMs < atMs + lateMs);
+/** The `call` of a step that waits for a page's files. */
+export const LOADS_PAGE = /\.(goto|reload|goBack|goForward|setContent)$/;
+
+/** The steps that began while this was being held, and did not wait for it. */
+export function stepsThatOvertook({ atMs, lateMs, blockedAt }: Moment, { steps }: Timeline): TestStep[] {
+  return steps.filter((step) => step.atMs > atMs && step.atMs < atMs + lateMs && step.name !== blockedAt);
+}
+
+/** When the page started it. A timer is noted only as it comes due. */
+export function startOf({ kind, atMs, detail = '0' }: Moment): number {
+  return kind === 'timer' ? atMs - Number.parseInt(detail, 10) : atMs;
+}
+
+export function isWrite({ kind, name }: Moment): boolean {
+  return kind === 'request' && !/^(GET|HEAD|OPTIONS) /.test(name);
 }

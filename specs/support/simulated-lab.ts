@@ -11,9 +11,9 @@ import { searchOf } from '../../lib/races/search.js';
 import { searchVerdictOf } from '../../lib/races/verdict.js';
 import { seededNumber, workerEnvOf } from '../../lib/stress/pins.js';
 import { RequestNames } from '../../lib/stress/request-names.js';
-import { delayOf } from '../../lib/stress/stress.js';
 import { idOf, isPageCode, suspectOf, touches } from '../../lib/stress/suspect.js';
 import { attemptOf, seeded, unitOf } from './records.js';
+import { play, sceneOf } from './simulated-page.js';
 
 /** The ids of this many steps' pauses, requests or timers. */
 export const pauses = (count) =>
@@ -23,7 +23,7 @@ export const timers = (count) => Array.from({ length: count }, (_, n) => `timer:
 
 /**
  * `fails` may also answer `'skip'`, or an error. It is told the titles that have run in this `worker`, on this `server`
- * and `ever`. Requests all start at once, and the rest one after another. Wherever a trial allows it, the worker has run
+ * and `ever`. It is also told the `order` of a `scene`, which by default is made of `ids`. Wherever a trial allows it, the worker has run
  * `company` first. Its neighbours have all had their turn after `runsInTurn` of its runs. `ids` may be a function of the run's
  * number, and `holds` says whether a delay takes hold.
  */
@@ -32,6 +32,7 @@ export function simulatedLab(
   own,
   {
     ids,
+    scene = undefined,
     maxRuns = Infinity,
     failureMs = 100,
     margin = undefined,
@@ -72,12 +73,9 @@ export function simulatedLab(
           : { kind, name };
       const ownIds = typeof ids === 'function' ? ids(lab.runs) : ids;
       const suspects = ownIds.map((id) => named(suspectOf(id)));
-      const moments = suspects.map((suspect, at) => ({
-        ...suspect,
-        atMs: suspect.kind === 'request' ? 0 : at,
-        ...(suspect.kind === 'request' && requestMs && { endMs: requestMs }),
-        lateMs: stress && holds(suspect) ? delayOf(stress, 0, suspect) : 0,
-      }));
+      const { steps, moments, order } = play(scene ?? sceneOf(suspects, requestMs), stress, holds);
+      const lateMsOf = (suspect) => moments.find((moment) => idOf(moment) === idOf(suspect))?.lateMs ?? 0;
+      for (const moment of moments) if (moment.kind === 'request' && requestMs) moment.endMs ??= requestMs;
       const history = after ? [] : worker;
       const place = {
         depth: timesIn(history),
@@ -107,8 +105,14 @@ export function simulatedLab(
           return seed && (seed.at?.includes(place) ?? true) ? seededNumber(seed.value, place, 0) : random();
         },
         cpuRate: stress?.rate ?? 1,
-        moments,
-        lateMs: (id) => moments[ownIds.indexOf(id)].lateMs,
+        moments: suspects.map((suspect) => ({
+          ...suspect,
+          get lateMs() {
+            return lateMsOf(suspect);
+          },
+        })),
+        order,
+        lateMs: (id) => lateMsOf(suspects[ownIds.indexOf(id)] ?? suspectOf(id)),
         intercepted: stress?.condition === 'network' || touches(stress?.late ?? [], 'requests'),
       });
       const status = answer === 'skip' ? 'skipped' : answer ? 'failed' : 'passed';
@@ -125,7 +129,7 @@ export function simulatedLab(
       if (status === 'failed' && !stress?.keepsWorker) worker = undefined;
       // A page gets its script only for a race.
       const seen = stress?.condition === 'race' ? moments : moments.filter((moment) => !isPageCode(moment));
-      const trace = stress && stress.condition !== 'cpu' ? { steps: [], moments: seen, checks: [], margin } : undefined;
+      const trace = stress && stress.condition !== 'cpu' ? { steps, moments: seen, checks: [], margin } : undefined;
       return {
         ...place,
         attempt,

@@ -10,7 +10,15 @@ export function raceAt(line, steps = [{ name: `a.ts:${line}`, call: 'locator.cou
     errors: [{ message: 'Too early', location: { file: 'a.ts', line } }],
   };
   const run = { attempt, trace: { steps, checks: [], moments: [{ kind, name: 'app.js:1', atMs: 1, lateMs: 500 }] } };
-  return { kind, name: 'app.js:1', delayMs: 500, delayed: { runs: 4, failures: 4 }, failing: run, passing: run };
+  return {
+    kind,
+    name: 'app.js:1',
+    others: [],
+    delayMs: 500,
+    delayed: { runs: 4, failures: 4 },
+    failing: run,
+    passing: run,
+  };
 }
 
 export const COUNTED = { expectedType: 'number', isLocator: true };

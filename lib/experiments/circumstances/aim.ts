@@ -1,6 +1,6 @@
 // The things that some lines of code start, such as those that a branch has changed.
 import { WATCHED } from '../../stress/stress.js';
-import { familyOf, idOf, isPageCode, placeIn, type Suspect } from '../../stress/suspect.js';
+import { familyOf, idOf, isPageCode, isPause, placeIn, type Suspect } from '../../stress/suspect.js';
 import { ACTION, arrivalOf, heldIn, isData, type Moment, NO_TIMELINE, type Timeline } from '../../stress/trace.js';
 import { failsOnlyUnder } from '../controls.js';
 import { excuse, unexplainedIn } from '../explained.js';
@@ -51,13 +51,12 @@ export function aimedPartIn(
   { label, parts, passing, failing }: Proof,
   located = NO_TIMELINE,
 ): Moment | undefined {
-  const [id = '', aim] = [parts[0], study.aim ?? []];
+  const [id = '', aim] = [parts.at(-1), study.aim ?? []];
   // A run that locates stands still at times, which lets answers come early. So requests are judged by a run of the proof.
   const delayed = withLinesOfRequests(study, (label.cures ? passing : failing).trace);
-  const found =
-    label.family === 'test'
-      ? (aimedDuring(id, aim, delayed) ?? aimedDuring(id, aim, located))
-      : delayed.moments.find((moment) => idOf(moment) === id && isStartedBy(aim, moment));
+  const found = isPause(id)
+    ? (aimedDuring(id, aim, delayed) ?? aimedDuring(id, aim, located))
+    : delayed.moments.find((moment) => idOf(moment) === id && isStartedBy(aim, moment));
   return found && { ...found, lines: found.lines?.filter((line) => isWithin(aim, line)) };
 }
 

@@ -48,7 +48,7 @@ export function* atOrdinaryTime(study: Study): Method {
   let timeZone = 'UTC';
   for (const direction of [-1, 1] as const) {
     const calendar = new Calendar(timeZone, nowMs, direction);
-    const upshot = yield* tryOut(study, {
+    const result = yield* tryOut(study, {
       cause: 'clock',
       cures: true,
       parts: ['ordinary'],
@@ -56,12 +56,12 @@ export function* atOrdinaryTime(study: Study): Method {
       placeboOf: () => ({ clock: calendar.write(nowMs) }),
       nameOf: () => `with the clock on an ordinary day in the ${direction < 0 ? 'past' : 'future'}`,
     });
-    const used = upshot.run?.pinsUsed;
+    const used = result.run?.pinsUsed;
     if (!used?.readsClock) return;
     timeZone = used.timeZone;
-    if (upshot.is !== 'proved') continue;
+    if (result.is !== 'proved') continue;
     const own = new Calendar(timeZone, nowMs, direction);
-    return yield* findWindow(study, upshot.proof, nowMs, (atMs) => ({ clock: own.write(atMs) }));
+    return yield* findWindow(study, result.proof, nowMs, (atMs) => ({ clock: own.write(atMs) }));
   }
 }
 
@@ -134,16 +134,16 @@ function* tryTimes(
     });
     const start = log.runs.length;
     const atMs = time.atMs - (time.isCrossed ? Math.round(testMs / 2) : 0);
-    const upshot = yield* tryOut(study, {
+    const result = yield* tryOut(study, {
       cause: 'clock',
       parts: [time.name],
       setupOf: () => setupAt(atMs),
       placeboOf: () => setupAt(calendar.ordinaryBeyond(atMs)),
       nameOf: () => `with the clock ${time.name}`,
     });
-    if (upshot.is === 'placebo') return false;
-    if (upshot.is !== 'proved' || !failsAsReported(upshot.proof.failing, study.reported)) continue;
-    const { proof } = upshot;
+    if (result.is === 'placebo') return false;
+    if (result.is !== 'proved' || !failsAsReported(result.proof.failing, study.reported)) continue;
+    const { proof } = result;
     const cause = yield* causeBehind(study, proof, setupAt(calendar.ordinaryBeyond(atMs)));
     if (cause === 'clocksDiffer' || (cause === 'unknown' && !hasFailedThen)) {
       yield { kind: 'withdrawn', proof };

@@ -17,12 +17,12 @@ const GROUPS: Record<string, Record<string, string>>[] = [
 
 export function* otherEnvironment(study: Study): Method {
   for (const group of GROUPS) {
-    const upshot = yield* tryOut(study, {
+    const result = yield* tryOut(study, {
       cause: 'environment',
       parts: Object.keys(group),
       setupOf: (names) => ({ env: Object.assign({}, ...names.map((name) => group[name])) }),
       nameOf: (names) => names.join(', '),
     });
-    if (upshot.is === 'proved') return;
+    if (result.is === 'proved') return;
   }
 }

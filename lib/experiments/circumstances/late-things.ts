@@ -1,33 +1,38 @@
-// Steps, requests, timers and the rest, made late a family at a time. The parts are the ids of suspects, or whole kinds.
-import { WATCHED } from '../../stress/stress.js';
+// The search by order. It tries one order after another, and takes each failure to a named race.
+import { isDeepStrictEqual } from 'node:util';
+import type { Schedule } from '../../stress/schedule.js';
+import { type RaceStress, WATCHED } from '../../stress/stress.js';
 import {
   describeSuspect,
   FAMILIES,
   FAMILY_NAMES,
-  FAMILY_WORDS,
   type Family,
+  familiesOf,
   idOf,
-  isPageCode,
+  isPause,
   suspectOf,
+  touches,
 } from '../../stress/suspect.js';
-import { heldIn, type Moment, NO_TIMELINE, suspectsIn, type Timeline } from '../../stress/trace.js';
-import { failsOnItsOwn } from '../controls.js';
-import { failed, failureShareOf, type Method, type Proof, type Run } from '../log.js';
+import { ACTION, heldIn, type Moment, NO_TIMELINE, suspectsIn, type Timeline } from '../../stress/trace.js';
+import { failsOnItsOwn, failsOnlyUnder } from '../controls.js';
+import { excuse } from '../explained.js';
+import { failed, failureShareOf, type Method, type Proof, type Run, signatureOf } from '../log.js';
 import { parseMargin } from '../margin.js';
 import { answersIn } from '../reported.js';
-import { runOnce } from '../runs.js';
-import { hurried } from '../signs.js';
+import { controlOf } from '../runs.js';
 import type { Study, Treatment } from '../study.js';
 import { tryOut } from '../try-out.js';
-import { aimedIn, aimedPartIn, excuseByLocating } from './aim.js';
-import { suspectsBefore, suspectsBehind } from './kept-waiting.js';
-import { likeliestSuspect, missedByMs } from './leads.js';
-import { type Screen, Screens } from './screens.js';
+import { aimedIn, excuseByLocating } from './aim.js';
+import { firstOrders, furtherOrders, type Order } from './orders.js';
+import { locate, measure } from './race-details.js';
+import { suspectsOf } from './suspects.js';
 
 /** Below this failure rate, a cure would take too many runs to tell from luck. */
 export const OFTEN = 0.25;
 /** For a search that `goesOn`. */
 export const MAX_RACES = 10;
+/** What a diagnosis allows a request, since CI's network can be slower than any page. */
+export const SLOW_REQUEST_MS = 1000;
 /** To hold a request turns off the browser's cache, and an event that is held arrives as a copy. Other holds only take time. */
 const WITH_SIDE_EFFECTS: Family[] = ['requests', 'rendering', 'messages', 'events'];
 
@@ -36,30 +41,39 @@ export interface LatePlan {
   families?: Family[];
 }
 
-/** Looks for delays that fail the test, at most one in each family unless it `goesOn`. */
+/** Looks for orders that fail the test. Each of the first two gives one race at most, unless the study `goesOn`. */
 export function* lateThings(study: Study, { families = FAMILY_NAMES }: LatePlan = {}): Method {
   const [{ watched }, marginMs] = [study.log, ownMarginOf(study)];
   if (!watched?.trace || failed(watched) || !marginMs) return;
   const seen = watched.trace;
-  const screens = new Screens(seen, families, marginMs, yield* aimedIn(study, seen));
-  yield* screenAll(study, screens, (screen) => lateTreatment(screen, seen));
+  yield* tryOrders(study, firstOrders(seen, families, yield* aimedIn(study, seen)), { seen, marginMs });
   if (study.goesOn || study.log.proofs.length === 0) yield* excuseByLocating(study);
 }
 
-export function* lateThingsButRequests(study: Study): Method {
-  yield* lateThings(study, { families: FAMILY_NAMES.filter((family) => family !== 'requests') });
-  if (answersIn(study).length === 0 && failureShareOf(study.log.controls) >= OFTEN) yield* curingDelays(study);
+/** The same search, for a diagnosis. */
+export function* races(study: Study): Method {
+  const isOpen = (): boolean => answersIn(study).length === 0;
+  yield* lateThings(study);
+  if (isOpen() && study.marginMs < SLOW_REQUEST_MS)
+    yield* lateThings({ ...study, marginMs: SLOW_REQUEST_MS }, { families: ['requests'] });
+  if (isOpen() && failureShareOf(study.log.controls) >= OFTEN) yield* curingDelays(study);
 }
 
-/** Looks for one delay that makes the test pass. */
+/** Looks for one order in which the test passes. */
 export function* curingDelays(study: Study, { families = FAMILY_NAMES }: LatePlan = {}): Method {
   const [seen = NO_TIMELINE, delayMs] = [study.log.watched?.trace, ownMarginOf(study)];
-  for (const family of families) {
-    const late = [...FAMILIES[family]];
-    if (!delayMs || suspectsIn(seen, late).length === 0) continue;
-    const treatment = { ...lateTreatment({ family, late, delayMs, depth: 0 }, seen), cures: true };
-    const upshot = yield* tryOut(study, treatment);
-    if (upshot.is === 'proved') return yield* locate(study, upshot.proof);
+  if (!delayMs) return;
+  const orders = firstOrders(seen, families).reverse();
+  // The test may be ahead of its server, whose work no quiet page shows.
+  const longPauses = orders.flatMap((order) =>
+    order.schedule === 'page-first' ? { ...order, schedule: undefined } : [],
+  );
+  for (const { late, schedule } of [...orders, ...longPauses]) {
+    const result = yield* tryOut(study, {
+      ...treatmentOf({ condition: 'race', delayMs, late, schedule }),
+      cures: true,
+    });
+    if (result.is === 'proved') return yield* locate(study, result.proof);
   }
 }
 
@@ -69,86 +83,122 @@ export function ownMarginOf({ log, marginMs }: Pick<Study, 'log' | 'marginMs'>):
   return own === undefined ? marginMs : parseMargin(own);
 }
 
-export function* screenAll(study: Study, screens: Screens, treatmentOf: (screen: Screen) => Treatment): Method {
-  const { log, goesOn } = study;
-  for (let screen = screens.next(); screen && !failsOnItsOwn(log); screen = screens.next()) {
-    const { families, extras } = screens.plan;
-    if (screen.isExtra) yield { kind: 'planned', families, extras: extras + 1 };
-    else yield { kind: 'planned', families: [screen.family, ...families], extras };
-    const upshot = yield* tryOut(study, treatmentOf(screen));
-    const timeline = upshot.run?.trace ?? screens.seen;
-    if (upshot.is === 'proved') yield* locate(study, upshot.proof);
-    if (study.reported && answersIn(study).length > 0) break;
-    if (upshot.is === 'cleared') {
-      const hasEscaped = screen.late[0] === 'request' && screen.depth === 0 && (yield* noteEscaped(timeline));
-      const isEvidence = hasEscaped || heldIn(timeline).length > 0 || screen.depth > 0 || screen.isExtra;
-      if (isEvidence) screens.passed(screen, timeline);
-      else if (!screens.tryAgain(screen)) yield { kind: 'absent', family: screen.family };
-    } else if (upshot.is === 'addsUp' || upshot.is === 'unproved') {
+export function* tryOrders(
+  study: Study,
+  orders: Order[],
+  { seen, marginMs }: { seen: Timeline; marginMs: number },
+): Method {
+  const { log } = study;
+  const wantsEveryRace = Boolean(study.goesOn || study.reported);
+  const isOver = (): boolean =>
+    failsOnItsOwn(log) ||
+    log.proofs.length >= MAX_RACES ||
+    (study.purpose === 'diagnosis' && answersIn(study).length > 0);
+  for (let order = orders.shift(); order && !isOver(); order = orders.shift()) {
+    const stress = stressFor(study, order, marginMs);
+    const isNeeded = order.isFirst || wantsEveryRace || log.proofs.length === 0;
+    if (!isNeeded || suspectsIn(seen, stress.late).every((each) => stress.onTime?.includes(idOf(each)))) continue;
+    yield { kind: 'planned', families: familiesIn(seen, [order, ...orders]), orders: orders.length + 1 };
+    const result = yield* tryOut(study, { ...treatmentOf(stress), isLikely: order.isFirst });
+    const timeline = result.run?.trace ?? seen;
+    if (result.is === 'cleared') {
+      if (order.isFirst && stress.late.includes('request')) yield* noteEscaped(timeline);
+      orders.push(...furtherOrders(order, timeline, seen, marginMs));
+    } else if (result.is === 'proved') {
+      const isRace = yield* finishRace(study, result.proof, marginMs);
       // What the failure cut off has not been tried yet.
-      screens.addRest(screen, suspectsIn(timeline, screen.late).map(idOf));
-      screens.passed(screen, timeline);
-    } else if (upshot.is === 'sameRace') {
-      screens.goOnWithout(screen, upshot.parts);
-    } else if (upshot.is === 'proved' && (goesOn || study.reported) && log.proofs.length < MAX_RACES) {
-      screens.goOnWithout(screen, upshot.proof.parts);
-    } else screens.drop(screen.family);
+      if (wantsEveryRace || !isRace) orders.unshift(order);
+    } else if (result.run && (yield* excuseByMeans(study, stress, result.run))) orders.unshift(order);
   }
-  yield { kind: 'planned', families: [], extras: 0 };
+  yield { kind: 'planned', families: [], orders: 0 };
 }
 
-export function lateTreatment({ family, late, delayMs, isLikely }: Screen, seen: Timeline): Treatment {
+/** Without what is known to fail the test already. */
+function stressFor({ log }: Study, { late, schedule }: Order, delayMs: number): RaceStress {
+  const unreached = log.all('intolerant').map(({ family }) => family);
+  const onTime = log
+    .all('proved')
+    .flatMap(({ proof }) =>
+      log.proofs.includes(proof) ? [...proof.parts.slice(-1), ...gapsLeadingTo(proof)] : proof.parts,
+    );
+  const tolerated = late.filter((entry) => !unreached.some((family) => touches([entry], family)));
+  return { condition: 'race', delayMs, late: tolerated, schedule, ...(onTime.length > 0 && { onTime }) };
+}
+
+/** A pause anywhere since the input before it would lose the same race. */
+function gapsLeadingTo({ parts, failing }: Proof): string[] {
+  const { steps, moments } = failing.trace ?? NO_TIMELINE;
+  const gaps = moments.filter(({ kind }) => kind === 'afterAction' || kind === 'beforeRead');
+  const own = gaps.find((gap) => idOf(gap) === parts.at(-1));
+  const input = own && steps.findLast(({ call, atMs }) => ACTION.test(call) && atMs < own.atMs);
+  return own ? gaps.filter(({ atMs }) => atMs > (input?.atMs ?? 0) && atMs <= own.atMs).map(idOf) : [];
+}
+
+function treatmentOf(stress: RaceStress): Treatment {
+  const { late, delayMs, schedule } = stress;
+  const onlyWatched = (parts: string[]): boolean => !WITH_SIDE_EFFECTS.some((family) => touches(parts, family));
   return {
     cause: 'race',
-    family,
-    delayMs,
-    isLikely,
     parts: late,
-    needsOnePart: true,
-    setupOf: (parts, ms = delayMs) => ({ stress: { condition: 'race', delayMs: ms, late: parts } }),
-    placeboOf: (parts) => ({ stress: WITH_SIDE_EFFECTS.includes(family) ? { ...WATCHED, late: parts } : WATCHED }),
-    nameOf: ([first = '', ...more]) => {
-      const suspect = more.length === 0 && suspectOf(first);
-      return `with a delay of ${delayMs} ms on ${suspect ? describeSuspect(suspect) : `its ${FAMILY_WORDS[family]}`}`;
-    },
-    partsIn: ({ trace = seen }) => suspectsIn(trace, late).map(idOf),
-    heldIn: (run) => heldThatMayMatter(run, seen),
-    likeliestIn: ({ trace }) => trace && likeliestSuspect(trace),
-    behindIn: ({ trace = NO_TIMELINE }, part) => suspectsBehind(part, trace),
-    beforeIn: ({ trace = NO_TIMELINE }, parts) => suspectsBefore(parts, trace),
-    missedByMs: ({ trace }) => trace && missedByMs(trace),
+    setupOf: (parts) => ({
+      stress: isDeepStrictEqual(parts, late) ? stress : { condition: 'race', delayMs, late: parts, schedule },
+    }),
+    placeboOf: (parts) => ({ stress: onlyWatched(parts) ? WATCHED : { ...WATCHED, late: parts } }),
+    nameOf: (parts) => nameOf(parts, schedule),
+    suspectsIn: suspectsOf,
   };
 }
 
-/** While a failing test waits out its last step, the page may do things that no pass has. */
-function heldThatMayMatter(run: Run, seen: Timeline): string[] {
-  const { trace = NO_TIMELINE } = run;
-  const [usual, lastStepMs] = [new Set(seen.moments.map(idOf)), trace.steps.at(-1)?.atMs ?? Infinity];
-  const mayMatter = (moment: Moment): boolean => !failed(run) || moment.atMs <= lastStepMs || usual.has(idOf(moment));
-  return heldIn(trace).filter(mayMatter).map(idOf);
+function nameOf(parts: string[], schedule: Schedule | undefined): string {
+  const suspect = parts.length === 1 && suspectOf(parts[0] ?? '');
+  const what = suspect ? describeSuspect(suspect) : parts.every(isPause) ? 'its steps' : "its page's work";
+  return `with a delay on ${what}${schedule ? ` (${schedule})` : ''}`;
+}
+
+/** False if it is no race after all, since it takes several delays, one after another, that are longer than the margin together. */
+function* finishRace(study: Study, proof: Proof, marginMs: number): Method<boolean> {
+  const held = heldIn(proof.failing.trace ?? NO_TIMELINE);
+  const longest = proof.parts.flatMap(
+    (id) => held.filter((each) => idOf(each) === id).sort((a, b) => b.lateMs - a.lateMs)[0] ?? [],
+  );
+  const endOf = ({ atMs, lateMs }: Moment): number => atMs + lateMs;
+  const areSideBySide = Math.max(...longest.map(({ atMs }) => atMs)) < Math.min(...longest.map(endOf));
+  if (!areSideBySide && longest.reduce((ms, { lateMs }) => ms + lateMs, 0) > marginMs) {
+    yield { kind: 'withdrawn', proof };
+    yield* excuse(
+      study.log,
+      'addsUp',
+      (run) => run.trial.side === 'treated' && signatureOf(run) === signatureOf(proof.failing),
+    );
+    return false;
+  }
+  yield* measure(study, proof);
+  yield* locate(study, proof);
+  return true;
+}
+
+/** Whether the means of holding one family fail the test even with no delay. That family is then left on time. */
+function* excuseByMeans(study: Study, { late }: RaceStress, failure: Run): Method<boolean> {
+  for (const family of WITH_SIDE_EFFECTS.filter((each) => touches(late, each))) {
+    const placebo = { stress: { ...WATCHED, late: [...FAMILIES[family]] } };
+    if (!(yield* failsOnlyUnder(study, placebo, controlOf(study)))) continue;
+    yield* excuse(study.log, 'placebo', (run) => {
+      const { stress } = run.trial.setup;
+      return stress?.condition === 'race' && touches(stress.late, family) && signatureOf(run) === signatureOf(failure);
+    });
+    yield { kind: 'intolerant', family };
+    return true;
+  }
+  return false;
+}
+
+function familiesIn(seen: Timeline, orders: Order[]): Family[] {
+  return familiesOf(orders.flatMap(({ late }) => suspectsIn(seen, late).map(idOf)));
 }
 
 /** For a run in which every request was to be late. */
-function* noteEscaped(timeline: Timeline): Method<boolean> {
-  const isAll = heldIn(timeline).length === 0;
-  const escaped = isAll ? suspectsIn(timeline, ['request']) : timeline.moments.filter(({ escaped }) => escaped);
+function* noteEscaped(timeline: Timeline): Method {
+  const isAll = !heldIn(timeline).some(({ kind }) => kind === 'request');
+  const escaped = timeline.moments.filter(({ escaped }) => escaped);
   if (escaped.length > 0) yield { kind: 'escaped', requests: escaped.map(({ name }) => name), isAll };
-  return escaped.length > 0;
-}
-
-/**
- * A search knows a page's code as it was served. One more run finds the user's own line behind it. For a pause of the test, that
- * run shows what the lines that are aimed at do meanwhile.
- */
-function* locate(study: Study, proof: Proof): Method {
-  const { label, parts, setup } = proof;
-  const suspect = suspectOf(parts[0] ?? '');
-  if (!suspect || setup.stress?.condition !== 'race') return;
-  const changed = aimedPartIn(study, proof);
-  if (changed) return yield { kind: 'located', proof, changed };
-  const isPause = label.family === 'test' && study.aim?.length && proof.passing.trace?.moments.some(isPageCode);
-  if (!isPageCode(suspect) && !isPause) return;
-  const locating = hurried(study.log, { ...setup, stress: { ...setup.stress, locates: true } });
-  const run = yield* runOnce(study, { phase: 'measure', side: 'treated', label, setup: locating });
-  yield { kind: 'located', proof, run, changed: isPause ? aimedPartIn(study, proof, run.trace) : undefined };
 }

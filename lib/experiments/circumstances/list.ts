@@ -6,23 +6,21 @@ import { atOrdinaryTime, atReportedTime, otherTimes } from './clock.js';
 import { coldStart } from './cold-start.js';
 import { slowCpu } from './cpu.js';
 import { otherEnvironment } from './environment.js';
-import { curingDelays, lateThingsButRequests } from './late-things.js';
+import { curingDelays, races } from './late-things.js';
 import { besideCopies, besideOthers, besideWhatItMet } from './neighbours.js';
-import { slowNetwork } from './network.js';
 import { afterEarlierTests, afterItsFile, afterLaterTests, afterWhatItFollowed, withWhatItNeeds } from './order.js';
 import { seeds } from './seeds.js';
 import { muchSlower, slower, withReportedRequests } from './slow.js';
 
-/** Cheapest first, and a cause before any that could pass for it: a slow network or CPU also shows beside other tests. */
+/** Cheapest first, and a cause before any that could pass for it: a race or a slow CPU also shows beside other tests. */
 export const THAT_MAY_FAIL_IT: Circumstance[] = [
   coldStart,
   // Only for a test that fails by itself, whose failures would be taken for a sign under each delay.
   seeds,
-  slowNetwork,
-  lateThingsButRequests,
+  otherEnvironment,
+  races,
   slowCpu,
   slower,
-  otherEnvironment,
   otherTimes,
   afterItsFile,
   besideCopies,

@@ -51,13 +51,13 @@ function beyondItsFile({ suite, own }: Study): Step[] {
 function* tryAfter(study: Study, steps: Step[], { cures = false } = {}): Method {
   const parts = passingOf(steps, study.log);
   if (parts.length === 0) return;
-  const upshot = yield* tryOut(study, {
+  const result = yield* tryOut(study, {
     cause: 'order',
     cures,
     parts,
     setupOf: (ids) => ({ after: stepsWith(steps, ids) }),
     nameOf: (ids) => `after ${nameOfSteps(stepsWith(steps, ids))}`,
   });
-  if (upshot.is === 'cleared' && passingOf(steps, study.log).length < parts.length)
+  if (result.is === 'cleared' && passingOf(steps, study.log).length < parts.length)
     yield* tryAfter(study, steps, { cures });
 }

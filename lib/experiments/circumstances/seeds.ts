@@ -21,14 +21,14 @@ export function* seeds(study: Study): Method {
   if (!found) return;
   const { failing, passing, places } = found;
   function* isProved(at: string[]): Method<boolean> {
-    const upshot = yield* tryOut(study, {
+    const result = yield* tryOut(study, {
       cause: 'random',
       parts: ['seed'],
       setupOf: () => ({ seed: { value: failing, at } }),
       placeboOf: () => ({ seed: { value: passing, at } }),
       nameOf: () => `with the seed ${failing} at ${at.join(', ')}`,
     });
-    return upshot.is === 'proved';
+    return result.is === 'proved';
   }
   const repeatable: string[] = [];
   for (const place of places.slice(-MAX_PLACES).reverse()) {

@@ -1,17 +1,37 @@
 // A slower server or CPU, with the test's timeouts as they are. The placebo is as slow and has more time, so order is not the cause.
 import { describeStress, MAX_CPU_RATE, type Stress } from '../../stress/stress.js';
-import type { Log, Method } from '../log.js';
+import { idOf } from '../../stress/suspect.js';
+import { NO_TIMELINE } from '../../stress/trace.js';
+import type { Log, Method, Setup } from '../log.js';
 import { answersIn } from '../reported.js';
 import type { Study, Treatment } from '../study.js';
 import { tryOut } from '../try-out.js';
+import { SLOW_REQUEST_MS, tryOrders } from './late-things.js';
 
 /** Any test fails on a machine that is slow enough. With no report, only one that has less room than this is blamed. */
 const TIMES_SLOWER = 2;
 const LEAST_DELAY_MS = 200;
 const MOST_DELAY_MS = 60_000;
 
-export function slower(study: Study): Method {
-  return tryTimesSlower(study, TIMES_SLOWER);
+export function* slower(study: Study): Method {
+  yield* tryTimesSlower(study, TIMES_SLOWER);
+  if (study.log.proofs.length === 0) yield* tryShortTimeouts(study);
+}
+
+/** A slow network leaves a test the timeouts of its config, and breaks a shorter one that is written into a call. */
+function* tryShortTimeouts(study: Study): Method {
+  const parts = [...durationsIn(study.log).keys()];
+  if (parts.length === 0) return;
+  const lateBy = (delayMs: number, requests: string[]): Setup => ({
+    stress: { condition: 'network', delayMs, requests },
+  });
+  yield* tryOut(study, {
+    cause: 'slow',
+    parts,
+    setupOf: (requests) => lateBy(SLOW_REQUEST_MS, requests),
+    placeboOf: (requests) => lateBy(0, requests),
+    nameOf: (requests) => `with ${listOf(requests)} ${SLOW_REQUEST_MS} ms slower`,
+  });
 }
 
 /** For a failure that is reported. */
@@ -27,15 +47,11 @@ export function* withReportedRequests(study: Study): Method {
     return ms - ownMs >= Math.max(LEAST_DELAY_MS, ownMs) ? [[name, ms - ownMs]] : [];
   });
   if (slow.length === 0) return;
+  const late = slow.map(([name]) => idOf({ kind: 'request', name }));
+  const seen = study.log.watched?.trace ?? NO_TIMELINE;
+  yield* tryOrders(study, [{ late, schedule: undefined }], { seen, marginMs: delayOf(slow) });
   const timed = lateRequests(slow);
-  const upshot = yield* tryOut(study, {
-    ...timed,
-    cause: 'network',
-    delayMs: delayOf(slow),
-    setupOf: (requests, delayMs = delayOf(slow)) => ({ stress: { condition: 'network', delayMs, requests } }),
-    placeboOf: (requests) => ({ stress: { condition: 'network', delayMs: 0, requests } }),
-  });
-  if (upshot.is === 'cleared')
+  if (answersIn(study).length === 0)
     yield* tryOut(study, { ...timed, nameOf: (parts) => `${timed.nameOf(parts)}, and no more time` });
 }
 

@@ -12,7 +12,7 @@ export function raceDetails(race: Race): Content {
   // A failing assertion waits for seconds, which would squeeze all that matters into a corner.
   const spanMs = Math.max(1, ...[timeline.passing, timeline.failing].map((each) => endOf(each) - startOf(each))) * 1.1;
   return html`<p class="finding">${olderNote(race)}${race.summary}</p>
-<p class="quiet">Failed ${delayed.failures} of ${delayed.runs} runs with a delay of ${race.delayMs} ms, and ${undelayed.failures} of ${undelayed.runs} without.</p>
+<p class="quiet">Failed ${delayed.failures} of ${delayed.runs} runs with that delay, and ${undelayed.failures} of ${undelayed.runs} without.</p>
 <div class="orders">${order('Passes', timeline.passing, race, spanMs)}${order('Fails', timeline.failing, race, spanMs)}</div>
 ${linesOfCode(race.advice)}${command('Reproduce', race.reproduce)}`;
 }

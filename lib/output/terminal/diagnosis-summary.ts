@@ -16,7 +16,6 @@ import { firstOf, indent, joinBlocks, runErrorBlocks, statusWord, type Terminal 
 export const CAUSE_WORDS: Record<Cause, string> = {
   order: 'Order',
   parallelism: 'Parallelism',
-  network: 'Network',
   race: 'Race',
   cpu: 'CPU',
   slow: 'Slow',

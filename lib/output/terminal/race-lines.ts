@@ -5,7 +5,7 @@ import type { Terminal } from './terminal.js';
 
 /** One race: what was late, what failed, what to write, and how to see it again. */
 export function raceLines(race: Race, { colors }: Terminal): string[] {
-  const { late, failed, delayed, undelayed } = race;
+  const { late, step, failed, delayed, undelayed } = race;
   const quoted = (label: string, { file, line, source }: Place): string[] =>
     source ? [`${colors.dim(oneLine(`${label} ${file}:${line}`))}  ${oneLine(source)}`] : [];
   const advice = race.advice.map(oneLine).map((line) => {
@@ -17,10 +17,11 @@ export function raceLines(race: Race, { colors }: Terminal): string[] {
     `${olderNote(race)}${colors.bold(oneLine(race.summary))}`,
     ...quoted('Late:  ', late),
     ...quoted('From:  ', late.caller ?? {}),
+    ...(step && (step.file !== failed.file || step.line !== failed.line) ? quoted('Ahead: ', step) : []),
     ...quoted('Failed:', failed),
     colors.dim(oneLine(failed.message).slice(0, 300)),
     colors.dim(
-      `Failed ${delayed.failures} of ${delayed.runs} runs with a delay of ${race.delayMs} ms, and ${undelayed.failures} of ${undelayed.runs} without.`,
+      `Failed ${delayed.failures} of ${delayed.runs} runs with that delay, and ${undelayed.failures} of ${undelayed.runs} without.`,
     ),
     ...advice,
     `Reproduce: ${colors.cyan(oneLine(race.reproduce))}`,

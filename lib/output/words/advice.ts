@@ -15,10 +15,6 @@ export const ADVICE: Record<Cause | 'needs' | 'seed', string[]> = {
     'Give each test or worker its own account, file or port.',
     'Where that cannot be done, give the tests that share it the same lock.',
   ],
-  network: [
-    'Before the step that fails, wait for what the response changes. An assertion on a locator waits. A sleep, all() and count() do not.',
-    'kiln races --fix may make that edit. If the page itself mixes up late responses, the bug is in the app.',
-  ],
   // Each race has advice of its own.
   race: [],
   cpu: [

@@ -20,9 +20,6 @@ export function describeDiagnosis(test: TestRef, verdict: DiagnosisVerdict, race
     fields.cause === 'environment'
       ? Object.keys(setup?.env ?? {}).flatMap((name) => ENVIRONMENT_ADVICE[name] ?? [])
       : ADVICE['needs' in explanation ? 'needs' : 'seed' in explanation ? 'seed' : fields.cause];
-  const { failures, runs } = verdict.control;
-  if ('requests' in explanation && failures > 0)
-    explanation.summary += ` That figure is rough, since it also failed ${failures} of ${plural(runs, 'run')} with no delay.`;
   if (keepsToRealTime && reason.is !== 'proved')
     explanation.summary += ' Not every date was tried, since it fails once its clock is far from the real one.';
   const [race] = races;
@@ -49,11 +46,11 @@ export function describeOtherCauses(
 }
 
 function explain(
-  { proof, leastDelayMs, outlivesWorker, found: { window, seed, room } }: Extract<DiagnosisReason, { is: 'proved' }>,
+  { proof, outlivesWorker, found: { window, seed, room } }: Extract<DiagnosisReason, { is: 'proved' }>,
   test: TestRef,
 ): Omit<Explanation, 'cause'> {
   const { name, cures } = proof.label;
-  const { after, beside, stress } = proof.setup;
+  const { after, beside } = proof.setup;
   const refsOf = (steps: Step[]): TestRef[] => steps.flatMap(({ tests }) => tests.map(refOf));
   if (seed) {
     const places = seed.drawnAt
@@ -81,11 +78,6 @@ function explain(
   if (after && refsOf(after).at(-1)?.id === test.id)
     return { summary: `It fails ${name}, until set-up runs again.`, polluters: [refOf(test)] };
   if (after) return { summary: `It fails ${name}.${where}`, polluters: refsOf(after) };
-  if (stress && 'requests' in stress && !stress.keepsTimeouts) {
-    const { requests } = stress;
-    const summary = `It fails when ${requests.join(' and ')} ${requests.length > 1 ? 'come' : 'comes'} ${leastDelayMs} ms late.`;
-    return { summary, requests, leastDelayMs };
-  }
   return {
     summary: `It ${cures ? 'fails as it is, and passes' : 'fails'} ${name}.`,
     ...(beside && { neighbours: refsOf(beside) }),

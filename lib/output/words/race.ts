@@ -25,7 +25,7 @@ export function describeRace(
   { advice, reproduce }: Pick<Race, 'advice' | 'reproduce'>,
   { specFile, quote, locate }: Sources,
 ): Race {
-  const { marginMs, delayMs, cures, delayed, undelayed } = found;
+  const { marginMs, delayMs, schedule, others, step, cures, delayed, undelayed } = found;
   const [{ kind, name }, [line, caller]] = [shownSuspectOf(found), found.lines];
   const { message, stack = '' } = failureOf(found.failing.attempt);
   const located = (at: Line): Place => {
@@ -51,9 +51,19 @@ export function describeRace(
       ...(line && located(line)),
       ...(caller && { caller: located(caller) }),
     },
-    failed: { message: firstLine(message), ...quoted(failedAt), ...(isInHelper && { caller: quoted(inSpec) }) },
+    ...(others.length > 0 && { alsoLate: others.map(idOf) }),
+    ...(step && {
+      step: {
+        name: step.name,
+        call: step.call,
+        ...quoted(placeIn(step.name)),
+        ...(step.caller && { caller: quoted(placeIn(step.caller)) }),
+      },
+    }),
+    failed: { message: headlineOf(message), ...quoted(failedAt), ...(isInHelper && { caller: quoted(inSpec) }) },
     marginMs,
     delayMs,
+    ...(schedule && { schedule }),
     ...(cures && { cured: true }),
     delayed,
     undelayed,
@@ -61,6 +71,14 @@ export function describeRace(
     reproduce,
     timeline: { passing: around(found, found.passing.trace ?? NO_TIMELINE), failing: around(found, failing) },
   };
+}
+
+/** An action that times out says what kept it only in its log. */
+function headlineOf(message: string): string {
+  const obstacle = [...message.matchAll(/- (.* intercepts pointer events|element is (?:not|outside) .*)$/gm)].at(
+    -1,
+  )?.[1];
+  return obstacle ? `${firstLine(message)} ${obstacle}` : firstLine(message);
 }
 
 function lastLineIn(file: string, stack: string): Line | undefined {
@@ -78,16 +96,18 @@ function exactNameOf(found: FoundRace): string | undefined {
 
 function summaryOf(found: FoundRace): string {
   const { kind, name, cures, marginMs, delayMs, undelayed } = found;
-  const ms = cures ? delayMs : marginMs;
+  const ms = cures ? `up to ${delayMs}` : marginMs;
   const where = { afterAction: 'after', beforeRead: 'before', insideAction: 'between two keys of' };
   const cause =
     kind === 'afterAction' || kind === 'beforeRead' || kind === 'insideAction'
       ? `the test pauses for ${ms} ms ${where[kind]} ${name}`
       : `${describeSuspect(shownSuspectOf(found))} comes ${ms} ms late`;
+  const also =
+    found.others.length > 0 ? ` It also takes a delay on ${found.others.map(describeSuspect).join(' and ')}.` : '';
   const changed = found.changed ? ` ${partOf(found.changed, found)} That code has changed.` : '';
   return cures
-    ? `It failed ${undelayed.failures} of ${undelayed.runs} runs as it is, and passes when ${cause}.${changed}`
-    : `It fails when ${cause}.${changed}`;
+    ? `It failed ${undelayed.failures} of ${undelayed.runs} runs as it is, and passes when ${cause}.${also}${changed}`
+    : `It fails when ${cause}.${also}${changed}`;
 }
 
 function partOf({ kind, name, lines = [] }: Moment, race: FoundRace): string {

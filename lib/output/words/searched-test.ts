@@ -22,11 +22,12 @@ const OBSTACLES: Record<Obstacle, string> = {
     "a page was open before the test's first call to it, as in Electron, and only what followed can be late",
 };
 
-/** The others are told as what was not reached, or what adds up. */
+/** The others are told as what was not reached. */
 const EXCUSES: Partial<Record<Excuse, string>> = {
   company: 'It fails in a worker that has run certain other tests, which `kiln diagnose` can name.',
   reuse: 'It fails in a worker that has run it before.',
   need: 'It needs earlier tests, so those ran first.',
+  addsUp: 'It fails when several delays add up to more than the margin.',
   setUp: 'It failed while what set-up gives it was lost, and those runs were done again.',
 };
 
@@ -78,7 +79,7 @@ function summaryOf(search: SearchVerdict, reason: SearchReason): string {
   const { runs, failures } = search.undelayed;
   const alone = `With no delay it failed ${failures} of ${plural(runs, 'run')}`;
   const stopped =
-    search.runs.length > 0 ? 'The search was stopped before every delay had been tried.' : 'It never ran.';
+    search.runs.length > 0 ? 'The search was stopped before every order had been tried.' : 'It never ran.';
   return {
     hasRaces: `It has ${plural(search.races.length, 'race')}.`,
     usedUp: USED_UP,
@@ -110,14 +111,13 @@ function unreachedOf({ unreached, escaped }: SearchVerdict): RaceTest['unreached
 }
 
 function whatHeld(search: SearchVerdict): string {
-  const { tried, unreached, addsUp, excused, marginMs, watched } = search;
+  const { tried, unreached, excused, marginMs, watched } = search;
   const isReached = (family: Family): boolean =>
     [undefined, 'absent', 'someEscaped', 'fakeClock', 'earlierPages'].includes(unreached.get(family));
   const reached = tried.flatMap(({ family, held }) => (held > 0 && isReached(family) ? [family] : []));
   const nothing = marginMs === 0 ? 'Its margin is 0, so nothing was made late.' : 'Kiln could make nothing of it late.';
   return [
     reached.length > 0 ? `It held with its ${list(reached)} up to ${marginMs} ms late.` : nothing,
-    ...(addsUp.length > 0 ? [`It fails when the delays of its ${list(addsUp)} add up.`] : []),
     ...whatWasOnTime(tried.filter(({ family }) => reached.includes(family))),
     ...whatWasNotReached(unreachedOf(search)),
     ...(watched?.trace?.hasWorkers ? ['The work inside its web workers was not delayed.'] : []),

@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { isSchedule, type Schedule } from '../../../lib/stress/schedule.js';
 import { LAB_OPTIONS } from '../../options/command-options.js';
 import { atLeastOne, kind, lateNames, list, milliseconds, secret, whole, yesOrNo } from '../../options/kinds.js';
 import { type OptionsOf, underHeading } from '../../options/option.js';
@@ -16,6 +17,10 @@ export const REPRODUCE_OPTIONS = {
     ),
     late: lateNames.flag('--late <kind:name>', 'make this late, as a race names it; may be repeated'),
     delayMs: milliseconds.flag('--delay-ms <ms>', 'by this long (default: 1000, or 500 for --late)'),
+    schedule: kind(
+      v.custom<Schedule>(isSchedule),
+      'test-first, page-first, oldest-first, stale-answer, or after- and a number',
+    ).flag('--schedule <name>', 'end a delay of --late sooner, as this schedule of a search does'),
     cpuRate: whole(2, 100).flag('--cpu-rate <times>', "slow the page's CPU this many times"),
     keepTimeouts: yesOrNo.flag('--keep-timeouts', 'let --delay or --cpu-rate use up the time of the test'),
     clock: kind(

@@ -1,6 +1,6 @@
 import { FailurePile } from '../../../lib/burn-in/failure-pile.js';
 import { goneFrom, reproductionOf, runsThatCount } from '../../../lib/diagnosis/reproduction.js';
-import { LONG_DELAY_MS } from '../../../lib/experiments/circumstances/network.js';
+import { SLOW_REQUEST_MS } from '../../../lib/experiments/circumstances/late-things.js';
 import { stepsNamed } from '../../../lib/experiments/command.js';
 import { countsOf, failed, type Run, type Setup } from '../../../lib/experiments/log.js';
 import { DEFAULT_MARGIN_MS } from '../../../lib/experiments/margin.js';
@@ -33,6 +33,7 @@ export async function reproduce(options: ReproduceOptions): Promise<Reproduction
     throw invalid('`late` cannot be given with `delay` or `cpuRate`.');
   if (options.keepTimeouts && !options.delay && !options.cpuRate)
     throw invalid('`keepTimeouts` needs `delay` or `cpuRate`.');
+  if (options.schedule && !options.late) throw invalid('`schedule` needs `late`.');
   if (options.seedAt && options.seed === undefined) throw invalid('`seedAt` needs a `seed`.');
 
   const work = async (lab: SoleLab, tests: ListedTest[], done: ReproducedTest[]): Promise<void> => {
@@ -98,9 +99,9 @@ function setupOf(options: ReproduceOptions, project: string, { suite, testbed }:
   };
 }
 
-function stressOf({ cpuRate, delay, late, delayMs, keepTimeouts }: ReproduceOptions): Stress | undefined {
+function stressOf({ cpuRate, delay, late, delayMs, schedule, keepTimeouts }: ReproduceOptions): Stress | undefined {
   const timed = keepTimeouts && { keepsTimeouts: true };
   if (cpuRate) return { condition: 'cpu', rate: cpuRate, ...timed };
-  if (late) return { condition: 'race', delayMs: delayMs ?? DEFAULT_MARGIN_MS, late };
-  return delay && { condition: 'network', delayMs: delayMs ?? LONG_DELAY_MS, requests: delay, ...timed };
+  if (late) return { condition: 'race', delayMs: delayMs ?? DEFAULT_MARGIN_MS, late, schedule };
+  return delay && { condition: 'network', delayMs: delayMs ?? SLOW_REQUEST_MS, requests: delay, ...timed };
 }

@@ -2,66 +2,53 @@
 import type { RaceKind } from '../../../lib/stress/suspect.js';
 import type { WaitingLine } from './line.js';
 import type { PageKit, PagePlan, PageReport, Sighting } from './page-kit.js';
+import type { PendingWork } from './pending-work.js';
 import type { RenderingGate } from './rendering-gate.js';
 
 /** Where things wait. */
 export interface Queues {
   newLine(): WaitingLine;
   gate: RenderingGate;
+  pending: PendingWork;
 }
 
 interface PageScript {
-  lineOf(kit: PageKit): WaitingLine;
-  gateOf(kit: PageKit): RenderingGate;
+  lineOf(kit: PageKit, line: number): WaitingLine;
+  gateOf(kit: PageKit, pending: PendingWork): RenderingGate;
+  pendingOf(kit: PageKit): PendingWork;
   parts: ((kit: PageKit, queues: Queues) => void)[];
 }
 
 /** Sets a document up once. In one that outlives an attempt, a later call only changes the plan. */
-export function installInPage(binding: string, plan: PagePlan, { lineOf, gateOf, parts }: PageScript): void {
-  const MAX_OCCURRENCES = 3;
-  const MAX_CALLERS = 12;
+export function installInPage(binding: string, plan: PagePlan, script: PageScript): void {
+  /** How often the worker is told of one thing that is on time, between two inputs. */
+  const MOST_SIGHTINGS = 3;
   /** zone.js and RxJS can put twenty frames between a timer and the page's own line. */
   const STACK_DEPTH = 40;
-  const QUIET_MS = 1000;
   const BATCH_MS = 20;
-  const SKIPPED_BATCH_MS = 100;
   const key = Symbol.for(binding);
-  const replan: unknown = Reflect.get(window, key);
-  if (typeof replan === 'function') return void replan(plan);
+  if (key in window) return void Object(Reflect.get(window, key)).replan(plan);
 
   const { now } = Date;
   const setTimer = window.setTimeout.bind(window);
   const { addEventListener } = EventTarget.prototype;
-  const chains = new Map<string, { count: number; at: number; turnsLeft: Map<string, number> }>();
+  const sightings = new Map<string, number>();
   const kindsSeen = new Set<RaceKind>();
   const listeners: [type: string, listener: (event: Event) => void][] = [];
   const unsent: Sighting[] = [];
-  const skipped = new Map<RaceKind, number>();
   const tasks: (() => void)[] = [];
   // Unlike a timer, a message is not slowed to one in 4 ms.
   const { port1, port2 } = new MessageChannel();
   port1.onmessage = (): void => tasks.shift()?.();
   let current = plan;
-  Object.defineProperty(window, key, {
-    value: (next: PagePlan): void => {
-      current = next;
-      chains.clear();
-      kindsSeen.clear();
-    },
-  });
+  let lines = 0;
 
   const send = async (): Promise<unknown> => {
     const tellWorker: unknown = Reflect.get(window, binding);
-    if (typeof tellWorker !== 'function' || unsent.length + skipped.size === 0) return undefined;
-    const report: PageReport = { sightings: unsent.splice(0), skipped: [...skipped], hasFakeClock: kit.hasFakeClock() };
-    skipped.clear();
+    if (typeof tellWorker !== 'function' || unsent.length === 0) return undefined;
+    const report: PageReport = { sightings: unsent.splice(0), hasFakeClock: kit.hasFakeClock() };
     // It never settles if the page is closing, which must not look like an error of the page.
     return tellWorker(JSON.stringify(report)).catch(() => new Promise(() => {}));
-  };
-  const skip = (kind: RaceKind): undefined => {
-    if (current.delayMs === 0 || !current.late.includes(kind)) return;
-    if (skipped.size === 0) setTimer(send, SKIPPED_BATCH_MS);
-    skipped.set(kind, (skipped.get(kind) ?? 0) + 1);
   };
   const attach = (): void => {
     for (const [type, listener] of listeners)
@@ -83,26 +70,28 @@ export function installInPage(binding: string, plan: PagePlan, { lineOf, gateOf,
       return { name: `${file.slice(-200)}:${position}`, stack };
     },
     occurs: (kind, where, detail) => {
-      const { name: base, stack } = typeof where === 'string' ? { name: where, stack: '' } : where;
-      const last = chains.get(`${kind}:${base}`);
-      const goesOn = last && now() - last.at < QUIET_MS + current.delayMs;
-      const chain = goesOn ? last : { count: 0, at: 0, turnsLeft: new Map<string, number>() };
-      chains.set(`${kind}:${base}`, Object.assign(chain, { at: now() }));
-      // A function that calls itself is one caller, however deep it has got.
-      const caller = [...new Set(stack.split('\n'))].join();
-      const forNewCaller = chain.turnsLeft.size < MAX_CALLERS ? MAX_OCCURRENCES : 0;
-      const turns = chain.count < MAX_OCCURRENCES ? 1 : (chain.turnsLeft.get(caller) ?? forNewCaller);
-      if (turns === 0) return skip(kind);
-      chain.turnsLeft.set(caller, turns - 1);
-      const name = ++chain.count > 1 ? `${base} #${chain.count}` : base;
-      const isLate = current.late.includes(kind) || current.late.includes(`${kind}:${name}`);
-      const lateMs = isLate ? current.delayMs : 0;
-      return { kind, name, detail, lateMs, isPlacebo: isLate && lateMs === 0, ...(current.locates && { stack }) };
+      const { name, stack } = typeof where === 'string' ? { name: where, stack: '' } : where;
+      const id = `${kind}:${name}`;
+      const isSpared = current.onTime?.includes(id);
+      const isChosen = !isSpared && (current.late.includes(kind) || current.late.includes(id));
+      const count = (sightings.get(id + stack) ?? 0) + 1;
+      sightings.set(id + stack, count);
+      if (count > MOST_SIGHTINGS && !isChosen && !isSpared) return undefined;
+      const isLate = isChosen && current.delayMs > 0;
+      return {
+        kind,
+        name,
+        detail,
+        isLate,
+        isPlacebo: isChosen && !isLate,
+        isSpared,
+        ...(current.locates && { stack }),
+      };
     },
-    tell: async (occurrence, pressedAt) => {
-      unsent.push({ ...occurrence, at: now(), pressedAt });
+    tell: async (occurrence, more) => {
+      unsent.push({ ...occurrence, at: now(), ...more });
       // The test may end before a batch goes, and the first of a kind decides whether its family is tried.
-      const isUrgent = occurrence.lateMs > 0 || current.locates || !kindsSeen.has(occurrence.kind);
+      const isUrgent = occurrence.isLate || current.locates || !kindsSeen.has(occurrence.kind);
       kindsSeen.add(occurrence.kind);
       if (isUrgent) return send();
       return unsent.length === 1 && setTimer(send, BATCH_MS);
@@ -149,10 +138,16 @@ export function installInPage(binding: string, plan: PagePlan, { lineOf, gateOf,
     },
   };
 
-  // What the test does next starts new chains.
-  kit.listen(['pointerdown', 'keydown', 'input'], () => chains.clear());
-  const queues = { newLine: () => lineOf(kit), gate: gateOf(kit) };
-  for (const part of parts) part(kit, queues);
+  const pending = script.pendingOf(kit);
+  const queues = { newLine: () => script.lineOf(kit, ++lines), gate: script.gateOf(kit, pending), pending };
+  for (const part of script.parts) part(kit, queues);
+  const replan = (next: PagePlan): void => {
+    current = next;
+    sightings.clear();
+    kindsSeen.clear();
+  };
+  Object.defineProperty(window, key, { value: { replan, busyForMs: pending.busyForMs } });
+  kit.listen(['pointerdown', 'keydown', 'input'], () => sightings.clear());
   attach();
   // `setContent` opens the document anew, which removes every listener.
   new MutationObserver(attach).observe(document, { childList: true });

@@ -1,22 +1,40 @@
 import type { Queues } from './install.js';
-import type { PageKit } from './page-kit.js';
+import type { Occurrence, PageKit } from './page-kit.js';
 
-/** An animation starts with its first frame, so it stands still while the rendering gate is closed. */
-export function lateAnimations(kit: PageKit, { gate }: Queues): void {
+/**
+ * An animation starts with its first frame, so it stands still while the rendering gate is closed. A click opens the gate, and may
+ * still be over before the animation is. A late one then moves slowly, so that Playwright does not take its element for stable.
+ */
+export function lateAnimations(kit: PageKit, { gate, pending }: Queues): void {
+  /** A click waits for two frames, which no shorter animation outlives. */
+  const CLICK_MS = 40;
+  const SLOW_RATE = 0.25;
   const NativePromise = Promise;
+  const setRate = Object.getOwnPropertyDescriptor(Animation.prototype, 'playbackRate')?.set;
   const frozen = new Map<Animation, { rate: number; onThaw: (() => void)[] }>();
   const thaw = (animation: Animation): void => {
     const state = frozen.get(animation);
     if (!state) return;
     frozen.delete(animation);
+    pending.heldAnimations.delete(animation);
     animation.playbackRate = state.rate;
     for (const listener of state.onThaw) listener();
   };
-  const freeze = (animation: Animation): void => {
-    if (frozen.has(animation) || animation.playState !== 'running' || !gate.onceOpen(() => thaw(animation))) return;
-    const rate = animation.playbackRate;
+  const freeze = (animation: Animation, occurrence: Occurrence | undefined): void => {
+    if (frozen.has(animation) || animation.playState !== 'running') return;
+    const [rate, at] = [animation.playbackRate, kit.now()];
+    const goOn = async (isForced: boolean): Promise<void> => {
+      const lengthMs = Number(animation.effect?.getComputedTiming().endTime);
+      if (isForced && occurrence?.isLate && frozen.has(animation) && lengthMs > CLICK_MS && lengthMs < Infinity) {
+        setRate?.call(animation, rate * SLOW_RATE);
+        await kit.tell(occurrence, { at });
+      }
+      thaw(animation);
+    };
+    if (!gate.onceOpen(goOn)) return;
     animation.playbackRate = 0;
     frozen.set(animation, { rate, onThaw: [] });
+    pending.heldAnimations.add(animation);
   };
 
   // The page never meets the rate of 0, at which `finish()` throws and `reverse()` does nothing.
@@ -52,9 +70,10 @@ export function lateAnimations(kit: PageKit, { gate }: Queues): void {
   Element.prototype.animate = function (...args): Animation {
     const animation = animate.apply(this, args);
     gate.inNextFrame(
-      kit.occurs('animation', kit.callSite()),
+      'animation',
+      kit.callSite(),
       () => {},
-      () => freeze(animation),
+      (occurrence) => freeze(animation, occurrence),
     );
     return animation;
   };
@@ -64,9 +83,10 @@ export function lateAnimations(kit: PageKit, { gate }: Queues): void {
       event instanceof TransitionEvent
         ? ['transition of', 'transitionProperty', event.propertyName]
         : ['animation', 'animationName', Reflect.get(event, 'animationName')];
-    if (!gate.holdsEvent(kit.occurs('animation', `${what} ${name} on ${kit.describe(target)}`), event)) return;
+    const occurrence = kit.occurs('animation', `${what} ${name} on ${kit.describe(target)}`);
+    if (!gate.holdsEvent(occurrence, event)) return;
     for (const animation of target instanceof Element ? target.getAnimations({ subtree: true }) : [])
-      if (Reflect.get(animation, field) === name) freeze(animation);
+      if (Reflect.get(animation, field) === name) freeze(animation, occurrence);
   });
   const endings = ['transitionstart', 'transitionend', 'transitioncancel', 'animationiteration', 'animationend'];
   kit.listen([...endings, 'animationcancel'], (event) => gate.holdsEvent(undefined, event));

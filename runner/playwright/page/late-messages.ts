@@ -1,15 +1,23 @@
 import type { Queues } from './install.js';
 import type { CallSite, PageKit } from './page-kit.js';
+import type { Expected } from './pending-work.js';
 
 /** Each worker, port, socket and stream has a line of its own, which its `close` and `error` events join too. */
-export function lateMessages(kit: PageKit, { newLine }: Queues): void {
+export function lateMessages(kit: PageKit, { newLine, pending }: Queues): void {
   const CLOSING = 2;
+  let serviceWorker: EventTarget | undefined;
   const watched = new WeakMap<object, { hear(event: Event): void; end(): void }>();
   /** The `readyState` of a socket or a stream whose events are waiting. It is as late as they are. */
   const shownStates = new WeakMap<object, unknown>();
   const otherEnds = new WeakMap<object, object>();
-  /** Ports that the page itself posts to. It does that to schedule its own work, as React does. */
-  const ownPorts = new WeakSet<object>();
+  /** These carry no news. A page posts to its own port to schedule work, as React does. A service worker that asks the page is serving a request, as MSW does. */
+  const onTime = new WeakSet<object>();
+  /** By channel: the page has posted, and is not quiet until it hears from there. */
+  const replies = new WeakMap<object, Expected>();
+  const expectReply = (channel: object): void => {
+    replies.get(channel)?.cancel();
+    replies.set(channel, pending.expect());
+  };
 
   const realStateOf = (channel: EventTarget): unknown => {
     const shown = shownStates.get(channel);
@@ -23,8 +31,14 @@ export function lateMessages(kit: PageKit, { newLine }: Queues): void {
     const line = newLine();
     const catchUp = (): unknown => line.has('message') || line.has('other') || shownStates.delete(channel);
     const hear = (event: Event): void => {
-      if (!event.isTrusted || ownPorts.has(channel)) return;
+      replies.get(channel)?.arrive();
+      if (!event.isTrusted || onTime.has(channel)) return;
       const isMessage = event instanceof MessageEvent;
+      if (isMessage && event.ports.length > 0 && channel === serviceWorker) {
+        onTime.add(channel);
+        line.hurry();
+        return;
+      }
       for (const port of isMessage ? event.ports : []) watch(port, site, 'MessagePort');
       const occurrence = isMessage ? kit.occurs('message', site, detail) : undefined;
       const state = realStateOf(channel);
@@ -62,9 +76,16 @@ export function lateMessages(kit: PageKit, { newLine }: Queues): void {
   }
   kit.wrap(MessagePort.prototype, 'postMessage', (port, proceed) => {
     const other = otherEnds.get(port);
-    if (other) ownPorts.add(other);
+    if (other) onTime.add(other);
+    if (other) expectReply(other);
     return proceed();
   });
+  const post = (channel: object, proceed: () => unknown): unknown => {
+    expectReply(channel);
+    return proceed();
+  };
+  kit.wrap(Worker.prototype, 'postMessage', post);
+  kit.wrap(WebSocket.prototype, 'send', post);
   // A stream names its own events.
   EventSource.prototype.addEventListener = function (this: EventSource, type: string, ...rest: unknown[]): void {
     const hear = watched.get(this)?.hear;
@@ -79,6 +100,7 @@ export function lateMessages(kit: PageKit, { newLine }: Queues): void {
       if (made instanceof MessageChannel) otherEnds.set(made.port1, made.port2).set(made.port2, made.port1);
       const ports = ['port', 'port1', 'port2'].map((field): unknown => Reflect.get(made, field));
       const channels = ports.some((port) => port instanceof MessagePort) ? ports : [made];
+      if (['Worker', 'WebSocket', 'EventSource'].includes(name)) expectReply(made);
       for (const channel of channels) if (channel instanceof EventTarget) watch(channel, site, name);
       return made;
     });
@@ -91,7 +113,8 @@ export function lateMessages(kit: PageKit, { newLine }: Queues): void {
     windows.holdsEvent(kit.occurs('message', 'message from another window'), event);
   });
   try {
-    watch(navigator.serviceWorker, 'message from the service worker', 'ServiceWorker');
+    serviceWorker = navigator.serviceWorker;
+    watch(serviceWorker, 'message from the service worker', 'ServiceWorker');
   } catch {
     // An insecure or sandboxed page has none.
   }

@@ -11,7 +11,7 @@ export function lateRendering(kit: PageKit, { gate }: Queues): void {
     // `waitForFunction` polls by frames, and is no part of the page.
     if (callback.name === 'next' && site.name.startsWith('<script>') && String(callback).includes('predicate'))
       return request(callback);
-    return inNextFrame(kit.occurs('frame', site), callback);
+    return inNextFrame('frame', site, callback);
   };
   window.cancelAnimationFrame = (id): void => gate.cancel(id);
 

@@ -8,22 +8,23 @@ export interface WaitingLine {
   holdsEvent(occurrence: Occurrence | undefined, event: Event): boolean;
   has(owner: unknown): boolean;
   drop(owner: unknown): void;
-  /** Ends the delay of all that are waiting. */
+  /** Releases all that are waiting. */
   hurry(): void;
 }
 
 /** Each task that has waited gets a task of its own again, so microtasks run between them. */
-export function waitingLineOf(kit: PageKit): WaitingLine {
-  let waiting: { dueAt: number; run: () => void; owner: unknown }[] = [];
+export function waitingLineOf(kit: PageKit, id: number): WaitingLine {
+  let waiting: { isHeld: boolean; run: () => void; owner: unknown }[] = [];
   let isDraining = false;
 
   const drain = (): void => {
     const [head] = waiting;
-    isDraining = head !== undefined;
-    if (!head) return;
-    kit.after(head.dueAt - kit.now(), () => {
+    if (isDraining || !head || head.isHeld) return;
+    isDraining = true;
+    kit.after(0, () => {
       const isStillWanted = waiting[0] === head;
       if (isStillWanted) waiting.shift();
+      isDraining = false;
       drain();
       if (isStillWanted) head.run();
     });
@@ -31,22 +32,26 @@ export function waitingLineOf(kit: PageKit): WaitingLine {
 
   const line: WaitingLine = {
     holds: (occurrence, run, owner) => {
-      const lateMs = occurrence?.lateMs ?? 0;
-      if (occurrence) void kit.tell(occurrence);
-      if (lateMs === 0 && waiting.length === 0) return false;
-      waiting.push({ dueAt: kit.now() + lateMs, run, owner });
-      if (!isDraining) drain();
+      const task = { isHeld: occurrence?.isLate ?? false, run, owner };
+      const release = (): void => {
+        task.isHeld = false;
+        drain();
+      };
+      if (occurrence) void kit.tell(occurrence, { line: id }).then(release);
+      if (!task.isHeld && waiting.length === 0) return false;
+      waiting.push(task);
+      if (occurrence?.isSpared) line.hurry();
       return true;
     },
     holdsEvent: (occurrence, event) => kit.divert(occurrence, event, (raise) => line.holds(occurrence, raise)),
     hurry: () => {
-      if (!waiting.some(({ dueAt }) => dueAt > 0)) return;
-      for (const task of waiting) task.dueAt = 0;
+      for (const task of waiting) task.isHeld = false;
       drain();
     },
     has: (owner) => waiting.some((task) => task.owner === owner),
     drop: (owner) => {
       waiting = waiting.filter((task) => task.owner !== owner);
+      drain();
     },
   };
   return line;

@@ -1,19 +1,14 @@
 /// <reference lib="dom" />
 // This folder runs inside the user's pages. `page-script.ts` sends each function there as text, so they import types alone.
 
+import type { RaceStress } from '../../../lib/stress/stress.js';
 import type { RaceKind, Suspect } from '../../../lib/stress/suspect.js';
 
-export interface PagePlan {
-  delayMs: number;
-  late: string[];
-  locates?: boolean;
-}
+export type PagePlan = Pick<RaceStress, 'delayMs' | 'late' | 'onTime' | 'locates'>;
 
 /** What a page tells the worker. */
 export interface PageReport {
   sightings: Sighting[];
-  /** How many were to be late, and belonged to a chain that had had its turns. */
-  skipped: [RaceKind, number][];
   hasFakeClock: boolean;
 }
 
@@ -21,7 +16,10 @@ export interface PageReport {
 export interface Sighting extends Suspect {
   detail?: string;
   at: number;
-  lateMs: number;
+  /** The page holds it until the worker answers. */
+  isLate: boolean;
+  /** Those of one line can only be released in their order. */
+  line?: number;
   /** For a frame that is held: when the pointer last went down. */
   pressedAt?: number;
   /** Of its call site, if the plan asks for it. */
@@ -34,22 +32,21 @@ export interface CallSite {
   stack: string;
 }
 
-/** A suspect as it comes due, with the delay that the plan has for it. */
-export type Occurrence = Omit<Sighting, 'at' | 'pressedAt'> & {
-  /** The plan has it late by no time, which is the placebo of a delay. */
+/** A suspect as it comes due, with what the plan has for it. */
+export type Occurrence = Omit<Sighting, 'at' | 'line' | 'pressedAt'> & {
+  /** The plan has it late by no time, which is the placebo of a hold. */
   isPlacebo?: boolean;
+  /** It must be on time, so whatever would keep it waiting is released. */
+  isSpared?: boolean;
 };
 
 export interface PageKit {
   /** The line of the page's code that called the caller of this. */
   callSite(): CallSite;
-  /**
-   * Counts one more of these. Nothing from the fourth on, so that a chain or a loop cannot multiply a delay. A helper that
-   * is then called from somewhere new gets three more.
-   */
+  /** Nothing for one that is on time, and that the worker has been told of often enough. */
   occurs(kind: RaceKind, where: string | CallSite, detail?: string): Occurrence | undefined;
-  /** Resolves when the worker has stopped the clock for as long as it will. */
-  tell(occurrence: Occurrence, pressedAt?: number): Promise<unknown>;
+  /** Resolves when the worker releases it: to true if that is only because Playwright needs a frame. */
+  tell(occurrence: Occurrence, more?: Partial<Sighting>): Promise<unknown>;
   /** Hears the browser's own events before the page does. */
   listen(types: string[], listener: (event: Event) => void): void;
   /** The same for the events of one object. It goes past zone.js and its like, which would run the page's code for them. */

@@ -6,18 +6,33 @@ import { lateAutofocus } from './late-autofocus.js';
 import { lateEvents } from './late-events.js';
 import { lateMessages } from './late-messages.js';
 import { lateRendering } from './late-rendering.js';
+import { lateStorage } from './late-storage.js';
 import { lateTimers } from './late-timers.js';
 import { waitingLineOf } from './line.js';
 import type { PagePlan } from './page-kit.js';
+import { type PendingWork, pendingWorkOf } from './pending-work.js';
 import { markWorkers, moveClock, type PagePins, pinPage } from './pins.js';
 import { renderingGateOf } from './rendering-gate.js';
 import { tellRequestCallers } from './tell-request-callers.js';
 
 /** The text of the script for a page. It tells the worker what it sees by calling the global `binding`. */
 export function pageScript(binding: string, plan: PagePlan): string {
-  const parts = [lateTimers, lateRendering, lateAnimations, lateAutofocus, lateMessages, lateEvents].join();
-  const code = `{ lineOf: ${waitingLineOf}, gateOf: ${renderingGateOf}, parts: [${parts}] }`;
+  const parts = [
+    lateTimers,
+    lateRendering,
+    lateAnimations,
+    lateAutofocus,
+    lateMessages,
+    lateEvents,
+    lateStorage,
+  ].join();
+  const code = `{ lineOf: ${waitingLineOf}, gateOf: ${renderingGateOf}, pendingOf: ${pendingWorkOf}, parts: [${parts}] }`;
   return `(${installInPage})(${JSON.stringify(binding)}, ${JSON.stringify(plan)}, ${code})`;
+}
+
+/** The text of an expression for a page that has that script, as `PendingWork` has it. */
+export function busyScript(binding: string, ...terms: Parameters<PendingWork['busyForMs']>): string {
+  return `window[Symbol.for(${JSON.stringify(binding)})]?.busyForMs(${terms})`;
 }
 
 /** The text of the script for a page whose requests are held. */

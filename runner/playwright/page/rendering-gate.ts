@@ -1,16 +1,19 @@
-import type { Occurrence, PageKit } from './page-kit.js';
+import type { CallSite, Occurrence, PageKit } from './page-kit.js';
+import type { Expected, PendingWork } from './pending-work.js';
+
+type OnHeld = (occurrence: Occurrence | undefined) => void;
 
 export interface RenderingGate {
   /** Takes `run` if it has to wait. Otherwise the caller runs it now. */
   holds(occurrence: Occurrence | undefined, run: FrameRequestCallback): boolean;
   /** Like `holds`, but it dispatches the event again later. */
   holdsEvent(occurrence: Occurrence | undefined, event: Event): boolean;
-  inNextFrame(occurrence: Occurrence | undefined, run: FrameRequestCallback, onHeld?: () => void): number;
+  inNextFrame(kind: 'frame' | 'animation', site: CallSite, run: FrameRequestCallback, onHeld?: OnHeld): number;
   cancel(id: number): void;
   /** For each frame callback, as it comes due. */
   onFrame(listener: () => void): void;
-  /** False if the gate is open now, and then `listener` is not called. */
-  onceOpen(listener: () => void): boolean;
+  /** False if the gate is open now, and then `listener` is not called. It is told whether Playwright's need of a frame was the reason. */
+  onceOpen(listener: (isForced: boolean) => void): boolean;
 }
 
 /**
@@ -18,15 +21,15 @@ export interface RenderingGate {
  * autofocus, scroll and resize events, the start and the events of animations, frame callbacks and observers. The gate
  * can close only before the first of them.
  */
-export function renderingGateOf(kit: PageKit): RenderingGate {
+export function renderingGateOf(kit: PageKit, pending: PendingWork): RenderingGate {
   const request = window.requestAnimationFrame.bind(window);
   const cancel = window.cancelAnimationFrame.bind(window);
   let waiting: { run: FrameRequestCallback; id?: number }[] = [];
-  /** Late callbacks of the next frame, by id. */
-  const asked = new Map<number, Occurrence>();
+  /** The callbacks of the next frame, by id. */
+  const asked = new Map<number, { occurrence: Occurrence | undefined; work: Expected }>();
   const listeners: (() => void)[] = [];
-  const onOpen: (() => void)[] = [];
-  const gate = { isClosed: false, isFrameUnderway: false, pressedAt: 0 };
+  const onOpen: ((isForced: boolean) => void)[] = [];
+  const gate = { closings: 0, isClosed: false, isFrameUnderway: false, pressedAt: 0 };
 
   const beginFrame = (): void => {
     if (!gate.isFrameUnderway) kit.after(0, () => (gate.isFrameUnderway = false));
@@ -37,24 +40,26 @@ export function renderingGateOf(kit: PageKit): RenderingGate {
     beginFrame();
     waiting.shift()?.run(time);
   };
-  const close = (cause: Occurrence): void => {
-    let isOver = false;
-    const open = (): void => {
-      if (isOver) return;
-      [isOver, gate.isClosed] = [true, false];
-      for (const listener of onOpen.splice(0)) listener();
-      for (const _ of waiting) request(runNext);
-    };
+  const open = (isForced: boolean): void => {
+    gate.isClosed = false;
+    for (const listener of onOpen.splice(0)) listener(isForced);
+    for (const _ of waiting) request(runNext);
+    request(pending.expect().arrive);
+  };
+  const close = async (cause: Occurrence): Promise<void> => {
+    const closing = ++gate.closings;
     gate.isClosed = true;
-    kit.after(cause.lateMs, open);
-    // The worker answers sooner if Playwright is waiting for a frame, as a click does.
-    void kit.tell(cause, gate.pressedAt).then(open);
+    const isForced = await kit.tell(cause, { pressedAt: gate.pressedAt });
+    if (gate.isClosed && gate.closings === closing) open(isForced === true);
   };
   const holds = (occurrence: Occurrence | undefined, run: FrameRequestCallback, id?: number): boolean => {
-    const mayClose = !gate.isClosed && !gate.isFrameUnderway && waiting.length === 0;
-    const cause = mayClose ? [occurrence, ...asked.values()].find((each) => each?.lateMs) : undefined;
-    if (cause) close(cause);
-    if (occurrence && occurrence !== cause) void kit.tell({ ...occurrence, lateMs: 0 });
+    const ofFrame = [occurrence, ...[...asked.values()].map((each) => each.occurrence)];
+    const isSpared = ofFrame.some((each) => each?.isSpared);
+    if (isSpared && gate.isClosed) open(false);
+    const mayClose = !isSpared && !gate.isClosed && !gate.isFrameUnderway && waiting.length === 0;
+    const cause = mayClose ? ofFrame.find((each) => each?.isLate) : undefined;
+    if (cause) void close(cause);
+    if (occurrence && occurrence !== cause) void kit.tell({ ...occurrence, isLate: false });
     if (!gate.isClosed && waiting.length === 0) {
       beginFrame();
       return false;
@@ -63,14 +68,16 @@ export function renderingGateOf(kit: PageKit): RenderingGate {
     if (!gate.isClosed) request(runNext);
     return true;
   };
-  const inNextFrame = (occurrence: Occurrence | undefined, run: FrameRequestCallback, onHeld?: () => void): number => {
+  const inNextFrame: RenderingGate['inNextFrame'] = (kind, site, run, onHeld) => {
+    const occurrence = kit.occurs(kind, site);
     const id = request((time) => {
+      asked.get(id)?.work.arrive();
       asked.delete(id);
       for (const listener of listeners) listener();
-      if (holds(occurrence, run, id)) onHeld?.();
+      if (holds(occurrence, run, id)) onHeld?.(occurrence);
       else run(time);
     });
-    if (occurrence?.lateMs) asked.set(id, occurrence);
+    asked.set(id, { occurrence, work: pending.expect(site.stack) });
     return id;
   };
 
@@ -86,6 +93,7 @@ export function renderingGateOf(kit: PageKit): RenderingGate {
     onFrame: (listener) => void listeners.push(listener),
     cancel: (id) => {
       waiting = waiting.filter((each) => each.id === undefined || each.id !== id);
+      asked.get(id)?.work.cancel();
       asked.delete(id);
       cancel(id);
     },

@@ -107,3 +107,13 @@ export function moduleOf<Name extends keyof Modules>(name: Name): Modules[Name] 
   if (isWhole(found)) cache[name] = found;
   return cache[name];
 }
+
+/** The server's object for one of the client's, such as a page. Nothing if that server is in another process. */
+export function serverSideOf(owner: unknown): unknown {
+  const find = fieldOf(playwrightCore(), '_connection', 'toImpl');
+  try {
+    return typeof find === 'function' && owner ? find.call(playwrightCore(), owner) : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -5,6 +5,7 @@ import { diagnoseSimulated } from '../../support/simulated-lab.js';
 import { UNSTEADY_RATES } from '../../support/unsteady-rates.js';
 
 const named = (...titles) => titles.map((title) => ({ title }));
+const proofOf = (name) => expect.objectContaining({ name: expect.stringContaining(name), significant: true });
 const own = (history) => history.filter((title) => title === 't8').length;
 /** As quick as a pass, and after a timeout. */
 const FAILURES_MS = [100, 5000];
@@ -29,13 +30,9 @@ test.each([
   [
     'a slow request',
     ({ lateMs }) => lateMs('request:GET /r2') > 120,
-    { cause: 'network', requests: ['GET /r2'], leastDelayMs: 150 },
+    { cause: 'race', experiments: expect.arrayContaining([proofOf('GET /r2')]) },
   ],
-  [
-    'a race of two',
-    ({ lateMs }) => lateMs('request:GET /r1') > lateMs('request:GET /r3'),
-    { cause: 'network', requests: ['GET /r1'] },
-  ],
+  ['a request that is slower than any page', ({ lateMs }) => lateMs('request:GET /r2') > 700, { cause: 'race' }],
   ["Kiln's own interception", ({ intercepted }) => intercepted, { cause: 'notReproduced' }],
   ['a slow CPU', ({ cpuRate }) => cpuRate > 2, { cause: 'cpu' }],
   ['CI', ({ env }) => env.CI === 'true', { cause: 'environment', summary: 'It fails with CI=true.' }],
@@ -69,9 +66,9 @@ test('a stress and its control share workers, which outlive the failures of its 
     control: { runs: 8, failures: 0 },
     significant: true,
   });
-  // Two for the control, whose second also has the screens, one to check the stage, and one for the 13 runs
-  // of the proof that it has no room for.
-  expect(workers).toBe(4);
+  // Two for the control, two for other environments, one for the screens after those, one to check the stage, and one for
+  // the 13 runs of the proof that it has no room for.
+  expect(workers).toBe(7);
 });
 
 test('one polluter is found in a number of runs that grows with the logarithm of the suite', async () => {
@@ -108,7 +105,7 @@ test.each([0.1, 0.3, 0.6])('a test that fails at random, %d of the time, is seld
 });
 
 test('a cause shows through a test that also fails by itself, and one that acts only at times', async () => {
-  expect((await causesOver(100, ({ lateMs }) => (lateMs('request:GET /r1') ? 1 : 0.3))).network).toBeGreaterThanOrEqual(
+  expect((await causesOver(100, ({ lateMs }) => (lateMs('request:GET /r1') ? 1 : 0.3))).race).toBeGreaterThanOrEqual(
     90,
   );
   expect((await causesOver(100, ({ cpuRate }) => (cpuRate > 1 ? 0.6 : 0))).cpu).toBeGreaterThanOrEqual(90);

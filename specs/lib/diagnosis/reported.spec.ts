@@ -20,10 +20,10 @@ const isOutOfTime = ({ stress, lateMs }) => stress?.keepsTimeouts && lateMs('req
 const CAUSES = [
   ['order', ({ worker }) => worker.includes('t3'), { before: ['t6', 't3', 'gone'] }],
   ['parallelism', ({ beside }) => beside.includes('t4'), { beside: ['t4', 't5'] }],
-  ['network', ({ lateMs }) => lateMs('request:GET /r2') > 1500, { requests: [{ name: 'GET /r2', ms: 2000 }] }],
+  ['race', ({ lateMs }) => lateMs('request:GET /r2') > 1500, { requests: [{ name: 'GET /r2', ms: 2000 }] }],
   ['slow', isOutOfTime, { requests: [{ name: 'GET /r2', ms: 6000 }] }],
   ['clock', ({ now }) => now().getUTCDate() === 13 && now().getUTCDay() === 5, { startedAt: '2025-06-13T09:00Z' }],
-  ['network', ({ lateMs }) => lateMs('request:GET /r2') > 100, {}],
+  ['race', ({ lateMs }) => lateMs('request:GET /r2') > 100, {}],
   ['race', ({ lateMs }) => lateMs('timer:/app.js:2:1') > 100, {}],
   ['cpu', ({ cpuRate }) => cpuRate > 2, {}],
   ['slow', ({ cpuRate, stress }) => cpuRate > 4 && stress.keepsTimeouts, {}],
@@ -48,7 +48,7 @@ test('a cause of another step is listed apart, and is never the answer', async (
   expect(await diagnoseSimulated(late, { reported: reportOf() })).toMatchObject({
     cause: 'notReproduced',
     summary: expect.stringContaining('never failed at that step'),
-    otherCauses: [{ cause: 'network', error: UNRELATED }],
+    otherCauses: [{ cause: 'race', error: UNRELATED }],
   });
   expect(await diagnoseSimulated(() => UNRELATED, { reported: reportOf() })).toMatchObject({ cause: 'inconclusive' });
 });

@@ -124,7 +124,10 @@ test.each([
   ],
   ['keys coming close together', { late: { kind: 'insideAction', name: 'a.ts:2' } }],
   ["page.waitForResponse('**/cart*')", { late: { kind: 'request', name: 'GET /cart' } }],
-  ['toBeFocused', { calls: ['locator.click', 'keyboard.press'] }],
+  [
+    'toBeFocused',
+    { calls: ['locator.click', 'keyboard.press'], late: { step: { name: 'a.ts:3', call: 'keyboard.press' } } },
+  ],
 ])('what only the user can write is prose, such as %s', async (words, given) => {
   expect(await adviseOn(SPINS, given)).toEqual([expect.stringContaining(words), expect.stringMatching(/^ {2}await/)]);
 });

@@ -10,6 +10,7 @@ import { type Exposure, fromWorker } from '../../channels/worker-channel.js';
 import { playwrightCore } from '../modules.js';
 import type { GroupParams } from '../tap/worker-messages.js';
 import { contextOf, type ServerCall, tapCalls, unseen } from './delays/calls.js';
+import { tapFailedLooks } from './delays/failed-looks.js';
 import { LatePages } from './delays/late-pages.js';
 import { StoppedClock } from './delays/stopped-clock.js';
 import { WorkerKeeper } from './keep-worker.js';
@@ -23,7 +24,8 @@ const EVERY_URL = /(?:kiln)?/;
 
 export function hookStress(currentGroup: () => GroupParams | undefined, configDir: string): void {
   const addListener = fieldOf(playwrightCore(), '_instrumentation', 'addListener');
-  const contexts = new StressedContexts();
+  const pages = new LatePages();
+  const contexts = new StressedContexts(pages);
   if (typeof addListener !== 'function' || !tapCalls((call) => contexts.around(call))) return;
   addListener({ runAfterCreateBrowserContext: (context: BrowserContext) => contexts.adopt(context) });
   const pinned = pinnedWorker(configDir);
@@ -36,7 +38,7 @@ export function hookStress(currentGroup: () => GroupParams | undefined, configDi
       const stress = stressIn(currentGroup(), info);
       if (stress && stress.condition !== 'cpu') clock ??= StoppedClock.create();
       keeper = stress?.keepsWorker ? new WorkerKeeper(info, () => contexts.areAllClosed) : undefined;
-      contexts.begin(new StressedAttempt(info, stress, clock));
+      contexts.begin(new StressedAttempt(info, stress, clock, pages));
     },
     check: (at) => contexts.watched?.noteCheck(at),
     hear: (event, params) => keeper?.hear(event, params),
@@ -68,9 +70,13 @@ class StressedContexts {
   readonly #contexts = new Map<BrowserContext, { routed: boolean }>();
   /** The closed ones too. */
   readonly #adopted = new WeakSet<BrowserContext>();
-  readonly #pages = new LatePages();
+  readonly #pages: LatePages;
   /** The test's first call waits for this, so that it meets no page with the plan of the attempt before. */
   #aligning: Promise<unknown> | undefined;
+
+  constructor(pages: LatePages) {
+    this.#pages = pages;
+  }
 
   get watched(): StressedAttempt['watched'] {
     return this.#underway?.watched;
@@ -82,7 +88,7 @@ class StressedContexts {
 
   begin(underway: StressedAttempt): void {
     this.#underway = underway;
-    this.#pages.begin(underway.watched);
+    this.#pages.begin(underway.watched, underway.holder);
     if (this.#contexts.size === 0) return;
     const aligned = Promise.all([...this.#contexts.keys()].map((context) => this.#align(context)));
     // A page with an open dialog answers nothing.
@@ -95,7 +101,7 @@ class StressedContexts {
   end(): Exposure | undefined {
     const exposure = this.#underway?.end();
     this.#underway = undefined;
-    this.#pages.begin(undefined);
+    this.#pages.begin();
     return exposure;
   }
 
@@ -118,10 +124,11 @@ class StressedContexts {
     for (const page of context.pages()) this.#pages.follow(page);
     context.on('page', (page) => {
       this.#pages.follow(page);
-      void this.#throttle(page);
+      void this.#prepare(page);
     });
     context.on('request', (request) => this.#underway?.requests?.begin(request));
     context.on('requestfinished', (request) => this.#underway?.requests?.end(request));
+    context.on('requestfailed', (request) => this.#underway?.requests?.noteFailure(request));
     context.on('response', (response) => {
       this.#underway?.requests?.noteAnswer(response.request());
       this.watched?.locator?.scripts.note(response);
@@ -132,7 +139,7 @@ class StressedContexts {
     const { newPage } = context;
     context.newPage = async (): Promise<Page> => {
       const page = await newPage.call(context);
-      await this.#throttle(page);
+      await this.#prepare(page);
       return page;
     };
     this.#underway?.allowance?.stretchActions(context);
@@ -170,12 +177,17 @@ class StressedContexts {
         ),
       routed && this.#pages.askBeforeRequests(context, () => this.#routedRequests),
       this.#pages.align(context),
-      ...context.pages().map((page) => this.#throttle(page)),
+      ...context.pages().map((page) => this.#prepare(page)),
     ]);
   }
 
-  async #throttle(page: Page): Promise<void> {
-    const underway = this.#underway;
+  get #releasingHolder(): StressedAttempt['holder'] {
+    return this.#underway?.holder?.releasesForTest ? this.#underway.holder : undefined;
+  }
+
+  async #prepare(page: Page): Promise<void> {
+    const [underway, holder] = [this.#underway, this.#releasingHolder];
+    if (holder) holder.hearsOfLooks = await tapFailedLooks(page, () => this.#releasingHolder);
     const rate = underway?.stress?.condition === 'cpu' ? underway.stress.rate : 1;
     if ((await throttle(page, rate)) && underway) underway.applied = true;
   }

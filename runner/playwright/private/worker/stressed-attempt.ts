@@ -3,10 +3,13 @@ import { fieldOf } from '../../../../lib/field-of.js';
 import type { Stress } from '../../../../lib/stress/stress.js';
 import type { Exposure } from '../../channels/worker-channel.js';
 import type { ServerCall } from './delays/calls.js';
+import { Holder } from './delays/holder.js';
 import { Impatience } from './delays/impatience.js';
+import type { LatePages } from './delays/late-pages.js';
 import { LateRequests } from './delays/late-requests.js';
 import { LateRoutedSockets } from './delays/late-routed-sockets.js';
 import { LateTest } from './delays/late-test.js';
+import { Quiet } from './delays/quiet.js';
 import type { StoppedClock } from './delays/stopped-clock.js';
 import { WatchedAttempt } from './delays/watched-attempt.js';
 import { shortestTimeoutOf, TimeAllowance } from './time-allowance.js';
@@ -18,6 +21,7 @@ export class StressedAttempt {
   readonly stress: Stress | undefined;
   readonly allowance: TimeAllowance | undefined;
   readonly watched: WatchedAttempt | undefined;
+  readonly holder: Holder | undefined;
   readonly requests: LateRequests | undefined;
   applied = false;
   readonly #test: LateTest | undefined;
@@ -25,17 +29,18 @@ export class StressedAttempt {
   readonly #impatience: Impatience | undefined;
 
   /** Without a clock to stop, nothing is made late: its delay would count against the test. */
-  constructor(info: TestInfo, stress: Stress | undefined, clock: StoppedClock | undefined) {
+  constructor(info: TestInfo, stress: Stress | undefined, clock: StoppedClock | undefined, pages: LatePages) {
     this.stress = stress;
     if (stress?.condition === 'cpu' && !stress.keepsTimeouts) this.allowance = new TimeAllowance(info, stress.rate);
     // A slow network would break a short timeout that is written into a call. A race is about order alone.
     if (clock) clock.runsOnBelowMs = () => (stress?.condition === 'network' ? shortestTimeoutOf(info) : 0);
     if (!stress || stress.condition === 'cpu' || !clock) return;
     this.watched = new WatchedAttempt(info, stress, clock);
-    this.#test = new LateTest(this.watched);
-    this.requests = new LateRequests(this.watched);
-    this.#sockets = new LateRoutedSockets(this.watched);
-    if (stress.patienceMs) this.#impatience = new Impatience(this.watched, clock, stress.patienceMs);
+    this.holder = new Holder(this.watched, new Quiet(this.watched, pages));
+    this.#test = new LateTest(this.watched, this.holder);
+    this.requests = new LateRequests(this.watched, this.holder);
+    this.#sockets = new LateRoutedSockets(this.watched, this.holder);
+    this.#impatience = new Impatience(this.watched, clock);
     this.applied = stress.condition === 'race';
   }
 
@@ -61,8 +66,10 @@ export class StressedAttempt {
   end(): Exposure {
     this.allowance?.end();
     this.#impatience?.end();
+    this.holder?.end();
     const unsaid = { patienceMs: undefined, keepsWorker: undefined, locates: undefined, compares: undefined };
     const stress = this.applied && this.stress ? { ...this.stress, ...unsaid } : undefined;
-    return { stress, trace: this.watched?.end() };
+    const { longestStillMs: stillMs, skippedMs = 0 } = this.#impatience ?? {};
+    return { stress, trace: this.watched && { ...this.watched.end(), stillMs, wasCutShort: skippedMs > 0 } };
   }
 }

@@ -1,7 +1,7 @@
 // Every target of a worker's Chromium, from before its first line. Playwright holds each new one until it has set it up, so
 // this stands in for the method by which its server sends the command to go on.
 import { fieldOf } from '../../../../../lib/field-of.js';
-import { playwrightCore } from '../../modules.js';
+import { serverSideOf } from '../../modules.js';
 import { CoveredTarget, type Session, type Surroundings } from './covered-target.js';
 
 const GO_ON = 'Runtime.runIfWaitingForDebugger';
@@ -124,15 +124,6 @@ export class Targets {
       send: async (...args) => this.#send?.apply(session, args),
       on: (...args) => Reflect.apply(Object(fieldOf(session, 'on')), session, args),
     };
-  }
-}
-
-function serverSideOf(owner: unknown): unknown {
-  const find = fieldOf(playwrightCore(), '_connection', 'toImpl');
-  try {
-    return isMethod(find) ? find.call(playwrightCore(), owner) : undefined;
-  } catch {
-    return undefined;
   }
 }
 

@@ -1,29 +1,43 @@
-import { isData, isSleep } from '../../../../../lib/stress/trace.js';
+import { isSleep } from '../../../../../lib/stress/trace.js';
 import type { StoppedClock } from './stopped-clock.js';
 import type { WatchedAttempt } from './watched-attempt.js';
 
 const TICK_MS = 25;
+/** Small at first, so that an assertion's timeout still comes before the test's. */
 const SKIP_MS = 500;
 
-/** Runs Playwright's clock forward while a step waits on a page that has long been still, so that it times out sooner. */
+/** Measures how long steps wait on a still page. Past the stress's patience, it runs Playwright's clock forward, so that the step times out. */
 export class Impatience {
+  longestStillMs = 0;
+  skippedMs = 0;
+  readonly #attempt: WatchedAttempt;
   readonly #timer: NodeJS.Timeout;
 
-  constructor(attempt: WatchedAttempt, clock: StoppedClock, patienceMs: number) {
-    const { steps, moments } = attempt;
+  constructor(attempt: WatchedAttempt, clock: StoppedClock) {
+    this.#attempt = attempt;
     this.#timer = setInterval(() => {
-      const waiting = steps.filter(({ endMs }) => endMs === undefined);
-      const requests = moments.filter(isData);
-      if (waiting.length === 0 || waiting.some(isSleep) || requests.some(({ endMs }) => endMs === undefined)) return;
-      const lastStirMs = Math.max(
-        ...[...steps, ...requests].map(({ atMs, endMs = atMs }) => endMs),
-        ...moments.map(({ atMs, lateMs }) => (lateMs > 0 ? atMs + lateMs : 0)),
-      );
-      if (attempt.timeOf() - lastStirMs > patienceMs && attempt.info.status === 'passed') clock.skip(SKIP_MS);
+      const stillMs = this.#stillMs();
+      this.longestStillMs = Math.max(this.longestStillMs, stillMs);
+      if (stillMs <= (attempt.stress.patienceMs ?? Infinity) || attempt.info.status !== 'passed') return;
+      const ms = Math.max(SKIP_MS, this.skippedMs / 20);
+      this.skippedMs += ms;
+      clock.skip(ms);
     }, TICK_MS).unref();
   }
 
   end(): void {
     clearInterval(this.#timer);
+  }
+
+  #stillMs(): number {
+    const { steps, moments, openSteps, lastSocketMessageMs } = this.#attempt;
+    if (openSteps.length === 0 || openSteps.some(isSleep)) return 0;
+    const stirs = moments.map(({ kind, atMs, lateMs, endMs, answeredMs, detail }) => {
+      // A stream is open for good, and the page's script tells of its messages.
+      if (kind === 'request') return endMs ?? (detail === 'eventsource' ? answeredMs : undefined) ?? Infinity;
+      return lateMs > 0 || kind === 'message' ? atMs + lateMs : 0;
+    });
+    const lastMs = Math.max(lastSocketMessageMs, ...stirs, ...steps.map(({ atMs, endMs = atMs }) => endMs));
+    return Math.max(0, this.#attempt.timeOf() - lastMs);
   }
 }

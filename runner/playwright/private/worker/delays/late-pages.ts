@@ -1,8 +1,9 @@
-import type { BrowserContext, Page } from '@playwright/test';
+import type { BrowserContext, Frame, Page } from '@playwright/test';
 import { fieldOf } from '../../../../../lib/field-of.js';
 import type { PageReport } from '../../../page/page-kit.js';
-import { callerScript, pageScript, requestScript } from '../../../page/page-script.js';
+import { busyScript, callerScript, pageScript, requestScript } from '../../../page/page-script.js';
 import { type ServerCall, unseen } from './calls.js';
+import type { Holder } from './holder.js';
 import type { LateRequests } from './late-requests.js';
 import type { WatchedAttempt } from './watched-attempt.js';
 
@@ -16,6 +17,8 @@ const NEEDS_FRAME =
 /** The worker's end of the script that makes things late inside pages, in every frame and popup of a context. */
 export class LatePages {
   #attempt: WatchedAttempt | undefined;
+  #holder: Holder | undefined;
+  readonly #pages = new Set<Page>();
   /** The script that each context's new documents get last. */
   readonly #scripts = new WeakMap<BrowserContext, string>();
   readonly #asking = new WeakSet<BrowserContext>();
@@ -24,8 +27,19 @@ export class LatePages {
   readonly #drawing = new Map<ServerCall, number>();
   #heldFrames = new AbortController();
 
-  begin(attempt: WatchedAttempt | undefined): void {
+  begin(attempt?: WatchedAttempt, holder?: Holder): void {
     this.#attempt = attempt;
+    this.#holder = holder;
+  }
+
+  /** 0 if they are all quiet. */
+  async busyForMs(horizonMs: number, longestMs: number): Promise<number> {
+    const script = busyScript(BINDING, horizonMs, longestMs);
+    // A frame with no address has no document yet, and would not answer.
+    const frames = [...this.#pages].flatMap((page) => page.frames()).filter((frame) => frame.url() !== '');
+    // One that fails to answer is between two documents.
+    const ask = (frame: Frame): Promise<unknown> => unseen(frame, () => frame.evaluate(script)).catch(() => 1);
+    return Math.max(0, ...(await Promise.all(frames.map(ask))).map((ms) => Number(ms) || 0));
   }
 
   /** Gives a context's pages the plan of the current attempt. */
@@ -36,10 +50,11 @@ export class LatePages {
     const script = pageScript(BINDING, {
       delayMs: stress?.delayMs ?? 0,
       late: stress?.late ?? [],
+      onTime: stress?.onTime,
       locates: stress?.locates,
     });
     this.#scripts.set(context, script);
-    const hear = (_: unknown, text: string): Promise<void> => this.#hear(context, JSON.parse(text));
+    const hear = ({ frame }: { frame: Frame }, text: string): Promise<boolean> => this.#hear(frame, JSON.parse(text));
     await Promise.all([
       before ?? unseen(context, () => context.exposeBinding(BINDING, hear)),
       before === script || unseen(context, () => context.addInitScript(script)),
@@ -50,10 +65,18 @@ export class LatePages {
 
   /** Notes what the browser itself tells of a page, which does not depend on the script. */
   follow(page: Page): void {
+    this.#pages.add(page);
+    page.on('close', () => this.#pages.delete(page));
     page.on('worker', () => {
       if (this.#attempt) this.#attempt.hasWorkers = true;
     });
-    page.on('websocket', (socket) => socket.on('framereceived', () => this.#attempt && this.#attempt.socketMessages++));
+    page.on('websocket', (socket) =>
+      socket.on('framereceived', () => {
+        if (!this.#attempt) return;
+        this.#attempt.socketMessages++;
+        this.#attempt.lastSocketMessageMs = this.#attempt.timeOf();
+      }),
+    );
   }
 
   /** Has a context's pages ask before each request that a service worker may answer. */
@@ -84,21 +107,23 @@ export class LatePages {
     return sent.finally(() => this.#drawing.delete(call));
   }
 
-  async #hear(context: BrowserContext, { sightings, skipped, hasFakeClock }: PageReport): Promise<void> {
-    const attempt = this.#attempt;
-    if (!attempt) return;
+  /** Resolves when the late thing in the report is released: to true if that is because Playwright needs a frame. */
+  async #hear(frame: Frame, { sightings, hasFakeClock }: PageReport): Promise<boolean> {
+    const [attempt, holder, { signal }] = [this.#attempt, this.#holder, this.#heldFrames];
+    if (!attempt || !holder) return false;
     attempt.hasFakeClock ||= hasFakeClock;
-    for (const [kind, count] of skipped) attempt.noteNotHeld(kind, count);
-    const holds = sightings.map(({ kind, name, detail, at, lateMs, pressedAt, stack }) => {
+    const holds = sightings.map(({ kind, name, detail, at, isLate, line, pressedAt, stack }) => {
       const moment = attempt.note({ kind, name }, detail, at);
-      if (stack) attempt.locator?.locate(moment, stack, context);
-      if (lateMs === 0) return undefined;
-      if (pressedAt === undefined) return attempt.hold(moment);
+      if (stack) attempt.locator?.locate(moment, stack, frame.page().context());
+      if (!isLate) return undefined;
+      if (pressedAt === undefined)
+        return holder.hold(moment, { line: line ? `${fieldOf(frame, '_guid')} ${line}` : undefined });
       // A click needs no frame once the pointer is down, so what it causes can be late.
       const isNeeded = [...this.#drawing.values()].some((beganAt) => pressedAt < beganAt);
-      return isNeeded ? attempt.noteNotHeld(kind) : attempt.hold(moment, this.#heldFrames.signal);
+      return isNeeded ? attempt.noteNotHeld(kind) : holder.hold(moment, { signal });
     });
     await Promise.all(holds);
+    return signal.aborted;
   }
 }
 

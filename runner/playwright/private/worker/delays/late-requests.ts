@@ -1,20 +1,18 @@
 import type { Request } from '@playwright/test';
-import { RequestNames, withoutNumber } from '../../../../../lib/stress/request-names.js';
+import { RequestNames } from '../../../../../lib/stress/request-names.js';
 import { AWAITED_DOCUMENT, isData, MODULE, type Moment } from '../../../../../lib/stress/trace.js';
 import type { ServerCall } from './calls.js';
+import type { Holder } from './holder.js';
 import type { WatchedAttempt } from './watched-attempt.js';
 
 const NAVIGATION = /^Frame\.goto$|^Page\.(reload|goBack|goForward)$/;
-/** How many requests to one address may be late one after another, in one step of the test. Polling has more. */
-const MAX_IN_A_ROW = 3;
-const BURST_MS = 400;
 
 /** Notes the requests of an attempt, and says which have to wait. */
 export class LateRequests {
   readonly #attempt: WatchedAttempt;
+  readonly #holder: Holder;
   readonly #names: RequestNames;
   readonly #moments = new WeakMap<Request, Moment>();
-  readonly #addresses = new Map<string, { step: number; inARow: number; atMs: number }>();
   readonly #byUrl = new Map<string, { type?: string; passedOn: Moment[]; wasHeldAtStart?: boolean }>();
   /** By method and URL, those that a page has asked to start and the browser has yet to tell of. */
   readonly #asked = new Map<string, Moment[]>();
@@ -23,7 +21,8 @@ export class LateRequests {
   /** The frames and pages that the test is navigating. */
   readonly #navigating = new Set<unknown>();
 
-  constructor(attempt: WatchedAttempt) {
+  constructor(attempt: WatchedAttempt, holder: Holder) {
+    this.#holder = holder;
     this.#attempt = attempt;
     this.#names = new RequestNames(attempt.stress);
   }
@@ -42,6 +41,7 @@ export class LateRequests {
     const asked = request.serviceWorker() ? undefined : this.#asked.get(`${request.method()} ${request.url()}`);
     const moment = asked?.shift() ?? this.#note(request.method(), request.url(), detail);
     this.#moments.set(request, moment);
+    this.#attempt.hasServiceWorker ||= request.serviceWorker() !== null;
     this.#noteType(request, moment);
     this.#attempt.traffic?.noteRequest(request, moment);
     if (isData(moment) && !request.serviceWorker())
@@ -50,7 +50,14 @@ export class LateRequests {
 
   noteAnswer(request: Request): void {
     const moment = this.#moments.get(request);
-    if (moment) moment.answeredMs = this.#attempt.timeOf();
+    if (!moment) return;
+    moment.answeredMs = this.#attempt.timeOf();
+    this.#holder.afterAnswer(moment);
+  }
+
+  noteFailure(request: Request): void {
+    const moment = this.#moments.get(request);
+    if (moment) moment.endMs = this.#attempt.timeOf();
   }
 
   /** The browser tells of every request, routed or not, so this is where one that should have waited shows. */
@@ -78,6 +85,7 @@ export class LateRequests {
   /** For a request that a page is about to start, and that a service worker may answer. */
   async holdAtStart(method: string, url: string, type: string): Promise<void> {
     if (!/^https?:/.test(url)) return;
+    this.#attempt.hasServiceWorker = true;
     const moment = this.#note(method, url, type);
     this.#asked.set(`${method} ${url}`, [...(this.#asked.get(`${method} ${url}`) ?? []), moment]);
     this.#byUrl.set(url, { passedOn: [], ...this.#byUrl.get(url), wasHeldAtStart: this.#attempt.isLate(moment) });
@@ -90,17 +98,7 @@ export class LateRequests {
   }
 
   async #hold(moment: Moment): Promise<void> {
-    if (moment.detail === AWAITED_DOCUMENT || !this.#attempt.isLate(moment)) return;
-    const address = withoutNumber(moment.name);
-    const step = this.#attempt.steps.length;
-    const last = this.#addresses.get(address);
-    // Those of one burst wait side by side, which costs the time once.
-    if (!last || moment.atMs - last.atMs > BURST_MS) {
-      const inARow = last?.step === step ? last.inARow + 1 : 1;
-      if (inARow > MAX_IN_A_ROW) return this.#attempt.noteNotHeld('request');
-      this.#addresses.set(address, { step, inARow, atMs: moment.atMs });
-    }
-    await this.#attempt.hold(moment);
+    if (moment.detail !== AWAITED_DOCUMENT && this.#attempt.isLate(moment)) await this.#holder.hold(moment);
   }
 
   /** A service worker passes any request on as a fetch. Its real type is that of the page's, which may be heard of later. */

@@ -1,7 +1,8 @@
 import { fieldOf } from '../../../../../lib/field-of.js';
 import { numbered, type RaceKind } from '../../../../../lib/stress/suspect.js';
-import type { TestStep } from '../../../../../lib/stress/trace.js';
+import { ACTION, type TestStep } from '../../../../../lib/stress/trace.js';
 import type { ServerCall } from './calls.js';
+import type { Holder } from './holder.js';
 import type { WatchedAttempt } from './watched-attempt.js';
 
 const STEP =
@@ -9,12 +10,17 @@ const STEP =
 const READ =
   /\.(expect|is[A-Z]|inner|inputValue|textContent|getAttribute|content$|title|query|eval|aria|boundingBox|screenshot|waitForSelector|waitForFunction|consoleMessages|pageErrors|requests)/;
 const TYPING = /\.(type|keyboardType)$/;
+/** A pause keeps these back. What the test's routes and listeners answer meanwhile is part of the page's work. */
+const IN_ORDER = /^(Frame|ElementHandle|JSHandle|Page|BrowserContext)\./;
 /** A line that runs more often than this is a loop that polls. */
 const MAX_OCCURRENCES = 200;
 
 /** Notes the steps of a test, and pauses it around them as a busy worker would. Calls still go out in their order. */
 export class LateTest {
   readonly #attempt: WatchedAttempt;
+  readonly #holder: Holder;
+  /** The reads since the last input. One that comes again is a poll. */
+  readonly #reads = new Set<string>();
   readonly #counts = new Map<string, number>();
   /** Waits for an event, by their ids. */
   readonly #waits = new Map<unknown, TestStep>();
@@ -25,7 +31,8 @@ export class LateTest {
   /** The gap between two steps gets one pause, though it has two names. */
   #hasJustPaused = false;
 
-  constructor(attempt: WatchedAttempt) {
+  constructor(attempt: WatchedAttempt, holder: Holder) {
+    this.#holder = holder;
     this.#attempt = attempt;
   }
 
@@ -39,8 +46,10 @@ export class LateTest {
     const begun = isStep ? this.#begin(call) : undefined;
     const step = begun ?? (isStep ? this.#lookedUp.get(Object(call.target)) : undefined);
     if (begun && READ.test(call.method)) this.#closeGate(this.#pause('beforeRead', begun, !this.#hasJustPaused));
-    if (this.#gate) await this.#gate;
+    if (this.#gate && call.origin && IN_ORDER.test(call.method)) await this.#gate;
     if (!step) return send();
+
+    if (begun) await this.#holder.beforeStep(begun, { isPolling: this.#isPolling(call, begun) });
 
     this.#hasJustPaused = false;
     this.#attempt.traffic?.noteCall(call, step);
@@ -51,8 +60,15 @@ export class LateTest {
     this.#lookedUp.delete(Object(call.target));
     const element = call.method === 'Frame.waitForSelector' && fieldOf(result, 'element', '_object');
     if (element && !/waitFor/.test(step.call)) this.#lookedUp.set(element, step);
-    else await this.#pause('afterAction', step);
+    else await Promise.all([this.#holder.afterStep(step), this.#pause('afterAction', step)]);
     return result;
+  }
+
+  #isPolling({ method, params, origin }: ServerCall, step: TestStep): boolean {
+    if (ACTION.test(step.call)) this.#reads.clear();
+    if (!READ.test(method) || step.call === 'expect' || !this.#holder.releasesForTest) return false;
+    const read = JSON.stringify([method, params, origin?.stack]);
+    return this.#reads.size === this.#reads.add(read).size;
   }
 
   #begin({ origin, method }: ServerCall): TestStep | undefined {
@@ -77,8 +93,10 @@ export class LateTest {
     const [id, phase] = [fieldOf(call.params, 'waitId'), fieldOf(call.params, 'phase')];
     const step = phase === 'before' ? this.#begin(call) : this.#waits.get(id);
     if (step) this.#waits.set(id, step);
+    if (step && phase === 'before') void this.#holder.beforeStep(step, { isPolling: false });
     if (!step || phase !== 'after') return;
     step.endMs = this.#attempt.timeOf();
+    void this.#holder.afterStep(step);
     this.#closeGate(this.#pause('afterAction', step, !this.#hasJustPaused));
   }
 
@@ -92,7 +110,8 @@ export class LateTest {
     const page = call.method.startsWith('Page.') ? call.target : fieldOf(frame, '_page');
     if (!page || !this.#attempt.isLate(suspect)) return send();
     const result = await send({ params: { ...Object(call.params), text: keys.slice(0, -1).join('') } });
-    await this.#attempt.hold(moment);
+    moment.atMs = this.#attempt.timeOf();
+    await this.#holder.pause(moment);
     await call.sendOwn(page, 'keyboardType', { text: keys.at(-1), delay: fieldOf(call.params, 'delay') });
     return result;
   }
@@ -100,7 +119,7 @@ export class LateTest {
   #pause(kind: RaceKind, { name }: TestStep, isNeeded = true): Promise<void> | undefined {
     const moment = this.#attempt.note({ kind, name });
     if (!isNeeded || this.#gate || !this.#attempt.isLate(moment)) return undefined;
-    return this.#attempt.hold(moment).then(() => {
+    return this.#holder.pause(moment).then(() => {
       this.#hasJustPaused = true;
     });
   }

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { TestInfo } from '@playwright/test';
 import { relativePath } from '../../../../../lib/files/paths.js';
+import type { Schedule } from '../../../../../lib/stress/schedule.js';
 import { delayOf, longestDelayOf, type Stress } from '../../../../../lib/stress/stress.js';
 import type { RaceKind, Suspect } from '../../../../../lib/stress/suspect.js';
 import { MARGIN_ANNOTATION, type Moment, type TestStep, type Trace } from '../../../../../lib/stress/trace.js';
@@ -24,9 +25,11 @@ export class WatchedAttempt {
   hasFakeClock = false;
   callsServer = false;
   hasWorkers = false;
+  hasServiceWorker = false;
   hasEarlierPages = false;
   /** As the browser tells of them, wherever their socket is. */
   socketMessages = 0;
+  lastSocketMessageMs = 0;
   readonly locator: LineLocator | undefined;
   readonly callers: RequestCallers | undefined;
   readonly traffic: Traffic | undefined;
@@ -34,14 +37,14 @@ export class WatchedAttempt {
   readonly #notHeld: Partial<Record<RaceKind, number>> = {};
   readonly #clock: StoppedClock;
   readonly #startedAt = Date.now();
-  readonly #limitMs: number;
+  readonly #stoppedBeforeMs: number;
   readonly #ended = new AbortController();
 
   constructor(info: TestInfo, stress: Stress, clock: StoppedClock) {
     this.info = info;
     this.stress = stress;
     this.#clock = clock;
-    this.#limitMs = clock.addedMs + MAX_DELAYS * longestDelayOf(stress);
+    this.#stoppedBeforeMs = clock.addedMs;
     if (stress.condition === 'race' && stress.late.length === 0 && !stress.locates) this.traffic = new Traffic();
     if (stress.condition !== 'race' || !stress.locates) return;
     // It brings a library, which few runs need.
@@ -53,6 +56,23 @@ export class WatchedAttempt {
   get #configDir(): string {
     const { configFile, rootDir } = this.info.config;
     return configFile ? path.dirname(configFile) : rootDir;
+  }
+
+  get schedule(): Schedule | undefined {
+    return this.stress.condition === 'race' ? this.stress.schedule : undefined;
+  }
+
+  get openSteps(): TestStep[] {
+    return this.steps.filter(({ endMs }) => endMs === undefined);
+  }
+
+  get isOver(): boolean {
+    return this.#ended.signal.aborted;
+  }
+
+  /** How long Playwright's clock has stood still in this attempt. */
+  get stoppedMs(): number {
+    return this.#clock.addedMs - this.#stoppedBeforeMs;
   }
 
   /** On the trace's clock, for a time of `Date.now()`. */
@@ -97,19 +117,23 @@ export class WatchedAttempt {
     if (isLate && count > 0) this.#notHeld[kind] = (this.#notHeld[kind] ?? 0) + count;
   }
 
-  /** Waits out the delay with Playwright's clock stopped, or until `signal` ends it early. */
-  async hold(moment: Moment, signal?: AbortSignal): Promise<void> {
-    const over = this.#ended.signal;
-    if (over.aborted) return;
-    if (signal?.aborted || this.#clock.addedMs > this.#limitMs) return this.noteNotHeld(moment.kind);
+  /** Waits until `signal` releases it, or at most for its delay from when it was due. */
+  async hold(moment: Moment, signal: AbortSignal): Promise<void> {
     // Playwright does not wait long for the error that says where a test timed out.
-    if (this.info.status === 'timedOut') return;
-    const [start, goOn] = [Date.now(), this.stress.keepsTimeouts ? undefined : this.#clock.stop(this.info)];
+    if (this.isOver || this.info.status === 'timedOut') return;
+    if (signal.aborted || this.stoppedMs > MAX_DELAYS * longestDelayOf(this.stress))
+      return this.noteNotHeld(moment.kind);
     moment.lateMs = delayOf(this.stress, this.info.repeatEachIndex, moment);
-    await sleep(moment.lateMs, undefined, { signal: AbortSignal.any(signal ? [over, signal] : [over]) }).catch(() => {
-      moment.lateMs = Date.now() - start;
+    // A request reaches its route some time after it has begun, and is not late until then.
+    const leftMs = moment.lateMs - (moment.kind === 'request' ? 0 : this.timeOf() - moment.atMs);
+    const waited = sleep(Math.max(0, leftMs), undefined, { signal: AbortSignal.any([this.#ended.signal, signal]) });
+    await this.withClockStopped(waited).catch(() => {
+      moment.lateMs = Math.max(1, Math.min(moment.lateMs, this.timeOf() - moment.atMs));
     });
-    goOn?.();
+  }
+
+  withClockStopped(work: Promise<unknown>): Promise<unknown> {
+    return this.stress.keepsTimeouts ? work : work.finally(this.#clock.stop(this.info));
   }
 
   end(): Trace {

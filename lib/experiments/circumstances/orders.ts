@@ -1,0 +1,147 @@
+// Which orders to try on a test. Two cover most, and each pass says whether any other is still worth a run.
+
+import { withoutNumber } from '../../stress/request-names.js';
+import type { Schedule } from '../../stress/schedule.js';
+import {
+  FAMILIES,
+  type Family,
+  familyOf,
+  idOf,
+  isAmong,
+  isPause,
+  type Suspect,
+  suspectOf,
+} from '../../stress/suspect.js';
+import {
+  ACTION,
+  arrivalOf,
+  heldIn,
+  isData,
+  MODULE,
+  type Moment,
+  startOf,
+  stepsThatOvertook,
+  suspectsIn,
+  type Timeline,
+} from '../../stress/trace.js';
+
+/** One run tries one gap between two inputs for every thing at once. */
+const MOST_GAPS = 4;
+/** A shorter timer only puts work off to the next task. */
+const MEANT_TIMER_MS = 10;
+const POINTER = /\.(click|dblclick|tap|check|uncheck|hover|dragTo)$/;
+
+/** These things, or kinds of thing, are late under this schedule. */
+export interface Order {
+  late: string[];
+  /** Without one, each is late for the whole margin. */
+  schedule: Schedule | undefined;
+  /** It is one of the two that every test gets, or has what changed code starts. */
+  isFirst?: boolean;
+}
+
+/** `seen` is a run with nothing late. What is `aimed` at is also late by itself, before all else. */
+export function firstOrders(seen: Timeline, families: Family[], aimed: Suspect[] = []): Order[] {
+  const isWanted = (suspect: Suspect): boolean => families.includes(familyOf(suspect.kind));
+  const ordersFor = (late: string[]): Order[] =>
+    [
+      { late: late.filter((entry) => !isPause(entry)), schedule: 'test-first' as const, isFirst: true },
+      { late: late.filter(isPause), schedule: 'page-first' as const, isFirst: true },
+    ].filter((order) => suspectsIn(seen, order.late).length > 0);
+  // Holding requests turns the browser's cache off, so a test that has none to hold is spared that.
+  const hasRequests = suspectsIn(seen, ['request']).length > 0;
+  const whole = ordersFor(families.flatMap((family) => (family !== 'requests' || hasRequests ? FAMILIES[family] : [])));
+  const leavesSomeOnTime = ({ late, schedule }: Order): boolean =>
+    whole.some((other) => other.schedule === schedule && suspectsIn(seen, other.late).length > late.length);
+  return [...ordersFor([...new Set(aimed.filter(isWanted).map(idOf))]).filter(leavesSomeOnTime), ...whole];
+}
+
+/** What a pass under one of the first orders has left untried. */
+export function furtherOrders(
+  { late, schedule, isFirst }: Order,
+  passed: Timeline,
+  seen: Timeline,
+  marginMs: number,
+): Order[] {
+  if (!isFirst) return [];
+  if (schedule === 'page-first')
+    return late.includes('afterAction') ? pausesInsideTimers(seen, ['timer'], marginMs).slice(0, 1) : [];
+  const isAimed = late.every(suspectOf);
+  const pauses = isAimed ? pausesInsideTimers(seen, late, marginMs) : [];
+  const gaps = Math.max(0, Math.min(MOST_GAPS, mostInputsAhead(passed) - 1));
+  const schedules: Schedule[] = [
+    ...(mayHaveReleasedTooMuch(passed, marginMs) ? ['oldest-first' as const] : []),
+    ...(hasStaleAnswerLeft(passed) ? ['stale-answer' as const] : []),
+    ...Array.from({ length: gaps }, (_, at): Schedule => `after-${at + 1}`),
+  ];
+  return [...schedules.map((each) => ({ late, schedule: each })), ...pauses];
+}
+
+/** An answer that resets a form is harmless before the typing and after the submit. Each gap between them is an order of its own. */
+function mostInputsAhead(passed: Timeline): number {
+  const inputsAhead = (moment: Moment): number => {
+    const inputs = stepsThatOvertook(moment, passed).filter(({ call }) => ACTION.test(call));
+    // A click waits for frames, and by then a page has done what it had only put off.
+    const click = isPutOff(moment) ? inputs.findIndex(({ call }) => POINTER.test(call)) : -1;
+    return click < 0 ? inputs.length : click + 1;
+  };
+  return Math.max(0, ...heldIn(passed).map(inputsAhead));
+}
+
+function isPutOff(moment: Moment): boolean {
+  if (moment.kind === 'timer') return moment.atMs - startOf(moment) < MEANT_TIMER_MS;
+  return (
+    !isData(moment) &&
+    moment.kind !== 'message' &&
+    moment.kind !== 'storage' &&
+    moment.detail !== 'script' &&
+    moment.detail !== MODULE
+  );
+}
+
+/** A blocked step was given one thing and then another. Had it needed only the second, the first could have stayed late past it. */
+function mayHaveReleasedTooMuch(passed: Timeline, marginMs: number): boolean {
+  const released = heldIn(passed).filter((moment) => moment.blockedAt && (moment.kind !== 'request' || isData(moment)));
+  const couldStayLate = (first: Moment, second: Moment): boolean => {
+    const isInOneLine = first.kind === second.kind && first.kind !== 'request';
+    const wasHeldLonger = second.atMs < releaseOf(first) && releaseOf(second) > releaseOf(first);
+    if (isInOneLine || !wasHeldLonger || first.blockedAt !== second.blockedAt) return false;
+    const next = passed.steps[passed.steps.findIndex(({ name }) => name === first.blockedAt) + 1];
+    return next !== undefined && next.atMs - (releaseOf(second) - releaseOf(first)) < first.atMs + marginMs;
+  };
+  return released.some((first) => released.some((second) => couldStayLate(first, second)));
+}
+
+/** A later answer overtook an earlier one, and the test did not stay to see what the earlier one does to it. */
+function hasStaleAnswerLeft(passed: Timeline): boolean {
+  const calls = passed.moments.filter(isData);
+  const lastLookMs = passed.steps.at(-1)?.atMs ?? 0;
+  const isOvertakenBy = (early: Moment, later: Moment): boolean =>
+    later !== early &&
+    later.atMs >= early.atMs &&
+    later.answeredMs !== undefined &&
+    later.answeredMs < releaseOf(early);
+  const mayBeUnseen = (early: Moment, later: Moment): boolean =>
+    releaseOf(early) > lastLookMs || withoutNumber(early.name) === withoutNumber(later.name);
+  return calls.some((early) => calls.some((later) => isOvertakenBy(early, later) && mayBeUnseen(early, later)));
+}
+
+/** A timer cannot be held before it is due. So the gaps between the inputs that beat it as it is are reached by one pause each, the last first. */
+function pausesInsideTimers({ steps, moments }: Timeline, late: string[], marginMs: number): Order[] {
+  const gapsOf = (timer: Moment): string[] =>
+    steps
+      .filter(({ call, atMs }) => ACTION.test(call) && atMs > startOf(timer) && atMs < arrivalOf(timer))
+      .slice(0, -1)
+      .map(({ name }) => idOf({ kind: 'afterAction', name }));
+  const timers = moments.filter(
+    (moment) => moment.kind === 'timer' && isAmong(late, moment) && moment.atMs - startOf(moment) <= marginMs,
+  );
+  const gaps = timers.map(gapsOf);
+  return Array.from({ length: MOST_GAPS }, (_, at) => [...new Set(gaps.flatMap((each) => each.at(-1 - at) ?? []))])
+    .filter((late) => late.length > 0)
+    .map((late) => ({ late, schedule: 'page-first' }));
+}
+
+function releaseOf({ atMs, lateMs }: Moment): number {
+  return atMs + lateMs;
+}
