@@ -6,7 +6,7 @@ import { ACTION, isData, MODULE, type Moment, type TestStep } from './trace.js';
  * - `test-first`: the page's work is held until the test is blocked. It is then released bit by bit, the newest first.
  * - `page-first`: the test pauses until the page is quiet.
  * - `oldest-first`: as `test-first`, but in the opposite order.
- * - `after-2`: as `test-first`, and a thing is also released once 2 inputs have overtaken it.
+ * - `after-2`: as `test-first`, and a thing is also released once 2 inputs have overtaken it, or as its page is being left.
  * - `stale-answer`: as `test-first`, and a request is also released once a newer one has been answered.
  */
 export type Schedule = 'test-first' | 'page-first' | 'oldest-first' | `after-${number}` | 'stale-answer';

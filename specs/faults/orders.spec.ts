@@ -125,7 +125,7 @@ test.concurrent('a click that can no longer succeed ends early, though a request
   );
   expect(races).toMatchObject([
     {
-      step: { source: expect.stringContaining('isVisible') },
+      step: { call: expect.stringContaining('isVisible') },
       failed: { message: expect.stringContaining('intercepts pointer events') },
     },
   ]);

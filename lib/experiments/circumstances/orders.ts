@@ -17,6 +17,7 @@ import {
   arrivalOf,
   heldIn,
   isData,
+  LOADS_PAGE,
   MODULE,
   type Moment,
   startOf,
@@ -80,10 +81,16 @@ export function furtherOrders(
 /** An answer that resets a form is harmless before the typing and after the submit. Each gap between them is an order of its own. */
 function mostInputsAhead(passed: Timeline): number {
   const inputsAhead = (moment: Moment): number => {
-    const inputs = stepsThatOvertook(moment, passed).filter(({ call }) => ACTION.test(call));
+    const ahead = stepsThatOvertook(moment, passed);
+    const inputs = ahead.filter(({ call }) => ACTION.test(call));
     // A click waits for frames, and by then a page has done what it had only put off.
     const click = isPutOff(moment) ? inputs.findIndex(({ call }) => POINTER.test(call)) : -1;
-    return click < 0 ? inputs.length : click + 1;
+    // The time that the next page takes to load is a gap too, in which the old page can still navigate.
+    const isLeftBehind =
+      moment.kind !== 'request' &&
+      familyOf(moment.kind) !== 'rendering' &&
+      ahead.some(({ call }) => LOADS_PAGE.test(call));
+    return Math.max(click < 0 ? inputs.length : click + 1, isLeftBehind ? 2 : 0);
   };
   return Math.max(0, ...heldIn(passed).map(inputsAhead));
 }

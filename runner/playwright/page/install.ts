@@ -42,6 +42,7 @@ export function installInPage(binding: string, plan: PagePlan, script: PageScrip
   port1.onmessage = (): void => tasks.shift()?.();
   let current = plan;
   let lines = 0;
+  const leaving = new EventTarget();
 
   const send = async (): Promise<unknown> => {
     const tellWorker: unknown = Reflect.get(window, binding);
@@ -139,7 +140,16 @@ export function installInPage(binding: string, plan: PagePlan, script: PageScrip
   };
 
   const pending = script.pendingOf(kit);
-  const queues = { newLine: () => script.lineOf(kit, ++lines), gate: script.gateOf(kit, pending), pending };
+  const newLine = (): WaitingLine => {
+    const line = script.lineOf(kit, ++lines);
+    if (isReleasedOnLeaving) kit.listenTo(leaving, 'leave', line.hurry);
+    return line;
+  };
+  // The worker cannot reach a page that is being left, so the page itself releases its lines into that gap.
+  const isReleasedOnLeaving = plan.schedule?.startsWith('after-');
+  if (isReleasedOnLeaving)
+    kit.listen(['beforeunload'], () => kit.after(BATCH_MS, () => leaving.dispatchEvent(new Event('leave'))));
+  const queues = { newLine, gate: script.gateOf(kit, pending), pending };
   for (const part of script.parts) part(kit, queues);
   const replan = (next: PagePlan): void => {
     current = next;

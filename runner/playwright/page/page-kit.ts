@@ -4,7 +4,7 @@
 import type { RaceStress } from '../../../lib/stress/stress.js';
 import type { RaceKind, Suspect } from '../../../lib/stress/suspect.js';
 
-export type PagePlan = Pick<RaceStress, 'delayMs' | 'late' | 'onTime' | 'locates'>;
+export type PagePlan = Pick<RaceStress, 'delayMs' | 'late' | 'onTime' | 'schedule' | 'locates'>;
 
 /** What a page tells the worker. */
 export interface PageReport {

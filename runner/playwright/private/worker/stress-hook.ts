@@ -41,6 +41,7 @@ export function hookStress(currentGroup: () => GroupParams | undefined, configDi
       contexts.begin(new StressedAttempt(info, stress, clock, pages));
     },
     check: (at) => contexts.watched?.noteCheck(at),
+    pollFailed: () => void contexts.releasingHolder?.afterFailedPoll(),
     hear: (event, params) => keeper?.hear(event, params),
     end: () => {
       const exposure = contexts.end();
@@ -181,13 +182,13 @@ class StressedContexts {
     ]);
   }
 
-  get #releasingHolder(): StressedAttempt['holder'] {
+  get releasingHolder(): StressedAttempt['holder'] {
     return this.#underway?.holder?.releasesForTest ? this.#underway.holder : undefined;
   }
 
   async #prepare(page: Page): Promise<void> {
-    const [underway, holder] = [this.#underway, this.#releasingHolder];
-    if (holder) holder.hearsOfLooks = await tapFailedLooks(page, () => this.#releasingHolder);
+    const [underway, holder] = [this.#underway, this.releasingHolder];
+    if (holder) holder.hearsOfLooks = await tapFailedLooks(page, () => this.releasingHolder);
     const rate = underway?.stress?.condition === 'cpu' ? underway.stress.rate : 1;
     if ((await throttle(page, rate)) && underway) underway.applied = true;
   }

@@ -9,6 +9,8 @@ export interface AttemptListener {
   begin(info: TestInfo): void;
   /** An assertion begins, other than one turn of a poll. */
   check?(at: { file: string; line: number } | undefined): void;
+  /** One turn of `expect.poll` or `toPass` has failed. */
+  pollFailed?(): void;
   /** Every message of the worker, which it may still change. */
   hear?(event: unknown, params: unknown): void;
   /** Before the runner hears of it. */
@@ -18,7 +20,7 @@ export interface AttemptListener {
 export function onAttempt(listener: AttemptListener): void {
   const { send } = process;
   if (!send) return;
-  const checks = new Set<unknown>();
+  const [checks, turns] = [new Set<unknown>(), new Set<unknown>()];
   process.send = (message: unknown, ...rest: unknown[]): boolean => {
     const event = fieldOf(message, 'params', 'method');
     const info = event === 'testBegin' ? currentTestInfo() : undefined;
@@ -27,10 +29,12 @@ export function onAttempt(listener: AttemptListener): void {
     const step = event === 'stepBegin' && fieldOf(message, 'params', 'params');
     if (listener.check && fieldOf(step, 'category') === 'expect') {
       const [file, line] = [fieldOf(step, 'location', 'file'), Number(fieldOf(step, 'location', 'line'))];
-      if (!checks.has(fieldOf(step, 'parentStepId')))
-        listener.check(typeof file === 'string' ? { file, line } : undefined);
+      if (checks.has(fieldOf(step, 'parentStepId'))) turns.add(fieldOf(step, 'stepId'));
+      else listener.check(typeof file === 'string' ? { file, line } : undefined);
       checks.add(fieldOf(step, 'stepId'));
     }
+    const ended = event === 'stepEnd' && fieldOf(message, 'params', 'params');
+    if (turns.delete(fieldOf(ended, 'stepId')) && fieldOf(ended, 'error')) listener.pollFailed?.();
     if (event === 'testEnd') {
       checks.clear();
       listener.end();

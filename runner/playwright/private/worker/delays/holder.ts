@@ -75,8 +75,8 @@ export class Holder {
 
   /** `isPolling`: the test has made this very read before, with no input since. */
   async beforeStep(step: TestStep, { isPolling }: { isPolling: boolean }): Promise<void> {
-    // A poll may count its own turns or time, so it gets a thing and all that follows from it.
-    if (isPolling && this.releasesForTest) this.#land(this.#things.takeForBlockedTest({ isLoading: false }), step);
+    // A hand-written poll may count its own turns or time, so it gets a thing and all that follows from it.
+    if (isPolling && this.#state === 'running') this.#land(this.#things.takeForBlockedTest({ isLoading: false }), step);
     await this.#landing;
     this.#noteCall();
     if (!isPolling && !isSleep(step))
@@ -87,6 +87,12 @@ export class Holder {
     this.#noteCall();
     this.#land(this.#things.takeAfterStep(step));
     await this.#landing;
+  }
+
+  /** Its next look is some time off, so both halves of a release are done now. */
+  async afterFailedPoll(): Promise<void> {
+    await this.blocked();
+    await this.blocked();
   }
 
   afterAnswer(request: Moment): void {
@@ -107,6 +113,7 @@ export class Holder {
 
   async #takeTurn(isLoading: boolean): Promise<void> {
     const open = this.#attempt.openSteps;
+    if (this.#state === 'running' && !open.some(isSleep)) this.#state = 'blocked';
     // A wait that the test has left running in the background does not block it.
     if (this.#things.all.length === 0 || open.some(isSleep)) return sleep(open.some(isSleep) ? LOOK_MS : TICK_MS);
     if (this.#state === 'stuck') this.#release(this.#things.takeForBlockedTest({ isLoading }), open.at(-1));

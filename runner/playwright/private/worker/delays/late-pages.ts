@@ -51,6 +51,7 @@ export class LatePages {
       delayMs: stress?.delayMs ?? 0,
       late: stress?.late ?? [],
       onTime: stress?.onTime,
+      schedule: stress?.schedule,
       locates: stress?.locates,
     });
     this.#scripts.set(context, script);
@@ -120,10 +121,10 @@ export class LatePages {
         return holder.hold(moment, { line: line ? `${fieldOf(frame, '_guid')} ${line}` : undefined });
       // A click needs no frame once the pointer is down, so what it causes can be late.
       const isNeeded = [...this.#drawing.values()].some((beganAt) => pressedAt < beganAt);
-      return isNeeded ? attempt.noteNotHeld(kind) : holder.hold(moment, { signal });
+      if (isNeeded) attempt.noteNotHeld(kind);
+      return isNeeded || holder.hold(moment, { signal }).then(() => signal.aborted);
     });
-    await Promise.all(holds);
-    return signal.aborted;
+    return (await Promise.all(holds)).includes(true);
   }
 }
 
