@@ -48,7 +48,7 @@ export function* prove(
       if (tries === 1 && treated.length >= (isGuess ? 1 : MAX_MISSES) && !treated.some(shows)) return undefined;
     }
     const chance = chanceOfMoreFailures(countsOf(treated, cures), countsOf(untreated, cures));
-    const isAlways = treated.every(shows) && (cures || new Set(treated.map(signatureOf)).size === 1);
+    const isAlways = treated.every(shows) && (cures || new Set(treated.map(errorOf)).size === 1);
     const everUntreated = log.evidence.filter(({ trial }) => trial.side !== 'treated');
     const isUnanimous = isAlways && !hadAftermath && !everUntreated.some(shows);
     const [better, worse] = cures ? [treated, untreated] : [untreated, treated];
@@ -67,6 +67,11 @@ export function* prove(
   }
   yield { kind: 'unsettled', label, setup };
   return undefined;
+}
+
+/** Playwright says only at times where a test that timed out was waiting. */
+function errorOf(run: Run): string {
+  return run.attempt.status === 'timedOut' ? 'timedOut' : signatureOf(run);
 }
 
 /** Nothing where the control is that already. */

@@ -11,8 +11,8 @@ const USUAL_RUNS = 6;
 const RUNS_TO_NAME = 5;
 /** A test that fails as it is has a cure looked for, narrowed and proved in about this many. */
 const RUNS_TO_CURE = 30;
-/** A test that has taken as long as this many of its quickest runs waits for all others. */
-const FAIR_SHARE_IN_RUNS = 30;
+/** A test that has had both this much time, and that of so many of its quickest runs, waits for all others. */
+const FAIR_SHARE = { ms: 60_000, runs: 25 };
 
 /** Runs, and the time that they take one lane. */
 export interface WorkLeft {
@@ -26,7 +26,8 @@ export interface WorkLeft {
  */
 export function rankOf(trial: Trial, log: Log, { stopsAtFailures }: { stopsAtFailures: boolean }): number {
   if (stopsAtFailures && log.failures.length > 0) return 0;
-  if (timeOf(log.runs) > FAIR_SHARE_IN_RUNS * Math.min(...log.runs.map(({ laneMs }) => laneMs))) return 4;
+  const quickestMs = Math.min(...log.runs.map(({ laneMs }) => laneMs));
+  if (timeOf(log.runs) > Math.max(FAIR_SHARE.ms, FAIR_SHARE.runs * quickestMs)) return 4;
   if (followsSign(trial)) return 2;
   if (log.proofs.length > 0) return 4;
   return trial.phase === 'observe' || trial.isLikely ? 1 : 3;

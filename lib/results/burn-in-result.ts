@@ -30,10 +30,10 @@ export interface BurnInTest extends TestRef {
   repeatable?: false;
   /**
    * Its failures are shown to be no flake of its own. `coldStart`: only the first test on a new server has them.
-   * `besideItself`: only with a copy of it running. `endsSetUp`: other tests fail once it has run.
+   * `parallelism`: only with a copy of it running. `endsSetUp`: other tests fail once it has run.
    * `clock`: only at some date or time.
    */
-  cause?: 'coldStart' | 'besideItself' | 'endsSetUp' | 'clock';
+  cause?: 'coldStart' | 'parallelism' | 'endsSetUp' | 'clock';
   /** It fails at the same point in every reused worker, so it was judged in fresh workers alone. */
   carriesState: boolean;
   /** The runs in the order they ended: `.` for a pass, `F` for a failure. */

@@ -91,7 +91,7 @@ export const COLD_START = `It fails as the first test on a new server, and not a
 
 const CAUSE_NOTES: Record<Exclude<BurnInTest['cause'], 'clock' | undefined>, string> = {
   coldStart: COLD_START,
-  besideItself:
+  parallelism:
     'It fails only beside a copy of itself, as repeats run. Give each run its own account, file or port, give the test a `lock`, or use --workers 1.',
   endsSetUp:
     'Other tests fail once it has run, until set-up runs again, as after logging out. Give it a session or data of its own.',

@@ -9,6 +9,7 @@ import { isNewer, readJson } from '../files/read-json.js';
 import type { Revision } from '../history/record.js';
 import type { Judged } from '../results/judged.js';
 import { isShard, type Shard } from '../results/shard.js';
+import { migrateResult } from '../results/stored-result.js';
 import { masked } from '../secrets/mask.js';
 import { packFiles, unpackFiles } from './bundle-files.js';
 
@@ -125,8 +126,7 @@ export async function readBundles(parent: string): Promise<{ folders: Map<Bundle
     const file = path.join(parent, name);
     const json = await readJson(file);
     if (isBundle(json)) {
-      // Older releases wrote no `kind` into a result.
-      if (json.result) Object.assign(json.result, { kind: json.kind });
+      if (json.result) migrateResult(json.result, json.kind);
       if (json.result && json.files) unpackFiles(json.result, path.dirname(file), json.files);
       // Each try's artifact may hold the whole folder, with the bundles of the tries before it.
       const twin = [...folders.keys()].find(({ id, startedAt }) => id === json.id && startedAt === json.startedAt);

@@ -76,8 +76,7 @@ function mergeBurnIns(delivered: Delivered<BurnInResult>[], callState: CallState
       parts.filter((test) => test.cause ?? test.failures > 0).map((test) => test.cause),
     );
     const sharedCause = otherCauses.length === 0 ? cause : undefined;
-    const failing =
-      isUsedUp || sharedCause === 'besideItself' ? 'inconclusive' : failures === runs ? 'broken' : 'flaky';
+    const failing = isUsedUp || sharedCause === 'parallelism' ? 'inconclusive' : failures === runs ? 'broken' : 'flaky';
     return {
       ...(parts.find((test) => test.races?.length) ?? parts.find((test) => test.failures > 0) ?? all[0].test),
       ...searchOf(parts),

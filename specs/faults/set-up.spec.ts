@@ -78,7 +78,7 @@ long.concurrent('a test that cannot run beside itself is told so', { timeout: 60
     });`,
   });
   const { tests } = await project.burn({ workers: 2, repeatEach: 4 });
-  expect(tests).toMatchObject([{ verdict: 'inconclusive', cause: 'besideItself' }]);
+  expect(tests).toMatchObject([{ verdict: 'inconclusive', cause: 'parallelism' }]);
 });
 
 test.concurrent('a session that lapses during a search is renewed, and blames no test', async () => {

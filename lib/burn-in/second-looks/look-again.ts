@@ -38,7 +38,7 @@ export async function lookAgain(repeater: Repeater, units: Unit[], first: PassRe
     if (mayBeCold && (await isColdStart(coldRunsOf(repeater, unit, test), errors)))
       revised.set(test.id, { ...test, cause: 'coldStart' });
     else if (mayBeBesideItself(marks) && (await isBesideItself(repeater, unit, test)))
-      revised.set(test.id, { ...test, verdict: 'inconclusive', cause: 'besideItself' });
+      revised.set(test.id, { ...test, verdict: 'inconclusive', cause: 'parallelism' });
     else if (mayBeCold) inVain++;
   }
   const tests = judged.map((test) => revised.get(test.id) ?? test);

@@ -63,7 +63,7 @@ export function* races(study: Study): Method {
 export function* curingDelays(study: Study, { families = FAMILY_NAMES }: LatePlan = {}): Method {
   const [seen = NO_TIMELINE, delayMs] = [study.log.watched?.trace, ownMarginOf(study)];
   if (!delayMs) return;
-  const orders = firstOrders(seen, families).reverse();
+  const orders = firstOrders(seen, families);
   // The test may be ahead of its server, whose work no quiet page shows.
   const longPauses = orders.flatMap((order) =>
     order.schedule === 'page-first' ? { ...order, schedule: undefined } : [],

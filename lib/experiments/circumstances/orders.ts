@@ -46,8 +46,9 @@ export function firstOrders(seen: Timeline, families: Family[], aimed: Suspect[]
   const isWanted = (suspect: Suspect): boolean => families.includes(familyOf(suspect.kind));
   const ordersFor = (late: string[]): Order[] =>
     [
-      { late: late.filter((entry) => !isPause(entry)), schedule: 'test-first' as const, isFirst: true },
+      // A failure costs the worker that tests share, so the order that fails fewer of them goes first.
       { late: late.filter(isPause), schedule: 'page-first' as const, isFirst: true },
+      { late: late.filter((entry) => !isPause(entry)), schedule: 'test-first' as const, isFirst: true },
     ].filter((order) => suspectsIn(seen, order.late).length > 0);
   // Holding requests turns the browser's cache off, so a test that has none to hold is spared that.
   const hasRequests = suspectsIn(seen, ['request']).length > 0;

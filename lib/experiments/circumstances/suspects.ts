@@ -32,10 +32,11 @@ export function suspectsOf(run: Run): string[][] {
     ({ kind, atMs }) => familyOf(kind) === 'test' && (kind === 'insideAction' || atMs <= beginMs),
   );
   const held = late.filter((moment) => familyOf(moment.kind) !== 'test' && holdOf(moment, timeline));
-  // The test could have paused in any gap from its last real pause on, and the latest is nearest to the line that fails.
+  // The test could have paused in any gap from the step of its last real pause on, and the latest is nearest to the line that fails.
   const lastPause = pauses.findLastIndex(({ lateMs }) => lateMs >= LEAST_PAUSE_MS);
+  const ofItsStep = pauses.findIndex(({ name }) => name === pauses[lastPause]?.name);
   const overtaken = held.filter((moment) => stepsAhead(moment, timeline).some(({ atMs }) => atMs <= beginMs));
-  const likely = idsOf([...overtaken, ...pauses.slice(Math.max(0, lastPause))]);
+  const likely = idsOf([...overtaken, ...pauses.slice(Math.max(0, ofItsStep))]);
   const all = [...idsOf([...held, ...pauses]).filter((id) => !likely.includes(id)), ...likely];
   const lists = all.length === 1 ? [all] : [likely.slice(-1), likely.slice(0, -1), all];
   return lists.filter((list) => list.length > 0);

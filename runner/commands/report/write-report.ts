@@ -10,6 +10,7 @@ import type { Section, Surroundings } from '../../../lib/output/html/parts.js';
 import { readQuarantine } from '../../../lib/quarantine/store.js';
 import { REPORTABLE_KINDS, type Reportable } from '../../../lib/results/judged.js';
 import { type Result, toResult } from '../../../lib/results/result.js';
+import { migrateResult } from '../../../lib/results/stored-result.js';
 import { masked } from '../../../lib/secrets/mask.js';
 import { readCheckout } from '../../call/revision.js';
 import { checkOptions } from '../../options/check-options.js';
@@ -62,20 +63,13 @@ async function readSections(file: string, surroundings: Surroundings): Promise<S
   let cause: unknown;
   try {
     // Only its outline is checked, so one that was edited may fail as it is drawn.
-    const json = withKind(await readJson(file));
+    const json = migrateResult(await readJson(file));
     if (isReportable(json)) return sectionsOf(masked(json), surroundings);
   } catch (error) {
     cause = error;
   }
   const message = `${file} is not a result. Give what run, burn-in, races, merge, diagnose, reproduce or fixtures printed with --json, and without --brief.`;
   throw new KilnError('INVALID_REPORT', message, { cause });
-}
-
-/** Older releases wrote no `kind`. Each of their results has a field that those after it here lack. */
-function withKind(json: unknown): unknown {
-  const kinds = { significance: 'diagnose', marginMs: 'races', claim: 'burn-in', fixtures: 'fixtures', counts: 'run' };
-  const fields: object = Object(json);
-  return { kind: Object.entries(kinds).find(([field]) => field in fields)?.[1], ...fields };
 }
 
 function isReportable(json: unknown): json is Reportable {

@@ -80,7 +80,7 @@ test('a cold server and a copy of itself are causes, and stay out of the history
   const cold = await burn(['a', 'b'], ({ onStage }) => onStage.length === 0);
   expect(cold.verdicts).toEqual(['flaky: coldStart', 'stable']);
   const copies = await burn(['a'], ({ hasCopy, run }) => hasCopy && run % 2 === 1, { lanes: 2 });
-  expect(copies.verdicts).toEqual(['inconclusive: besideItself']);
+  expect(copies.verdicts).toEqual(['inconclusive: parallelism']);
   expect(contentsOfBurnIn([cold.tests[0], ...copies.tests]).files).toEqual([]);
 });
 

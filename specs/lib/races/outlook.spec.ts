@@ -44,8 +44,16 @@ test("a test's first runs and its first two orders go before the proof of any ot
     return all.join('');
   };
   expect(await ranks(() => false)).toMatch(/^11113+$/);
-  expect(await ranks(({ lateMs }) => lateMs('afterAction:a.ts:1') > 0)).toMatch(/^11112+$/);
-  expect(await ranks(isRacy)).toMatch(/^1112+4$/);
+  expect(await ranks(({ lateMs }) => lateMs('afterAction:a.ts:1') > 0)).toMatch(/^1112+4$/);
+  expect(await ranks(isRacy)).toMatch(/^11112+$/);
+});
+
+test('a test whose failures are slow does not keep the others waiting', async () => {
+  const { inquiry, lab } = simulatedSearch(isRacy, { failureMs: 40_000 });
+  const ranks = [];
+  for (; inquiry.next; inquiry.record(await lab.run(inquiry.next)))
+    ranks.push(rankOf(inquiry.next, inquiry.log, { stopsAtFailures: false }));
+  expect(ranks.join('')).toMatch(/^11112+4+$/);
 });
 
 test('a search that is stopped says what is cleared, suspected and left', async () => {
@@ -54,9 +62,9 @@ test('a search that is stopped says what is cleared, suspected and left', async 
   const { log } = await searchSimulated(isRacy, { maxRuns: firstFailure + 1 });
   const [left] = workLeftIn([log]);
   expect(unfinishedOf(log, left)).toMatchObject({
-    cleared: [],
+    cleared: ['test'],
     suspected: { family: 'timers' },
-    untried: ['test', 'requests'],
+    untried: ['requests'],
   });
   expect(Math.abs(left.runs - (whole.runs.length - log.runs.length))).toBeLessThanOrEqual(4);
   expect(left.ms).toBe(100 * left.runs);
