@@ -3,7 +3,7 @@ import { cp, readFile, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { execa } from 'execa';
 import getPort from 'get-port';
-import { FAMILIES } from '../lib/stress/suspect.js';
+import { FAMILIES } from '../lib/stress/thing.js';
 import type { RaceResult, RaceTest, ReproductionResult } from '../runner/index.js';
 import { against, type Benchmark } from './measure.mjs';
 import { browserPath, kilnScript, outputOf, type Project, root, withProject } from './project.mjs';

@@ -29,7 +29,7 @@ export type { Result, ResultKind, RunError, Status } from '../lib/results/result
 export type { ListedTest, ListResult, Outcome, SuiteResult, SuiteTest } from '../lib/results/suite-result.js';
 export type { TestRef } from '../lib/results/test-ref.js';
 export type { Stress } from '../lib/stress/stress.js';
-export type { RaceKind } from '../lib/stress/suspect.js';
+export type { RaceKind } from '../lib/stress/thing.js';
 export type { Timeline } from '../lib/stress/trace.js';
 export { burnIn } from './commands/burn-in/burn-in.js';
 export type { BurnInOptions } from './commands/burn-in/options.js';

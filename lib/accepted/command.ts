@@ -2,7 +2,7 @@ import { type Invocation, titleFlag } from '../burn-in/reproduce.js';
 import { DEFAULT_MARGIN_MS } from '../experiments/margin.js';
 import type { Race } from '../results/race-result.js';
 import type { TestRef } from '../results/test-ref.js';
-import { idOf } from '../stress/suspect.js';
+import { idOf } from '../stress/thing.js';
 import { shellCommand } from '../text/escape.js';
 
 /** It names the test by its title, since the default branch may have it at another line. */

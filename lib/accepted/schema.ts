@@ -1,7 +1,7 @@
 // The format of kiln.races.json. Each message completes `"key" must be …`. schema/races.json is made from this.
 import * as v from 'valibot';
 import { testNameFields, text } from '../quarantine/schema.js';
-import { RACE_KINDS } from '../stress/suspect.js';
+import { RACE_KINDS } from '../stress/thing.js';
 
 export const ACCEPTED_VERSION = 1;
 

@@ -75,7 +75,7 @@ export class UnitAccount {
     return this.#tallies().reduce((total, [tally]) => total + tally.runs, 0);
   }
 
-  get condemned(): number {
+  get ruledOut(): number {
     return this.#tallies().filter(([tally]) => hasFailedEnough(tally, this.claim)).length;
   }
 

@@ -1,4 +1,4 @@
-// What a log tells about a proved cause, beyond its setup.
+// What a log tells about a proved cause, beyond its variation.
 import type { Log, Proof } from '../experiments/log.js';
 import { failureOf } from '../results/attempt.js';
 import type { Explanation } from '../results/diagnosis-result.js';
@@ -13,16 +13,16 @@ export function detailsOf(proof: Proof, log: Log): Details {
   return seedOf(proof, log);
 }
 
-function seedOf({ setup, passing }: Proof, log: Log): Details {
-  const other = passing.trial.setup.seed;
-  if (!setup.seed || !other) return {};
+function seedOf({ variation, passing }: Proof, log: Log): Details {
+  const other = passing.trial.variation.seed;
+  if (!variation.seed || !other) return {};
   const draws = log.runs.flatMap(({ pinsUsed }) => pinsUsed?.draws ?? []);
-  const drawnAt = (setup.seed.at ?? []).map((place) => {
+  const drawnAt = (variation.seed.at ?? []).map((place) => {
     const [, file, line] = /^(.*?):(\d+)(?::\d+)?$/.exec(place) ?? [];
     const located = draws.find((draw) => draw.place === place && draw.lines)?.lines?.[0];
     return located ?? (file ? { file, line: Number(line) } : {});
   });
-  return { seed: { failing: setup.seed.value, passing: other.value, drawnAt } };
+  return { seed: { failing: variation.seed.value, passing: other.value, drawnAt } };
 }
 
 /** Playwright tells the timeout that ran out in its error alone. */

@@ -73,7 +73,8 @@ function* checkStreak(study: Study): Method {
 
 /** One run in which Kiln notes what the test and its pages do. */
 function* watch(study: Study): Method {
-  const once = (): Method<Run> => trustedRun(study, { phase: 'observe', side: 'placebo', setup: { stress: WATCHED } });
+  const once = (): Method<Run> =>
+    trustedRun(study, { phase: 'observe', side: 'placebo', variation: { stress: WATCHED } });
   const objects = failed(yield* once()) && !study.log.controls.some(failed) && (yield* objectsToScript(study));
   if (objects) return yield* watch(study);
   // Orders are tried from what a pass does.

@@ -1,35 +1,35 @@
 // One experiment, run until the test fails.
 import { Inquiry } from '../experiments/inquiry.js';
-import { failed, type Log, type Method, type Run, type Setup } from '../experiments/log.js';
+import { failed, type Log, type Method, type Run, type Variation } from '../experiments/log.js';
 import { runOnce } from '../experiments/runs.js';
 import type { Study } from '../experiments/study.js';
 import { plural } from '../results/words.js';
 import type { Stress } from '../stress/stress.js';
-import { idOf, isPageCode, kindOf, suspectOf } from '../stress/suspect.js';
+import { idOf, isPageCode, kindOf, thingOf } from '../stress/thing.js';
 
-export function reproductionOf(terms: Omit<Study, 'log' | 'purpose'>, setup: Setup, runs: number): Inquiry {
-  return new Inquiry((log) => untilFailure({ ...terms, log, purpose: 'diagnosis' }, setup, runs));
+export function reproductionOf(terms: Omit<Study, 'log' | 'purpose'>, variation: Variation, runs: number): Inquiry {
+  return new Inquiry((log) => untilFailure({ ...terms, log, purpose: 'diagnosis' }, variation, runs));
 }
 
-/** The names that the test no longer has. An edit moves the lines by which suspects are named. */
+/** The names that the test no longer has. An edit moves the lines by which things are named. */
 export function goneFrom({ runs: [first] }: Log, stress: Stress | undefined): string[] {
   if (!first || stress?.condition !== 'race' || (failed(first) && !hasSourceLines(stress))) return [];
   return stress.late.filter((entry) => entry !== kindOf(entry) && idsFor(entry, first).length === 0);
 }
 
 /** Without a first run that only looked for source lines, or whose delay met nothing. */
-export function runsThatCount(log: Log, { stress }: Setup): Run[] {
+export function runsThatCount(log: Log, { stress }: Variation): Run[] {
   return log.runs.slice(hasSourceLines(stress) || goneFrom(log, stress).length > 0 ? 1 : 0);
 }
 
-function* untilFailure(study: Study, setup: Setup, runs: number): Method {
+function* untilFailure(study: Study, variation: Variation, runs: number): Method {
   const { log } = study;
   const label = { cause: 'inconclusive', name: `until it fails, or has passed ${plural(runs, 'run')}` } as const;
   const isOver = (done: Run[]): boolean =>
     done.some(failed) || (done.length >= runs && !done.at(-1)?.hasNeighboursLeft);
-  while (!isOver(runsThatCount(log, setup))) {
-    const now = { ...setup, stress: nextStress(log, setup.stress) };
-    yield* runOnce(study, { phase: 'screen', side: 'treated', label, setup: now, inNewWorker: true });
+  while (!isOver(runsThatCount(log, variation))) {
+    const now = { ...variation, stress: nextStress(log, variation.stress) };
+    yield* runOnce(study, { phase: 'screen', side: 'treated', label, variation: now, inNewWorker: true });
   }
 }
 
@@ -55,6 +55,6 @@ function idsFor(entry: string, { trace }: Run): string[] {
 
 /** The name of a served place has a column too. */
 function hasSourceLines(stress: Stress | undefined): boolean {
-  const suspects = stress?.condition === 'race' ? stress.late.flatMap((entry) => suspectOf(entry) ?? []) : [];
-  return suspects.some((suspect) => isPageCode(suspect) && !/:\d+:\d+( #\d+)?$/.test(suspect.name));
+  const things = stress?.condition === 'race' ? stress.late.flatMap((entry) => thingOf(entry) ?? []) : [];
+  return things.some((thing) => isPageCode(thing) && !/:\d+:\d+( #\d+)?$/.test(thing.name));
 }

@@ -1,7 +1,7 @@
 // What the log of a diagnosis comes to, wherever it ends.
 import { FailurePile } from '../burn-in/failure-pile.js';
 import { unexplainedIn } from '../experiments/explained.js';
-import { countsOf, failed, type Label, type Log, type Proof, type Run, type Setup } from '../experiments/log.js';
+import { countsOf, failed, type Label, type Log, type Proof, type Run, type Variation } from '../experiments/log.js';
 import { answersIn, failsAsReported, type Reported } from '../experiments/reported.js';
 import { type FoundRace, marginOfProof, racesIn } from '../races/found-race.js';
 import type { Cause, DiagnosedTest, Experiment } from '../results/diagnosis-result.js';
@@ -18,7 +18,7 @@ export type DiagnosisReason =
       found: Details;
     }
   | { is: 'unsettled'; label: Label }
-  | { is: 'stoppedInProof' | 'failedOnlyUnder' | 'clocksDiffer'; label: Label; setup: Setup }
+  | { is: 'stoppedInProof' | 'failedOnlyUnder' | 'clocksDiffer'; label: Label; variation: Variation }
   | { is: 'lastingState' | 'neverRan' | 'neverFailed' | 'failsOtherwise' | 'stopped' | 'alwaysFails' | 'failsAtTimes' };
 
 export interface DiagnosisVerdict
@@ -30,7 +30,7 @@ export interface DiagnosisVerdict
   /** Not every hard date and time could be tried. */
   keepsToRealTime: boolean;
   /** How to make it fail, if it did. */
-  setup?: Setup;
+  variation?: Variation;
 }
 
 const CAUSE_OF: Record<Exclude<DiagnosisReason['is'], 'proved'>, Cause> = {
@@ -52,8 +52,8 @@ export function diagnosisVerdictOf(log: Log, reported?: Reported): DiagnosisVerd
   const failures = log.evidence.filter((run) => failsAsReported(run, reported) && run.trial.side !== 'check');
   const [control, reason] = [countsOf(log.controls), reasonOf(log, answers, failures)];
   const proof = reason.is === 'proved' ? reason.proof : undefined;
-  const lead = 'setup' in reason ? reason : log.all('unsettled').at(-1);
-  const setup = proof ? failingSetupOf(proof) : (lead?.setup ?? {});
+  const lead = 'variation' in reason ? reason : log.all('unsettled').at(-1);
+  const variation = proof ? failingVariationOf(proof) : (lead?.variation ?? {});
   return {
     cause: reason.is === 'proved' ? reason.proof.label.cause : CAUSE_OF[reason.is],
     reason,
@@ -65,14 +65,14 @@ export function diagnosisVerdictOf(log: Log, reported?: Reported): DiagnosisVerd
     races: racesIn(log).filter(({ failing }) => failsAsReported(failing, reported)),
     otherProofs: log.proofs.filter((other) => !answers.includes(other)),
     keepsToRealTime: log.all('keepsToRealTime').length > 0,
-    ...((proof || failures.length > 0) && { setup }),
+    ...((proof || failures.length > 0) && { variation }),
   };
 }
 
 /** Without its cure, a test fails as it is. It does so only today, if the cure is another date. */
-export function failingSetupOf({ label, setup, failing }: Proof): Setup {
-  if (!label.cures) return setup;
-  const { clock } = failing.trial.setup;
+export function failingVariationOf({ label, variation, failing }: Proof): Variation {
+  if (!label.cures) return variation;
+  const { clock } = failing.trial.variation;
   return clock ? { clock } : {};
 }
 
@@ -90,7 +90,8 @@ function reasonOf(log: Log, answers: Proof[], failures: Run[]): DiagnosisReason 
   if (how === 'lastingState') return { is: how };
   if (log.controls.length === 0) return { is: 'neverRan' };
   const [differ] = log.all('clocksDiffer');
-  if (differ && !log.controls.some(failed)) return { is: 'clocksDiffer', label: differ.label, setup: differ.setup };
+  if (differ && !log.controls.some(failed))
+    return { is: 'clocksDiffer', label: differ.label, variation: differ.variation };
   if (failures.length === 0) return { is: unexplainedIn(log).length > 0 ? 'failsOtherwise' : 'neverFailed' };
   if (how !== 'finished') return stoppedReasonOf(log, failures);
   if (unsettled) return { is: 'unsettled', label: unsettled.label };
@@ -99,9 +100,9 @@ function reasonOf(log: Log, answers: Proof[], failures: Run[]): DiagnosisReason 
 
 /** Only a test that has failed as it is fails at random. Otherwise the lead is the last experiment, which is the narrowest. */
 function unprovedReasonOf(failures: Run[]): DiagnosisReason {
-  const { label, setup } = failures.at(-1)?.trial ?? {};
+  const { label, variation } = failures.at(-1)?.trial ?? {};
   const hasFailedAsItIs = failures.some(({ trial }) => trial.side !== 'treated');
-  return label && setup && !hasFailedAsItIs ? { is: 'failedOnlyUnder', label, setup } : { is: 'failsAtTimes' };
+  return label && variation && !hasFailedAsItIs ? { is: 'failedOnlyUnder', label, variation } : { is: 'failsAtTimes' };
 }
 
 /** A confirmation that was cut short is no cause, but it is the best lead that there is. */
@@ -109,7 +110,7 @@ function stoppedReasonOf(log: Log, failures: Run[]): DiagnosisReason {
   const { phase, label } = log.runs.at(-1)?.trial ?? {};
   const shown = failures.findLast(({ trial }) => trial.label === label && trial.side === 'treated');
   return phase === 'prove' && label && !label.cures && shown
-    ? { is: 'stoppedInProof', label, setup: shown.trial.setup }
+    ? { is: 'stoppedInProof', label, variation: shown.trial.variation }
     : { is: 'stopped' };
 }
 

@@ -1,18 +1,23 @@
-// A setup as the flags of `kiln reproduce`, and back.
+// A variation as the flags of `kiln reproduce`, and back.
 import { type Invocation, titleFlag } from '../burn-in/reproduce.js';
 import type { TestRef } from '../results/test-ref.js';
 import { shellCommand } from '../text/escape.js';
 import { SLOW_REQUEST_MS } from './circumstances/late-things.js';
-import type { Setup } from './log.js';
-import { type Step, stepOf } from './steps.js';
+import type { Variation } from './log.js';
+import { type Runnable, runnableOf } from './runnables.js';
 
-export function setupCommand(test: TestRef, setup: Setup, suite: Step[], invocation: Invocation): string {
-  const { after = [], beside = [], env = {}, stress, clock, seed } = setup;
+export function variationCommand(
+  test: TestRef,
+  variation: Variation,
+  suite: Runnable[],
+  invocation: Invocation,
+): string {
+  const { after = [], beside = [], env = {}, stress, clock, seed } = variation;
   const all = testsOf(suite, test.project);
   const isAlone = ({ file, line }: TestRef): boolean =>
     line > 0 && all.filter((other) => other.file === file && other.line === line).length === 1;
-  const names = (flag: string, steps: Step[]): string[] =>
-    steps
+  const names = (flag: string, runnables: Runnable[]): string[] =>
+    runnables
       .flatMap(({ tests }) => tests.slice(-1))
       .map((other) => `--${flag}=${isAlone(other) ? placeOf(other, invocation) : other.id}`);
   return shellCommand(
@@ -39,18 +44,18 @@ export function setupCommand(test: TestRef, setup: Setup, suite: Step[], invocat
   );
 }
 
-/** The steps that a name stands for, in this project. */
-export function stepsNamed(name: string, project: string, suite: Step[], invocation: Invocation): Step[] {
+/** The runnables that a name stands for, in this project. */
+export function runnablesNamed(name: string, project: string, suite: Runnable[], invocation: Invocation): Runnable[] {
   const place = name.replaceAll('\\', '/').replace(/^\.\//, '');
   return testsOf(suite, project)
     .filter((test) => test.id === name || placeOf(test, invocation) === place)
-    .flatMap((test) => stepOf(suite, test) ?? []);
+    .flatMap((test) => runnableOf(suite, test) ?? []);
 }
 
 function placeOf({ file, line }: TestRef, { pathOf }: Invocation): string {
   return `${pathOf(file)}:${line}`;
 }
 
-function testsOf(suite: Step[], project: string): TestRef[] {
+function testsOf(suite: Runnable[], project: string): TestRef[] {
   return suite.flatMap(({ tests }) => tests).filter((test) => test.project === project);
 }

@@ -4,9 +4,9 @@ import { isWear, LIVES_THAT_PROVE_WEAR, MOST_RUNS_IN_A_LIFE } from '../burn-in/s
 import { varyingAddressesIn } from '../stress/request-names.js';
 import { WATCHED } from '../stress/stress.js';
 import { excuse, unexplainedIn } from './explained.js';
-import { failed, type Log, type Method, type Phase, type Run, type Setup, signatureOf } from './log.js';
+import { failed, type Log, type Method, type Phase, type Run, signatureOf, type Variation } from './log.js';
+import { runnablesWith } from './runnables.js';
 import { controlOf, runOnce, type Wanted } from './runs.js';
-import { stepsWith } from './steps.js';
 import type { Study } from './study.js';
 
 /** How often a means must fail the test, in turn with passes without it. */
@@ -15,7 +15,7 @@ const TURNS_TO_BLAME_MEANS = 4;
 export const LASTING_FAILURES = 5;
 
 export function control(study: Study, phase: Phase = 'settle'): Method<Run> {
-  return trustedRun(study, { phase, side: 'control', setup: controlOf(study) });
+  return trustedRun(study, { phase, side: 'control', variation: controlOf(study) });
 }
 
 export function* controlsUntil(study: Study, isEnough: (controls: Run[]) => boolean): Method {
@@ -58,7 +58,7 @@ export function* excuseByWear(study: Study): Method<boolean> {
   if (failures.length === 0 || !failures.every(isWarm) || log.all('wearsOut').length > 0) return false;
   const isAlike = (run: Run): boolean => failures.some((each) => signatureOf(each) === signatureOf(run));
   const longestMs = 2 * Math.max(...failures.map(({ workerAgeMs }) => workerAgeMs));
-  const check = { phase: 'settle', side: 'check', setup: controlOf(study) } as const;
+  const check = { phase: 'settle', side: 'check', variation: controlOf(study) } as const;
   const agesMs: number[] = [];
   while (agesMs.length < LIVES_THAT_PROVE_WEAR) {
     let run = yield* runOnce(study, { ...check, inNewWorker: true });
@@ -113,17 +113,17 @@ export function sinceLastPass({ evidence }: Log): Run[] {
 export function* objectsToScript(study: Study): Method<boolean> {
   if (study.log.excusedBy('script').length > 0 || !(yield* failsOnlyUnder(study, { stress: WATCHED }, {})))
     return false;
-  yield* excuse(study.log, 'script', ({ trial }) => trial.setup.stress !== undefined);
+  yield* excuse(study.log, 'script', ({ trial }) => trial.variation.stress !== undefined);
   return true;
 }
 
-/** Whether this setup fails the test every time, and the other never. */
-export function* failsOnlyUnder(study: Study, setup: Setup, other: Setup): Method<boolean> {
-  const fails = function* (under: Setup): Method<boolean> {
-    return failed(yield* runOnce(study, { phase: 'settle', side: 'check', setup: under, inNewWorker: true }));
+/** Whether this variation fails the test every time, and the other never. */
+export function* failsOnlyUnder(study: Study, variation: Variation, other: Variation): Method<boolean> {
+  const fails = function* (under: Variation): Method<boolean> {
+    return failed(yield* runOnce(study, { phase: 'settle', side: 'check', variation: under, inNewWorker: true }));
   };
   for (let turn = 0; turn < TURNS_TO_BLAME_MEANS; turn++)
-    if (!(yield* fails(setup)) || (yield* fails(other))) return false;
+    if (!(yield* fails(variation)) || (yield* fails(other))) return false;
   return true;
 }
 
@@ -139,14 +139,14 @@ function* comesWithDepth(study: Study, depth: number, isAlike: (run: Run) => boo
 }
 
 function* comesWithCompany(study: Study, { company }: Run, isAlike: (run: Run) => boolean): Method<boolean> {
-  const setup = { ...controlOf(study), after: stepsWith(study.suite, company) };
+  const variation = { ...controlOf(study), after: runnablesWith(study.suite, company) };
   for (let seen = 1; seen < FAILURES_THAT_PROVE_STATE; seen++) {
     if (failed(yield* rawControl(study, { inNewWorker: true }))) return false;
-    if (!isAlike(yield* runOnce(study, { phase: 'settle', side: 'check', setup }))) return false;
+    if (!isAlike(yield* runOnce(study, { phase: 'settle', side: 'check', variation }))) return false;
   }
   return true;
 }
 
 function rawControl(study: Study, { inNewWorker }: { inNewWorker: boolean }): Method<Run> {
-  return runOnce(study, { phase: 'settle', side: 'control', setup: controlOf(study), inNewWorker });
+  return runOnce(study, { phase: 'settle', side: 'control', variation: controlOf(study), inNewWorker });
 }

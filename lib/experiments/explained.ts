@@ -2,7 +2,7 @@
 
 import type { Excuse } from '../results/race-result.js';
 import { isLateUnder } from '../stress/stress.js';
-import { suspectOf } from '../stress/suspect.js';
+import { thingOf } from '../stress/thing.js';
 import { type Log, type Method, type Proof, type Run, signatureOf } from './log.js';
 
 /** A test that has any is not `held`, `stable` or `notReproduced`, and none of its races is let through as accepted. */
@@ -25,12 +25,11 @@ function unexcusedIn(log: Log): Run[] {
 
 /** A race explains a run in which its own things were late. Any other cause explains its own error. */
 function explains({ label, parts, failing }: Proof, run: Run): boolean {
-  const { side, setup } = run.trial;
+  const { side, variation } = run.trial;
   if (side !== 'treated') return false;
   if (label.cause !== 'race') return signatureOf(run) === signatureOf(failing);
-  const { stress } = setup;
+  const { stress } = variation;
   return (
-    stress?.condition === 'race' &&
-    parts.flatMap((id) => suspectOf(id) ?? []).every((each) => isLateUnder(stress, each))
+    stress?.condition === 'race' && parts.flatMap((id) => thingOf(id) ?? []).every((each) => isLateUnder(stress, each))
   );
 }

@@ -45,7 +45,8 @@ export class Inquiry {
     const trial = this.next;
     if (!trial) return;
     // A pass that the stress did not reach is no evidence of it.
-    const isEvidence = seen && ranToEnd(seen.attempt) && (failed(seen) || !trial.setup.stress || seen.attempt.stress);
+    const isEvidence =
+      seen && ranToEnd(seen.attempt) && (failed(seen) || !trial.variation.stress || seen.attempt.stress);
     if (isEvidence) {
       this.log.addRun({ ...seen, trial });
       this.#goOn(() => this.#method.next());

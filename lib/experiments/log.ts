@@ -6,16 +6,16 @@ import type { Excuse } from '../results/race-result.js';
 import type { Counts } from '../statistics/counts.js';
 import type { Pins, PinsUsed } from '../stress/pins.js';
 import type { Stress } from '../stress/stress.js';
-import type { Family } from '../stress/suspect.js';
+import type { Family } from '../stress/thing.js';
 import type { Moment, TestStep, Trace } from '../stress/trace.js';
-import type { Step } from './steps.js';
+import type { Runnable } from './runnables.js';
 
 /** What is done to the test in one run. */
-export interface Setup extends Pins {
+export interface Variation extends Pins {
   /** These run first, in the same new worker. */
-  after?: Step[];
+  after?: Runnable[];
   /** These run meanwhile, in other workers. */
-  beside?: Step[];
+  beside?: Runnable[];
   env?: Record<string, string>;
   stress?: Stress;
   /** It is the first to run on a new stage. */
@@ -39,7 +39,7 @@ export interface Trial {
   phase: Phase;
   /** A `placebo` has the means of a treatment and not the treatment. A `check` asks about the stage or about Kiln. */
   side: 'treated' | 'control' | 'placebo' | 'check';
-  setup: Setup;
+  variation: Variation;
   label?: Label;
   /** It is among the test's best chances to show something. */
   isLikely?: boolean;
@@ -83,7 +83,7 @@ export interface Run extends Observation {
 export interface Proof {
   label: Label;
   parts: string[];
-  setup: Setup;
+  variation: Variation;
   treated: Counts;
   untreated: Counts;
   passing: Run;
@@ -100,7 +100,7 @@ export type Fact =
   /** Its experiment was not fair after all. */
   | { kind: 'withdrawn'; proof: Proof }
   /** A proof came close, and ran out of looks. */
-  | { kind: 'unsettled'; label: Label; setup: Setup }
+  | { kind: 'unsettled'; label: Label; variation: Variation }
   /** This delay is enough. `step` is the first that must overtake the late thing for the test to fail. */
   | { kind: 'measured'; proof: Proof; marginMs: number; step?: TestStep }
   /** It fails at both these times, which lie around the one that is proved. */
@@ -108,7 +108,7 @@ export type Fact =
   /** It fails at ordinary times too, once they are far enough from the real one. */
   | { kind: 'keepsToRealTime' }
   /** It fails at this time, which may be only because a server's clock could not be moved along. */
-  | { kind: 'clocksDiffer'; label: Label; setup: Setup }
+  | { kind: 'clocksDiffer'; label: Label; variation: Variation }
   /** An experiment has shown that these failures are Kiln's doing, so they count against nothing. */
   | { kind: 'excused'; excuse: Excuse; runs: Run[] }
   /** These failures may be Kiln's doing. They do not blame the test, and it cannot pass over them. */
@@ -120,7 +120,7 @@ export type Fact =
   /** It fails under the means of holding this family, even with no delay. From here on, the family is on time. */
   | { kind: 'intolerant'; family: Family }
   /** From here on, these run before the test. */
-  | { kind: 'needs'; steps: Step[] }
+  | { kind: 'needs'; runnables: Runnable[] }
   /** These requests were to be late, and never came to where Kiln could hold them. With `isAll`, none was held. */
   | { kind: 'escaped'; requests: string[]; isAll: boolean }
   /** The moments of this run have the user's lines behind them. `changed` is as `aimedPartIn` gives it. */
@@ -202,7 +202,7 @@ export class Log {
    */
   get watched(): Run | undefined {
     const runs = this.evidence.filter(
-      ({ trial, trace }) => trace && trial.side !== 'treated' && trial.setup.stress?.condition === 'race',
+      ({ trial, trace }) => trace && trial.side !== 'treated' && trial.variation.stress?.condition === 'race',
     );
     return runs.findLast((run) => !failed(run)) ?? runs.at(-1);
   }

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { chanceOfMoreFailures } from '../statistics/counts.js';
 import { failsOnItsOwn, trustedRun } from './controls.js';
-import { countsOf, failed, hasEffect, type Method, type Proof, type Run, type Setup, signatureOf } from './log.js';
+import { countsOf, failed, hasEffect, type Method, type Proof, type Run, signatureOf, type Variation } from './log.js';
 import { controlOf, runTurn } from './runs.js';
 import { standardFor } from './standards.js';
 import { labelOf, type Study, type Treatment } from './study.js';
@@ -22,9 +22,9 @@ export function* prove(
 ): Method<Proof | undefined> {
   const { log } = study;
   const { cures = false, tries = 1 } = treatment;
-  const [label, setup] = [labelOf(treatment, parts), treatment.setupOf(parts)];
+  const [label, variation] = [labelOf(treatment, parts), treatment.variationOf(parts)];
   const placebo = placeboOf(study, treatment, parts);
-  const { looks, significance, acceptsUnanimity, maxProofs } = standardFor(study, setup);
+  const { looks, significance, acceptsUnanimity, maxProofs } = standardFor(study, variation);
   const begun = new Set(log.runs.flatMap(({ trial }) => (trial.phase === 'prove' ? [trial.label] : [])));
   if (begun.size >= maxProofs) return undefined;
 
@@ -33,14 +33,14 @@ export function* prove(
   const hadAftermath = hasAftermath();
   const shows = (run: Run): boolean => hasEffect(run, cures);
   const other = placebo
-    ? { side: 'placebo' as const, setup: placebo }
-    : { side: 'control' as const, setup: controlOf(study) };
+    ? { side: 'placebo' as const, variation: placebo }
+    : { side: 'control' as const, variation: controlOf(study) };
   for (const [look, { turns, hopeless }] of looks.entries()) {
     for (const turn of turns) {
       // A failure that was cut short might have been a slow pass.
-      const isInFull = isPatient || (turn === 'T' && !cures && !treated.some(failed));
+      const isInFull = isPatient || (turn === 'treated' && !cures && !treated.some(failed));
       const wanted = { phase: 'prove' as const, label, isInFull };
-      if (turn === 'T') treated.push(...(yield* runTurn(study, { ...wanted, side: 'treated', setup })));
+      if (turn === 'treated') treated.push(...(yield* runTurn(study, { ...wanted, side: 'treated', variation })));
       else untreated.push(yield* trustedRun(study, { ...wanted, ...other }));
       if (!cures && failsOnItsOwn(log)) return undefined;
       // Dropping a failed control would favour the delay, so the proof starts again. It then keeps no worker after a failure.
@@ -58,14 +58,14 @@ export function* prove(
     ];
     if (passing && failing && (chance < significance || (acceptsUnanimity && isUnanimous))) {
       const counts = { treated: countsOf(treated), untreated: countsOf(untreated) };
-      const proof = { label, parts, setup, ...counts, passing, failing };
+      const proof = { label, parts, variation, ...counts, passing, failing };
       yield { kind: 'proved', proof };
       return proof;
     }
     // An effect that takes several tries to show may be missing from the first look.
     if (chance > hopeless && (look > 0 || tries === 1)) return undefined;
   }
-  yield { kind: 'unsettled', label, setup };
+  yield { kind: 'unsettled', label, variation };
   return undefined;
 }
 
@@ -75,7 +75,7 @@ function errorOf(run: Run): string {
 }
 
 /** Nothing where the control is that already. */
-export function placeboOf(study: Study, treatment: Treatment, parts: string[]): Setup | undefined {
+export function placeboOf(study: Study, treatment: Treatment, parts: string[]): Variation | undefined {
   const placebo = treatment.placeboOf?.(parts);
   return isDeepStrictEqual(placebo, controlOf(study)) ? undefined : placebo;
 }

@@ -1,11 +1,11 @@
 // Asks for one run, in the cheapest place that the log still trusts.
 import { MAX_ROUNDS } from '../burn-in/claim.js';
 import { WATCHED } from '../stress/stress.js';
-import { failed, followsSign, type Log, type Method, type Run, type Setup, type Trial } from './log.js';
+import { failed, followsSign, type Log, type Method, type Run, type Trial, type Variation } from './log.js';
 import { patienceFor } from './patience.js';
 import type { Study } from './study.js';
 
-export interface Wanted extends Pick<Trial, 'phase' | 'side' | 'setup' | 'label' | 'isLikely' | 'isOnNewStage'> {
+export interface Wanted extends Pick<Trial, 'phase' | 'side' | 'variation' | 'label' | 'isLikely' | 'isOnNewStage'> {
   inNewWorker?: boolean;
   /** With its full timeouts, and in a worker in which nothing has failed. */
   isInFull?: boolean;
@@ -23,13 +23,13 @@ export function* runOnce(study: Study, { inNewWorker: isAsked, isInFull, ...want
   const keepsWorker = !goesOn && followsSign(wanted) && failures.every(({ trial }) => trial.side === 'treated');
   const isTreated = wanted.side === 'treated';
   const hasPassedAfterFailure = log.runs.some((run) => run.followsFailure && !failed(run));
-  const setup = withStandingFacts(log, wanted.setup);
+  const variation = withStandingFacts(log, wanted.variation);
   const patienceMs = isInFull ? undefined : patienceFor(log, wanted);
   const shortcuts = { ...(keepsWorker && isTreated && { keepsWorker }), ...(patienceMs && { patienceMs }) };
   yield {
     ...wanted,
-    setup: setup.stress ? { ...setup, stress: { ...setup.stress, ...shortcuts } } : setup,
-    isOnNewStage: wanted.isOnNewStage || setup.isCold || isStageSpoiled(log),
+    variation: variation.stress ? { ...variation, stress: { ...variation.stress, ...shortcuts } } : variation,
+    isOnNewStage: wanted.isOnNewStage || variation.isCold || isStageSpoiled(log),
     maxDepth: inNewWorker ? 0 : (wanted.maxDepth ?? Math.min(MAX_ROUNDS, ...depthsThatFail) - 1),
     mayShareWorker: purpose === 'search' && failures.length === 0 && !inNewWorker,
     mayFollowFailure: keepsWorker && !isInFull && (!isTreated || hasPassedAfterFailure),
@@ -47,7 +47,7 @@ export function* runTurn(study: Study, wanted: Wanted): Method<Run[]> {
 }
 
 /** A search watches every run, since any may have to show what the test does. A diagnosis leaves its control plain. */
-export function controlOf({ purpose }: Study): Setup {
+export function controlOf({ purpose }: Study): Variation {
   return purpose === 'search' ? { stress: WATCHED } : {};
 }
 
@@ -56,8 +56,8 @@ export function sinceStaging({ runs }: Log): Run[] {
   return runs.slice(Math.max(0, first));
 }
 
-export function hasOtherTests({ trial: { setup } }: Run): boolean {
-  return Boolean(setup.after ?? setup.beside);
+export function hasOtherTests({ trial: { variation } }: Run): boolean {
+  return Boolean(variation.after ?? variation.beside);
 }
 
 function isStageSpoiled(log: Log): boolean {
@@ -67,11 +67,11 @@ function isStageSpoiled(log: Log): boolean {
   return by === 'anything' || (by === 'others' && sinceStaging(log).some(hasOtherTests));
 }
 
-function withStandingFacts(log: Log, setup: Setup): Setup {
-  const after = log.all('needs').at(-1)?.steps;
-  const { stress } = setup;
+function withStandingFacts(log: Log, variation: Variation): Variation {
+  const after = log.all('needs').at(-1)?.runnables;
+  const { stress } = variation;
   const isBare = stress?.condition === 'race' && log.excusedBy('script').length > 0;
   const varying = log.all('varying').at(-1)?.addresses;
   const standing = stress && { ...stress, ...(isBare && { barePages: true }), ...(varying && { varying }) };
-  return { ...(after && { after }), ...setup, ...(standing && { stress: standing }) };
+  return { ...(after && { after }), ...variation, ...(standing && { stress: standing }) };
 }

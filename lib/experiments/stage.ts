@@ -28,7 +28,7 @@ export function* checkStage(study: Study, cures = false): Method {
   function* persists({ onNewStage }: { onNewStage: boolean }): Method<boolean> {
     for (let time = 0; time < times; time++) {
       const place = { inNewWorker: true, isOnNewStage: onNewStage && time === 0 };
-      if (!hasEffect(yield* runOnce(study, { phase: 'settle', side: 'check', setup: {}, ...place }), cures))
+      if (!hasEffect(yield* runOnce(study, { phase: 'settle', side: 'check', variation: {}, ...place }), cures))
         return false;
     }
     return true;

@@ -1,7 +1,7 @@
 // What every circumstance is given, and what it gives back.
-import type { Label, Log, Method, Run, Setup } from './log.js';
+import type { Label, Log, Method, Run, Variation } from './log.js';
 import type { Reported } from './reported.js';
-import type { Step } from './steps.js';
+import type { Runnable } from './runnables.js';
 
 /** `file` is relative to the config's folder. */
 export interface Lines {
@@ -13,8 +13,8 @@ export interface Lines {
 /** The test under study, and the terms of its experiments. */
 export interface Study {
   log: Log;
-  own: Step;
-  suite: Step[];
+  own: Runnable;
+  suite: Runnable[];
   /** A search shares the stage and its workers with other tests. A diagnosis has them to itself, and asks more of a proof. */
   purpose: 'search' | 'diagnosis';
   /** How many may run at once. */
@@ -36,10 +36,10 @@ export type Circumstance = (study: Study) => Method<unknown>;
 export interface Treatment extends Omit<Label, 'name'> {
   /** Their names. Of two that each have the effect, the later is named. */
   parts: string[];
-  setupOf(parts: string[]): Setup;
+  variationOf(parts: string[]): Variation;
   nameOf(parts: string[]): string;
   /** The same means with no change, where the means may have an effect of their own. */
-  placeboOf?(parts: string[]): Setup;
+  placeboOf?(parts: string[]): Variation;
   /** How many runs the effect may take to show. Default: 1. */
   tries?: number;
   isLikely?: boolean;

@@ -22,7 +22,7 @@ export function* tryOut(study: Study, treatment: Treatment): Method<TryOutResult
   const { log } = study;
   const { parts, cures, isLikely, tries } = treatment;
   const [start, label] = [log.runs.length, labelOf(treatment, parts)];
-  const screen = { phase: 'screen' as const, label, isLikely, setup: treatment.setupOf(parts) };
+  const screen = { phase: 'screen' as const, label, isLikely, variation: treatment.variationOf(parts) };
   const { shows, run } = yield* lookForSign(study, screen, tries);
   if (!shows || !run) return { is: 'cleared', run };
 
@@ -51,7 +51,7 @@ function* narrowAndProve(study: Study, treatment: Treatment, suspects: string[][
   const { cures, tries = 1 } = treatment;
   const label = labelOf(treatment, treatment.parts);
   const shows = function* (parts: string[], turns = 1): Method<boolean> {
-    const wanted = { phase: 'narrow' as const, label, isInFull: turns > 1, setup: treatment.setupOf(parts) };
+    const wanted = { phase: 'narrow' as const, label, isInFull: turns > 1, variation: treatment.variationOf(parts) };
     return (yield* lookForSign(study, wanted, tries * turns, turns)).shows;
   };
   const showsAtTimes = (parts: string[]): Method<boolean> => shows(parts, PATIENT_TURNS);
@@ -75,14 +75,14 @@ function* narrowAndProve(study: Study, treatment: Treatment, suspects: string[][
 
 /** Whether a run was made to time out on a still page, where the same run in full waits for longer and then passes. */
 function* excuseByImpatience(study: Study, { trial, trace }: Run): Method<boolean> {
-  const { stress } = trial.setup;
+  const { stress } = trial.variation;
   if (!trace?.wasCutShort || !stress?.patienceMs) return false;
   const { patienceMs, ...unhurried } = stress;
   const full = yield* runOnce(study, {
     phase: 'settle',
     side: 'treated',
     label: trial.label,
-    setup: { stress: unhurried },
+    variation: { stress: unhurried },
     isInFull: true,
   });
   if (failed(full) || (full.trace?.stillMs ?? 0) <= patienceMs) return false;

@@ -8,7 +8,7 @@ import { outcomeOf, type SuiteTest, type TestRecord } from '../results/suite-res
 import type { TestRef } from '../results/test-ref.js';
 import { mask } from '../secrets/mask.js';
 import { addCounts } from '../statistics/counts.js';
-import { kindOf, type Suspect } from '../stress/suspect.js';
+import { kindOf, type Thing } from '../stress/thing.js';
 import { digest } from '../text/digest.js';
 
 export const HISTORY_VERSION = 1;
@@ -55,7 +55,7 @@ export interface HistoryRecord extends Revision {
   marginMs?: number;
 }
 
-export interface RecordedRace extends Suspect {
+export interface RecordedRace extends Thing {
   delayMs: number;
   marginMs: number;
 }

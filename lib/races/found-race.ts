@@ -4,13 +4,13 @@ import { failureOf } from '../results/attempt.js';
 import type { Counts } from '../statistics/counts.js';
 import type { Schedule } from '../stress/schedule.js';
 import type { RaceStress } from '../stress/stress.js';
-import { idOf, placeIn, type Suspect, suspectOf } from '../stress/suspect.js';
+import { idOf, placeIn, type Thing, thingOf } from '../stress/thing.js';
 import { type Moment, NO_TIMELINE, type SourceLine, stepsThatOvertook, type TestStep } from '../stress/trace.js';
 
 /** A proof that one late thing has an effect. */
-export interface FoundRace extends Suspect {
+export interface FoundRace extends Thing {
   /** What has to be late with it, if anything. */
-  others: Suspect[];
+  others: Thing[];
   delayMs: number;
   schedule: Schedule | undefined;
   /** The first step that must overtake it for the test to fail. */
@@ -32,24 +32,24 @@ export interface FoundRace extends Suspect {
 /** Smallest margin first. */
 export function racesIn(log: Log): FoundRace[] {
   const races = log.proofs.flatMap((proof): FoundRace[] => {
-    const { label, parts, setup, treated: delayed, untreated: undelayed, passing, failing } = proof;
-    const others = parts.flatMap((id) => suspectOf(id) ?? []);
-    const suspect = others.pop();
-    if (!suspect || label.cause !== 'race' || setup.stress?.condition !== 'race') return [];
-    const [{ delayMs, schedule }, { cures = false }] = [setup.stress, label];
+    const { label, parts, variation, treated: delayed, untreated: undelayed, passing, failing } = proof;
+    const others = parts.flatMap((id) => thingOf(id) ?? []);
+    const thing = others.pop();
+    if (!thing || label.cause !== 'race' || variation.stress?.condition !== 'race') return [];
+    const [{ delayMs, schedule }, { cures = false }] = [variation.stress, label];
     const marginMs = cures ? 0 : marginOfProof(proof, log);
     const step = log.all('measured').find((fact) => fact.proof === proof)?.step;
-    const occurrence = occurrenceOf(suspect, proof, step);
+    const occurrence = occurrenceOf(thing, proof, step);
     const { run, changed } = log.all('located').find((fact) => fact.proof === proof) ?? {};
-    const lines = linesOf(suspect, occurrence, run);
+    const lines = linesOf(thing, occurrence, run);
     const runs = { delayed, undelayed, passing, failing };
-    return [{ ...suspect, ...runs, others, delayMs, schedule, step, marginMs, cures, lines, occurrence, changed }];
+    return [{ ...thing, ...runs, others, delayMs, schedule, step, marginMs, cures, lines, occurrence, changed }];
   });
   return races.sort((a, b) => a.marginMs - b.marginMs);
 }
 
 export function marginOfProof(proof: Proof, log: Log): number {
-  const { stress } = proof.setup;
+  const { stress } = proof.variation;
   return (
     log.all('measured').find((fact) => fact.proof === proof)?.marginMs ??
     (stress?.condition === 'race' ? stress.delayMs : 0)
@@ -68,21 +68,21 @@ export function stressOfRace(race: FoundRace): RaceStress | undefined {
 }
 
 /** Named by the user's line where that is known, which a new build does not move. */
-export function shownSuspectOf({ kind, name, lines: [own] }: Suspect & Pick<FoundRace, 'lines'>): Suspect {
+export function shownThingOf({ kind, name, lines: [own] }: Thing & Pick<FoundRace, 'lines'>): Thing {
   return { kind, name: own ? `${own.file}:${own.line}` : name };
 }
 
 /** One name may stand for several things of a run. The one that counts is the last that this step, or else any, overtook. */
-function occurrenceOf(suspect: Suspect, { label, passing, failing }: Proof, step: TestStep | undefined): number {
+function occurrenceOf(thing: Thing, { label, passing, failing }: Proof, step: TestStep | undefined): number {
   const delayed = (label.cures ? passing : failing).trace ?? NO_TIMELINE;
   return delayed.moments
-    .filter((moment) => idOf(moment) === idOf(suspect))
+    .filter((moment) => idOf(moment) === idOf(thing))
     .findLastIndex((moment) => stepsThatOvertook(moment, delayed).some(({ name }) => !step || name === step.name));
 }
 
-function linesOf(suspect: Suspect, occurrence: number, locating: Run | undefined): SourceLine[] {
+function linesOf(thing: Thing, occurrence: number, locating: Run | undefined): SourceLine[] {
   const { moments } = locating?.trace ?? NO_TIMELINE;
-  const located = moments.filter((moment) => idOf(moment) === idOf(suspect));
+  const located = moments.filter((moment) => idOf(moment) === idOf(thing));
   const [line, caller] = (located[occurrence] ?? located.at(-1))?.lines ?? [];
   const hasOtherCallers = moments.some(
     ({ lines: [first, second] = [] }) => isDeepStrictEqual(first, line) && !isDeepStrictEqual(second, caller),

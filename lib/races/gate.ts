@@ -22,15 +22,15 @@ const VERDICT_OF_SEARCH: Record<RaceTest['verdict'], BurnInTest['verdict']> = {
 };
 
 /** Repeats could not make it `stable`. */
-export function isCondemned(test: RaceTest): boolean {
+export function isRuledOut(test: RaceTest): boolean {
   return test.repeatable === false || blocks(test);
 }
 
-/** Without the condemned tests, but for those that a later one cannot do without. */
+/** Without the tests that are ruled out, but for those that a later one cannot do without. */
 export function unitsToRepeat(units: Unit[], searched: Map<string, Searched>): Unit[] {
   const isWanted = ({ id }: { id: string }): boolean => {
     const found = searched.get(id);
-    return !found || !isCondemned(found.test);
+    return !found || !isRuledOut(found.test);
   };
   return units.flatMap((unit) => {
     const tests = unit.tests.filter(
@@ -54,12 +54,12 @@ export function joinVerdicts(
   confidence: number,
 ): BurnInTest {
   const raceSearch = { verdict: test.verdict, summary: test.doubt ?? test.summary, runs: test.runs };
-  if (repeated && !isCondemned(test)) {
+  if (repeated && !isRuledOut(test)) {
     const isOpen = isUndecided(test) && repeated.verdict === 'stable';
     return { ...repeated, ...(isOpen && { verdict: 'inconclusive' }), races: test.races, raceSearch };
   }
   // With more shards than repeats, the shard that searched a test may have none of them.
-  const isCleared = !isCondemned(test) && !isUndecided(test);
+  const isCleared = !isRuledOut(test) && !isUndecided(test);
   const log = isCleared ? [] : (search?.runs ?? []);
   const failures = log.filter(({ failed }) => failed);
   const reproduce = test.races.find(({ older }) => !older)?.reproduce;

@@ -2,7 +2,7 @@
 import type { Place, Race } from '../results/race-result.js';
 import { mask } from '../secrets/mask.js';
 import { withoutNumber } from '../stress/request-names.js';
-import { familyOf, type RaceKind } from '../stress/suspect.js';
+import { familyOf, type RaceKind } from '../stress/thing.js';
 
 /** A margin moves with the machine's load, so it has shrunk only if it is less than half, and by this much. */
 const CLEAR_SHRINK_MS = 50;

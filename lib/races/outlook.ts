@@ -1,9 +1,9 @@
 // What a search that is underway has left to do, and which of it comes first.
 import { failed, followsSign, type Log, type Run, type Trial } from '../experiments/log.js';
 import type { Unfinished } from '../results/race-result.js';
-import { FAMILY_NAMES, familiesOf } from '../stress/suspect.js';
+import { FAMILY_NAMES, familiesOf } from '../stress/thing.js';
 import { heldIn, NO_TIMELINE } from '../stress/trace.js';
-import { BASELINE_RUNS, MIN_PASSES } from './search.js';
+import { MIN_PASSES, RUNS_FOR_A_RATE } from './search.js';
 
 /** For a test that has yet to run, until others have. */
 const USUAL_RUNS = 6;
@@ -71,7 +71,7 @@ function ownWorkLeft(log: Log): Required<WorkLeft> {
   const orders = Math.max(0, (log.all('planned').at(-1)?.orders ?? 2) - Number(lead !== undefined));
   const failsAsItIs = controls.some(failed) && log.proofs.length === 0;
   // The longer that has gone on, the longer it is likely to.
-  const toCure = failsAsItIs ? Math.max(BASELINE_RUNS + RUNS_TO_CURE - runs.length, runs.length / 2) : 0;
+  const toCure = failsAsItIs ? Math.max(RUNS_FOR_A_RATE + RUNS_TO_CURE - runs.length, runs.length / 2) : 0;
   const plain = lead || log.proofs.length > 0 ? 0 : Math.max(0, MIN_PASSES - controls.length);
   const failures = Math.round(toName(since.filter(failed)) + toCure / 2);
   const passes = Math.round(Math.max(1, plain + orders + toName(since.filter((run) => !failed(run))) + toCure / 2));

@@ -19,8 +19,8 @@ import {
 import { excuse, unexplainedIn } from '../experiments/explained.js';
 import { Inquiry } from '../experiments/inquiry.js';
 import { failed, failureShareOf, type Log, type Method, type Run } from '../experiments/log.js';
+import { predecessorsOf, type Runnable, runnablesWith } from '../experiments/runnables.js';
 import { controlOf, runOnce } from '../experiments/runs.js';
-import { predecessorsOf, type Step, stepsWith } from '../experiments/steps.js';
 import type { Study } from '../experiments/study.js';
 import type { Schedule } from '../stress/schedule.js';
 import { RUNS_TO_SEE_LEFT_OVERS, writesIn } from './left-over.js';
@@ -32,7 +32,7 @@ const PASSES_AFTER_EXCUSE = 12;
 /** About what a search of a sound test takes, in runs with no delay. */
 export const USUAL_COST_IN_RUNS = 8;
 /** How many runs with no delay say how often a test fails by itself. */
-export const BASELINE_RUNS = 8;
+export const RUNS_FOR_A_RATE = 8;
 /** How many it gets to fail in, after a failure under a delay that did not come back. */
 const RUNS_TO_SETTLE = 20;
 /** A test needs earlier ones if it keeps failing without them, passes this often with them, and then fails without them again. */
@@ -54,7 +54,7 @@ export interface SearchPlan extends LatePlan, Pick<Study, 'marginMs' | 'aim' | '
   replays?: Replay[];
 }
 
-export function searchOf(own: Step, suite: Step[], plan: SearchPlan): Inquiry {
+export function searchOf(own: Runnable, suite: Runnable[], plan: SearchPlan): Inquiry {
   const { marginMs, aim, goesOn } = plan;
   return new Inquiry((log) => search({ log, own, suite, purpose: 'search', workers: 1, marginMs, aim, goesOn }, plan));
 }
@@ -90,7 +90,7 @@ function* tryDelays(study: Study, plan: SearchPlan): Method {
     yield* lookIntoFailure(study);
     if (!failsOnItsOwn(log)) return yield* tryDelays(study, plan);
   }
-  if (log.controls.some(failed)) yield* controlsUntil(study, ({ length }) => length >= BASELINE_RUNS);
+  if (log.controls.some(failed)) yield* controlsUntil(study, ({ length }) => length >= RUNS_FOR_A_RATE);
   if (!isMostlyFailing && failureShareOf(log.controls) >= OFTEN) yield* curingDelays(study, plan);
 }
 
@@ -105,7 +105,7 @@ function* delayUntilMostlyFailing(study: Study, plan: SearchPlan): Method<boolea
     // Before a delayed run, since a control that has just failed may yet be excused.
     const isPause = 'side' in next && next.side === 'treated' && log.proofs.length === 0;
     if (isPause && log.evidence.some((run) => failed(run) && isUndelayed(run))) {
-      yield* controlsUntil(study, ({ length }) => length >= BASELINE_RUNS || failsOnItsOwn(log));
+      yield* controlsUntil(study, ({ length }) => length >= RUNS_FOR_A_RATE || failsOnItsOwn(log));
       if (failureShareOf(log.controls) >= 0.5) {
         yield { kind: 'closed' };
         return !failsOnItsOwn(log);
@@ -133,23 +133,23 @@ function* lookIntoFailure(study: Study): Method {
   };
   if ((yield* failsTimes(3)) && (yield* objectsToScript(study))) return yield* observe(study);
   if ((yield* failsTimes(LASTING_FAILURES)) && (yield* needsEarlierTests(study))) return yield* observe(study);
-  yield* controlsUntil(study, ({ length }) => length >= BASELINE_RUNS);
+  yield* controlsUntil(study, ({ length }) => length >= RUNS_FOR_A_RATE);
 }
 
 /** Those of its file, or else those that its worker had run when it passed. */
 function* needsEarlierTests(study: Study): Method<boolean> {
   const { log, suite, own } = study;
   if (log.all('needs').length > 0) return false;
-  for (const steps of [predecessorsOf(suite, own), stepsWith(suite, companyOfAPass(log))]) {
-    const trial = { phase: 'settle', side: 'check', setup: { ...controlOf(study), after: steps } } as const;
+  for (const runnables of [predecessorsOf(suite, own), runnablesWith(suite, companyOfAPass(log))]) {
+    const trial = { phase: 'settle', side: 'check', variation: { ...controlOf(study), after: runnables } } as const;
     let passes = 0;
-    while (steps.length > 0 && passes < PASSES_THAT_PROVE_NEED && !failed(yield* runOnce(study, trial))) passes++;
+    while (runnables.length > 0 && passes < PASSES_THAT_PROVE_NEED && !failed(yield* runOnce(study, trial))) passes++;
     if (passes < PASSES_THAT_PROVE_NEED) continue;
     // Whatever failed it may have passed by now, as a cold server's slowness does.
-    if (!failed(yield* runOnce(study, { ...trial, side: 'control', setup: controlOf(study), inNewWorker: true })))
+    if (!failed(yield* runOnce(study, { ...trial, side: 'control', variation: controlOf(study), inNewWorker: true })))
       return false;
-    yield { kind: 'needs', steps };
-    yield* excuse(log, 'need', ({ trial }) => trial.setup.after !== steps);
+    yield { kind: 'needs', runnables };
+    yield* excuse(log, 'need', ({ trial }) => trial.variation.after !== runnables);
     return true;
   }
   return false;
@@ -162,9 +162,13 @@ function companyOfAPass({ controls }: Log): string[] {
 /** Whether one of these races is lost again. */
 function* replay(study: Study, replays: Replay[]): Method<boolean> {
   for (const { late, delayMs, schedule, runs, isSameRace } of replays) {
-    const setup = { stress: { condition: 'race' as const, delayMs, late, schedule } };
+    const variation = { stress: { condition: 'race' as const, delayMs, late, schedule } };
     for (let done = 0; done < runs; done++) {
-      const run = yield* trustedRun(study, { phase: 'screen', side: late.length > 0 ? 'treated' : 'control', setup });
+      const run = yield* trustedRun(study, {
+        phase: 'screen',
+        side: late.length > 0 ? 'treated' : 'control',
+        variation,
+      });
       const isLostAgain = failed(run) && isSameRace(run);
       yield { kind: 'replayed', run, isLostAgain };
       if (isLostAgain) return true;

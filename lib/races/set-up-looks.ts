@@ -203,8 +203,8 @@ function hasPassed({ inquiry }: UnderSearch): boolean {
 }
 
 function plainTrial(log: Log): Trial {
-  const after = log.all('needs')[0]?.steps;
+  const after = log.all('needs')[0]?.runnables;
   const maxDepth = log.excusedBy('reuse').length > 0 ? 0 : MAX_ROUNDS - 1;
   const place = { maxDepth, mayShareWorker: false, mayFollowFailure: false };
-  return { phase: 'settle', side: 'check', setup: after ? { after } : {}, ...place };
+  return { phase: 'settle', side: 'check', variation: after ? { after } : {}, ...place };
 }

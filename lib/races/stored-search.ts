@@ -2,7 +2,7 @@
 import * as v from 'valibot';
 import type { Inquiry } from '../experiments/inquiry.js';
 import type { Log, Observation, Trial } from '../experiments/log.js';
-import { idOfStep } from '../experiments/steps.js';
+import { idOfRunnable } from '../experiments/runnables.js';
 import { masked } from '../secrets/mask.js';
 import { digest } from '../text/digest.js';
 
@@ -65,6 +65,6 @@ export function replayStored(inquiry: Inquiry, runs: StoredRun[]): void {
   }
 }
 
-function keyOf({ phase, side, setup }: Trial): string {
-  return digest(JSON.stringify([phase, side, setup.stress, setup.after?.map(idOfStep)]));
+function keyOf({ phase, side, variation }: Trial): string {
+  return digest(JSON.stringify([phase, side, variation.stress, variation.after?.map(idOfRunnable)]));
 }

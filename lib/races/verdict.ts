@@ -5,12 +5,12 @@ import { MAX_RACES, ownMarginOf } from '../experiments/circumstances/late-things
 import { LASTING_FAILURES } from '../experiments/controls.js';
 import { unexplainedIn } from '../experiments/explained.js';
 import { countsOf, failed, type Log, type Run } from '../experiments/log.js';
-import { idOfStep, type Step } from '../experiments/steps.js';
+import { idOfRunnable, type Runnable } from '../experiments/runnables.js';
 import { type FailureGroup, failureOf } from '../results/attempt.js';
 import type { RaceTest } from '../results/race-result.js';
 import type { Counts } from '../statistics/counts.js';
-import { FAMILIES, FAMILY_NAMES, type Family, familyOf, touches } from '../stress/suspect.js';
-import { heldIn, NO_TIMELINE, suspectsIn } from '../stress/trace.js';
+import { FAMILIES, FAMILY_NAMES, type Family, familyOf, touches } from '../stress/thing.js';
+import { heldIn, NO_TIMELINE, thingsIn } from '../stress/trace.js';
 import { type FoundRace, racesIn } from './found-race.js';
 import { leftOverIn } from './left-over.js';
 import type { SearchPlan } from './search.js';
@@ -73,7 +73,7 @@ export interface SearchVerdict extends Pick<RaceTest, 'tried' | 'undelayed' | 'f
   staleFiles: string[];
   excused: NonNullable<RaceTest['excused']>;
   /** The tests that it was found to need. */
-  after: Step[];
+  after: Runnable[];
   /** For each of its passes, the ids of the tests that its worker had run before. */
   passedAfter: string[][];
   /** With nothing late. */
@@ -85,8 +85,9 @@ export interface SearchVerdict extends Pick<RaceTest, 'tried' | 'undelayed' | 'f
 export function searchVerdictOf(log: Log, plan: SearchPlan, { isColdStart = false } = {}): SearchVerdict {
   const races = racesIn(log);
   const undelayed = log.evidence.filter(
-    ({ trial: { setup } }) =>
-      (setup.stress?.condition !== 'race' || setup.stress.late.length === 0) && !isDelayedOnlyByLocating(setup),
+    ({ trial: { variation } }) =>
+      (variation.stress?.condition !== 'race' || variation.stress.late.length === 0) &&
+      !isDelayedOnlyByLocating(variation),
   );
   const tried = triedIn(log);
   const own = reasonOf(log, countsOf(undelayed), tried);
@@ -108,8 +109,8 @@ export function searchVerdictOf(log: Log, plan: SearchPlan, { isColdStart = fals
     leftOverSign: leftOverIn(log.runs)?.sign,
     staleFiles: staleFilesIn(log),
     excused: [...excuses].map((because) => ({ because, failures: log.excusedBy(because).length })),
-    after: log.all('needs')[0]?.steps ?? [],
-    passedAfter: passes.map(({ company, trial }) => trial.setup.after?.map(idOfStep) ?? company),
+    after: log.all('needs')[0]?.runnables ?? [],
+    passedAfter: passes.map(({ company, trial }) => trial.variation.after?.map(idOfRunnable) ?? company),
     watched: log.watched,
     replayed: replays.map(({ run }) => run),
     lostAgain: replays.find(({ isLostAgain }) => isLostAgain)?.run,
@@ -120,7 +121,7 @@ export function searchVerdictOf(log: Log, plan: SearchPlan, { isColdStart = fals
 /** It has `passed` only if the search has ended, has held something, and has left no failure unexplained. */
 function reasonOf(log: Log, { runs, failures }: Counts, tried: RaceTest['tried']): SearchReason {
   const how = log.all('ended')[0]?.how;
-  if (isUsedUp(log)) return 'usedUp';
+  if (hasStoppedPassing(log)) return 'usedUp';
   if (how === 'finished' && failures > 0) return failures < runs ? 'failsAtTimes' : 'alwaysFails';
   if (surelyFailsAtTimes(log)) return 'failsAtTimes';
   if (how === 'skipped' && log.runs.length === 0) return 'skipped';
@@ -137,7 +138,7 @@ function staleFilesIn({ runs }: Log): string[] {
   return [...new Set(runs.flatMap(({ trace }) => trace?.staleFiles ?? []))];
 }
 
-function isUsedUp({ evidence }: Log): boolean {
+function hasStoppedPassing({ evidence }: Log): boolean {
   const passes = evidence.findIndex(failed);
   const rest = evidence.slice(passes);
   const undelayed = rest.filter(({ trial }) => trial.side === 'control');
@@ -158,8 +159,9 @@ function isFresh({ depth, company }: Run): boolean {
 /** Of each family that the test has, from the screen that had the most of it late. */
 function triedIn({ runs, watched }: Log): SearchVerdict['tried'] {
   return FAMILY_NAMES.flatMap((family) => {
-    const counts = runs.flatMap(({ trial: { phase, setup }, trace }) => {
-      if (phase !== 'screen' || setup.stress?.condition !== 'race' || !touches(setup.stress.late, family)) return [];
+    const counts = runs.flatMap(({ trial: { phase, variation }, trace }) => {
+      if (phase !== 'screen' || variation.stress?.condition !== 'race' || !touches(variation.stress.late, family))
+        return [];
       const held = heldIn(trace ?? NO_TIMELINE).filter(({ kind }) => familyOf(kind) === family).length;
       return {
         family,
@@ -167,7 +169,7 @@ function triedIn({ runs, watched }: Log): SearchVerdict['tried'] {
         held,
       };
     });
-    const hasIt = suspectsIn(watched?.trace ?? NO_TIMELINE, FAMILIES[family]).length > 0;
+    const hasIt = thingsIn(watched?.trace ?? NO_TIMELINE, FAMILIES[family]).length > 0;
     return counts.filter(({ seen }) => hasIt || seen > 0).sort((a, b) => b.held - a.held)[0] ?? [];
   });
 }

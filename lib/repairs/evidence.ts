@@ -2,7 +2,7 @@
 import type { FoundRace } from '../races/found-race.js';
 import { failureOf } from '../results/attempt.js';
 import { withoutNumber } from '../stress/request-names.js';
-import { familyOf, idOf, placeIn } from '../stress/suspect.js';
+import { familyOf, idOf, placeIn } from '../stress/thing.js';
 import {
   ACTION,
   heldIn,

@@ -2,7 +2,7 @@
 // first. So a sleep goes only when the user asks, and only where no other check was seen to come in its wake.
 import type { Node } from '@babel/types';
 import type { Searched } from '../races/gate.js';
-import { familyOf, placeIn } from '../stress/suspect.js';
+import { familyOf, placeIn } from '../stress/thing.js';
 import { ACTION, heldIn, isSleep as isSleepStep, type TestStep, type Trace } from '../stress/trace.js';
 import { assertionOf, looksOnce } from './assertion.js';
 import type { Candidate } from './candidates.js';

@@ -3,7 +3,7 @@
 import type { FoundRace } from '../races/found-race.js';
 import { failedLineOf } from '../races/found-race.js';
 import { failureOf } from '../results/attempt.js';
-import { familyOf, idOf, placeIn } from '../stress/suspect.js';
+import { familyOf, idOf, placeIn } from '../stress/thing.js';
 import { ACTION, heldIn, NO_TIMELINE, type TestStep, type Timeline, WAITS_FOR_EVENT } from '../stress/trace.js';
 import { type Line, nameOfLine } from './repair.js';
 

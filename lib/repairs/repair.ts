@@ -1,5 +1,5 @@
 import type { Repair } from '../results/race-result.js';
-import type { RaceKind } from '../stress/suspect.js';
+import type { RaceKind } from '../stress/thing.js';
 import type { Code, Edit } from './code.js';
 import type { Reading } from './reading.js';
 

@@ -3,7 +3,7 @@ import { failed } from '../experiments/log.js';
 import type { FoundRace } from '../races/found-race.js';
 import type { Replay } from '../races/search.js';
 import { failureOf } from '../results/attempt.js';
-import { familyOf, idOf, placeIn } from '../stress/suspect.js';
+import { familyOf, idOf, placeIn } from '../stress/thing.js';
 import type { Draft } from './draft.js';
 import { linesOf } from './evidence.js';
 import type { Line } from './repair.js';

@@ -1,6 +1,6 @@
 import type { Counts } from '../statistics/counts.js';
 import type { Schedule } from '../stress/schedule.js';
-import type { Family, RaceKind } from '../stress/suspect.js';
+import type { Family, RaceKind } from '../stress/thing.js';
 import type { Timeline } from '../stress/trace.js';
 import type { FailureGroup } from './attempt.js';
 import { type CallState, type Result, type StoppedBy, toResult } from './result.js';

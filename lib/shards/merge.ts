@@ -1,7 +1,7 @@
 import { claimFor } from '../burn-in/claim.js';
 import { FailurePile } from '../burn-in/failure-pile.js';
 import { ratesOf } from '../burn-in/rates.js';
-import { isCondemned } from '../races/gate.js';
+import { isRuledOut } from '../races/gate.js';
 import { type BurnInResult, type BurnInTest, toBurnInResult, type Verdict } from '../results/burn-in-result.js';
 import type { Judged } from '../results/judged.js';
 import {
@@ -43,7 +43,7 @@ export function mergeResults(coverage: Coverage, callState: CallState): Judged {
   if (burnIns.length > 0) return mergeBurnIns(burnIns, callState);
   const searches = standing(
     having((result) => result.kind === 'races'),
-    isCondemned,
+    isRuledOut,
   );
   if (searches.length > 0) return mergeRaceSearches(searches, callState);
   return mergeRuns(
@@ -70,13 +70,15 @@ function mergeBurnIns(delivered: Delivered<BurnInResult>[], callState: CallState
     const sum = (of: (test: BurnInTest) => number): number => parts.reduce((total, test) => total + of(test), 0);
     const [runs, failures] = [sum((test) => test.runs), sum((test) => test.failures)];
     const [freshRuns, freshFailures] = [sum((test) => test.freshRuns), sum((test) => test.freshFailures)];
-    const isUsedUp = parts.some((test) => test.repeatable === false) && parts.every((test) => test.verdict !== 'flaky');
+    const isUnrepeatable =
+      parts.some((test) => test.repeatable === false) && parts.every((test) => test.verdict !== 'flaky');
     // A cause holds for the test only if it explains every shard's failures.
     const [cause, ...otherCauses] = new Set(
       parts.filter((test) => test.cause ?? test.failures > 0).map((test) => test.cause),
     );
     const sharedCause = otherCauses.length === 0 ? cause : undefined;
-    const failing = isUsedUp || sharedCause === 'parallelism' ? 'inconclusive' : failures === runs ? 'broken' : 'flaky';
+    const failing =
+      isUnrepeatable || sharedCause === 'parallelism' ? 'inconclusive' : failures === runs ? 'broken' : 'flaky';
     return {
       ...(parts.find((test) => test.races?.length) ?? parts.find((test) => test.failures > 0) ?? all[0].test),
       ...searchOf(parts),
@@ -90,7 +92,7 @@ function mergeBurnIns(delivered: Delivered<BurnInResult>[], callState: CallState
       ...(parts.some((test) => test.discountedFailures) && {
         discountedFailures: sum((test) => test.discountedFailures ?? 0),
       }),
-      repeatable: isUsedUp ? false : undefined,
+      repeatable: isUnrepeatable ? false : undefined,
       cause: sharedCause,
       ...ratesOf({ runs, failures, freshRuns, freshFailures }, claim),
       carriesState: parts.some((test) => test.carriesState),

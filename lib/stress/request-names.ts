@@ -1,7 +1,7 @@
 // A request's name is the same in every run, as `GET /orders/* #2`. It has nothing that varies between runs.
 import { escapeRegExp } from '../text/escape.js';
 import type { Stress } from './stress.js';
-import { numbered, suspectOf } from './suspect.js';
+import { numbered, thingOf } from './thing.js';
 import type { Moment, Timeline } from './trace.js';
 
 /** Later requests to one address share a name, so that polling does not make thousands. */
@@ -76,7 +76,7 @@ function requestsOnlyIn(own: Timeline, other: Timeline): Address[] {
 }
 
 function namedIn(stress: Stress | undefined): string[] {
-  if (stress?.condition === 'race') return stress.late.flatMap((entry) => suspectOf(entry)?.name ?? []);
+  if (stress?.condition === 'race') return stress.late.flatMap((entry) => thingOf(entry)?.name ?? []);
   return stress && 'requests' in stress ? stress.requests : [];
 }
 

@@ -1,5 +1,5 @@
 // What each schedule releases, and when. The worker and the simulated lab both ask this, and do the waiting themselves.
-import { familyOf } from './suspect.js';
+import { familyOf } from './thing.js';
 import { ACTION, isData, MODULE, type Moment, type TestStep } from './trace.js';
 
 /**

@@ -1,7 +1,7 @@
 // What a busy machine does to a page. All that is random here comes from the seed, so a failure can be replayed.
 import { createHash } from 'node:crypto';
 import type { Schedule } from './schedule.js';
-import { idOf, isAmong, type Suspect } from './suspect.js';
+import { idOf, isAmong, type Thing } from './thing.js';
 
 /** What a burn-in's repeats can run under. */
 export const CONDITIONS = ['network', 'cpu'] as const;
@@ -26,7 +26,7 @@ export type Stress = (
   varying?: string[];
 };
 
-/** These suspects, or whole kinds of them, are late. With none, the attempt is only watched. */
+/** These things, or whole kinds of them, are late. With none, the attempt is only watched. */
 export interface RaceStress {
   condition: 'race';
   /** The longest that anything is held. */
@@ -68,16 +68,16 @@ export function stressOf({ conditions, seed }: StressPlan, repeatEachIndex: numb
   return { condition: 'cpu', rate, seed };
 }
 
-/** How late a suspect is at most. A seed goes by a request's name, and not by its turn, which differs from run to run. */
-export function delayOf(stress: Stress, repeatEachIndex: number, suspect: Suspect): number {
-  if (stress.condition === 'race') return isLateUnder(stress, suspect) ? stress.delayMs : 0;
-  if (stress.condition === 'cpu' || suspect.kind !== 'request') return 0;
-  if ('delayMs' in stress) return stress.requests.includes(suspect.name) ? stress.delayMs : 0;
-  return Math.round(Math.max(0, 2 * draw(stress.seed, repeatEachIndex, suspect.name) - 1) * MAX_DELAY_MS);
+/** How late a thing is at most. A seed goes by a request's name, and not by its turn, which differs from run to run. */
+export function delayOf(stress: Stress, repeatEachIndex: number, thing: Thing): number {
+  if (stress.condition === 'race') return isLateUnder(stress, thing) ? stress.delayMs : 0;
+  if (stress.condition === 'cpu' || thing.kind !== 'request') return 0;
+  if ('delayMs' in stress) return stress.requests.includes(thing.name) ? stress.delayMs : 0;
+  return Math.round(Math.max(0, 2 * draw(stress.seed, repeatEachIndex, thing.name) - 1) * MAX_DELAY_MS);
 }
 
-export function isLateUnder({ late, onTime }: RaceStress, suspect: Suspect): boolean {
-  return isAmong(late, suspect) && !onTime?.includes(idOf(suspect));
+export function isLateUnder({ late, onTime }: RaceStress, thing: Thing): boolean {
+  return isAmong(late, thing) && !onTime?.includes(idOf(thing));
 }
 
 export function longestDelayOf(stress: Stress): number {

@@ -1,9 +1,9 @@
 // What a test and its pages did in one attempt. Times are milliseconds since it began.
-import { idOf, isAmong, type RaceKind, type Suspect } from './suspect.js';
+import { idOf, isAmong, type RaceKind, type Thing } from './thing.js';
 
 /** One call of the test to a page. */
 export interface TestStep {
-  /** Its line, as a suspect names it. */
+  /** Its line, as in `cart.spec.ts:12 #2`. */
   name: string;
   /** Such as `locator.click`. */
   call: string;
@@ -13,8 +13,8 @@ export interface TestStep {
   endMs?: number;
 }
 
-/** One occurrence of a suspect. */
-export interface Moment extends Suspect {
+/** One occurrence of a thing. */
+export interface Moment extends Thing {
   /** When it was due. */
   atMs: number;
   /** How long Kiln held it. */
@@ -102,14 +102,14 @@ export const AWAITED_DOCUMENT = 'navigation';
 /** The `detail` of a script that is a module. */
 export const MODULE = 'module';
 
-/** The suspects of a timeline that are among `late`, each once, in the order of their last occurrences. */
-export function suspectsIn({ moments }: Timeline, late: readonly string[]): Suspect[] {
-  const found = new Map<string, Suspect>();
+/** The things of a timeline that are among `late`, each once, in the order of their last occurrences. */
+export function thingsIn({ moments }: Timeline, late: readonly string[]): Thing[] {
+  const found = new Map<string, Thing>();
   for (const { kind, name, detail } of moments.toSorted((a, b) => a.atMs - b.atMs)) {
-    const suspect = { kind, name };
-    if (detail === AWAITED_DOCUMENT || !isAmong(late, suspect)) continue;
-    found.delete(idOf(suspect));
-    found.set(idOf(suspect), suspect);
+    const thing = { kind, name };
+    if (detail === AWAITED_DOCUMENT || !isAmong(late, thing)) continue;
+    found.delete(idOf(thing));
+    found.set(idOf(thing), thing);
   }
   return [...found.values()];
 }

@@ -5,7 +5,7 @@ export interface LimitPlan {
   budgetMs?: number;
   /** 0 is none. Left out, the config's applies. */
   globalTimeoutMs?: number;
-  /** Of tests that are condemned. */
+  /** Of tests that are ruled out. */
   maxFailures?: number;
 }
 

@@ -1,6 +1,6 @@
 // The kinds of value that options take.
 import * as v from 'valibot';
-import { kindOf, RACE_KINDS } from '../../lib/stress/suspect.js';
+import { kindOf, RACE_KINDS } from '../../lib/stress/thing.js';
 import { toMilliseconds } from '../../lib/text/to-milliseconds.js';
 import type { Flag, Option } from './option.js';
 

@@ -1,13 +1,13 @@
 // The search for races of many tests at once, for `races` and for a burn-in.
 
 import type { Unit } from '../../lib/burn-in/plan.js';
-import { setupCommand } from '../../lib/experiments/command.js';
+import { variationCommand } from '../../lib/experiments/command.js';
 import { OutOfTime } from '../../lib/experiments/inquiry.js';
 import { failed, type Log, type Observation, type Trial } from '../../lib/experiments/log.js';
-import { type Step, stepOf } from '../../lib/experiments/steps.js';
+import { type Runnable, runnableOf } from '../../lib/experiments/runnables.js';
 import { describeSearch } from '../../lib/output/words/searched-test.js';
 import { racesIn } from '../../lib/races/found-race.js';
-import { isCondemned, type Searched } from '../../lib/races/gate.js';
+import { isRuledOut, type Searched } from '../../lib/races/gate.js';
 import { rankOf, unfinishedOf, type WorkLeft, workLeftIn } from '../../lib/races/outlook.js';
 import { type SearchPlan, searchOf } from '../../lib/races/search.js';
 import { MAX_LAPSES, SetUpLooks, type UnderSearch } from '../../lib/races/set-up-looks.js';
@@ -40,7 +40,7 @@ export interface Assignment {
 
 interface Subject extends UnderSearch {
   test: ListedTest;
-  own: Step;
+  own: Runnable;
   plan: SearchPlan;
 }
 
@@ -78,7 +78,7 @@ export class TestSearches {
       run: ({ own }, trial) => runInQueue(this.#queue, own, trial),
     });
     for (const test of shareOf(queue.testbed.units, shard)) {
-      const [plan, own] = [planOf(test), stepOf(queue.suite, test)];
+      const [plan, own] = [planOf(test), runnableOf(queue.suite, test)];
       if (plan) this.searched.set(test.id, { test: describeSearch(test) });
       if (!plan || !own) continue;
       const inquiry = searchOf(own, queue.suite, plan);
@@ -177,7 +177,7 @@ export class TestSearches {
     if (this.#givesEdits && search?.races.length && !concluded.races.every(({ older }) => older))
       await this.#conclude(subject, { inProse: false });
     const isEnough =
-      maxFailures && [...this.searched.values()].filter((each) => isCondemned(each.test)).length >= maxFailures;
+      maxFailures && [...this.searched.values()].filter((each) => isRuledOut(each.test)).length >= maxFailures;
     if (isEnough && this.#subjects.some((other) => other.inquiry.next)) limits.stop('maxFailures');
   }
 
@@ -188,7 +188,7 @@ export class TestSearches {
     const { suite, testbed } = this.#queue;
     const search = searchVerdictOf(inquiry.log, plan, { isColdStart });
     const commandFor = (stress: RaceStress | undefined): string =>
-      setupCommand(test, { after: search.after, stress }, suite, testbed.plan.invocation);
+      variationCommand(test, { after: search.after, stress }, suite, testbed.plan.invocation);
     const races = this.#mark(test, await this.#explain(test, search.races, commandFor, { inProse }));
     const searched = { test: describeSearch(test, search, { races, unfinished }), search };
     this.searched.set(test.id, searched);
@@ -203,7 +203,7 @@ export class TestSearches {
     return this.#subjects.flatMap(({ test, plan, inquiry }) => {
       const concluded = this.searched.get(test.id)?.test;
       const isRacy = !plan.goesOn && racesIn(inquiry.log).length > 0;
-      return isRacy || surelyFailsAtTimes(inquiry.log) || (concluded && isCondemned(concluded)) ? [test] : [];
+      return isRacy || surelyFailsAtTimes(inquiry.log) || (concluded && isRuledOut(concluded)) ? [test] : [];
     });
   }
 

@@ -3,7 +3,7 @@
 import { datesOf, diagnosisOf } from '../../lib/diagnosis/investigate.js';
 import { diagnosisVerdictOf } from '../../lib/diagnosis/verdict.js';
 import { OutOfTime } from '../../lib/experiments/inquiry.js';
-import { idOfStep, stepsOf } from '../../lib/experiments/steps.js';
+import { idOfRunnable, runnablesOf } from '../../lib/experiments/runnables.js';
 import { withDates } from '../../lib/output/words/dated-test.js';
 import { describeDiagnosis, describeOtherCauses } from '../../lib/output/words/diagnosed-test.js';
 import { describeSearch } from '../../lib/output/words/searched-test.js';
@@ -11,7 +11,7 @@ import { searchOf } from '../../lib/races/search.js';
 import { searchVerdictOf } from '../../lib/races/verdict.js';
 import { seededNumber, workerEnvOf } from '../../lib/stress/pins.js';
 import { RequestNames } from '../../lib/stress/request-names.js';
-import { idOf, isPageCode, suspectOf, touches } from '../../lib/stress/suspect.js';
+import { idOf, isPageCode, thingOf, touches } from '../../lib/stress/thing.js';
 import { attemptOf, seeded, unitOf } from './records.js';
 import { play, sceneOf } from './simulated-page.js';
 
@@ -55,8 +55,8 @@ export function simulatedLab(
     workers: 0,
     run: async (trial) => {
       if (++lab.runs > maxRuns) throw new OutOfTime();
-      const { after, beside = [], stress, clock, withServers, seed } = trial.setup;
-      const env = workerEnvOf(trial.setup);
+      const { after, beside = [], stress, clock, withServers, seed } = trial.variation;
+      const env = workerEnvOf(trial.variation);
       const pinsUsed = { readsClock: false, timeZone, draws: [] };
       if (trial.isOnNewStage) [server, worker] = [[], undefined];
       const isFit =
@@ -64,7 +64,7 @@ export function simulatedLab(
       if (after || !isFit || (hasFailed && !trial.mayFollowFailure) || JSON.stringify(env) !== workerEnv) {
         [worker, workerEnv, hasFailed] = [[], JSON.stringify(env), false];
         lab.workers++;
-        remember(...(after?.map(idOfStep) ?? (trial.mayShareWorker ? company : [])));
+        remember(...(after?.map(idOfRunnable) ?? (trial.mayShareWorker ? company : [])));
       }
       const names = new RequestNames(stress);
       const named = ({ kind, name }) =>
@@ -72,9 +72,9 @@ export function simulatedLab(
           ? { kind, ...names.add(name.split(' ')[0], `http://app${name.split(' ')[1]}`) }
           : { kind, name };
       const ownIds = typeof ids === 'function' ? ids(lab.runs) : ids;
-      const suspects = ownIds.map((id) => named(suspectOf(id)));
-      const { steps, moments, order } = play(scene ?? sceneOf(suspects, requestMs), stress, holds);
-      const lateMsOf = (suspect) => moments.find((moment) => idOf(moment) === idOf(suspect))?.lateMs ?? 0;
+      const things = ownIds.map((id) => named(thingOf(id)));
+      const { steps, moments, order } = play(scene ?? sceneOf(things, requestMs), stress, holds);
+      const lateMsOf = (thing) => moments.find((moment) => idOf(moment) === idOf(thing))?.lateMs ?? 0;
       for (const moment of moments) if (moment.kind === 'request' && requestMs) moment.endMs ??= requestMs;
       const history = after ? [] : worker;
       const place = {
@@ -90,7 +90,7 @@ export function simulatedLab(
         server,
         ever,
         stress,
-        beside: beside.map(idOfStep),
+        beside: beside.map(idOfRunnable),
         env: env ?? {},
         now: () => {
           pinsUsed.readsClock = true;
@@ -105,14 +105,14 @@ export function simulatedLab(
           return seed && (seed.at?.includes(place) ?? true) ? seededNumber(seed.value, place, 0) : random();
         },
         cpuRate: stress?.rate ?? 1,
-        moments: suspects.map((suspect) => ({
-          ...suspect,
+        moments: things.map((thing) => ({
+          ...thing,
           get lateMs() {
-            return lateMsOf(suspect);
+            return lateMsOf(thing);
           },
         })),
         order,
-        lateMs: (id) => lateMsOf(suspects[ownIds.indexOf(id)] ?? suspectOf(id)),
+        lateMs: (id) => lateMsOf(things[ownIds.indexOf(id)] ?? thingOf(id)),
         intercepted: stress?.condition === 'network' || touches(stress?.late ?? [], 'requests'),
       });
       const status = answer === 'skip' ? 'skipped' : answer ? 'failed' : 'passed';
@@ -146,7 +146,7 @@ export function simulatedLab(
 
 /** The test is at `place` in a file of three that is not parallel. */
 export function simulatedSearch(fails, { place = 2, plan = {}, ...options } = {}) {
-  const suite = stepsOf([unitOf(['t0', 't1', 't2'])]);
+  const suite = runnablesOf([unitOf(['t0', 't1', 't2'])]);
   const whole = { marginMs: 500, ...plan };
   const lab = simulatedLab(fails, `t${place}`, { ids: [...pauses(3), ...requests(3), ...timers(2)], ...options });
   return { inquiry: searchOf(suite[place], suite, whole), lab, plan: whole, test: suite[place].tests[0] };
@@ -160,7 +160,7 @@ export async function searchSimulated(fails, options = {}) {
 }
 
 export async function diagnoseSimulated(fails, { size = 10, own = size - 2, reported = undefined, ...options } = {}) {
-  const suite = stepsOf(Array.from({ length: size }, (_, n) => unitOf([`t${n}`])));
+  const suite = runnablesOf(Array.from({ length: size }, (_, n) => unitOf([`t${n}`])));
   const lab = simulatedLab(fails, `t${own}`, { ids: requests(4), ...options });
   const log = await diagnosisOf({ own: suite[own], suite, workers: 2, marginMs: 500, reported }).conduct(lab);
   const verdict = diagnosisVerdictOf(log, reported);
@@ -170,7 +170,7 @@ export async function diagnoseSimulated(fails, { size = 10, own = size - 2, repo
 
 /** What a burn-in makes of a test that has passed 5 repeats, once its dates are tried. */
 export async function datesSimulated(fails) {
-  const suite = stepsOf([unitOf(['t0'])]);
+  const suite = runnablesOf([unitOf(['t0'])]);
   const log = await datesOf({ own: suite[0], suite, workers: 1, marginMs: 500 }).conduct(
     simulatedLab(fails, 't0', { ids: [] }),
   );

@@ -1,20 +1,20 @@
 // One run of a test and its page, on a made-up clock. What is released when is decided by the product's own `HeldThings`.
 import { HeldThings } from '../../lib/stress/schedule.js';
 import { delayOf } from '../../lib/stress/stress.js';
-import { familyOf } from '../../lib/stress/suspect.js';
+import { familyOf } from '../../lib/stress/thing.js';
 
 const TICK_MS = 10;
 const STEP_MS = 100;
 const TIMEOUT_MS = 5000;
 
 /**
- * A step has a `name`, a `call`, the names of the things that it `needs`, and the `pauses` around it. A thing is a suspect that starts
+ * A step has a `name`, a `call`, the names of the things that it `needs`, and the `pauses` around it. A thing starts
  * `after` a step or another thing, or else at once, and takes `ms`. `order` has the names of both as they end.
  */
 export function play({ steps: script, things, isRestless = false }, stress, holds = (_) => true) {
   const [steps, moments, order] = [[], [], []];
   const held = new HeldThings(stress?.condition === 'race' ? stress : {});
-  const capOf = (suspect) => (stress && holds(suspect) ? delayOf(stress, 0, suspect) : 0);
+  const capOf = (thing) => (stress && holds(thing) ? delayOf(stress, 0, thing) : 0);
   let [now, underway, isLanding] = [0, [], false];
 
   const start = (cause) => {
@@ -63,11 +63,11 @@ export function play({ steps: script, things, isRestless = false }, stress, hold
     for (const endMs = now + limitMs; now < endMs && !isDone(); advance()) now = Math.min(endMs, nextEventMs());
   };
   const isQuiet = () => underway.every((item) => held.all.includes(item) || item.dueAt > now + 500);
-  const pause = (suspect) => {
-    const moment = { ...suspect, atMs: now, lateMs: 0 };
+  const pause = (thing) => {
+    const moment = { ...thing, atMs: now, lateMs: 0 };
     moments.push(moment);
-    if (capOf(suspect) === 0) return;
-    waitUntil(() => stress.schedule && !isRestless && isQuiet(), capOf(suspect));
+    if (capOf(thing) === 0) return;
+    waitUntil(() => stress.schedule && !isRestless && isQuiet(), capOf(thing));
     moment.lateMs = Math.max(1, now - moment.atMs);
   };
 
@@ -98,14 +98,14 @@ export function play({ steps: script, things, isRestless = false }, stress, hold
 }
 
 /** A test that only reads, on a page that is never quiet, and whose things all start at once. */
-export function sceneOf(suspects, requestMs = 0) {
-  const gaps = suspects.filter(({ kind }) => familyOf(kind) === 'test');
+export function sceneOf(things, requestMs = 0) {
+  const gaps = things.filter(({ kind }) => familyOf(kind) === 'test');
   const pausesByStep = new Map(gaps.map(({ name }) => [name, []]));
   for (const { kind, name } of gaps) pausesByStep.get(name).push(kind);
-  const things = suspects.filter(({ kind }) => familyOf(kind) !== 'test');
+  const ofPage = things.filter(({ kind }) => familyOf(kind) !== 'test');
   return {
     steps: [...pausesByStep].map(([name, pauses]) => ({ name, pauses })),
-    things: things.map((thing) => ({ ...thing, ms: thing.kind === 'request' ? requestMs : 0 })),
+    things: ofPage.map((thing) => ({ ...thing, ms: thing.kind === 'request' ? requestMs : 0 })),
     isRestless: true,
   };
 }

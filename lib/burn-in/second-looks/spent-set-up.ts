@@ -39,7 +39,7 @@ export async function revive(repeater: Repeater, units: Unit[], first: PassResul
   const enders: Unit[] = [];
   const others = (): Unit[] => units.filter((unit) => !enders.includes(unit));
   let [latest, life]: [PassResult, Age | undefined] = [first, undefined];
-  while (!life && isUsedUp(latest, witness.id)) {
+  while (!life && isUnrepeatable(latest, witness.id)) {
     const ender = enders.length < MAX_ENDERS && (await findEnder(repeater, others(), latest, witness));
     if (ender) enders.push(ender);
     else life = await findLife(repeater, latest, witness);
@@ -54,7 +54,7 @@ export async function revive(repeater: Repeater, units: Unit[], first: PassResul
   return { ...latest, life, tests: first.tests.map((test) => judgeAgain(test, latest, enders)) };
 }
 
-function isUsedUp({ tests }: PassResult, testId: string): boolean {
+function isUnrepeatable({ tests }: PassResult, testId: string): boolean {
   return tests.some(({ id, repeatable }) => id === testId && repeatable === false);
 }
 

@@ -1,19 +1,19 @@
 // The things that some lines of code start, such as those that a branch has changed.
 import { WATCHED } from '../../stress/stress.js';
-import { familyOf, idOf, isPageCode, isPause, placeIn, type Suspect } from '../../stress/suspect.js';
+import { familyOf, idOf, isPageCode, isPause, placeIn, type Thing } from '../../stress/thing.js';
 import { ACTION, arrivalOf, heldIn, isData, type Moment, NO_TIMELINE, type Timeline } from '../../stress/trace.js';
 import { failsOnlyUnder } from '../controls.js';
 import { excuse, unexplainedIn } from '../explained.js';
-import { failed, type Log, type Method, type Proof, type Run, type Setup } from '../log.js';
+import { failed, type Log, type Method, type Proof, type Run, type Variation } from '../log.js';
 import { controlOf, runOnce } from '../runs.js';
 import type { Lines, Study } from '../study.js';
 
 /** The test's own steps on these lines, and whatever the page starts there. The latter takes a run, to follow its source maps. */
-export function* aimedIn(study: Study, seen: Timeline): Method<Suspect[]> {
+export function* aimedIn(study: Study, seen: Timeline): Method<Thing[]> {
   const { aim = [] } = study;
   const steps = seen.moments.filter(({ kind, name }) => familyOf(kind) === 'test' && isWithin(aim, placeIn(name)));
   if (aim.length === 0 || !seen.moments.some((moment) => isPageCode(moment) || moment.kind === 'request')) return steps;
-  const run = yield* runOnce(study, { phase: 'observe', side: 'treated', setup: locatingFor(study) });
+  const run = yield* runOnce(study, { phase: 'observe', side: 'treated', variation: locatingFor(study) });
   if (failed(run)) yield { kind: 'setAside', runs: [run] };
   const located = run.trace ?? NO_TIMELINE;
   const isAimed = (moment: Moment): boolean => isStartedBy(aim, moment) || isCallOfUnknownCode(moment, located);
@@ -29,16 +29,16 @@ function isCallOfUnknownCode(moment: Moment, { steps }: Timeline): boolean {
 
 /** The test stands still while maps are read, which may be for longer than its margin. */
 export function* excuseByLocating(study: Study): Method {
-  const isLocating = ({ trial }: Run): boolean => isDelayedOnlyByLocating(trial.setup);
+  const isLocating = ({ trial }: Run): boolean => isDelayedOnlyByLocating(trial.variation);
   if (unexplainedIn(study.log).some(isLocating) && (yield* failsOnlyUnder(study, locatingFor(study), controlOf(study))))
     yield* excuse(study.log, 'placebo', isLocating);
 }
 
-function locatingFor({ aim = [] }: Study): Setup {
+function locatingFor({ aim = [] }: Study): Variation {
   return { stress: { ...WATCHED, locates: true, compares: [...new Set(aim.map(({ file }) => file))] } };
 }
 
-export function isDelayedOnlyByLocating({ stress }: Setup): boolean {
+export function isDelayedOnlyByLocating({ stress }: Variation): boolean {
   return stress?.condition === 'race' && stress.late.length === 0 && Boolean(stress.locates);
 }
 
@@ -62,7 +62,7 @@ export function aimedPartIn(
 
 /** Whether these lines start something that has the name of a proved race, and that the test never gets to under that race's delay. */
 export function isHiddenByRace(aim: Lines[], log: Log): boolean {
-  const whole = log.runs.find(({ trial }) => isDelayedOnlyByLocating(trial.setup))?.trace ?? NO_TIMELINE;
+  const whole = log.runs.find(({ trial }) => isDelayedOnlyByLocating(trial.variation))?.trace ?? NO_TIMELINE;
   return log.all('located').some(({ proof, run }) => {
     const aimedIn = ({ moments }: Timeline): number =>
       moments.filter((each) => isPageCode(each) && proof.parts.includes(idOf(each)) && isStartedBy(aim, each)).length;

@@ -2,7 +2,7 @@
 import { median } from '../../statistics/median.js';
 import { failsOnlyUnder } from '../controls.js';
 import { excuse } from '../explained.js';
-import { failed, type Method, type Proof, type Run, type Setup, signatureOf } from '../log.js';
+import { failed, type Method, type Proof, type Run, signatureOf, type Variation } from '../log.js';
 import { failsAsReported } from '../reported.js';
 import { runOnce } from '../runs.js';
 import { lookForSign } from '../signs.js';
@@ -21,7 +21,7 @@ interface ZonedTime {
   time: HardTime;
   calendar: Calendar;
   /** For a zone that is not the test's own. */
-  env?: Setup['env'];
+  env?: Variation['env'];
 }
 
 /** The past goes first, since a token that is valid now was not yet expired then. */
@@ -52,7 +52,7 @@ export function* atOrdinaryTime(study: Study): Method {
       cause: 'clock',
       cures: true,
       parts: ['ordinary'],
-      setupOf: () => ({ clock: calendar.write(calendar.ordinaryBeyond(nowMs)) }),
+      variationOf: () => ({ clock: calendar.write(calendar.ordinaryBeyond(nowMs)) }),
       placeboOf: () => ({ clock: calendar.write(nowMs) }),
       nameOf: () => `with the clock on an ordinary day in the ${direction < 0 ? 'past' : 'future'}`,
     });
@@ -85,9 +85,9 @@ function hardTimesOf(own: Calendar, nowMs: number, direction: Direction): ZonedT
 /** Nothing if the test cannot do with another time at all. */
 function* passAt(study: Study, clock: string): Method<Run | undefined> {
   const isSteady = !study.log.controls.some(failed);
-  const isOwn = ({ trial }: Run): boolean => trial.setup.clock === clock;
+  const isOwn = ({ trial }: Run): boolean => trial.variation.clock === clock;
   for (let probe = 0; probe < (isSteady ? 1 : PROBES); probe++) {
-    const run = yield* runOnce(study, { phase: 'screen', side: 'check', setup: { clock } });
+    const run = yield* runOnce(study, { phase: 'screen', side: 'check', variation: { clock } });
     if (!failed(run)) return run;
   }
   if (isSteady && (yield* failsOnlyUnder(study, { clock }, {}))) yield* excuse(study.log, 'placebo', isOwn);
@@ -98,12 +98,12 @@ function* passAt(study: Study, clock: string): Method<Run | undefined> {
  * A test and its server may share a rule, such as for the end of a month, and then disagree only because their clocks do.
  * A server is never moved ahead, where it might delete what has expired by then.
  */
-function* causeBehind(study: Study, proof: Proof, placebo: Setup): Method<'time' | 'clocksDiffer' | 'unknown'> {
+function* causeBehind(study: Study, proof: Proof, placebo: Variation): Method<'time' | 'clocksDiffer' | 'unknown'> {
   if (!proof.failing.pinsUsed?.meetsRealTime) return 'time';
-  if (Date.parse(proof.setup.clock ?? '') > nowOf(study)) return 'unknown';
-  const together = { ...proof.setup, withServers: true };
-  const run = yield* runOnce(study, { phase: 'settle', side: 'check', setup: together });
-  if (!failed(run)) return (yield* failsOnlyUnder(study, proof.setup, together)) ? 'clocksDiffer' : 'unknown';
+  if (Date.parse(proof.variation.clock ?? '') > nowOf(study)) return 'unknown';
+  const together = { ...proof.variation, withServers: true };
+  const run = yield* runOnce(study, { phase: 'settle', side: 'check', variation: together });
+  if (!failed(run)) return (yield* failsOnlyUnder(study, proof.variation, together)) ? 'clocksDiffer' : 'unknown';
   const isFair = run.pinsUsed?.meetsRealTime === false && signatureOf(run) === signatureOf(proof.failing);
   return isFair && (yield* failsOnlyUnder(study, together, { ...placebo, withServers: true })) ? 'time' : 'unknown';
 }
@@ -127,7 +127,7 @@ function* tryTimes(
   // The nearest go first.
   const turnOf = ({ time }: ZonedTime): number => direction * time.atMs + (time.waitsMs ?? 0);
   for (const { time, calendar, env } of times.toSorted((a, b) => turnOf(a) - turnOf(b))) {
-    const setupAt = (atMs: number): Setup => ({
+    const variationAt = (atMs: number): Variation => ({
       ...(env && { env }),
       clock: calendar.write(atMs),
       ...(withServers && { withServers }),
@@ -137,38 +137,42 @@ function* tryTimes(
     const result = yield* tryOut(study, {
       cause: 'clock',
       parts: [time.name],
-      setupOf: () => setupAt(atMs),
-      placeboOf: () => setupAt(calendar.ordinaryBeyond(atMs)),
+      variationOf: () => variationAt(atMs),
+      placeboOf: () => variationAt(calendar.ordinaryBeyond(atMs)),
       nameOf: () => `with the clock ${time.name}`,
     });
     if (result.is === 'placebo') return false;
     if (result.is !== 'proved' || !failsAsReported(result.proof.failing, study.reported)) continue;
     const { proof } = result;
-    const cause = yield* causeBehind(study, proof, setupAt(calendar.ordinaryBeyond(atMs)));
+    const cause = yield* causeBehind(study, proof, variationAt(calendar.ordinaryBeyond(atMs)));
     if (cause === 'clocksDiffer' || (cause === 'unknown' && !hasFailedThen)) {
       yield { kind: 'withdrawn', proof };
       if (cause === 'unknown') {
-        yield { kind: 'clocksDiffer', label: proof.label, setup: proof.setup };
+        yield { kind: 'clocksDiffer', label: proof.label, variation: proof.variation };
         break;
       }
-      const own = log.runs.slice(start).filter(({ trial }) => trial.setup.clock === proof.setup.clock);
-      yield* excuse(log, 'placebo', (run) => own.includes(run) && !run.trial.setup.withServers);
+      const own = log.runs.slice(start).filter(({ trial }) => trial.variation.clock === proof.variation.clock);
+      yield* excuse(log, 'placebo', (run) => own.includes(run) && !run.trial.variation.withServers);
       withServers = true;
       continue;
     }
-    if (!time.isCrossed) yield* findWindow(study, proof, atMs, setupAt);
+    if (!time.isCrossed) yield* findWindow(study, proof, atMs, variationAt);
     break;
   }
   return true;
 }
 
 /** How far the failure reaches on each side of the time at which it is proved. */
-function* findWindow(study: Study, proof: Proof, atMs: number, setupAt: (atMs: number) => Setup): Method {
+function* findWindow(study: Study, proof: Proof, atMs: number, variationAt: (atMs: number) => Variation): Method {
   const ends: string[] = [];
   for (const side of [-1, 1]) {
-    const setupOff = (ms: number): Setup => setupAt(atMs + side * ms);
+    const variationOff = (ms: number): Variation => variationAt(atMs + side * ms);
     function* failsOff(ms: number): Method<boolean> {
-      const { shows } = yield* lookForSign(study, { phase: 'measure', label: proof.label, setup: setupOff(ms) });
+      const { shows } = yield* lookForSign(study, {
+        phase: 'measure',
+        label: proof.label,
+        variation: variationOff(ms),
+      });
       return proof.label.cures ? !shows : shows;
     }
     let [failing, passing] = [0, 3 * DAY];
@@ -184,7 +188,7 @@ function* findWindow(study: Study, proof: Proof, atMs: number, setupAt: (atMs: n
       if (yield* failsOff(middle)) failing = middle;
       else passing = middle;
     }
-    ends.push(setupOff(failing).clock ?? '');
+    ends.push(variationOff(failing).clock ?? '');
   }
   const [from = '', to = ''] = ends;
   yield { kind: 'window', from, to };

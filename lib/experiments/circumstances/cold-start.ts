@@ -8,7 +8,7 @@ export function* coldStart(study: Study): Method {
   yield* tryOut(study, {
     cause: 'coldStart',
     parts: ['coldStart'],
-    setupOf: () => ({ isCold: true }),
+    variationOf: () => ({ isCold: true }),
     nameOf: () => 'as the first test after the servers and set-up have started',
   });
 }

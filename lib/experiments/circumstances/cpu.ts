@@ -11,7 +11,7 @@ export function* slowCpu(study: Study): Method {
   yield* tryOut(study, {
     cause: 'cpu',
     parts: ['cpu'],
-    setupOf: () => ({ stress: SLOW }),
+    variationOf: () => ({ stress: SLOW }),
     nameOf: () => `with ${describeStress(SLOW)}`,
     tries: 4,
   });

@@ -20,7 +20,7 @@ export function* otherEnvironment(study: Study): Method {
     const result = yield* tryOut(study, {
       cause: 'environment',
       parts: Object.keys(group),
-      setupOf: (names) => ({ env: Object.assign({}, ...names.map((name) => group[name])) }),
+      variationOf: (names) => ({ env: Object.assign({}, ...names.map((name) => group[name])) }),
       nameOf: (names) => names.join(', '),
     });
     if (result.is === 'proved') return;

@@ -3,17 +3,17 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Schedule } from '../../stress/schedule.js';
 import { type RaceStress, WATCHED } from '../../stress/stress.js';
 import {
-  describeSuspect,
+  describeThing,
   FAMILIES,
   FAMILY_NAMES,
   type Family,
   familiesOf,
   idOf,
   isPause,
-  suspectOf,
+  thingOf,
   touches,
-} from '../../stress/suspect.js';
-import { ACTION, heldIn, type Moment, NO_TIMELINE, suspectsIn, type Timeline } from '../../stress/trace.js';
+} from '../../stress/thing.js';
+import { ACTION, heldIn, type Moment, NO_TIMELINE, type Timeline, thingsIn } from '../../stress/trace.js';
 import { failsOnItsOwn, failsOnlyUnder } from '../controls.js';
 import { excuse } from '../explained.js';
 import { failed, failureShareOf, type Method, type Proof, type Run, signatureOf } from '../log.js';
@@ -97,7 +97,7 @@ export function* tryOrders(
   for (let order = orders.shift(); order && !isOver(); order = orders.shift()) {
     const stress = stressFor(study, order, marginMs);
     const isNeeded = order.isFirst || wantsEveryRace || log.proofs.length === 0;
-    if (!isNeeded || suspectsIn(seen, stress.late).every((each) => stress.onTime?.includes(idOf(each)))) continue;
+    if (!isNeeded || thingsIn(seen, stress.late).every((each) => stress.onTime?.includes(idOf(each)))) continue;
     yield { kind: 'planned', families: familiesIn(seen, [order, ...orders]), orders: orders.length + 1 };
     const result = yield* tryOut(study, { ...treatmentOf(stress), isLikely: order.isFirst });
     const timeline = result.run?.trace ?? seen;
@@ -140,7 +140,7 @@ function treatmentOf(stress: RaceStress): Treatment {
   return {
     cause: 'race',
     parts: late,
-    setupOf: (parts) => ({
+    variationOf: (parts) => ({
       stress: isDeepStrictEqual(parts, late) ? stress : { condition: 'race', delayMs, late: parts, schedule },
     }),
     placeboOf: (parts) => ({ stress: onlyWatched(parts) ? WATCHED : { ...WATCHED, late: parts } }),
@@ -150,8 +150,8 @@ function treatmentOf(stress: RaceStress): Treatment {
 }
 
 function nameOf(parts: string[], schedule: Schedule | undefined): string {
-  const suspect = parts.length === 1 && suspectOf(parts[0] ?? '');
-  const what = suspect ? describeSuspect(suspect) : parts.every(isPause) ? 'its steps' : "its page's work";
+  const thing = parts.length === 1 && thingOf(parts[0] ?? '');
+  const what = thing ? describeThing(thing) : parts.every(isPause) ? 'its steps' : "its page's work";
   return `with a delay on ${what}${schedule ? ` (${schedule})` : ''}`;
 }
 
@@ -183,7 +183,7 @@ function* excuseByMeans(study: Study, { late }: RaceStress, failure: Run): Metho
     const placebo = { stress: { ...WATCHED, late: [...FAMILIES[family]] } };
     if (!(yield* failsOnlyUnder(study, placebo, controlOf(study)))) continue;
     yield* excuse(study.log, 'placebo', (run) => {
-      const { stress } = run.trial.setup;
+      const { stress } = run.trial.variation;
       return stress?.condition === 'race' && touches(stress.late, family) && signatureOf(run) === signatureOf(failure);
     });
     yield { kind: 'intolerant', family };
@@ -193,7 +193,7 @@ function* excuseByMeans(study: Study, { late }: RaceStress, failure: Run): Metho
 }
 
 function familiesIn(seen: Timeline, orders: Order[]): Family[] {
-  return familiesOf(orders.flatMap(({ late }) => suspectsIn(seen, late).map(idOf)));
+  return familiesOf(orders.flatMap(({ late }) => thingsIn(seen, late).map(idOf)));
 }
 
 /** For a run in which every request was to be late. */

@@ -2,10 +2,10 @@ import { plural } from '../../results/words.js';
 import { excuse } from '../explained.js';
 import type { Method } from '../log.js';
 import { prove } from '../proof.js';
-import { idOfStep, type Step, stepsWith, surroundings } from '../steps.js';
+import { idOfRunnable, type Runnable, runnablesWith, surroundings } from '../runnables.js';
 import type { Study } from '../study.js';
 import { tryOut } from '../try-out.js';
-import { nameOfSteps, othersAmong, passingOf } from './other-tests.js';
+import { nameOfRunnables, othersAmong, passingOf } from './other-tests.js';
 
 export function afterItsFile(study: Study): Method {
   return tryAfter(study, surroundings(study.suite, study.own).inFile);
@@ -34,8 +34,8 @@ export function* afterItself(study: Study, runs: number): Method {
   const earlier = new Set(log.runs);
   const treatment = {
     cause: 'order' as const,
-    parts: [idOfStep(own)],
-    setupOf: () => ({ after: Array.from({ length: runs }, () => own) }),
+    parts: [idOfRunnable(own)],
+    variationOf: () => ({ after: Array.from({ length: runs }, () => own) }),
     nameOf: () => `after ${plural(runs, 'run')} of its own`,
   };
   yield { kind: 'spoiled', by: 'anything' };
@@ -43,21 +43,21 @@ export function* afterItself(study: Study, runs: number): Method {
   else yield { kind: 'spoiled', by: 'nothing' };
 }
 
-function beyondItsFile({ suite, own }: Study): Step[] {
+function beyondItsFile({ suite, own }: Study): Runnable[] {
   const { inFile, before } = surroundings(suite, own);
   return before.length > inFile.length ? before : [];
 }
 
-function* tryAfter(study: Study, steps: Step[], { cures = false } = {}): Method {
-  const parts = passingOf(steps, study.log);
+function* tryAfter(study: Study, runnables: Runnable[], { cures = false } = {}): Method {
+  const parts = passingOf(runnables, study.log);
   if (parts.length === 0) return;
   const result = yield* tryOut(study, {
     cause: 'order',
     cures,
     parts,
-    setupOf: (ids) => ({ after: stepsWith(steps, ids) }),
-    nameOf: (ids) => `after ${nameOfSteps(stepsWith(steps, ids))}`,
+    variationOf: (ids) => ({ after: runnablesWith(runnables, ids) }),
+    nameOf: (ids) => `after ${nameOfRunnables(runnablesWith(runnables, ids))}`,
   });
-  if (result.is === 'cleared' && passingOf(steps, study.log).length < parts.length)
-    yield* tryAfter(study, steps, { cures });
+  if (result.is === 'cleared' && passingOf(runnables, study.log).length < parts.length)
+    yield* tryAfter(study, runnables, { cures });
 }

@@ -2,16 +2,7 @@
 
 import { withoutNumber } from '../../stress/request-names.js';
 import type { Schedule } from '../../stress/schedule.js';
-import {
-  FAMILIES,
-  type Family,
-  familyOf,
-  idOf,
-  isAmong,
-  isPause,
-  type Suspect,
-  suspectOf,
-} from '../../stress/suspect.js';
+import { FAMILIES, type Family, familyOf, idOf, isAmong, isPause, type Thing, thingOf } from '../../stress/thing.js';
 import {
   ACTION,
   arrivalOf,
@@ -22,8 +13,8 @@ import {
   type Moment,
   startOf,
   stepsThatOvertook,
-  suspectsIn,
   type Timeline,
+  thingsIn,
 } from '../../stress/trace.js';
 
 /** One run tries one gap between two inputs for every thing at once. */
@@ -42,19 +33,19 @@ export interface Order {
 }
 
 /** `seen` is a run with nothing late. What is `aimed` at is also late by itself, before all else. */
-export function firstOrders(seen: Timeline, families: Family[], aimed: Suspect[] = []): Order[] {
-  const isWanted = (suspect: Suspect): boolean => families.includes(familyOf(suspect.kind));
+export function firstOrders(seen: Timeline, families: Family[], aimed: Thing[] = []): Order[] {
+  const isWanted = (thing: Thing): boolean => families.includes(familyOf(thing.kind));
   const ordersFor = (late: string[]): Order[] =>
     [
       // A failure costs the worker that tests share, so the order that fails fewer of them goes first.
       { late: late.filter(isPause), schedule: 'page-first' as const, isFirst: true },
       { late: late.filter((entry) => !isPause(entry)), schedule: 'test-first' as const, isFirst: true },
-    ].filter((order) => suspectsIn(seen, order.late).length > 0);
+    ].filter((order) => thingsIn(seen, order.late).length > 0);
   // Holding requests turns the browser's cache off, so a test that has none to hold is spared that.
-  const hasRequests = suspectsIn(seen, ['request']).length > 0;
+  const hasRequests = thingsIn(seen, ['request']).length > 0;
   const whole = ordersFor(families.flatMap((family) => (family !== 'requests' || hasRequests ? FAMILIES[family] : [])));
   const leavesSomeOnTime = ({ late, schedule }: Order): boolean =>
-    whole.some((other) => other.schedule === schedule && suspectsIn(seen, other.late).length > late.length);
+    whole.some((other) => other.schedule === schedule && thingsIn(seen, other.late).length > late.length);
   return [...ordersFor([...new Set(aimed.filter(isWanted).map(idOf))]).filter(leavesSomeOnTime), ...whole];
 }
 
@@ -68,7 +59,7 @@ export function furtherOrders(
   if (!isFirst) return [];
   if (schedule === 'page-first')
     return late.includes('afterAction') ? pausesInsideTimers(seen, ['timer'], marginMs).slice(0, 1) : [];
-  const isAimed = late.every(suspectOf);
+  const isAimed = late.every(thingOf);
   const pauses = isAimed ? pausesInsideTimers(seen, late, marginMs) : [];
   const gaps = Math.max(0, Math.min(MOST_GAPS, mostInputsAhead(passed) - 1));
   const schedules: Schedule[] = [

@@ -1,6 +1,6 @@
 // What is left to find out once a race is proved: the step that matters, the margin, and the user's line. The proof stands if time ends first.
 import type { RaceStress } from '../../stress/stress.js';
-import { idOf, isPageCode, isPause, suspectOf } from '../../stress/suspect.js';
+import { idOf, isPageCode, isPause, thingOf } from '../../stress/thing.js';
 import { heldIn, NO_TIMELINE, type TestStep } from '../../stress/trace.js';
 import type { Method, Proof, Run } from '../log.js';
 import { findLeast, RUNGS_MS, rungAbove } from '../margin.js';
@@ -12,11 +12,12 @@ import { aimedPartIn } from './aim.js';
 import { stepsThatMayMatter } from './suspects.js';
 
 export function* measure(study: Study, proof: Proof): Method {
-  const { label, parts, setup, failing } = proof;
-  if (setup.stress?.condition !== 'race' || !failsAsReported(failing, study.reported)) return;
-  const { stress } = setup;
+  const { label, parts, variation, failing } = proof;
+  if (variation.stress?.condition !== 'race' || !failsAsReported(failing, study.reported)) return;
+  const { stress } = variation;
   const failsWith = function* (change: Partial<RaceStress>): Method<boolean> {
-    return (yield* lookForSign(study, { phase: 'measure', label, setup: { stress: { ...stress, ...change } } })).shows;
+    return (yield* lookForSign(study, { phase: 'measure', label, variation: { stress: { ...stress, ...change } } }))
+      .shows;
   };
   if (parts.every(isPause)) {
     const enoughMs = Math.min(stress.delayMs, rungAbove(heldForMs(failing, parts)));
@@ -51,14 +52,14 @@ function heldForMs({ trace }: Run, parts: string[], step?: TestStep): number {
  * run shows what the lines that are aimed at do meanwhile.
  */
 export function* locate(study: Study, proof: Proof): Method {
-  const { label, parts, setup } = proof;
-  const suspect = suspectOf(parts.at(-1) ?? '');
-  if (!suspect || setup.stress?.condition !== 'race') return;
+  const { label, parts, variation } = proof;
+  const thing = thingOf(parts.at(-1) ?? '');
+  if (!thing || variation.stress?.condition !== 'race') return;
   const changed = aimedPartIn(study, proof);
   if (changed) return yield { kind: 'located', proof, changed };
   const isAimedPause = parts.every(isPause) && study.aim?.length && proof.passing.trace?.moments.some(isPageCode);
-  if (!isPageCode(suspect) && !isAimedPause) return;
-  const locating = { ...setup, stress: { ...setup.stress, locates: true } };
-  const run = yield* runOnce(study, { phase: 'measure', side: 'treated', label, setup: locating });
+  if (!isPageCode(thing) && !isAimedPause) return;
+  const locating = { ...variation, stress: { ...variation.stress, locates: true } };
+  const run = yield* runOnce(study, { phase: 'measure', side: 'treated', label, variation: locating });
   yield { kind: 'located', proof, run, changed: isAimedPause ? aimedPartIn(study, proof, run.trace) : undefined };
 }

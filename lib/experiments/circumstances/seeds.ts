@@ -16,7 +16,7 @@ const MAX_PLACES = 12;
 export function* seeds(study: Study): Method {
   const { log } = study;
   const hasFailed = log.controls.some((run) => failsAsReported(run, study.reported));
-  if (!hasFailed || log.runs.some(({ trial }) => trial.setup.seed)) return;
+  if (!hasFailed || log.runs.some(({ trial }) => trial.variation.seed)) return;
   const found = yield* findSeeds(study);
   if (!found) return;
   const { failing, passing, places } = found;
@@ -24,7 +24,7 @@ export function* seeds(study: Study): Method {
     const result = yield* tryOut(study, {
       cause: 'random',
       parts: ['seed'],
-      setupOf: () => ({ seed: { value: failing, at } }),
+      variationOf: () => ({ seed: { value: failing, at } }),
       placeboOf: () => ({ seed: { value: passing, at } }),
       nameOf: () => `with the seed ${failing} at ${at.join(', ')}`,
     });
@@ -63,7 +63,12 @@ function* runWith(
   seed: Seed,
 ): Method<{ run: Run; outcome: 'passes' | 'failsAsUsual' | 'failsOtherwise' }> {
   const label = { cause: 'random', name: seed.at ? 'with a seed at one place' : 'with some seeds' } as const;
-  const run = yield* runOnce(study, { phase: seed.at ? 'narrow' : 'screen', side: 'treated', label, setup: { seed } });
+  const run = yield* runOnce(study, {
+    phase: seed.at ? 'narrow' : 'screen',
+    side: 'treated',
+    label,
+    variation: { seed },
+  });
   if (!failed(run)) return { run, outcome: 'passes' };
   const isUsual = study.log.controls.some(
     (control) => failsAsReported(control, study.reported) && lineOf(control) === lineOf(run),

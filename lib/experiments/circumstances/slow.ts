@@ -1,8 +1,8 @@
 // A slower server or CPU, with the test's timeouts as they are. The placebo is as slow and has more time, so order is not the cause.
 import { describeStress, MAX_CPU_RATE, type Stress } from '../../stress/stress.js';
-import { idOf } from '../../stress/suspect.js';
+import { idOf } from '../../stress/thing.js';
 import { NO_TIMELINE } from '../../stress/trace.js';
-import type { Log, Method, Setup } from '../log.js';
+import type { Log, Method, Variation } from '../log.js';
 import { answersIn } from '../reported.js';
 import type { Study, Treatment } from '../study.js';
 import { tryOut } from '../try-out.js';
@@ -22,13 +22,13 @@ export function* slower(study: Study): Method {
 function* tryShortTimeouts(study: Study): Method {
   const parts = [...durationsIn(study.log).keys()];
   if (parts.length === 0) return;
-  const lateBy = (delayMs: number, requests: string[]): Setup => ({
+  const lateBy = (delayMs: number, requests: string[]): Variation => ({
     stress: { condition: 'network', delayMs, requests },
   });
   yield* tryOut(study, {
     cause: 'slow',
     parts,
-    setupOf: (requests) => lateBy(SLOW_REQUEST_MS, requests),
+    variationOf: (requests) => lateBy(SLOW_REQUEST_MS, requests),
     placeboOf: (requests) => lateBy(0, requests),
     nameOf: (requests) => `with ${listOf(requests)} ${SLOW_REQUEST_MS} ms slower`,
   });
@@ -69,7 +69,7 @@ function* tryTimesSlower(study: Study, times: number): Method {
   yield* tryOut(study, {
     cause: 'slow',
     parts: ['cpu'],
-    setupOf: () => ({ stress: { ...cpu, keepsTimeouts: true } }),
+    variationOf: () => ({ stress: { ...cpu, keepsTimeouts: true } }),
     placeboOf: () => ({ stress: cpu }),
     nameOf: () => `with ${describeStress(cpu)}, and no more time`,
   });
@@ -85,7 +85,7 @@ function lateRequests(delays: [name: string, ms: number][]): Treatment {
   return {
     cause: 'slow',
     parts: delays.map(([name]) => name),
-    setupOf: (requests) => ({ stress: { ...stressOf(requests), keepsTimeouts: true } }),
+    variationOf: (requests) => ({ stress: { ...stressOf(requests), keepsTimeouts: true } }),
     placeboOf: (requests) => ({ stress: stressOf(requests) }),
     nameOf: (requests) => `with ${listOf(requests)} as slow as in that run`,
   };

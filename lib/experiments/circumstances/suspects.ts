@@ -2,7 +2,7 @@
 import { failureOf } from '../../results/attempt.js';
 import { withoutNumber } from '../../stress/request-names.js';
 import { isLateUnder } from '../../stress/stress.js';
-import { familyOf, idOf } from '../../stress/suspect.js';
+import { familyOf, idOf } from '../../stress/thing.js';
 import {
   heldIn,
   isSleep,
@@ -24,7 +24,7 @@ const FRAME_MS = 16;
  * since an earlier thing may fail the test only by keeping it waiting.
  */
 export function suspectsOf(run: Run): string[][] {
-  const [timeline, { stress }] = [run.trace ?? NO_TIMELINE, run.trial.setup];
+  const [timeline, { stress }] = [run.trace ?? NO_TIMELINE, run.trial.variation];
   if (stress?.condition !== 'race') return [];
   const { atMs: beginMs = Infinity, endMs = Infinity } = failedStepOf(run) ?? {};
   const late = timeline.moments.filter((moment) => isLateUnder(stress, moment) && moment.atMs <= endMs);

@@ -1,6 +1,6 @@
 import type { Race, RaceTest } from '../../results/race-result.js';
 import { duration, olderNote } from '../../results/words.js';
-import { familyOf, idOf, placeIn } from '../../stress/suspect.js';
+import { familyOf, idOf, placeIn } from '../../stress/thing.js';
 import type { Moment, Timeline } from '../../stress/trace.js';
 import { fixSentences } from '../terminal/fix-lines.js';
 import { type Content, html } from './markup.js';

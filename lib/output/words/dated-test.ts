@@ -1,11 +1,11 @@
 // A test that has passed its repeats, with what came of trying it at hard dates.
 import { diagnosisVerdictOf } from '../../diagnosis/verdict.js';
-import type { Log, Setup } from '../../experiments/log.js';
+import type { Log, Variation } from '../../experiments/log.js';
 import type { BurnInTest } from '../../results/burn-in-result.js';
 import { describeDiagnosis } from './diagnosed-test.js';
 
 /** A failure that is not proved to be the clock's rules out `stable`, and is too little for `flaky`. */
-export function withDates(test: BurnInTest, log: Log, commandFor: (setup: Setup) => string): BurnInTest {
+export function withDates(test: BurnInTest, log: Log, commandFor: (variation: Variation) => string): BurnInTest {
   const verdict = diagnosisVerdictOf(log);
   const { reason, finished, failureGroups } = verdict;
   const runs = log.runs.length;
@@ -22,7 +22,7 @@ export function withDates(test: BurnInTest, log: Log, commandFor: (setup: Setup)
       freshFailures: failures,
       strip: test.strip + 'F'.repeat(failures),
       failureGroups: failureGroups.slice(0, 1).map((group) => ({ ...group, count: failures })),
-      reproduce: commandFor(reason.proof.setup),
+      reproduce: commandFor(reason.proof.variation),
       dates: { summary, runs, ...(window && { window }) },
     };
   }

@@ -1,8 +1,8 @@
 // The verdict of a diagnosis, as a result gives it.
 import { CLAIM } from '../../diagnosis/investigate.js';
-import { type DiagnosisReason, type DiagnosisVerdict, failingSetupOf } from '../../diagnosis/verdict.js';
-import type { Setup } from '../../experiments/log.js';
-import type { Step } from '../../experiments/steps.js';
+import { type DiagnosisReason, type DiagnosisVerdict, failingVariationOf } from '../../diagnosis/verdict.js';
+import type { Variation } from '../../experiments/log.js';
+import type { Runnable } from '../../experiments/runnables.js';
 import { failureOf } from '../../results/attempt.js';
 import type { DiagnosedTest, Explanation } from '../../results/diagnosis-result.js';
 import type { Race } from '../../results/race-result.js';
@@ -14,11 +14,11 @@ const LEFT_AT_REAL_TIME = 'A database, and any date that its server worked out a
 
 /** `races` are those of the verdict, as `describeRace` gives them. */
 export function describeDiagnosis(test: TestRef, verdict: DiagnosisVerdict, races: Race[] = []): DiagnosedTest {
-  const { reason, races: _, setup, keepsToRealTime, otherProofs: __, ...fields } = verdict;
+  const { reason, races: _, variation, keepsToRealTime, otherProofs: __, ...fields } = verdict;
   const explanation = reason.is === 'proved' ? explain(reason, test) : { summary: summaryOf(reason, verdict) };
   const advice =
     fields.cause === 'environment'
-      ? Object.keys(setup?.env ?? {}).flatMap((name) => ENVIRONMENT_ADVICE[name] ?? [])
+      ? Object.keys(variation?.env ?? {}).flatMap((name) => ENVIRONMENT_ADVICE[name] ?? [])
       : ADVICE['needs' in explanation ? 'needs' : 'seed' in explanation ? 'seed' : fields.cause];
   if (keepsToRealTime && reason.is !== 'proved')
     explanation.summary += ' Not every date was tried, since it fails once its clock is far from the real one.';
@@ -35,13 +35,13 @@ export function describeDiagnosis(test: TestRef, verdict: DiagnosisVerdict, race
 /** For a diagnosis that has a report. */
 export function describeOtherCauses(
   { otherProofs }: DiagnosisVerdict,
-  commandFor: (setup: Setup) => string,
+  commandFor: (variation: Variation) => string,
 ): DiagnosedTest['otherCauses'] {
   return otherProofs.map((proof) => ({
     cause: proof.label.cause,
     summary: `It ${proof.label.cures ? 'passes' : 'fails'} ${proof.label.name}.`,
     error: failureOf(proof.failing.attempt),
-    reproduce: commandFor(failingSetupOf(proof)),
+    reproduce: commandFor(failingVariationOf(proof)),
   }));
 }
 
@@ -50,8 +50,8 @@ function explain(
   test: TestRef,
 ): Omit<Explanation, 'cause'> {
   const { name, cures } = proof.label;
-  const { after, beside } = proof.setup;
-  const refsOf = (steps: Step[]): TestRef[] => steps.flatMap(({ tests }) => tests.map(refOf));
+  const { after, beside } = proof.variation;
+  const refsOf = (some: Runnable[]): TestRef[] => some.flatMap(({ tests }) => tests.map(refOf));
   if (seed) {
     const places = seed.drawnAt
       .map(({ file, line }) => (file ? `${file}:${line}` : 'a script with no address'))
@@ -68,7 +68,7 @@ function explain(
   if (window) {
     const span = `from about ${toMinute(window.from)} to ${toMinute(window.to)}`;
     const summary = cures ? `It fails now, ${span}, and passes ${name}.` : `It fails ${name}: ${span}.`;
-    const hasServer = proof.failing.pinsUsed?.meetsRealTime || proof.setup.withServers;
+    const hasServer = proof.failing.pinsUsed?.meetsRealTime || proof.variation.withServers;
     return { summary: hasServer ? `${summary} ${LEFT_AT_REAL_TIME}` : summary, window };
   }
   const where = outlivesWorker
@@ -99,7 +99,7 @@ function summaryOf(
   if (reason.is === 'failedOnlyUnder')
     return `${alone}. It failed ${reason.label.name}, but too seldom to tell whether that is why.`;
   if (reason.is === 'clocksDiffer')
-    return `It fails ${reason.label.name}, at ${reason.setup.clock}. That may be only because its server kept the real time. Give the server that date too, and run the test with \`kiln reproduce --clock\`.`;
+    return `It fails ${reason.label.name}, at ${reason.variation.clock}. That may be only because its server kept the real time. Give the server that date too, and run the test with \`kiln reproduce --clock\`.`;
   const bound = `below ${percent(failureRate.high, 'up')} at ${percent(CLAIM.confidence)} confidence`;
   return {
     lastingState:

@@ -1,8 +1,8 @@
-import { type FoundRace, failedLineOf, shownSuspectOf } from '../../races/found-race.js';
+import { type FoundRace, failedLineOf, shownThingOf } from '../../races/found-race.js';
 import { failureOf } from '../../results/attempt.js';
 import { firstLine } from '../../results/error-signature.js';
 import type { Place, Race } from '../../results/race-result.js';
-import { describeSuspect, familyOf, idOf, placeIn } from '../../stress/suspect.js';
+import { describeThing, familyOf, idOf, placeIn } from '../../stress/thing.js';
 import { type Moment, NO_TIMELINE, type Timeline } from '../../stress/trace.js';
 import { escapeRegExp } from '../../text/escape.js';
 
@@ -26,7 +26,7 @@ export function describeRace(
   { specFile, quote, locate }: Sources,
 ): Race {
   const { marginMs, delayMs, schedule, others, step, cures, delayed, undelayed } = found;
-  const [{ kind, name }, [line, caller]] = [shownSuspectOf(found), found.lines];
+  const [{ kind, name }, [line, caller]] = [shownThingOf(found), found.lines];
   const { message, stack = '' } = failureOf(found.failing.attempt);
   const located = (at: Line): Place => {
     const within = locate(at);
@@ -101,9 +101,9 @@ function summaryOf(found: FoundRace): string {
   const cause =
     kind === 'afterAction' || kind === 'beforeRead' || kind === 'insideAction'
       ? `the test pauses for ${ms} ms ${where[kind]} ${name}`
-      : `${describeSuspect(shownSuspectOf(found))} comes ${ms} ms late`;
+      : `${describeThing(shownThingOf(found))} comes ${ms} ms late`;
   const also =
-    found.others.length > 0 ? ` It also takes a delay on ${found.others.map(describeSuspect).join(' and ')}.` : '';
+    found.others.length > 0 ? ` It also takes a delay on ${found.others.map(describeThing).join(' and ')}.` : '';
   const changed = found.changed ? ` ${partOf(found.changed, found)} That code has changed.` : '';
   return cures
     ? `It failed ${undelayed.failures} of ${undelayed.runs} runs as it is, and passes when ${cause}.${also}${changed}`
@@ -111,8 +111,8 @@ function summaryOf(found: FoundRace): string {
 }
 
 function partOf({ kind, name, lines = [] }: Moment, race: FoundRace): string {
-  const shown = shownSuspectOf({ kind, name, lines });
-  if (kind !== 'request') return `In that time, ${describeSuspect(shown)} comes due.`;
+  const shown = shownThingOf({ kind, name, lines });
+  if (kind !== 'request') return `In that time, ${describeThing(shown)} comes due.`;
   return race.kind === 'request'
     ? `It is asked for at ${shown.name}.`
     : `In that time comes the answer to ${name}, which is asked for at ${shown.name}.`;
@@ -128,7 +128,7 @@ function around(found: FoundRace, { steps, moments }: Timeline): Timeline {
   };
   const isShown = ({ kind, lateMs }: Moment): boolean => lateMs > 0 || familyOf(kind) !== 'test';
   const others = moments.filter((moment) => !own.includes(moment));
-  const named = own.map((moment) => ({ ...moment, ...shownSuspectOf(found) }));
+  const named = own.map((moment) => ({ ...moment, ...shownThingOf(found) }));
   const shown = [named, others].flatMap((some) => nearest(some.filter(isShown), SHOWN_MOMENTS));
   const byTime = (a: { atMs: number }, b: { atMs: number }): number => a.atMs - b.atMs;
   return { steps: nearest(steps, SHOWN_STEPS).sort(byTime), moments: shown.sort(byTime) };

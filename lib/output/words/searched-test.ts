@@ -5,7 +5,7 @@ import type { Excuse, Race, RaceTest, Unfinished } from '../../results/race-resu
 import type { ListedTest } from '../../results/suite-result.js';
 import { refOf, type TestRef } from '../../results/test-ref.js';
 import { COLD_START, duration, plural, USED_UP } from '../../results/words.js';
-import { describeSuspect, FAMILY_WORDS, type Family, suspectOf } from '../../stress/suspect.js';
+import { describeThing, FAMILY_WORDS, type Family, thingOf } from '../../stress/thing.js';
 import { MARGIN_ANNOTATION } from '../../stress/trace.js';
 
 const SHOWN_REQUESTS = 3;
@@ -65,8 +65,8 @@ export function describeSearch(
 
 /** What was cleared, what is suspected, and what the rest needs. */
 export function standingOf({ cleared, suspected, untried, runsLeft, etaMs }: Unfinished): string[] {
-  const lead = suspectOf(suspected?.late ?? '');
-  const likeliest = lead ? `, most likely through ${describeSuspect(lead)}` : '';
+  const lead = thingOf(suspected?.late ?? '');
+  const likeliest = lead ? `, most likely through ${describeThing(lead)}` : '';
   return [
     ...(cleared.length > 0 ? [`Cleared: its ${list(cleared)}.`] : []),
     ...(suspected ? [`Suspected: it failed with its ${list([suspected.family])} late${likeliest}.`] : []),

@@ -20,8 +20,8 @@ export class Collector {
   readonly testbed: Testbed;
   readonly #call: Call;
   readonly #marks: Mark[] = [];
-  /** Tests that were condemned before the repeats. */
-  #condemned = 0;
+  /** Tests that were ruled out before the repeats. */
+  #ruledOut = 0;
   #beganAtMs = 0;
   #progressDue = false;
 
@@ -52,10 +52,10 @@ export class Collector {
     this.#emitProgress();
   }
 
-  /** After a search for races, which has condemned this many tests and left these units. */
-  startRepeats({ units, condemned }: { units: Unit[]; condemned: number }): void {
+  /** After a search for races, which has ruled out this many tests and left these units. */
+  startRepeats({ units, ruledOut }: { units: Unit[]; ruledOut: number }): void {
     this.expect(units);
-    this.#condemned = condemned;
+    this.#ruledOut = ruledOut;
     this.#beganAtMs = this.#call.elapsedMs;
     this.review();
   }
@@ -98,7 +98,7 @@ export class Collector {
     this.#emitProgress();
     const { maxFailures } = this.plan.limits;
     const { accounts } = this.ledger;
-    if (!maxFailures || accounts.reduce((total, account) => total + account.condemned, this.#condemned) < maxFailures)
+    if (!maxFailures || accounts.reduce((total, account) => total + account.ruledOut, this.#ruledOut) < maxFailures)
       return;
     if (accounts.some((account) => account.needed > 0)) this.testbed.limits.stop('maxFailures');
   }

@@ -1,9 +1,9 @@
 import type { Unit } from '../../../lib/burn-in/plan.js';
-import { isCondemned, joinVerdicts, type Searched, unitsToRepeat } from '../../../lib/races/gate.js';
+import { isRuledOut, joinVerdicts, type Searched, unitsToRepeat } from '../../../lib/races/gate.js';
 import type { SearchPlan } from '../../../lib/races/search.js';
 import type { BurnInTest } from '../../../lib/results/burn-in-result.js';
 import type { ListedTest } from '../../../lib/results/suite-result.js';
-import { familyOf } from '../../../lib/stress/suspect.js';
+import { familyOf } from '../../../lib/stress/thing.js';
 import type { Executor } from '../../lanes/executor.js';
 import { LaneQueue } from '../../lanes/experiments/lane-queue.js';
 import { RepeatIndexes } from '../../lanes/experiments/repeat-indexes.js';
@@ -39,8 +39,8 @@ export class RaceGate {
     return this.#indexes?.next ?? 0;
   }
 
-  /** Resolves to the units that are still to be repeated, and how many tests it has condemned. */
-  async search(executor: Executor): Promise<{ units: Unit[]; condemned: number }> {
+  /** Resolves to the units that are still to be repeated, and how many tests it has ruled out. */
+  async search(executor: Executor): Promise<{ units: Unit[]; ruledOut: number }> {
     this.#indexes = new RepeatIndexes(INDEX_ROOM * this.#plan.claim.runs);
     const queue = new LaneQueue(this.#testbed, executor, this.#indexes);
     const searches = new TestSearches(queue, {
@@ -54,7 +54,7 @@ export class RaceGate {
     if (this.#testbed.outages.found) this.#searched.clear();
     const tests = [...this.#searched.values()].map(({ test }) => test);
     for (const notice of this.#known.noticesAfter(tests)) this.#testbed.call.addNotice(notice);
-    return { units: unitsToRepeat(this.#testbed.units, this.#searched), condemned: tests.filter(isCondemned).length };
+    return { units: unitsToRepeat(this.#testbed.units, this.#searched), ruledOut: tests.filter(isRuledOut).length };
   }
 
   /** The verdicts of the repeats, with those of the search. */

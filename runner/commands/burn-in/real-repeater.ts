@@ -21,7 +21,7 @@ export function repeaterAfter(
     const own = isCheck ? { ...plan, claim: { ...plan.claim, exact: isExact }, stress: undefined } : plan;
     const collector = new Collector(own, testbed, { runsOfEach: runs, firstIndex: nextIndex });
     if (isOnNewStage) await renew();
-    collector.startRepeats({ units, condemned: 0 });
+    collector.startRepeats({ units, ruledOut: 0 });
     while (executor && (await feedLanes(collector, executor, pass)) === 'stageIsOld') {
       await renew();
       collector.stage++;

@@ -1,7 +1,7 @@
 import { datesOf } from '../../../lib/diagnosis/investigate.js';
-import { setupCommand } from '../../../lib/experiments/command.js';
+import { variationCommand } from '../../../lib/experiments/command.js';
 import { Log } from '../../../lib/experiments/log.js';
-import { stepOf } from '../../../lib/experiments/steps.js';
+import { runnableOf } from '../../../lib/experiments/runnables.js';
 import { withDates } from '../../../lib/output/words/dated-test.js';
 import type { BurnInTest } from '../../../lib/results/burn-in-result.js';
 import { refOf } from '../../../lib/results/test-ref.js';
@@ -26,10 +26,10 @@ export async function tryDates(
       done.push(test);
       continue;
     }
-    const own = stepOf(suite, test);
+    const own = runnableOf(suite, test);
     const inquiry = own && datesOf({ own, suite, workers: 1, marginMs: plan.marginMs });
     const log = inquiry ? await lab.conduct(inquiry, refOf(test), own) : new Log();
-    done.push(withDates(test, log, (setup) => setupCommand(test, setup, suite, plan.invocation)));
+    done.push(withDates(test, log, (variation) => variationCommand(test, variation, suite, plan.invocation)));
   }
   return done;
 }

@@ -1,11 +1,11 @@
 import { diagnosisOf } from '../../../lib/diagnosis/investigate.js';
 import type { ReportedFailure } from '../../../lib/diagnosis/reported-failures.js';
 import { diagnosisVerdictOf } from '../../../lib/diagnosis/verdict.js';
-import { setupCommand } from '../../../lib/experiments/command.js';
-import type { Setup } from '../../../lib/experiments/log.js';
+import { variationCommand } from '../../../lib/experiments/command.js';
+import type { Variation } from '../../../lib/experiments/log.js';
 import { marginOf } from '../../../lib/experiments/margin.js';
+import { runnableOf } from '../../../lib/experiments/runnables.js';
 import { DIAGNOSIS_SIGNIFICANCE } from '../../../lib/experiments/standards.js';
-import { stepOf } from '../../../lib/experiments/steps.js';
 import { describeDiagnosis, describeOtherCauses } from '../../../lib/output/words/diagnosed-test.js';
 import { type DiagnosedTest, type DiagnosisResult, toDiagnosisResult } from '../../../lib/results/diagnosis-result.js';
 import type { ListedTest } from '../../../lib/results/suite-result.js';
@@ -63,7 +63,7 @@ async function diagnoseEach(
     // Each starts on a stage that no experiment has touched.
     await lab.restage();
     const test = refOf(listed);
-    const own = lab.queue && stepOf(lab.queue.suite, test);
+    const own = lab.queue && runnableOf(lab.queue.suite, test);
     if (!lab.queue || !own) {
       if (!call.isStopping && !call.hasErrors)
         call.addError({
@@ -78,11 +78,11 @@ async function diagnoseEach(
     const reported = failures?.get(test.id);
     const inquiry = diagnosisOf({ own, suite, workers: executor.size, marginMs, reported });
     const verdict = diagnosisVerdictOf(await lab.conduct(inquiry, test, own, call.elapsedMs + shareMs), reported);
-    const commandFor = (setup: Setup): string => setupCommand(test, setup, suite, plan.invocation);
+    const commandFor = (variation: Variation): string => variationCommand(test, variation, suite, plan.invocation);
     const races = await explainerFor(lab.queue)(test, verdict.races, (stress) => commandFor({ stress }));
     done.push({
       ...describeDiagnosis(test, verdict, races),
-      ...(verdict.setup && { reproduce: commandFor(verdict.setup) }),
+      ...(verdict.variation && { reproduce: commandFor(verdict.variation) }),
       ...(reported && { reported: reported.error, otherCauses: describeOtherCauses(verdict, commandFor) }),
     });
   }

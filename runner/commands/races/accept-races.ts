@@ -7,7 +7,7 @@ import { markOlder } from '../../../lib/races/known-race.js';
 import type { Race, RaceTest } from '../../../lib/results/race-result.js';
 import { plural } from '../../../lib/results/words.js';
 import { mask } from '../../../lib/secrets/mask.js';
-import { isAmong } from '../../../lib/stress/suspect.js';
+import { isAmong } from '../../../lib/stress/thing.js';
 import type { Call } from '../../call/call.js';
 import type { RacePlan } from './plan-races.js';
 

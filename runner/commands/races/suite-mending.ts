@@ -1,10 +1,10 @@
 import { OutOfTime } from '../../../lib/experiments/inquiry.js';
-import { type FoundRace, failedLineOf, shownSuspectOf } from '../../../lib/races/found-race.js';
+import { type FoundRace, failedLineOf, shownThingOf } from '../../../lib/races/found-race.js';
 import type { Draft } from '../../../lib/repairs/draft.js';
 import { type Mended, Mending } from '../../../lib/repairs/mend.js';
 import type { Fix, RaceTest } from '../../../lib/results/race-result.js';
 import { refOf } from '../../../lib/results/test-ref.js';
-import { idOf } from '../../../lib/stress/suspect.js';
+import { idOf } from '../../../lib/stress/thing.js';
 import { RealRepairLab } from '../../lanes/repairs/real-repair-lab.js';
 import type { Workshop } from '../../lanes/repairs/workshop.js';
 import type { FixPlan } from './plan-races.js';
@@ -75,7 +75,7 @@ export class SuiteMending {
   #resultOf(test: RaceTest, found: FoundRace[], { fix, proved, advice }: Mended, patch?: string): RaceTest {
     const [first] = proved ? advice.values() : [];
     const races = test.races.map((race) => {
-      const own = found.find((each) => idOf(shownSuspectOf(each)) === idOf({ kind: race.kind, name: race.late.name }));
+      const own = found.find((each) => idOf(shownThingOf(each)) === idOf({ kind: race.kind, name: race.late.name }));
       return { ...race, advice: (own && advice.get(own)) ?? first ?? race.advice };
     });
     const now = proved && !this.#plan.dryRun ? proved.test : { ...test, races };

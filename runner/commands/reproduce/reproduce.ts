@@ -1,10 +1,10 @@
 import { FailurePile } from '../../../lib/burn-in/failure-pile.js';
 import { goneFrom, reproductionOf, runsThatCount } from '../../../lib/diagnosis/reproduction.js';
 import { SLOW_REQUEST_MS } from '../../../lib/experiments/circumstances/late-things.js';
-import { stepsNamed } from '../../../lib/experiments/command.js';
-import { countsOf, failed, type Run, type Setup } from '../../../lib/experiments/log.js';
+import { runnablesNamed } from '../../../lib/experiments/command.js';
+import { countsOf, failed, type Run, type Variation } from '../../../lib/experiments/log.js';
 import { DEFAULT_MARGIN_MS } from '../../../lib/experiments/margin.js';
-import { mayOverlap, type Step, stepOf } from '../../../lib/experiments/steps.js';
+import { mayOverlap, type Runnable, runnableOf } from '../../../lib/experiments/runnables.js';
 import { KilnError } from '../../../lib/kiln-error.js';
 import type { ReproducedTest, ReproductionResult } from '../../../lib/results/diagnosis-result.js';
 import { toResult } from '../../../lib/results/result.js';
@@ -40,16 +40,16 @@ export async function reproduce(options: ReproduceOptions): Promise<Reproduction
     const { call } = lab.testbed;
     for (const test of tests.map(refOf)) {
       await lab.restage();
-      const own = lab.queue && stepOf(lab.queue.suite, test);
+      const own = lab.queue && runnableOf(lab.queue.suite, test);
       if (!lab.queue || !own || call.isStopping || call.hasErrors) return;
       const { suite, executor } = lab.queue;
-      const setup = setupOf(options, test.project, lab.queue);
-      if (setup.beside && executor.size < 2) throw invalid('`beside` needs `workers` of 2 or more.');
-      if (setup.beside?.some((step) => !mayOverlap(step, own)))
+      const variation = variationOf(options, test.project, lab.queue);
+      if (variation.beside && executor.size < 2) throw invalid('`beside` needs `workers` of 2 or more.');
+      if (variation.beside?.some((runnable) => !mayOverlap(runnable, own)))
         throw invalid("A lock or the project's own workers keep these tests apart, so `beside` cannot be done.");
       const terms = { own, suite, workers: executor.size, marginMs: 0 };
-      const log = await lab.conduct(reproductionOf(terms, setup, repeatEach), test, own);
-      const [runs, gone] = [runsThatCount(log, setup), goneFrom(log, setup.stress)];
+      const log = await lab.conduct(reproductionOf(terms, variation, repeatEach), test, own);
+      const [runs, gone] = [runsThatCount(log, variation), goneFrom(log, variation.stress)];
       if (gone.length > 0)
         call.addNotice(`The test no longer has ${gone.join(' or ')}, so everything of that kind is late instead.`);
       const drawn = runs.flatMap(({ pinsUsed }) => pinsUsed?.draws ?? []).map(({ place }) => place);
@@ -71,7 +71,7 @@ export async function reproduce(options: ReproduceOptions): Promise<Reproduction
 }
 
 /** Why passes would prove nothing. */
-function flawOf(runs: Run[], suite: Step[], { delay = [] }: ReproduceOptions): string | undefined {
+function flawOf(runs: Run[], suite: Runnable[], { delay = [] }: ReproduceOptions): string | undefined {
   const moments = runs.flatMap(({ trace }) => trace?.moments ?? []);
   const requests = new Set(moments.flatMap(({ kind, name }) => (kind === 'request' ? [name] : [])));
   const unseen = delay.find((request) => !requests.has(request));
@@ -81,13 +81,13 @@ function flawOf(runs: Run[], suite: Step[], { delay = [] }: ReproduceOptions): s
   return earlier && `"${earlier.title}" failed before the test, which then got a new worker`;
 }
 
-function setupOf(options: ReproduceOptions, project: string, { suite, testbed }: LaneQueue): Setup {
+function variationOf(options: ReproduceOptions, project: string, { suite, testbed }: LaneQueue): Variation {
   const { after, beside, workerEnv = [], clock, seed, seedAt } = options;
-  const find = (name: string): Step[] => {
-    const steps = stepsNamed(name, project, suite, testbed.plan.invocation);
-    if (steps.length === 0)
+  const find = (name: string): Runnable[] => {
+    const runnables = runnablesNamed(name, project, suite, testbed.plan.invocation);
+    if (runnables.length === 0)
       throw new KilnError('NO_MATCH', `There is no test at ${name}. \`kiln list\` shows where each is now.`);
-    return steps;
+    return runnables;
   };
   return {
     after: after?.flatMap(find),

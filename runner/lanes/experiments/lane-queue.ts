@@ -1,6 +1,6 @@
 import { canShareBatch, canStart, workersFor } from '../../../lib/burn-in/concurrency.js';
 import type { Batch } from '../../../lib/burn-in/plan.js';
-import { idOfStep, type Step, stepsOf } from '../../../lib/experiments/steps.js';
+import { idOfRunnable, type Runnable, runnablesOf } from '../../../lib/experiments/runnables.js';
 import { Dispatcher, type Work } from '../dispatcher.js';
 import type { Executor } from '../executor.js';
 import type { Testbed } from '../testbed.js';
@@ -9,7 +9,7 @@ import { RepeatIndexes } from './repeat-indexes.js';
 
 export interface Need {
   /** They could share a worker. The last is the job's own. */
-  steps: Step[];
+  runnables: Runnable[];
   /** The lowest goes first. */
   rank: number;
 }
@@ -23,7 +23,7 @@ interface Job extends Need {
 export class LaneQueue {
   readonly testbed: Testbed;
   readonly executor: Executor;
-  readonly suite: Step[];
+  readonly suite: Runnable[];
   readonly indexes: RepeatIndexes;
   readonly #workers: LaneWorker[];
   readonly #dispatcher: Dispatcher;
@@ -34,7 +34,7 @@ export class LaneQueue {
   constructor(testbed: Testbed, executor: Executor, indexes = new RepeatIndexes()) {
     this.testbed = testbed;
     this.executor = executor;
-    this.suite = stepsOf(testbed.units);
+    this.suite = runnablesOf(testbed.units);
     this.indexes = indexes;
     this.#workers = Array.from(
       { length: executor.size },
@@ -59,10 +59,12 @@ export class LaneQueue {
     return this.withWorker({ ...need, rank: -1 }, (worker) => worker.close().then(() => work(worker.access.lane)));
   }
 
-  /** The steps that are waiting to run, and could share a worker with this one. */
-  upcoming(own: Step, count: number): Step[] {
-    const steps = this.#waiting.flatMap(({ steps, rank }) => (rank < 0 || steps.length > 1 ? [] : steps));
-    return steps.filter((step) => canShareBatch(step, own)).slice(0, count);
+  /** The runnables that are waiting to run, and could share a worker with this one. */
+  upcoming(own: Runnable, count: number): Runnable[] {
+    const runnables = this.#waiting.flatMap(({ runnables, rank }) =>
+      rank < 0 || runnables.length > 1 ? [] : runnables,
+    );
+    return runnables.filter((runnable) => canShareBatch(runnable, own)).slice(0, count);
   }
 
   /** The runs that are waiting are not done. */
@@ -106,36 +108,36 @@ export class LaneQueue {
 
   /** Best is to go on with the same test, and then with the same worker. */
   #costOf(job: Job, worker: LaneWorker): number {
-    const isLastOf = ({ lastStep }: LaneWorker): boolean =>
-      lastStep !== undefined && idOfStep(lastStep) === ownIdOf(job);
+    const isLastOf = ({ lastRunnable }: LaneWorker): boolean =>
+      lastRunnable !== undefined && idOfRunnable(lastRunnable) === ownIdOf(job);
     if (isLastOf(worker)) return 0;
-    return worker.historyFor(job.steps) && !worker.hasFailed ? 1 : 2;
+    return worker.historyFor(job.runnables) && !worker.hasFailed ? 1 : 2;
   }
 
   #mayStart(job: Job, worker: LaneWorker): boolean {
     const others = this.#workers.flatMap((other): Batch[] => {
-      const steps = [
-        ...(this.#running.get(other)?.steps ?? []),
-        ...((this.#holdsUp(other) && other.lastStep && [other.lastStep]) || []),
+      const runnables = [
+        ...(this.#running.get(other)?.runnables ?? []),
+        ...((this.#holdsUp(other) && other.lastRunnable && [other.lastRunnable]) || []),
       ];
       return other === worker
         ? []
-        : steps.slice(0, 1).map((unit) => ({ lane: 0, rounds: [[{ unit, repeatEachIndex: 0 }]], replay: false }));
+        : runnables.slice(0, 1).map((unit) => ({ lane: 0, rounds: [[{ unit, repeatEachIndex: 0 }]], replay: false }));
     });
     const excludes = (other: Job): boolean => sharesUnit(job, other);
-    return job.steps.every((step) => canStart(step, others)) && ![...this.#running.values()].some(excludes);
+    return job.runnables.every((runnable) => canStart(runnable, others)) && ![...this.#running.values()].some(excludes);
   }
 
   /** A worker counts against locks and its project's `workers` for as long as it lives. */
-  #holdsUp({ isOpen, lastStep }: LaneWorker): boolean {
-    return isOpen && lastStep !== undefined && workersFor(lastStep, this.executor.size) < this.executor.size;
+  #holdsUp({ isOpen, lastRunnable }: LaneWorker): boolean {
+    return isOpen && lastRunnable !== undefined && workersFor(lastRunnable, this.executor.size) < this.executor.size;
   }
 }
 
-function ownIdOf({ steps }: Job): string | undefined {
-  return steps.map(idOfStep).at(-1);
+function ownIdOf({ runnables }: Job): string | undefined {
+  return runnables.map(idOfRunnable).at(-1);
 }
 
 function sharesUnit(a: Job, b: Job): boolean {
-  return a.steps.some((step) => b.steps.some(({ unitIndex }) => unitIndex === step.unitIndex));
+  return a.runnables.some((runnable) => b.runnables.some(({ unitIndex }) => unitIndex === runnable.unitIndex));
 }

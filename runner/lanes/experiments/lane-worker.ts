@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { idOfStep, type Step } from '../../../lib/experiments/steps.js';
+import { idOfRunnable, type Runnable } from '../../../lib/experiments/runnables.js';
 import { isFailure } from '../../../lib/results/attempt.js';
 import type { Stress } from '../../../lib/stress/stress.js';
 import type { FromLane } from '../../playwright/channels/lane-channel.js';
@@ -7,8 +7,8 @@ import type { Executor, RunningBatch } from '../executor.js';
 import type { Testbed } from '../testbed.js';
 import type { RepeatIndexes } from './repeat-indexes.js';
 
-/** Steps of one file, which run in one go. */
-export type Round = Step[];
+/** Runnables of one file, which run in one go. */
+export type Round = Runnable[];
 export type Ended = FromLane['attemptEnd'];
 
 export interface LaneAccess {
@@ -34,7 +34,7 @@ interface Live {
   rounds: string[];
   /** The last that was started. */
   round: number;
-  history: Step[];
+  history: Runnable[];
   hasFailed: boolean;
   isOver: boolean;
   onAttempt?(ended: Ended | undefined): void;
@@ -48,7 +48,7 @@ interface Live {
 export class LaneWorker {
   readonly access: LaneAccess;
   /** The last that it was asked to run, even if that cost the worker. */
-  lastStep: Step | undefined;
+  lastRunnable: Runnable | undefined;
   /** Of its latest worker, on the call's clock. */
   startedAtMs = 0;
   #live: Live | undefined;
@@ -67,7 +67,7 @@ export class LaneWorker {
   }
 
   /** What has run in the worker that would get this round. Nothing if it would take a new one. */
-  historyFor(round: Round, env?: RoundPlan['env']): Step[] | undefined {
+  historyFor(round: Round, env?: RoundPlan['env']): Runnable[] | undefined {
     const live = this.#live;
     const fits =
       live && !live.isOver && isDeepStrictEqual(live.env, env) && live.rounds.includes(keyOf(round), live.round + 1);
@@ -76,7 +76,7 @@ export class LaneWorker {
 
   /** Resolves to the attempts that say anything of their tests. */
   async run(round: Round, plan: RoundPlan): Promise<Ended[]> {
-    this.lastStep = round.at(-1);
+    this.lastRunnable = round.at(-1);
     if (!this.historyFor(round, plan.env)) await this.close();
     const live = this.#live ?? this.#start(round, plan);
     if (this.#live) {
@@ -110,9 +110,9 @@ export class LaneWorker {
     const { executor, testbed, lane, indexes, expectsPasses } = this.access;
     this.startedAtMs = executor.call.elapsedMs;
     const rounds = executor.lacks.has('reuse') ? [first] : [first, ...later()];
-    const turns = rounds.map((steps) => {
-      const repeatEachIndex = indexes.take(steps);
-      return steps.map((unit) => ({ unit, repeatEachIndex }));
+    const turns = rounds.map((runnables) => {
+      const repeatEachIndex = indexes.take(runnables);
+      return runnables.map((unit) => ({ unit, repeatEachIndex }));
     });
     const stresses = stress ? { [turns[0]?.[0]?.repeatEachIndex ?? 0]: stress } : {};
     const take = async (ended: Ended): Promise<void> => {
@@ -152,5 +152,5 @@ export function times(count: number, round: Round): Round[] {
 }
 
 function keyOf(round: Round): string {
-  return round.map(idOfStep).join();
+  return round.map(idOfRunnable).join();
 }

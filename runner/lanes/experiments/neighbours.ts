@@ -1,5 +1,5 @@
 import type { Observation, Trial } from '../../../lib/experiments/log.js';
-import { idOfStep, type Step } from '../../../lib/experiments/steps.js';
+import { idOfRunnable, type Runnable } from '../../../lib/experiments/runnables.js';
 import { ranToEnd } from '../../../lib/results/attempt.js';
 import type { LaneQueue } from './lane-queue.js';
 import { LaneWorker, type Round, times } from './lane-worker.js';
@@ -14,7 +14,7 @@ const MIN_BATCH = 30;
 export class Neighbours {
   /** What copies of the test have seen. Of two that collide, either may be the one that fails. */
   readonly copies: Observation[] = [];
-  readonly #steps: Step[];
+  readonly #runnables: Runnable[];
   readonly #ended: Promise<unknown>;
   #runsLeft: number;
   #isOver = false;
@@ -22,10 +22,10 @@ export class Neighbours {
   #onCopy = (): void => {};
 
   /** Copies of the test fill the lanes. Other tests take one, since their locks may not let them overlap. */
-  constructor({ testbed, executor, indexes }: LaneQueue, own: Step, trial: Trial) {
-    this.#steps = trial.setup.beside ?? [];
-    this.#runsLeft = RUNS_IN_A_ROW * this.#steps.length;
-    const isCopy = this.#steps[0]?.index === own.index;
+  constructor({ testbed, executor, indexes }: LaneQueue, own: Runnable, trial: Trial) {
+    this.#runnables = trial.variation.beside ?? [];
+    this.#runsLeft = RUNS_IN_A_ROW * this.#runnables.length;
+    const isCopy = this.#runnables[0]?.index === own.index;
     this.#isCopy = isCopy;
     const lanes = isCopy ? Math.min(executor.size, own.projectWorkers ?? Infinity) - 1 : 1;
     const keepGoing = async (lane: number): Promise<void> => {
@@ -38,14 +38,14 @@ export class Neighbours {
     this.#ended = Promise.allSettled(Array.from({ length: lanes }, (_, lane) => keepGoing(lane + 1)));
   }
 
-  are(steps: Step[] = []): boolean {
-    return steps.map(idOfStep).join() === this.#steps.map(idOfStep).join();
+  are(runnables: Runnable[] = []): boolean {
+    return runnables.map(idOfRunnable).join() === this.#runnables.map(idOfRunnable).join();
   }
 
   /** Marks a run of the test. Its turn ends when each neighbour has had its own. */
   mark(seen: Observation): Observation {
     const hasNeighboursLeft = this.#runsLeft > 0;
-    if (!hasNeighboursLeft) this.#runsLeft = RUNS_IN_A_ROW * this.#steps.length;
+    if (!hasNeighboursLeft) this.#runsLeft = RUNS_IN_A_ROW * this.#runnables.length;
     return { ...seen, hasNeighboursLeft };
   }
 
@@ -63,7 +63,7 @@ export class Neighbours {
     await this.#ended;
   }
 
-  async #runCopies(worker: LaneWorker, own: Step, trial: Trial, isWanted: () => boolean): Promise<void> {
+  async #runCopies(worker: LaneWorker, own: Runnable, trial: Trial, isWanted: () => boolean): Promise<void> {
     while (isWanted()) {
       const seen = await observe(worker, own, trial);
       if (seen && ranToEnd(seen.attempt)) this.copies.push(seen);
@@ -73,7 +73,7 @@ export class Neighbours {
   }
 
   async #runOthers(worker: LaneWorker, isWanted: () => boolean): Promise<void> {
-    const pass = this.#steps.flatMap((step) => times(RUNS_IN_A_ROW, [step]));
+    const pass = this.#runnables.flatMap((runnable) => times(RUNS_IN_A_ROW, [runnable]));
     const from = (first: number): Round[] =>
       Array.from({ length: Math.max(MIN_BATCH, pass.length) }, (_, at) => pass[(first + at) % pass.length] ?? []);
     for (let done = 0; isWanted(); done++) {

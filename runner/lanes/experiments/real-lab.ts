@@ -4,7 +4,7 @@ import { MAX_ROUNDS } from '../../../lib/burn-in/claim.js';
 import { MOST_RUNS_IN_A_LIFE } from '../../../lib/burn-in/second-looks/worn-worker.js';
 import { OutOfTime } from '../../../lib/experiments/inquiry.js';
 import { followsSign, type Observation, type Trial } from '../../../lib/experiments/log.js';
-import { idOfStep, type Step, toRounds } from '../../../lib/experiments/steps.js';
+import { idOfRunnable, type Runnable, toRounds } from '../../../lib/experiments/runnables.js';
 import { isFailure, markOf } from '../../../lib/results/attempt.js';
 import { workerEnvOf } from '../../../lib/stress/pins.js';
 import type { LaneQueue } from './lane-queue.js';
@@ -21,13 +21,13 @@ const MAX_SHARED_RUNS = 30;
 /** @throws {OutOfTime} */
 export async function runInQueue(
   queue: LaneQueue,
-  own: Step,
+  own: Runnable,
   trial: Trial,
   rank = 0,
 ): Promise<Observation | undefined> {
   // Tests that run before it may be under study themselves.
-  const { after = [] } = trial.setup;
-  const need = { steps: [...after, own], rank };
+  const { after = [] } = trial.variation;
+  const need = { runnables: [...after, own], rank };
   const seen = await queue.withWorker(need, (worker) => runOnWorker(queue, worker, own, trial));
   if (!seen && queue.testbed.call.isStopping) throw new OutOfTime();
   return seen;
@@ -37,10 +37,10 @@ export async function runInQueue(
 export function runOnWorker(
   queue: LaneQueue,
   worker: LaneWorker,
-  own: Step,
+  own: Runnable,
   trial: Trial,
 ): Promise<Observation | undefined> {
-  const upcoming = (): Step[] =>
+  const upcoming = (): Runnable[] =>
     followsSign(trial) || worker.access.executor !== queue.executor ? [] : queue.upcoming(own, UPCOMING.tests);
   return observe(worker, own, trial, upcoming);
 }
@@ -48,20 +48,20 @@ export function runOnWorker(
 /** Runs the test once, whatever else is running. @throws {OutOfTime} */
 export async function observe(
   worker: LaneWorker,
-  own: Step,
+  own: Runnable,
   trial: Trial,
-  upcoming = (): Step[] => [],
+  upcoming = (): Runnable[] => [],
 ): Promise<Observation | undefined> {
-  const { after, stress, clock, seed } = trial.setup;
-  const env = workerEnvOf(trial.setup);
+  const { after, stress, clock, seed } = trial.variation;
+  const env = workerEnvOf(trial.variation);
   const { executor } = worker.access;
   const { call } = executor;
-  const [id, beganAtMs] = [idOfStep(own), call.elapsedMs];
+  const [id, beganAtMs] = [idOfRunnable(own), call.elapsedMs];
   const goOn = (): void => {
     if (['lanes', 'calls', 'clock'].some((needed) => executor.lacks.has(needed))) call.fail({ message: CANNOT_DELAY });
     if (call.isStopping) throw new OutOfTime();
   };
-  const live = after ? undefined : worker.historyFor([own], env)?.map(idOfStep);
+  const live = after ? undefined : worker.historyFor([own], env)?.map(idOfRunnable);
   const history = live && mayReuse(live, id, trial) && (trial.mayFollowFailure || !worker.hasFailed) ? live : [];
   if (history.length === 0) await worker.close();
   const followsFailure = worker.hasFailed;
@@ -75,7 +75,7 @@ export async function observe(
     const later = (): Round[] =>
       after
         ? untilOtherWorker(rounds.slice(at + 1), round)
-        : [...times(ownRounds, [own]), ...upcoming().flatMap((step) => times(UPCOMING.runs, [step]))];
+        : [...times(ownRounds, [own]), ...upcoming().flatMap((runnable) => times(UPCOMING.runs, [runnable]))];
     const ended = await worker.run(round, { env, later, stress: at === rounds.length - 1 ? stress : undefined });
     attempts.push(...ended);
     // A batch that was lost took its worker's state with it, so what was to follow would be another experiment.
@@ -101,7 +101,7 @@ export async function observe(
 
 /** Those that could share the worker of this round, up to the first that could not. */
 export function untilOtherWorker(rounds: Round[], [first]: Round): Round[] {
-  const other = rounds.findIndex(([step]) => step?.workerKey !== first?.workerKey);
+  const other = rounds.findIndex(([runnable]) => runnable?.workerKey !== first?.workerKey);
   return other < 0 ? rounds : rounds.slice(0, other);
 }
 

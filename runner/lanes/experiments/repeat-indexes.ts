@@ -1,4 +1,4 @@
-import type { Step } from '../../../lib/experiments/steps.js';
+import type { Runnable } from '../../../lib/experiments/runnables.js';
 
 /** Suites build unique names from the repeat index, so no test may get one twice in a call. */
 export class RepeatIndexes {
@@ -17,8 +17,8 @@ export class RepeatIndexes {
   }
 
   /** One that none of these tests has had. */
-  take(steps: Step[]): number {
-    const ids = steps.flatMap(({ tests }) => tests.map(({ id }) => id));
+  take(runnables: Runnable[]): number {
+    const ids = runnables.flatMap(({ tests }) => tests.map(({ id }) => id));
     const index = Math.max(this.#first, ...ids.map((id) => this.#next.get(id) ?? 0));
     for (const id of ids) this.#next.set(id, index + 1);
     return index;

@@ -1,6 +1,6 @@
 import { type Inquiry, OutOfTime } from '../../../lib/experiments/inquiry.js';
 import { failed, type Log, type Observation, type Trial } from '../../../lib/experiments/log.js';
-import type { Step } from '../../../lib/experiments/steps.js';
+import type { Runnable } from '../../../lib/experiments/runnables.js';
 import type { TestRef } from '../../../lib/results/test-ref.js';
 import type { Testbed } from '../testbed.js';
 import { LaneQueue } from './lane-queue.js';
@@ -34,7 +34,7 @@ export class SoleLab {
   }
 
   /** `deadlineMs` is on the call's clock. */
-  async conduct(inquiry: Inquiry, test: TestRef, own: Step, deadlineMs = Infinity): Promise<Log> {
+  async conduct(inquiry: Inquiry, test: TestRef, own: Runnable, deadlineMs = Infinity): Promise<Log> {
     const { call } = this.testbed;
     let announced: string | undefined;
     const run = async (trial: Trial): Promise<Observation | undefined> => {
@@ -52,14 +52,14 @@ export class SoleLab {
     await this.queue?.close();
   }
 
-  async #run(own: Step, trial: Trial): Promise<Observation | undefined> {
+  async #run(own: Runnable, trial: Trial): Promise<Observation | undefined> {
     const { call } = this.testbed;
     if (trial.isOnNewStage) await this.restage();
-    if (!this.#neighbours?.are(trial.setup.beside)) await this.#stopNeighbours();
+    if (!this.#neighbours?.are(trial.variation.beside)) await this.#stopNeighbours();
     this.#checkLanes();
     if (call.hasErrors) call.stop();
     if (call.isStopping || !this.queue) throw new OutOfTime();
-    if (!trial.setup.beside) return runInQueue(this.queue, own, trial);
+    if (!trial.variation.beside) return runInQueue(this.queue, own, trial);
     // They start together with the test, each in a new worker, so that none runs alone while another is starting.
     if (!this.#neighbours) await this.queue.close();
     const neighbours = this.#neighbours ?? new Neighbours(this.queue, own, trial);

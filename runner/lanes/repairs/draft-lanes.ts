@@ -2,7 +2,7 @@
 // a lane process of its own. It tells the caller nothing, and keeps no record.
 import { canShareBatch } from '../../../lib/burn-in/concurrency.js';
 import { type Lab, OutOfTime } from '../../../lib/experiments/inquiry.js';
-import { predecessorsOf, type Step, stepOf } from '../../../lib/experiments/steps.js';
+import { predecessorsOf, type Runnable, runnableOf } from '../../../lib/experiments/runnables.js';
 import type { Reading } from '../../../lib/repairs/reading.js';
 import { type Attempt, isFailure } from '../../../lib/results/attempt.js';
 import { firstLine } from '../../../lib/results/error-signature.js';
@@ -21,7 +21,7 @@ import { LanePool } from '../lane-pool.js';
 /** What a job came to, or a sentence that says why it came to nothing. */
 export type DraftResult<Value> = { value: Value; readings: Reading[] } | string;
 
-export type LabWork<Value> = (lab: Lab, own: Step, suite: Step[]) => Promise<Value>;
+export type LabWork<Value> = (lab: Lab, own: Runnable, suite: Runnable[]) => Promise<Value>;
 
 export interface Once {
   test: ListedTest;
@@ -41,7 +41,7 @@ export async function withDraftLab<Value>(
   work: LabWork<Value>,
 ): Promise<DraftResult<Value>> {
   const { testbed, suite, indexes } = queue;
-  const own = stepOf(suite, test);
+  const own = runnableOf(suite, test);
   if (!own) return 'the test is then no longer in the suite.';
   const job = (lane: number): Promise<DraftResult<Value>> =>
     onDraftLane(queue, texts, (executor) => {
@@ -49,7 +49,7 @@ export async function withDraftLab<Value>(
       const lab: Lab = { run: (trial) => runOnWorker(queue, worker, own, trial) };
       return work(lab, own, suite).finally(() => worker.close());
     });
-  return (await queue.withLane({ steps: [own] }, job)) ?? stopped();
+  return (await queue.withLane({ runnables: [own] }, job)) ?? stopped();
 }
 
 /**
@@ -58,10 +58,10 @@ export async function withDraftLab<Value>(
  */
 export async function runEachOnce(queue: LaneQueue, ids: string[], texts: Texts): Promise<DraftResult<Once[]>> {
   const wanted = new Set(ids);
-  const jobs = sharesOf(queue, wanted).map(async (steps) => {
+  const jobs = sharesOf(queue, wanted).map(async (runnables) => {
     const job = (lane: number): Promise<DraftResult<Once[]>> =>
-      onDraftLane(queue, texts, (executor) => runSteps(queue, executor, lane, steps));
-    return queue.withLane({ steps }, job);
+      onDraftLane(queue, texts, (executor) => runSteps(queue, executor, lane, runnables));
+    return queue.withLane({ runnables }, job);
   });
   const settled = await Promise.allSettled(jobs);
   const outcomes = settled.map((each) => resultOf(each) ?? stopped());
@@ -99,10 +99,10 @@ async function onDraftLane<Value>(
   return troubleIn(callState) ?? resultOf(done);
 }
 
-async function runSteps(queue: LaneQueue, executor: Executor, lane: number, steps: Step[]): Promise<Once[]> {
-  const repeatEachIndex = queue.indexes.take(steps);
-  const ran = new Map(steps.flatMap(({ tests }) => tests).map((test): [string, Once] => [test.id, { test }]));
-  const rounds = [steps.map((unit) => ({ unit, repeatEachIndex }))];
+async function runSteps(queue: LaneQueue, executor: Executor, lane: number, runnables: Runnable[]): Promise<Once[]> {
+  const repeatEachIndex = queue.indexes.take(runnables);
+  const ran = new Map(runnables.flatMap(({ tests }) => tests).map((test): [string, Once] => [test.id, { test }]));
+  const rounds = [runnables.map((unit) => ({ unit, repeatEachIndex }))];
   const stresses = { [repeatEachIndex]: WATCHED };
   await executor.start({ lane, rounds, stresses, replay: false }, async ({ testId, attempt, exposure }) => {
     const once = ran.get(testId);
@@ -115,15 +115,16 @@ export function hasFailed({ attempt }: Once): boolean {
   return !attempt || isFailure(attempt);
 }
 
-/** One list of steps for each worker. A unit stays whole, up to the last of its tests that is wanted. */
-function sharesOf(queue: LaneQueue, wanted: Set<string>): Step[][] {
-  const lasts = new Map<number, Step>();
-  for (const step of queue.suite) if (step.tests.some(({ id }) => wanted.has(id))) lasts.set(step.unitIndex, step);
+/** One list of runnables for each worker. A unit stays whole, up to the last of its tests that is wanted. */
+function sharesOf(queue: LaneQueue, wanted: Set<string>): Runnable[][] {
+  const lasts = new Map<number, Runnable>();
+  for (const runnable of queue.suite)
+    if (runnable.tests.some(({ id }) => wanted.has(id))) lasts.set(runnable.unitIndex, runnable);
   const units = [...lasts.values()].map((last) => [...predecessorsOf(queue.suite, last), last]);
   const size = Math.max(MIN_SHARE, Math.ceil(units.flat().length / queue.executor.size));
-  const shares: Step[][] = [];
+  const shares: Runnable[][] = [];
   for (const unit of units) {
-    const fits = ([other, ...rest]: Step[]): boolean =>
+    const fits = ([other, ...rest]: Runnable[]): boolean =>
       Boolean(other && unit[0] && canShareBatch(other, unit[0]) && rest.length + 1 < size);
     if (!shares.find(fits)?.push(...unit)) shares.push(unit);
   }

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { readTextNow } from '../../../lib/files/read-text.js';
 import { messageOf } from '../../../lib/kiln-error.js';
 import { describeRace, type Sources } from '../../../lib/output/words/race.js';
-import { type FoundRace, shownSuspectOf, stressOfRace } from '../../../lib/races/found-race.js';
+import { type FoundRace, shownThingOf, stressOfRace } from '../../../lib/races/found-race.js';
 import type { Race } from '../../../lib/results/race-result.js';
 import type { TestRef } from '../../../lib/results/test-ref.js';
 import type { RaceStress } from '../../../lib/stress/stress.js';
@@ -43,7 +43,7 @@ export function explainerFor(queue: LaneQueue): Explain {
             queue.testbed.call.addNotice(`Kiln could not work out an edit for a race: ${messageOf(error)}`),
           );
       const advice = edit ?? adviceInProse(race, saved);
-      const reproduce = commandFor(stressOfRace({ ...race, ...shownSuspectOf(race) }));
+      const reproduce = commandFor(stressOfRace({ ...race, ...shownThingOf(race) }));
       const sources: Sources = {
         specFile: test.file,
         quote: ({ file, line }) => saved.get(file)?.quote(line),

@@ -1,7 +1,7 @@
 import { isSourceFile } from '../../../lib/changes/syntax.js';
 import type { Lab } from '../../../lib/experiments/inquiry.js';
-import { failed, type Setup } from '../../../lib/experiments/log.js';
-import { predecessorsOf, type Step } from '../../../lib/experiments/steps.js';
+import { failed, type Variation } from '../../../lib/experiments/log.js';
+import { predecessorsOf, type Runnable } from '../../../lib/experiments/runnables.js';
 import { describeSearch } from '../../../lib/output/words/searched-test.js';
 import type { Searched } from '../../../lib/races/gate.js';
 import { type Replay, searchOf } from '../../../lib/races/search.js';
@@ -87,8 +87,8 @@ export class RealRepairLab implements RepairLab {
           );
     if (refusal) return refusal;
     const doing = `whether ${nameOfLine(line)} would pass too early, before the action that it checks`;
-    const own = await this.#onLab(probe, doing, (lab, step, suite) =>
-      runToItsEnd(lab, predecessorsOf(suite, step), stress),
+    const own = await this.#onLab(probe, doing, (lab, runnable, suite) =>
+      runToItsEnd(lab, predecessorsOf(suite, runnable), stress),
     );
     if (typeof own === 'string') return own;
     if (refusalIn(own.readings, [])) return { own: own.readings, others: [] };
@@ -123,8 +123,8 @@ export class RealRepairLab implements RepairLab {
     for (const delayMs of TIMES_TO_READ_MS) {
       if (strangeValueIn(late, onTime) === undefined) break;
       const slight = { ...stress, delayMs: Math.min(delayMs, stress.delayMs) };
-      const done = await this.#onLab(probe, `what ${nameOfLine(line)} reads on time`, (lab, step, suite) =>
-        runToItsEnd(lab, predecessorsOf(suite, step), slight),
+      const done = await this.#onLab(probe, `what ${nameOfLine(line)} reads on time`, (lab, runnable, suite) =>
+        runToItsEnd(lab, predecessorsOf(suite, runnable), slight),
       );
       if (typeof done === 'string') return done;
       onTime.push(...done.readings);
@@ -173,11 +173,11 @@ export class RealRepairLab implements RepairLab {
 }
 
 /** Whether it passed. Its delay may also lose another race, and it may come to the line again after that. */
-async function runToItsEnd(lab: Lab, after: Step[], stress = WATCHED): Promise<boolean> {
-  const setups: Setup[] = [{ stress }, { stress: WATCHED }, { stress: WATCHED, after }];
-  for (const setup of setups) {
+async function runToItsEnd(lab: Lab, after: Runnable[], stress = WATCHED): Promise<boolean> {
+  const variations: Variation[] = [{ stress }, { stress: WATCHED }, { stress: WATCHED, after }];
+  for (const variation of variations) {
     const place = { maxDepth: 0, mayShareWorker: false, mayFollowFailure: false };
-    const seen = await lab.run({ phase: 'observe', side: 'check', setup, ...place });
+    const seen = await lab.run({ phase: 'observe', side: 'check', variation, ...place });
     if (seen && !failed(seen)) return true;
   }
   return false;

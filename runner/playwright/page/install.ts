@@ -1,20 +1,20 @@
 /// <reference lib="dom" />
-import type { RaceKind } from '../../../lib/stress/suspect.js';
+import type { RaceKind } from '../../../lib/stress/thing.js';
+import type { FrameQueue } from './frame-queue.js';
 import type { WaitingLine } from './line.js';
 import type { PageKit, PagePlan, PageReport, Sighting } from './page-kit.js';
 import type { PendingWork } from './pending-work.js';
-import type { RenderingGate } from './rendering-gate.js';
 
 /** Where things wait. */
 export interface Queues {
   newLine(): WaitingLine;
-  gate: RenderingGate;
+  frames: FrameQueue;
   pending: PendingWork;
 }
 
 interface PageScript {
   lineOf(kit: PageKit, line: number): WaitingLine;
-  gateOf(kit: PageKit, pending: PendingWork): RenderingGate;
+  framesOf(kit: PageKit, pending: PendingWork): FrameQueue;
   pendingOf(kit: PageKit): PendingWork;
   parts: ((kit: PageKit, queues: Queues) => void)[];
 }
@@ -149,7 +149,7 @@ export function installInPage(binding: string, plan: PagePlan, script: PageScrip
   const isReleasedOnLeaving = plan.schedule?.startsWith('after-');
   if (isReleasedOnLeaving)
     kit.listen(['beforeunload'], () => kit.after(BATCH_MS, () => leaving.dispatchEvent(new Event('leave'))));
-  const queues = { newLine, gate: script.gateOf(kit, pending), pending };
+  const queues = { newLine, frames: script.framesOf(kit, pending), pending };
   for (const part of script.parts) part(kit, queues);
   const replan = (next: PagePlan): void => {
     current = next;

@@ -2,10 +2,10 @@ import type { Queues } from './install.js';
 import type { Occurrence, PageKit } from './page-kit.js';
 
 /**
- * An animation starts with its first frame, so it stands still while the rendering gate is closed. A click opens the gate, and may
+ * An animation starts with its first frame, so it stands still while the frame queue is closed. A click opens the queue, and may
  * still be over before the animation is. A late one then moves slowly, so that Playwright does not take its element for stable.
  */
-export function lateAnimations(kit: PageKit, { gate, pending }: Queues): void {
+export function lateAnimations(kit: PageKit, { frames, pending }: Queues): void {
   /** A click waits for two frames, which no shorter animation outlives. */
   const CLICK_MS = 40;
   const SLOW_RATE = 0.25;
@@ -31,7 +31,7 @@ export function lateAnimations(kit: PageKit, { gate, pending }: Queues): void {
       }
       thaw(animation);
     };
-    if (!gate.onceOpen(goOn)) return;
+    if (!frames.onceOpen(goOn)) return;
     animation.playbackRate = 0;
     frozen.set(animation, { rate, onThaw: [] });
     pending.heldAnimations.add(animation);
@@ -69,7 +69,7 @@ export function lateAnimations(kit: PageKit, { gate, pending }: Queues): void {
   const { animate } = Element.prototype;
   Element.prototype.animate = function (...args): Animation {
     const animation = animate.apply(this, args);
-    gate.inNextFrame(
+    frames.inNextFrame(
       'animation',
       kit.callSite(),
       () => {},
@@ -84,10 +84,10 @@ export function lateAnimations(kit: PageKit, { gate, pending }: Queues): void {
         ? ['transition of', 'transitionProperty', event.propertyName]
         : ['animation', 'animationName', Reflect.get(event, 'animationName')];
     const occurrence = kit.occurs('animation', `${what} ${name} on ${kit.describe(target)}`);
-    if (!gate.holdsEvent(occurrence, event)) return;
+    if (!frames.holdsEvent(occurrence, event)) return;
     for (const animation of target instanceof Element ? target.getAnimations({ subtree: true }) : [])
       if (Reflect.get(animation, field) === name) freeze(animation, occurrence);
   });
   const endings = ['transitionstart', 'transitionend', 'transitioncancel', 'animationiteration', 'animationend'];
-  kit.listen([...endings, 'animationcancel'], (event) => gate.holdsEvent(undefined, event));
+  kit.listen([...endings, 'animationcancel'], (event) => frames.holdsEvent(undefined, event));
 }

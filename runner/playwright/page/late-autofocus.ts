@@ -2,7 +2,7 @@ import type { Queues } from './install.js';
 import type { PageKit } from './page-kit.js';
 
 /** Autofocus cannot be held, so it is undone unseen and done again. It is the first focus that no input or script caused. */
-export function lateAutofocus(kit: PageKit, { gate }: Queues): void {
+export function lateAutofocus(kit: PageKit, { frames }: Queues): void {
   const state = { isSpent: false, isUndoing: false, mayBeInput: false };
   kit.listen(['pointerdown', 'keydown', 'keyup', 'click'], ({ type, target }) => {
     const passesFocusOn = target instanceof Element && target.closest('label, [popovertarget], [commandfor]') !== null;
@@ -17,7 +17,7 @@ export function lateAutofocus(kit: PageKit, { gate }: Queues): void {
     const isByScript = (String(new Error().stack).match(/:\d+:\d+\)?$/gm) ?? []).length > 2;
     if (state.mayBeInput || isByScript) return;
     const redo = (): void => void (document.activeElement === document.body && target.focus());
-    if (!gate.holds(kit.occurs('rendering', `autofocus of ${kit.describe(target)}`), redo)) return;
+    if (!frames.holds(kit.occurs('rendering', `autofocus of ${kit.describe(target)}`), redo)) return;
     event.stopImmediatePropagation();
     state.isUndoing = true;
     target.blur();

@@ -2,10 +2,10 @@ import type { Queues } from './install.js';
 import type { PageKit } from './page-kit.js';
 
 /** Events that the browser raises in a later task than the one that caused them. */
-export function lateEvents(kit: PageKit, { newLine, gate }: Queues): void {
+export function lateEvents(kit: PageKit, { newLine, frames }: Queues): void {
   const line = newLine();
   // Such a task is queued at once. Input and one frame can get ahead of it, but a page that goes on drawing has run it.
-  gate.onFrame(line.hurry);
+  frames.onFrame(line.hurry);
   kit.listen(['selectionchange', 'hashchange', 'toggle', 'storage'], (event) =>
     line.holdsEvent(kit.occurs('event', `${event.type} event`), event),
   );

@@ -1,9 +1,9 @@
 import type { Queues } from './install.js';
 import type { PageKit } from './page-kit.js';
 
-/** Sends frame callbacks, scroll and resize events, and observers through the rendering gate. */
-export function lateRendering(kit: PageKit, { gate }: Queues): void {
-  const { holds, holdsEvent, inNextFrame } = gate;
+/** Sends frame callbacks, scroll and resize events, and observers through the frame queue. */
+export function lateRendering(kit: PageKit, { frames }: Queues): void {
+  const { holds, holdsEvent, inNextFrame } = frames;
   const request = window.requestAnimationFrame.bind(window);
   window.requestAnimationFrame = (callback): number => {
     if (typeof callback !== 'function' || kit.hasFakeClock()) return request(callback);
@@ -13,7 +13,7 @@ export function lateRendering(kit: PageKit, { gate }: Queues): void {
       return request(callback);
     return inNextFrame('frame', site, callback);
   };
-  window.cancelAnimationFrame = (id): void => gate.cancel(id);
+  window.cancelAnimationFrame = (id): void => frames.cancel(id);
 
   kit.listen(['scrollend'], (event) => holdsEvent(undefined, event));
   kit.listen(['scroll', 'resize'], (event) => {

@@ -2,7 +2,7 @@
 // This folder runs inside the user's pages. `page-script.ts` sends each function there as text, so they import types alone.
 
 import type { RaceStress } from '../../../lib/stress/stress.js';
-import type { RaceKind, Suspect } from '../../../lib/stress/suspect.js';
+import type { RaceKind, Thing } from '../../../lib/stress/thing.js';
 
 export type PagePlan = Pick<RaceStress, 'delayMs' | 'late' | 'onTime' | 'schedule' | 'locates'>;
 
@@ -13,7 +13,7 @@ export interface PageReport {
 }
 
 /** Times are those of `Date.now()`. */
-export interface Sighting extends Suspect {
+export interface Sighting extends Thing {
   detail?: string;
   at: number;
   /** The page holds it until the worker answers. */
@@ -32,7 +32,7 @@ export interface CallSite {
   stack: string;
 }
 
-/** A suspect as it comes due, with what the plan has for it. */
+/** A thing as it comes due, with what the plan has for it. */
 export type Occurrence = Omit<Sighting, 'at' | 'line' | 'pressedAt'> & {
   /** The plan has it late by no time, which is the placebo of a hold. */
   isPlacebo?: boolean;

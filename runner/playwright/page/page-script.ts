@@ -1,5 +1,6 @@
 import { seededNumber } from '../../../lib/stress/pins.js';
 import { askBeforeRequests } from './ask-before-requests.js';
+import { frameQueueOf } from './frame-queue.js';
 import { installInPage } from './install.js';
 import { lateAnimations } from './late-animations.js';
 import { lateAutofocus } from './late-autofocus.js';
@@ -12,7 +13,6 @@ import { waitingLineOf } from './line.js';
 import type { PagePlan } from './page-kit.js';
 import { type PendingWork, pendingWorkOf } from './pending-work.js';
 import { markWorkers, moveClock, type PagePins, pinPage } from './pins.js';
-import { renderingGateOf } from './rendering-gate.js';
 import { tellRequestCallers } from './tell-request-callers.js';
 
 /** The text of the script for a page. It tells the worker what it sees by calling the global `binding`. */
@@ -26,7 +26,7 @@ export function pageScript(binding: string, plan: PagePlan): string {
     lateEvents,
     lateStorage,
   ].join();
-  const code = `{ lineOf: ${waitingLineOf}, gateOf: ${renderingGateOf}, pendingOf: ${pendingWorkOf}, parts: [${parts}] }`;
+  const code = `{ lineOf: ${waitingLineOf}, framesOf: ${frameQueueOf}, pendingOf: ${pendingWorkOf}, parts: [${parts}] }`;
   return `(${installInPage})(${JSON.stringify(binding)}, ${JSON.stringify(plan)}, ${code})`;
 }
 

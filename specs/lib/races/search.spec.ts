@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { placeIn, suspectOf } from '../../../lib/stress/suspect.js';
+import { placeIn, thingOf } from '../../../lib/stress/thing.js';
 import { seeded } from '../../support/records.js';
 import { pauses, requests, searchSimulated, timers } from '../../support/simulated-lab.js';
 import { UNSTEADY_RATES } from '../../support/unsteady-rates.js';
@@ -97,10 +97,10 @@ describe('a race', () => {
   test('on the lines that a search aims at is found, though it shows only while the rest is on time', async () => {
     const [first, , second] = pauses(2);
     const fails = ({ lateMs }) => lateMs(second) > lateMs(first);
-    const { file, line } = placeIn(suspectOf(second).name);
+    const { file, line } = placeIn(thingOf(second).name);
     const found = async (aim) => (await searchSimulated(fails, { ids: [first, second], plan: { aim } })).search.races;
     expect(await found([])).toEqual([]);
-    expect(await found([{ file, from: line, to: line }])).toMatchObject([suspectOf(second)]);
+    expect(await found([{ file, from: line, to: line }])).toMatchObject([thingOf(second)]);
   });
 
   test('stands when the time ends after its proof', async () => {

@@ -5,7 +5,7 @@ import type { BrowserContext, Page, Route, TestInfo } from '@playwright/test';
 import { fieldOf } from '../../../../lib/field-of.js';
 import { PINS_VARIABLE } from '../../../../lib/stress/pins.js';
 import type { Stress } from '../../../../lib/stress/stress.js';
-import { touches } from '../../../../lib/stress/suspect.js';
+import { touches } from '../../../../lib/stress/thing.js';
 import { type Exposure, fromWorker } from '../../channels/worker-channel.js';
 import { playwrightCore } from '../modules.js';
 import type { GroupParams } from '../tap/worker-messages.js';

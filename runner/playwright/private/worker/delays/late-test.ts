@@ -1,5 +1,5 @@
 import { fieldOf } from '../../../../../lib/field-of.js';
-import { numbered, type RaceKind } from '../../../../../lib/stress/suspect.js';
+import { numbered, type RaceKind } from '../../../../../lib/stress/thing.js';
 import { ACTION, type TestStep } from '../../../../../lib/stress/trace.js';
 import type { ServerCall } from './calls.js';
 import type { Holder } from './holder.js';
@@ -27,7 +27,7 @@ export class LateTest {
   /** `locator.evaluate` and its like first look their element up, and then act on it. */
   readonly #lookedUp = new WeakMap<object, TestStep>();
   /** While it is there, no call goes out. */
-  #gate: Promise<void> | undefined;
+  #pausing: Promise<void> | undefined;
   /** The gap between two steps gets one pause, though it has two names. */
   #hasJustPaused = false;
 
@@ -45,8 +45,8 @@ export class LateTest {
     const isStep = STEP.test(call.method);
     const begun = isStep ? this.#begin(call) : undefined;
     const step = begun ?? (isStep ? this.#lookedUp.get(Object(call.target)) : undefined);
-    if (begun && READ.test(call.method)) this.#closeGate(this.#pause('beforeRead', begun, !this.#hasJustPaused));
-    if (this.#gate && call.origin && IN_ORDER.test(call.method)) await this.#gate;
+    if (begun && READ.test(call.method)) this.#keepCallsBack(this.#pause('beforeRead', begun, !this.#hasJustPaused));
+    if (this.#pausing && call.origin && IN_ORDER.test(call.method)) await this.#pausing;
     if (!step) return send();
 
     if (begun) await this.#holder.beforeStep(begun, { isPolling: this.#isPolling(call, begun) });
@@ -97,18 +97,18 @@ export class LateTest {
     if (!step || phase !== 'after') return;
     step.endMs = this.#attempt.timeOf();
     void this.#holder.afterStep(step);
-    this.#closeGate(this.#pause('afterAction', step, !this.#hasJustPaused));
+    this.#keepCallsBack(this.#pause('afterAction', step, !this.#hasJustPaused));
   }
 
   /** One pause is enough to split a text, and a long one must not take minutes. */
   async #type(call: ServerCall, step: TestStep, send: ServerCall['send']): Promise<unknown> {
     const keys = [...String(fieldOf(call.params, 'text'))];
-    const suspect = { kind: 'insideAction', name: step.name } as const;
+    const thing = { kind: 'insideAction', name: step.name } as const;
     if (keys.length < 2) return send();
-    const moment = this.#attempt.note(suspect);
+    const moment = this.#attempt.note(thing);
     const frame = fieldOf(call.target, '_frame') ?? call.target;
     const page = call.method.startsWith('Page.') ? call.target : fieldOf(frame, '_page');
-    if (!page || !this.#attempt.isLate(suspect)) return send();
+    if (!page || !this.#attempt.isLate(thing)) return send();
     const result = await send({ params: { ...Object(call.params), text: keys.slice(0, -1).join('') } });
     moment.atMs = this.#attempt.timeOf();
     await this.#holder.pause(moment);
@@ -118,16 +118,16 @@ export class LateTest {
 
   #pause(kind: RaceKind, { name }: TestStep, isNeeded = true): Promise<void> | undefined {
     const moment = this.#attempt.note({ kind, name });
-    if (!isNeeded || this.#gate || !this.#attempt.isLate(moment)) return undefined;
+    if (!isNeeded || this.#pausing || !this.#attempt.isLate(moment)) return undefined;
     return this.#holder.pause(moment).then(() => {
       this.#hasJustPaused = true;
     });
   }
 
-  #closeGate(pause: Promise<void> | undefined): void {
+  #keepCallsBack(pause: Promise<void> | undefined): void {
     if (!pause) return;
-    this.#gate = pause.then(() => {
-      this.#gate = undefined;
+    this.#pausing = pause.then(() => {
+      this.#pausing = undefined;
     });
   }
 }

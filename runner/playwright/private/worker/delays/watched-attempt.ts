@@ -4,7 +4,7 @@ import type { TestInfo } from '@playwright/test';
 import { relativePath } from '../../../../../lib/files/paths.js';
 import type { Schedule } from '../../../../../lib/stress/schedule.js';
 import { delayOf, longestDelayOf, type Stress } from '../../../../../lib/stress/stress.js';
-import type { RaceKind, Suspect } from '../../../../../lib/stress/suspect.js';
+import type { RaceKind, Thing } from '../../../../../lib/stress/thing.js';
 import { MARGIN_ANNOTATION, type Moment, type TestStep, type Trace } from '../../../../../lib/stress/trace.js';
 import type { LineLocator } from '../places/line-locator.js';
 import { RequestCallers } from '../places/request-callers.js';
@@ -85,8 +85,8 @@ export class WatchedAttempt {
     return this.stress.keepsTimeouts || (this.#clock.governsCalls && !isRemote) ? 0 : 20 * longestDelayOf(this.stress);
   }
 
-  isLate(suspect: Suspect): boolean {
-    return delayOf(this.stress, this.info.repeatEachIndex, suspect) > 0;
+  isLate(thing: Thing): boolean {
+    return delayOf(this.stress, this.info.repeatEachIndex, thing) > 0;
   }
 
   noteStep(begun: Omit<TestStep, 'atMs'>): TestStep {
@@ -105,8 +105,8 @@ export class WatchedAttempt {
     return `${relativePath(this.#configDir, file)}:${line}`;
   }
 
-  note(suspect: Suspect, detail?: string, at?: number): Moment {
-    const moment = { ...suspect, atMs: this.timeOf(at), lateMs: 0, ...(detail && { detail }) };
+  note(thing: Thing, detail?: string, at?: number): Moment {
+    const moment = { ...thing, atMs: this.timeOf(at), lateMs: 0, ...(detail && { detail }) };
     if (this.moments.length < MAX_RECORDS) this.moments.push(moment);
     return moment;
   }

@@ -18,19 +18,19 @@ export const FAMILY_NAMES: Family[] = ['test', 'requests', 'timers', 'rendering'
 export const RACE_KINDS: RaceKind[] = Object.values(FAMILIES).flat();
 
 /** One thing that can be late. Its name is the same in every run. A second request or step ends in ` #2`, and the page's own work has one name for a line. */
-export interface Suspect {
+export interface Thing {
   kind: RaceKind;
   /** A request, as `GET /cart`; a line of the test or of the page's code, as `cart.spec.ts:12`; or an event. */
   name: string;
 }
 
-export function idOf({ kind, name }: Suspect): string {
+export function idOf({ kind, name }: Thing): string {
   return `${kind}:${name}`;
 }
 
-/** `late` has the ids of suspects, and whole kinds. */
-export function isAmong(late: readonly string[], suspect: Suspect): boolean {
-  return late.includes(suspect.kind) || late.includes(idOf(suspect));
+/** `late` has the ids of things, and whole kinds. */
+export function isAmong(late: readonly string[], thing: Thing): boolean {
+  return late.includes(thing.kind) || late.includes(idOf(thing));
 }
 
 /** Of an entry of `late`. */
@@ -39,7 +39,7 @@ export function kindOf(entry: string): RaceKind | undefined {
 }
 
 /** Nothing for a whole kind. */
-export function suspectOf(entry: string): Suspect | undefined {
+export function thingOf(entry: string): Thing | undefined {
   const kind = kindOf(entry);
   return kind && kind !== entry ? { kind, name: entry.slice(kind.length + 1) } : undefined;
 }
@@ -72,11 +72,11 @@ export function placeIn(name: string): { file: string; line: number } | undefine
 }
 
 /** Whether it is named by a line of the page's code. */
-export function isPageCode({ kind, name }: Suspect): boolean {
+export function isPageCode({ kind, name }: Thing): boolean {
   return kind !== 'request' && familyOf(kind) !== 'test' && placeIn(name) !== undefined;
 }
 
-export function describeSuspect({ kind, name }: Suspect): string {
+export function describeThing({ kind, name }: Thing): string {
   const isCode = placeIn(name) !== undefined;
   const words: Record<RaceKind, string> = {
     afterAction: `the test, after ${name}`,
