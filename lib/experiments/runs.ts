@@ -24,8 +24,8 @@ export function* runOnce(study: Study, { inNewWorker: isAsked, isInFull, ...want
   const isTreated = wanted.side === 'treated';
   const hasPassedAfterFailure = log.runs.some((run) => run.followsFailure && !failed(run));
   const variation = withStandingFacts(log, wanted.variation);
-  const patienceMs = isInFull ? undefined : patienceFor(log, wanted);
-  const shortcuts = { ...(keepsWorker && isTreated && { keepsWorker }), ...(patienceMs && { patienceMs }) };
+  const patience = isInFull ? undefined : patienceFor(log, wanted);
+  const shortcuts = { ...(keepsWorker && isTreated && { keepsWorker }), ...(patience && { patience }) };
   yield {
     ...wanted,
     variation: variation.stress ? { ...variation, stress: { ...variation.stress, ...shortcuts } } : variation,

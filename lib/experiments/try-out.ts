@@ -1,6 +1,6 @@
 // The way of every experiment: screen, narrow, prove.
 import { excuseByPlace, failsOnItsOwn, failsOnlyUnder } from './controls.js';
-import { excuse, unexplainedIn } from './explained.js';
+import { excuse } from './explained.js';
 import { failed, type Method, type Proof, type Run } from './log.js';
 import { narrow } from './narrow.js';
 import { placeboOf, prove } from './proof.js';
@@ -13,10 +13,10 @@ import { labelOf, type Study, type Treatment } from './study.js';
 const PATIENT_TURNS = 3;
 
 /** `run` is that of the screen. `placebo`: the means alone have the effect. `unproved`: it did not come back. */
-export type TryOutResult = { run: Run | undefined } & (
-  | { is: 'proved'; proof: Proof }
-  | { is: 'cleared' | 'placebo' | 'unproved' }
-);
+export type TryOutResult =
+  | { is: 'cleared'; run: Run | undefined }
+  | { is: 'proved'; run: Run; proof: Proof }
+  | { is: 'placebo' | 'unproved'; run: Run };
 
 export function* tryOut(study: Study, treatment: Treatment): Method<TryOutResult> {
   const { log } = study;
@@ -33,15 +33,16 @@ export function* tryOut(study: Study, treatment: Treatment): Method<TryOutResult
   yield { kind: 'closed' };
   if (proof) return { is: 'proved', run, proof };
 
+  const isOwn = (each: Run): boolean => log.runs.indexOf(each) >= start && each.trial.side !== 'control';
   const placebo = !cures && !treatment.suspectsIn && placeboOf(study, treatment, parts);
   if (placebo && (yield* failsOnlyUnder(study, placebo, controlOf(study)))) {
-    yield* excuse(log, 'placebo', (each) => log.runs.indexOf(each) >= start && each.trial.side !== 'control');
+    yield* excuse(log, 'placebo', isOwn);
     return { is: 'placebo', run };
   }
   if (cures || log.controls.some(failed)) return { is: 'unproved', run };
   // If Kiln's shortcuts explain the failure, the screen has yet to be done.
   const isExcused =
-    !log.evidence.includes(run) || (yield* excuseByImpatience(study, run)) || (yield* excuseByPlace(study, run));
+    !log.evidence.includes(run) || (yield* excuseByImpatience(study, run, isOwn)) || (yield* excuseByPlace(study, run));
   return isExcused ? yield* tryOut(study, treatment) : { is: 'unproved', run };
 }
 
@@ -64,29 +65,27 @@ function* narrowAndProve(study: Study, treatment: Treatment, suspects: string[][
     const proof = fewest && (yield* prove(study, treatment, fewest, { isGuess: some !== all }));
     if (proof || (!cures && failsOnItsOwn(log))) return proof;
   }
-  if (treatment.suspectsIn) {
-    // A race is named by its fewest things, or not at all.
-    const fewest = (yield* showsAtTimes(treatment.parts)) && (yield* narrow(all, showsAtTimes));
-    return fewest ? yield* prove(study, treatment, fewest, { isPatient: true }) : undefined;
-  }
-  const fewest = all.length > 1 && ((yield* narrow(all, showsAtTimes)) ?? ((yield* shows(all)) && all));
+  if (all.length < (treatment.suspectsIn ? 1 : 2)) return undefined;
+  // A race is named by its fewest things, or not at all. Any other cause can stand on all of its parts.
+  const fewest = treatment.suspectsIn
+    ? (yield* showsAtTimes(treatment.parts)) && (yield* narrow(all, showsAtTimes))
+    : ((yield* narrow(all, showsAtTimes)) ?? ((yield* shows(all)) && all));
   return fewest ? yield* prove(study, treatment, fewest, { isPatient: true }) : undefined;
 }
 
 /** Whether a run was made to time out on a still page, where the same run in full waits for longer and then passes. */
-function* excuseByImpatience(study: Study, { trial, trace }: Run): Method<boolean> {
+function* excuseByImpatience(study: Study, { trial, trace }: Run, isOwn: (run: Run) => boolean): Method<boolean> {
   const { stress } = trial.variation;
-  if (!trace?.wasCutShort || !stress?.patienceMs) return false;
-  const { patienceMs, ...unhurried } = stress;
+  if (!trace?.wasCutShort || !stress?.patience) return false;
+  const { patience, ...unhurried } = stress;
   const full = yield* runOnce(study, {
     phase: 'settle',
     side: 'treated',
     label: trial.label,
-    variation: { stress: unhurried },
+    variation: { ...trial.variation, stress: unhurried },
     isInFull: true,
   });
-  if (failed(full) || (full.trace?.stillMs ?? 0) <= patienceMs) return false;
-  const cutShort = unexplainedIn(study.log).filter((run) => run.trace?.wasCutShort);
-  yield* excuse(study.log, 'placebo', (run) => cutShort.includes(run));
+  if (failed(full) || (full.trace?.stillMs ?? 0) <= patience.ms) return false;
+  yield* excuse(study.log, 'endedEarly', (run) => isOwn(run) && run.trace?.wasCutShort === true);
   return true;
 }

@@ -5,6 +5,7 @@ import {
   ACTION,
   isData,
   isWrite,
+  LOADS_PAGE,
   type Moment,
   NO_TIMELINE,
   stepsThatOvertook,
@@ -17,8 +18,6 @@ import {
 const LEAST_WAIT_MS = 200;
 /** A check that retries may see a change this much later. */
 const LONGEST_POLL_MS = 600;
-
-const LOADS = /\b(reload|goto)$/;
 
 /** The first, and two that agree with each other. */
 export const RUNS_TO_SEE_LEFT_OVERS = 3;
@@ -49,7 +48,7 @@ export function writesIn({ steps, moments }: Timeline = NO_TIMELINE): Moment[] {
 /** Those that a passing run still held when it loaded a page again. */
 export function writesLeftBehindIn(run: Run): Moment[] {
   const { trace = NO_TIMELINE } = run;
-  const isLeft = (write: Moment): boolean => stepsThatOvertook(write, trace).some(({ call }) => LOADS.test(call));
+  const isLeft = (write: Moment): boolean => stepsThatOvertook(write, trace).some(({ call }) => LOADS_PAGE.test(call));
   return failed(run) ? [] : writesIn(trace).filter(isLeft);
 }
 

@@ -103,8 +103,8 @@ function* delayUntilMostlyFailing(study: Study, plan: SearchPlan): Method<boolea
   const isUndelayed = ({ trial: { side } }: Run): boolean => side === 'control' || side === 'placebo';
   for (const next of lateThings(study, plan)) {
     // Before a delayed run, since a control that has just failed may yet be excused.
-    const isPause = 'side' in next && next.side === 'treated' && log.proofs.length === 0;
-    if (isPause && log.evidence.some((run) => failed(run) && isUndelayed(run))) {
+    const mayBreakOff = 'side' in next && next.side === 'treated' && log.proofs.length === 0;
+    if (mayBreakOff && log.evidence.some((run) => failed(run) && isUndelayed(run))) {
       yield* controlsUntil(study, ({ length }) => length >= RUNS_FOR_A_RATE || failsOnItsOwn(log));
       if (failureShareOf(log.controls) >= 0.5) {
         yield { kind: 'closed' };
@@ -118,7 +118,9 @@ function* delayUntilMostlyFailing(study: Study, plan: SearchPlan): Method<boolea
 
 function hasPassedEnough(log: Log, { isRepeatedNext }: SearchPlan): boolean {
   if (unexplainedIn(log).length > 0) return log.controls.length >= RUNS_TO_SETTLE;
-  const excuses = log.all('excused').filter((fact) => !['addsUp', 'placebo', 'setUp'].includes(fact.excuse));
+  const excuses = log
+    .all('excused')
+    .filter((fact) => !['addsUp', 'endedEarly', 'placebo', 'setUp'].includes(fact.excuse));
   if (excuses.length === 0) return log.controls.length >= (isRepeatedNext ? 1 : MIN_PASSES);
   const last = log.runs.findLastIndex((run) => excuses.some(({ runs }) => runs.includes(run)));
   return log.runs.slice(last + 1).filter(({ trial }) => trial.side === 'control').length >= PASSES_AFTER_EXCUSE;

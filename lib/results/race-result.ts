@@ -84,9 +84,10 @@ export interface Fix {
 /**
  * Why a failure counts against nothing. An experiment has shown that it came from: `company`, other tests in its worker;
  * `reuse`, its own earlier runs or its worker's age; `need`, the lack of earlier tests; `script`, Kiln's script in its pages;
- * `placebo`, the means of a delay; `addsUp`, delays that are longer than the margin together; `setUp`, a session or the like that had lapsed.
+ * `placebo`, the means of a delay; `endedEarly`, a timeout that Kiln brought forward;
+ * `addsUp`, delays that are longer than the margin together; `setUp`, a session or the like that had lapsed.
  */
-export type Excuse = 'company' | 'reuse' | 'need' | 'script' | 'placebo' | 'addsUp' | 'setUp';
+export type Excuse = 'company' | 'reuse' | 'need' | 'script' | 'placebo' | 'endedEarly' | 'addsUp' | 'setUp';
 
 /** Where the search of one test stood when it was stopped. */
 export interface Unfinished {

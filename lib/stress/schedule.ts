@@ -7,7 +7,7 @@ import { ACTION, isData, MODULE, type Moment, type TestStep } from './trace.js';
  * - `page-first`: the test pauses until the page is quiet.
  * - `oldest-first`: as `test-first`, but in the opposite order.
  * - `after-2`: as `test-first`, and a thing is also released once 2 inputs have overtaken it, or as its page is being left.
- * - `stale-answer`: as `test-first`, and a request is also released once a newer one has been answered.
+ * - `stale-answer`: as `test-first`, and of two requests the newer is released at once, and the older once that has been answered.
  */
 export type Schedule = 'test-first' | 'page-first' | 'oldest-first' | `after-${number}` | 'stale-answer';
 
@@ -42,6 +42,9 @@ export class HeldThings<Item extends Hold> {
   readonly #held = new Map<Item, number>();
   /** How often the step that is underway has had each line released. */
   readonly #turns = new Map<unknown, number>();
+
+  /** A request has been released ahead of older ones, and they wait for its answer. */
+  #isReversing = false;
 
   constructor({ schedule, until }: { schedule?: Schedule; until?: string }) {
     this.#schedule = schedule;
@@ -86,9 +89,23 @@ export class HeldThings<Item extends Hold> {
     return this.take(this.all.filter((item) => (this.#held.get(item) ?? 0) >= Number(enough)));
   }
 
+  /** One that has begun after `settledMs` may be in the middle of a burst. */
+  takeOvertaker(settledMs: number): Item[] {
+    const calls =
+      this.#schedule === 'stale-answer' && !this.#isReversing ? this.all.filter(({ moment }) => isData(moment)) : [];
+    const newest = calls
+      .slice(1)
+      .slice(-1)
+      .filter(({ moment }) => moment.atMs <= settledMs);
+    this.#isReversing ||= newest.length > 0;
+    return this.take(newest);
+  }
+
   takeAfterAnswer(answered: Moment): Item[] {
     if (this.#schedule !== 'stale-answer' || !isData(answered)) return [];
-    return this.take(this.all.filter(({ moment }) => isData(moment) && moment.atMs <= answered.atMs).slice(-1));
+    const older = this.all.filter(({ moment }) => isData(moment) && moment.atMs <= answered.atMs).slice(-1);
+    this.#isReversing = older.length > 0;
+    return this.take(older);
   }
 }
 

@@ -16,8 +16,7 @@ export type Stress = (
   | { condition: 'network'; delayMs: number; requests: string[] }
   | RaceStress
 ) & {
-  /** A step that has waited this long on a still page times out at once. */
-  patienceMs?: number;
+  patience?: Patience;
   /** The worker goes on after a failure, if it can. */
   keepsWorker?: boolean;
   /** The time that it costs counts against the test. */
@@ -25,6 +24,12 @@ export type Stress = (
   /** The addresses of requests that are new in each run, as `varyingAddressesIn` gives them. */
   varying?: string[];
 };
+
+/** A step that has waited this long on a still page times out at once. With `steps`, only one of those names does. */
+export interface Patience {
+  ms: number;
+  steps?: string[];
+}
 
 /** These things, or whole kinds of them, are late. With none, the attempt is only watched. */
 export interface RaceStress {

@@ -75,8 +75,9 @@ export interface Trace extends Timeline {
   hasWorkers?: boolean;
   /** It has used pages that were open before Kiln heard of them, as those of Electron are. */
   hasEarlierPages?: boolean;
-  /** The longest that a step waited on a page in which nothing happened. */
+  /** The longest that a step waited on a page in which nothing happened, and that step. */
   stillMs?: number;
+  stillAt?: string;
   /** A step was made to time out early. */
   wasCutShort?: boolean;
   /** How many of each kind were to be late and were not held, whatever the reason. */
@@ -140,6 +141,10 @@ export function stepsThatOvertook({ atMs, lateMs, blockedAt }: Moment, { steps }
   return steps.filter((step) => step.atMs > atMs && step.atMs < atMs + lateMs && step.name !== blockedAt);
 }
 
+export function releaseOf({ atMs, lateMs }: Moment): number {
+  return atMs + lateMs;
+}
+
 /** When the page started it. A timer is noted only as it comes due. */
 export function startOf({ kind, atMs, detail = '0' }: Moment): number {
   return kind === 'timer' ? atMs - Number.parseInt(detail, 10) : atMs;
@@ -147,4 +152,9 @@ export function startOf({ kind, atMs, detail = '0' }: Moment): number {
 
 export function isWrite({ kind, name }: Moment): boolean {
   return kind === 'request' && !/^(GET|HEAD|OPTIONS) /.test(name);
+}
+
+/** A message that a server has sent when it liked. */
+export function isPush({ kind, detail }: Moment): boolean {
+  return kind === 'message' && (detail === 'WebSocket' || detail === 'EventSource');
 }

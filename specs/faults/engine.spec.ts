@@ -81,22 +81,19 @@ test('a proof keeps its worker, and its failure has hooks and artifacts as any o
   expect(existsSync(attempt.attachments.find(({ name }) => name === 'screenshot').path)).toBe(true);
 });
 
-test('a run that only steers does not wait out its timeout, and the others do', async () => {
+test('a failure on a still page ends early, but for one of each proof', async () => {
   const project = makeProject({
     'a.spec.ts': `${PAUSES}
       test('racy', async ({ page }) => {
         if ((await pausesIn(() => page.evaluate('1'))) === 0) return;
         const began = Date.now();
-        // The second failure is one of the narrowing, and the fourth is the first of the proof.
-        const timeout = { 2: 120_000, 4: 3000 }[count('failures')] ?? 1;
         test.setTimeout(0);
-        await page.locator('h1').waitFor({ timeout }).finally(() => note('waits', Date.now() - began));
+        await page.locator('h1').waitFor({ timeout: 8000 }).finally(() => note('waits', Date.now() - began));
       });`,
   });
   expect((await api.findRaces({ cwd: project.cwd, margin: 5 })).tests[0].races).toMatchObject([{ marginMs: 5 }]);
   const waits = project.notes('waits');
-  expect(waits[3]).toBeGreaterThanOrEqual(3000);
-  expect(waits[1]).toBeLessThan(120_000);
+  expect([waits.length > 4, waits.filter((ms) => ms >= 8000).length]).toEqual([true, 1]);
 });
 
 test('a test is not blamed for what it or another leaves in a worker', async () => {

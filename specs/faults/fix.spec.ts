@@ -108,10 +108,10 @@ test.concurrent("a stale answer that wins is the application's", async () => {
     `fetch('/search?${text}').then((answer) => answer.text()).then((text) => (out.textContent = text))`;
   const spec = inPage(
     `${search('a')}; setTimeout(() => ${search('ab')}, 20)`,
-    `expect(await page.innerText('#out')).toBe('ab');`,
+    `await page.waitForTimeout(600);\nexpect(await page.innerText('#out')).toBe('ab');`,
   );
   const project = makeProject({ 'playwright.config.ts': config('expect: { timeout: 1000 }'), 'a.spec.ts': spec });
-  const { tests, patch } = await fix(project, { margin: 100 });
+  const { tests, patch } = await fix(project, { margin: 300 });
   expect([tests[0].fix.outcome, patch]).toEqual(['application', '']);
 });
 

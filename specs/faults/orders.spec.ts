@@ -60,6 +60,21 @@ test.concurrent('a click still waits for its own element to stop moving', async 
   expect(verdict).toBe('held');
 });
 
+test.concurrent('animations end in their order, although one is late', async () => {
+  const { verdict } = await searchOn(
+    `<style>.on #a { animation: fade 150ms } .on #b { animation: fade 300ms } @keyframes fade { to { opacity: 0 } }</style>
+    <button id="show" onclick="document.body.className = 'on'">Show</button><button id="go">Go</button><p id="out"></p>
+    <div id="a" onanimationend="out.textContent = 'done'">A</div><h1 id="b" onanimationend="this.remove()">B</h1>`,
+    [
+      `await page.click('#show');`,
+      `await page.click('#go');`,
+      `await expect(page.locator('h1')).toHaveCount(0);`,
+      failsAtOnce,
+    ],
+  );
+  expect(verdict).toBe('held');
+});
+
 test.concurrent('the seventh timer of one chain', async () => {
   const { races } = await searchOn(
     `<p id="out"></p><script>count = async () => { for (let n = 1; n <= 7; n++) {

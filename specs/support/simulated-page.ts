@@ -27,6 +27,7 @@ export function play({ steps: script, things, isRestless = false }, stress, hold
   };
   const advance = () => {
     let isTimerWaiting = false;
+    release(held.takeOvertaker(now - 1));
     const landed = new Set();
     for (const item of [...underway].filter(({ dueAt }) => dueAt <= now)) {
       const { kind, name, ms = 0 } = item.thing;

@@ -1,5 +1,4 @@
 // The search by order. It tries one order after another, and takes each failure to a named race.
-import { isDeepStrictEqual } from 'node:util';
 import type { Schedule } from '../../stress/schedule.js';
 import { type RaceStress, WATCHED } from '../../stress/stress.js';
 import {
@@ -13,10 +12,10 @@ import {
   thingOf,
   touches,
 } from '../../stress/thing.js';
-import { ACTION, heldIn, type Moment, NO_TIMELINE, type Timeline, thingsIn } from '../../stress/trace.js';
+import { ACTION, heldIn, type Moment, NO_TIMELINE, releaseOf, type Timeline, thingsIn } from '../../stress/trace.js';
 import { failsOnItsOwn, failsOnlyUnder } from '../controls.js';
 import { excuse } from '../explained.js';
-import { failed, failureShareOf, type Method, type Proof, type Run, signatureOf } from '../log.js';
+import { failed, failureShareOf, type Log, type Method, type Proof, type Run, signatureOf } from '../log.js';
 import { parseMargin } from '../margin.js';
 import { answersIn } from '../reported.js';
 import { controlOf } from '../runs.js';
@@ -24,7 +23,7 @@ import type { Study, Treatment } from '../study.js';
 import { tryOut } from '../try-out.js';
 import { aimedIn, excuseByLocating } from './aim.js';
 import { firstOrders, furtherOrders, type Order } from './orders.js';
-import { locate, measure } from './race-details.js';
+import { findDetails } from './race-details.js';
 import { suspectsOf } from './suspects.js';
 
 /** Below this failure rate, a cure would take too many runs to tell from luck. */
@@ -73,7 +72,7 @@ export function* curingDelays(study: Study, { families = FAMILY_NAMES }: LatePla
       ...treatmentOf({ condition: 'race', delayMs, late, schedule }),
       cures: true,
     });
-    if (result.is === 'proved') return yield* locate(study, result.proof);
+    if (result.is === 'proved') return yield* findDetails(study, result.proof);
   }
 }
 
@@ -105,10 +104,13 @@ export function* tryOrders(
       if (order.isFirst && stress.late.includes('request')) yield* noteEscaped(timeline);
       orders.push(...furtherOrders(order, timeline, seen, marginMs));
     } else if (result.is === 'proved') {
-      const isRace = yield* finishRace(study, result.proof, marginMs);
+      const { proof } = result;
+      const isRace = !addsUp(proof, marginMs);
+      if (isRace) yield* findDetails(study, proof);
+      else yield* withdraw(log, proof, result.run);
       // What the failure cut off has not been tried yet.
       if (wantsEveryRace || !isRace) orders.unshift(order);
-    } else if (result.run && (yield* excuseByMeans(study, stress, result.run))) orders.unshift(order);
+    } else if (yield* excuseByMeans(study, stress, result.run)) orders.unshift(order);
   }
   yield { kind: 'planned', families: [], orders: 0 };
 }
@@ -116,11 +118,8 @@ export function* tryOrders(
 /** Without what is known to fail the test already. */
 function stressFor({ log }: Study, { late, schedule }: Order, delayMs: number): RaceStress {
   const unreached = log.all('intolerant').map(({ family }) => family);
-  const onTime = log
-    .all('proved')
-    .flatMap(({ proof }) =>
-      log.proofs.includes(proof) ? [...proof.parts.slice(-1), ...gapsLeadingTo(proof)] : proof.parts,
-    );
+  const ofRaces = log.proofs.flatMap((proof) => [...proof.parts.slice(-1), ...gapsLeadingTo(proof)]);
+  const onTime = [...ofRaces, ...log.all('withdrawn').flatMap(({ proof }) => proof.parts)];
   const tolerated = late.filter((entry) => !unreached.some((family) => touches([entry], family)));
   return { condition: 'race', delayMs, late: tolerated, schedule, ...(onTime.length > 0 && { onTime }) };
 }
@@ -135,14 +134,12 @@ function gapsLeadingTo({ parts, failing }: Proof): string[] {
 }
 
 function treatmentOf(stress: RaceStress): Treatment {
-  const { late, delayMs, schedule } = stress;
+  const { late, schedule } = stress;
   const onlyWatched = (parts: string[]): boolean => !WITH_SIDE_EFFECTS.some((family) => touches(parts, family));
   return {
     cause: 'race',
     parts: late,
-    variationOf: (parts) => ({
-      stress: isDeepStrictEqual(parts, late) ? stress : { condition: 'race', delayMs, late: parts, schedule },
-    }),
+    variationOf: (parts) => ({ stress: { ...stress, late: parts } }),
     placeboOf: (parts) => ({ stress: onlyWatched(parts) ? WATCHED : { ...WATCHED, late: parts } }),
     nameOf: (parts) => nameOf(parts, schedule),
     suspectsIn: suspectsOf,
@@ -155,26 +152,24 @@ function nameOf(parts: string[], schedule: Schedule | undefined): string {
   return `with a delay on ${what}${schedule ? ` (${schedule})` : ''}`;
 }
 
-/** False if it is no race after all, since it takes several delays, one after another, that are longer than the margin together. */
-function* finishRace(study: Study, proof: Proof, marginMs: number): Method<boolean> {
-  const held = heldIn(proof.failing.trace ?? NO_TIMELINE);
-  const longest = proof.parts.flatMap(
-    (id) => held.filter((each) => idOf(each) === id).sort((a, b) => b.lateMs - a.lateMs)[0] ?? [],
-  );
-  const endOf = ({ atMs, lateMs }: Moment): number => atMs + lateMs;
-  const areSideBySide = Math.max(...longest.map(({ atMs }) => atMs)) < Math.min(...longest.map(endOf));
-  if (!areSideBySide && longest.reduce((ms, { lateMs }) => ms + lateMs, 0) > marginMs) {
-    yield { kind: 'withdrawn', proof };
-    yield* excuse(
-      study.log,
-      'addsUp',
-      (run) => run.trial.side === 'treated' && signatureOf(run) === signatureOf(proof.failing),
-    );
-    return false;
-  }
-  yield* measure(study, proof);
-  yield* locate(study, proof);
-  return true;
+/** Whether it takes several delays, one after another, that are longer than the margin together. */
+function addsUp({ parts, failing }: Proof, marginMs: number): boolean {
+  const held = heldIn(failing.trace ?? NO_TIMELINE);
+  const holdsByPart = parts
+    .map((id) => held.filter((moment) => idOf(moment) === id))
+    .filter(({ length }) => length > 0);
+  const areAllHeldAt = ({ atMs }: Moment): boolean =>
+    holdsByPart.every((holds) => holds.some((hold) => hold.atMs <= atMs && atMs < releaseOf(hold)));
+  const totalMs = holdsByPart.reduce((ms, holds) => ms + (holds.at(-1)?.lateMs ?? 0), 0);
+  return totalMs > marginMs && !holdsByPart.flat().some(areAllHeldAt);
+}
+
+function* withdraw(log: Log, proof: Proof, screen: Run): Method {
+  const own = log.runs.slice(log.runs.indexOf(screen));
+  yield { kind: 'withdrawn', proof };
+  const isAlike = (run: Run): boolean =>
+    run.trial.side === 'treated' && signatureOf(run) === signatureOf(proof.failing);
+  yield* excuse(log, 'addsUp', (run) => own.includes(run) && isAlike(run));
 }
 
 /** Whether the means of holding one family fail the test even with no delay. That family is then left on time. */

@@ -2,15 +2,27 @@
 
 import { withoutNumber } from '../../stress/request-names.js';
 import type { Schedule } from '../../stress/schedule.js';
-import { FAMILIES, type Family, familyOf, idOf, isAmong, isPause, type Thing, thingOf } from '../../stress/thing.js';
+import {
+  FAMILIES,
+  type Family,
+  familyOf,
+  idOf,
+  isAmong,
+  isPause,
+  kindOf,
+  type Thing,
+  thingOf,
+} from '../../stress/thing.js';
 import {
   ACTION,
   arrivalOf,
   heldIn,
   isData,
+  isSleep,
   LOADS_PAGE,
   MODULE,
   type Moment,
+  releaseOf,
   startOf,
   stepsThatOvertook,
   type Timeline,
@@ -28,7 +40,7 @@ export interface Order {
   late: string[];
   /** Without one, each is late for the whole margin. */
   schedule: Schedule | undefined;
-  /** It is one of the two that every test gets, or has what changed code starts. */
+  /** Every test gets it, and gets it early. Only its pass leads to further orders. */
   isFirst?: boolean;
 }
 
@@ -62,12 +74,13 @@ export function furtherOrders(
   const isAimed = late.every(thingOf);
   const pauses = isAimed ? pausesInsideTimers(seen, late, marginMs) : [];
   const gaps = Math.max(0, Math.min(MOST_GAPS, mostInputsAhead(passed) - 1));
-  const schedules: Schedule[] = [
-    ...(mayHaveReleasedTooMuch(passed, marginMs) ? ['oldest-first' as const] : []),
-    ...(hasStaleAnswerLeft(passed) ? ['stale-answer' as const] : []),
-    ...Array.from({ length: gaps }, (_, at): Schedule => `after-${at + 1}`),
+  const requests = late.filter((entry) => kindOf(entry) === 'request');
+  return [
+    ...(mayHaveReleasedTooMuch(passed, marginMs) ? [{ late, schedule: 'oldest-first' as const }] : []),
+    ...(hasStaleAnswerLeft(passed, seen, marginMs) ? [{ late: requests, schedule: 'stale-answer' as const }] : []),
+    ...Array.from({ length: gaps }, (_, at): Order => ({ late, schedule: `after-${at + 1}` })),
+    ...pauses,
   ];
-  return [...schedules.map((each) => ({ late, schedule: each })), ...pauses];
 }
 
 /** An answer that resets a form is harmless before the typing and after the submit. Each gap between them is an order of its own. */
@@ -111,18 +124,19 @@ function mayHaveReleasedTooMuch(passed: Timeline, marginMs: number): boolean {
   return released.some((first) => released.some((second) => couldStayLate(first, second)));
 }
 
-/** A later answer overtook an earlier one, and the test did not stay to see what the earlier one does to it. */
-function hasStaleAnswerLeft(passed: Timeline): boolean {
-  const calls = passed.moments.filter(isData);
+/** Of two requests that come close together, the test has yet to see what the earlier does if it is answered last. */
+function hasStaleAnswerLeft(passed: Timeline, seen: Timeline, marginMs: number): boolean {
   const lastLookMs = passed.steps.at(-1)?.atMs ?? 0;
-  const isOvertakenBy = (early: Moment, later: Moment): boolean =>
-    later !== early &&
-    later.atMs >= early.atMs &&
-    later.answeredMs !== undefined &&
-    later.answeredMs < releaseOf(early);
-  const mayBeUnseen = (early: Moment, later: Moment): boolean =>
-    releaseOf(early) > lastLookMs || withoutNumber(early.name) === withoutNumber(later.name);
-  return calls.some((early) => calls.some((later) => isOvertakenBy(early, later) && mayBeUnseen(early, later)));
+  const isUnseen = (early: Moment, later: Moment): boolean => {
+    if (withoutNumber(early.name) === withoutNumber(later.name)) return true;
+    const held = passed.moments.find(({ name }) => name === early.name);
+    // A sleep releases nothing, so the two may have run out in their usual order.
+    return held !== undefined && (releaseOf(held) > lastLookMs || stepsThatOvertook(held, passed).some(isSleep));
+  };
+  const calls = seen.moments.filter(isData);
+  return calls.some((early, at) =>
+    calls.slice(at + 1).some((later) => later.atMs - early.atMs < marginMs && isUnseen(early, later)),
+  );
 }
 
 /** A timer cannot be held before it is due. So the gaps between the inputs that beat it as it is are reached by one pause each, the last first. */
@@ -139,8 +153,4 @@ function pausesInsideTimers({ steps, moments }: Timeline, late: string[], margin
   return Array.from({ length: MOST_GAPS }, (_, at) => [...new Set(gaps.flatMap((each) => each.at(-1 - at) ?? []))])
     .filter((late) => late.length > 0)
     .map((late) => ({ late, schedule: 'page-first' }));
-}
-
-function releaseOf({ atMs, lateMs }: Moment): number {
-  return atMs + lateMs;
 }

@@ -11,7 +11,12 @@ import type { Study } from '../study.js';
 import { aimedPartIn } from './aim.js';
 import { stepsThatMayMatter } from './suspects.js';
 
-export function* measure(study: Study, proof: Proof): Method {
+export function* findDetails(study: Study, proof: Proof): Method {
+  if (!proof.label.cures) yield* measure(study, proof);
+  yield* locate(study, proof);
+}
+
+function* measure(study: Study, proof: Proof): Method {
   const { label, parts, variation, failing } = proof;
   if (variation.stress?.condition !== 'race' || !failsAsReported(failing, study.reported)) return;
   const { stress } = variation;
@@ -51,7 +56,7 @@ function heldForMs({ trace }: Run, parts: string[], step?: TestStep): number {
  * A search knows a page's code as it was served. One more run finds the user's own line behind it. For a pause of the test, that
  * run shows what the lines that are aimed at do meanwhile.
  */
-export function* locate(study: Study, proof: Proof): Method {
+function* locate(study: Study, proof: Proof): Method {
   const { label, parts, variation } = proof;
   const thing = thingOf(parts.at(-1) ?? '');
   if (!thing || variation.stress?.condition !== 'race') return;

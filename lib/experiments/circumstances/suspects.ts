@@ -8,6 +8,7 @@ import {
   isSleep,
   type Moment,
   NO_TIMELINE,
+  releaseOf,
   stepsThatOvertook,
   type TestStep,
   type Timeline,
@@ -32,11 +33,16 @@ export function suspectsOf(run: Run): string[][] {
     ({ kind, atMs }) => familyOf(kind) === 'test' && (kind === 'insideAction' || atMs <= beginMs),
   );
   const held = late.filter((moment) => familyOf(moment.kind) !== 'test' && holdOf(moment, timeline));
-  // The test could have paused in any gap from the step of its last real pause on, and the latest is nearest to the line that fails.
-  const lastPause = pauses.findLastIndex(({ lateMs }) => lateMs >= LEAST_PAUSE_MS);
-  const ofItsStep = pauses.findIndex(({ name }) => name === pauses[lastPause]?.name);
+  // Later gaps found the page quiet only since the last real pause had waited. Any of them may do alone, as may another of its step.
+  const lastPaused = pauses.findLast(({ lateMs }) => lateMs >= LEAST_PAUSE_MS)?.name;
+  const lastGaps = pauses.slice(
+    Math.max(
+      0,
+      pauses.findIndex(({ name }) => name === lastPaused),
+    ),
+  );
   const overtaken = held.filter((moment) => stepsAhead(moment, timeline).some(({ atMs }) => atMs <= beginMs));
-  const likely = idsOf([...overtaken, ...pauses.slice(Math.max(0, ofItsStep))]);
+  const likely = idsOf([...overtaken, ...lastGaps]);
   const all = [...idsOf([...held, ...pauses]).filter((id) => !likely.includes(id)), ...likely];
   const lists = all.length === 1 ? [all] : [likely.slice(-1), likely.slice(0, -1), all];
   return lists.filter((list) => list.length > 0);
@@ -62,16 +68,11 @@ function failedStepOf(run: Run): TestStep | undefined {
 function stepsAhead(moment: Moment, timeline: Timeline): TestStep[] {
   const hold = holdOf(moment, timeline);
   if (!hold) return [];
-  // On a busy page, a read may begin before the thing is due.
-  const endsMeanwhile = ({ atMs, endMs = Infinity }: TestStep, at: number): boolean =>
-    at === timeline.steps.length - 1 &&
-    atMs <= hold.atMs &&
-    endMs > hold.atMs &&
-    endMs < hold.atMs + hold.lateMs &&
-    !hold.blockedAt;
-  return [...timeline.steps.filter(endsMeanwhile), ...stepsThatOvertook(hold, timeline)].filter(
-    (step) => !isSleep(step),
-  );
+  // On a busy page, the last read may begin before the thing is even due, and still not wait for it.
+  const last = timeline.steps.at(-1);
+  const spansIt =
+    last?.endMs !== undefined && last.atMs <= hold.atMs && hold.atMs < last.endMs && last.endMs < releaseOf(hold);
+  return (spansIt && !hold.blockedAt ? [last] : stepsThatOvertook(hold, timeline)).filter((step) => !isSleep(step));
 }
 
 /** A frame is late as a whole, and its hold is noted at the first thing in it. */

@@ -142,20 +142,21 @@ export function installInPage(binding: string, plan: PagePlan, script: PageScrip
   const pending = script.pendingOf(kit);
   const newLine = (): WaitingLine => {
     const line = script.lineOf(kit, ++lines);
-    if (isReleasedOnLeaving) kit.listenTo(leaving, 'leave', line.hurry);
+    kit.listenTo(leaving, 'leave', line.hurry);
     return line;
   };
   // The worker cannot reach a page that is being left, so the page itself releases its lines into that gap.
-  const isReleasedOnLeaving = plan.schedule?.startsWith('after-');
-  if (isReleasedOnLeaving)
-    kit.listen(['beforeunload'], () => kit.after(BATCH_MS, () => leaving.dispatchEvent(new Event('leave'))));
+  const onLeaving = (): unknown =>
+    current.schedule?.startsWith('after-') && kit.after(BATCH_MS, () => leaving.dispatchEvent(new Event('leave')));
   const queues = { newLine, frames: script.framesOf(kit, pending), pending };
   for (const part of script.parts) part(kit, queues);
   const replan = (next: PagePlan): void => {
     current = next;
     sightings.clear();
     kindsSeen.clear();
+    if (next.schedule?.startsWith('after-')) kit.listenTo(window, 'beforeunload', onLeaving);
   };
+  replan(plan);
   Object.defineProperty(window, key, { value: { replan, busyForMs: pending.busyForMs } });
   kit.listen(['pointerdown', 'keydown', 'input'], () => sightings.clear());
   attach();

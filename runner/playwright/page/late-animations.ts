@@ -20,21 +20,31 @@ export function lateAnimations(kit: PageKit, { frames, pending }: Queues): void 
     animation.playbackRate = state.rate;
     for (const listener of state.onThaw) listener();
   };
-  const freeze = (animation: Animation, occurrence: Occurrence | undefined): void => {
+  /** Animations keep their order among each other, so while one is slow, all that start are. */
+  let slowness: Promise<unknown> | undefined;
+  const slowDownFor = (occurrence: Occurrence, at: number): void => {
+    slowness ??= kit.tell(occurrence, { at }).then(() => {
+      slowness = undefined;
+    });
+  };
+  const onStart = (animation: Animation, occurrence?: Occurrence): void => {
     if (frozen.has(animation) || animation.playState !== 'running') return;
     const [rate, at] = [animation.playbackRate, kit.now()];
     const goOn = async (isForced: boolean): Promise<void> => {
       const lengthMs = Number(animation.effect?.getComputedTiming().endTime);
-      if (isForced && occurrence?.isLate && frozen.has(animation) && lengthMs > CLICK_MS && lengthMs < Infinity) {
-        setRate?.call(animation, rate * SLOW_RATE);
-        await kit.tell(occurrence, { at });
-      }
+      if (isForced && occurrence?.isLate && lengthMs > CLICK_MS && lengthMs < Infinity) slowDownFor(occurrence, at);
+      // The others of its frame have their say first.
+      await undefined;
+      if (slowness && frozen.has(animation)) setRate?.call(animation, rate * SLOW_RATE);
+      await slowness;
       thaw(animation);
     };
-    if (!frames.onceOpen(goOn)) return;
+    const isHeld = frames.onceOpen(goOn);
+    if (!isHeld && !slowness) return;
     animation.playbackRate = 0;
     frozen.set(animation, { rate, onThaw: [] });
     pending.heldAnimations.add(animation);
+    if (!isHeld) void goOn(false);
   };
 
   // The page never meets the rate of 0, at which `finish()` throws and `reverse()` does nothing.
@@ -72,8 +82,8 @@ export function lateAnimations(kit: PageKit, { frames, pending }: Queues): void 
     frames.inNextFrame(
       'animation',
       kit.callSite(),
-      () => {},
-      (occurrence) => freeze(animation, occurrence),
+      () => slowness && onStart(animation),
+      (occurrence) => onStart(animation, occurrence),
     );
     return animation;
   };
@@ -84,9 +94,9 @@ export function lateAnimations(kit: PageKit, { frames, pending }: Queues): void 
         ? ['transition of', 'transitionProperty', event.propertyName]
         : ['animation', 'animationName', Reflect.get(event, 'animationName')];
     const occurrence = kit.occurs('animation', `${what} ${name} on ${kit.describe(target)}`);
-    if (!frames.holdsEvent(occurrence, event)) return;
+    if (!frames.holdsEvent(occurrence, event) && !slowness) return;
     for (const animation of target instanceof Element ? target.getAnimations({ subtree: true }) : [])
-      if (Reflect.get(animation, field) === name) freeze(animation, occurrence);
+      if (Reflect.get(animation, field) === name) onStart(animation, occurrence);
   });
   const endings = ['transitionstart', 'transitionend', 'transitioncancel', 'animationiteration', 'animationend'];
   kit.listen([...endings, 'animationcancel'], (event) => frames.holdsEvent(undefined, event));

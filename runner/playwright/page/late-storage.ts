@@ -11,21 +11,24 @@ export function lateStorage(kit: PageKit, { pending }: Queues): void {
     const work = pending.expect(source);
     for (const type of types) kit.listenTo(target, type, work.arrive);
   };
-  const lock = (database: IDBDatabase, stores: string | Iterable<string>): { isHeld: boolean } => {
+  const locks = new Set<object>();
+  const lock = (database: IDBDatabase, stores: string | Iterable<string>): object => {
     const own = transaction.call(database, stores, 'readwrite');
-    const [state, store] = [{ isHeld: true }, own.objectStore(own.objectStoreNames[0] ?? '')];
+    const store = own.objectStore(own.objectStoreNames[0] ?? '');
     // A transaction ends as soon as it has no request left.
-    const keepAlive = (): unknown => state.isHeld && kit.listenTo(store.count(0), 'success', keepAlive);
+    const keepAlive = (): unknown => locks.has(own) && kit.listenTo(store.count(0), 'success', keepAlive);
+    locks.add(own);
     keepAlive();
-    return state;
+    return own;
   };
 
   IDBDatabase.prototype.transaction = function (this: IDBDatabase, ...args): IDBTransaction {
     const [[stores, mode = 'readonly'], site] = [args, kit.callSite()];
     const occurrence = kit.occurs('storage', site, mode);
+    if (occurrence?.isSpared) locks.clear();
     const locked = occurrence?.isLate ? lock(this, stores) : undefined;
     const told = occurrence && kit.tell(occurrence);
-    void told?.then(() => locked && Object.assign(locked, { isHeld: false }));
+    void told?.then(() => locked && locks.delete(locked));
     const made = transaction.apply(this, args);
     const follow = (): void => expectEnd(made, ['complete', 'abort'], site.stack);
     if (locked) void told?.then(follow);

@@ -62,7 +62,7 @@ function pinnedWorker(configDir: string): PinnedWorker | undefined {
 function stressIn(group: GroupParams | undefined, { testId }: TestInfo): Stress | undefined {
   const stress = group?.stress;
   if (!stress || group.entries.at(-1)?.testId === testId) return stress;
-  return { ...stress, ...(stress.condition === 'race' && { late: [] }), keepsWorker: false };
+  return { ...stress, ...(stress.condition === 'race' && { late: [] }), keepsWorker: false, patience: undefined };
 }
 
 /** A context from a hook or a worker fixture outlives an attempt, so each is brought in line with every new one. */

@@ -67,9 +67,9 @@ export class StressedAttempt {
     this.allowance?.end();
     this.#impatience?.end();
     this.holder?.end();
-    const unsaid = { patienceMs: undefined, keepsWorker: undefined, locates: undefined, compares: undefined };
+    const unsaid = { patience: undefined, keepsWorker: undefined, locates: undefined, compares: undefined };
     const stress = this.applied && this.stress ? { ...this.stress, ...unsaid } : undefined;
-    const { longestStillMs: stillMs, skippedMs = 0 } = this.#impatience ?? {};
-    return { stress, trace: this.watched && { ...this.watched.end(), stillMs, wasCutShort: skippedMs > 0 } };
+    const { longest, skippedMs = 0 } = this.#impatience ?? {};
+    return { stress, trace: this.watched && { ...this.watched.end(), ...longest, wasCutShort: skippedMs > 0 } };
   }
 }

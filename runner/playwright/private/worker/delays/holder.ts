@@ -65,10 +65,11 @@ export class Holder {
     if (hasOutlastedSleep && this.releasesForTest) this.#letThrough();
   }
 
-  /** A text is split for the whole delay, since a page may only read the time between its keys. */
+  /** A text is split for the whole delay, since a page may only read the time between its keys. One with no script cannot say when it is quiet. */
   async pause(moment: Moment): Promise<void> {
     const isQuiet = new AbortController();
-    if (this.#attempt.schedule && moment.kind !== 'insideAction')
+    const { stress } = this.#attempt;
+    if (stress.condition === 'race' && stress.schedule && !stress.barePages && moment.kind !== 'insideAction')
       void this.#quiet.wait(this.#capMs, { isPause: true }).then(() => isQuiet.abort());
     await this.#attempt.hold(moment, isQuiet.signal);
   }
@@ -126,13 +127,12 @@ export class Holder {
 
   #watchSteps(): void {
     const [open, held] = [this.#attempt.openSteps, this.#things.all];
+    this.#land(this.#things.takeOvertaker(this.#attempt.timeOf() - TICK_MS));
     if (open.length === 0 || held.length === 0) return;
     const isLoading =
       open.some(({ call }) => LOADS_PAGE.test(call)) || held.some(({ moment }) => moment.detail === 'document');
     const isWaiting = isLoading || open.every(({ call }) => WAITS.test(call));
-    const mayWaitUnheard =
-      !this.hearsOfLooks || open.some(({ call }) => /\.(\$*eval|\w*[sS]creenshot|add\w+Tag)/.test(call));
-    const graceMs = isWaiting ? TICK_MS : mayWaitUnheard ? LONG_STEP_MS : Infinity;
+    const graceMs = isWaiting ? TICK_MS : this.hearsOfLooks ? Infinity : LONG_STEP_MS;
     if (this.#attempt.timeOf() - this.#lastCallMs > graceMs) void this.blocked({ isLoading });
   }
 

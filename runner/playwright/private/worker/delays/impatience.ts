@@ -1,4 +1,4 @@
-import { isSleep } from '../../../../../lib/stress/trace.js';
+import { isSleep, type Trace } from '../../../../../lib/stress/trace.js';
 import type { StoppedClock } from './stopped-clock.js';
 import type { WatchedAttempt } from './watched-attempt.js';
 
@@ -8,7 +8,7 @@ const SKIP_MS = 500;
 
 /** Measures how long steps wait on a still page. Past the stress's patience, it runs Playwright's clock forward, so that the step times out. */
 export class Impatience {
-  longestStillMs = 0;
+  longest: Pick<Trace, 'stillMs' | 'stillAt'> = { stillMs: 0 };
   skippedMs = 0;
   readonly #attempt: WatchedAttempt;
   readonly #timer: NodeJS.Timeout;
@@ -16,9 +16,10 @@ export class Impatience {
   constructor(attempt: WatchedAttempt, clock: StoppedClock) {
     this.#attempt = attempt;
     this.#timer = setInterval(() => {
-      const stillMs = this.#stillMs();
-      this.longestStillMs = Math.max(this.longestStillMs, stillMs);
-      if (stillMs <= (attempt.stress.patienceMs ?? Infinity) || attempt.info.status !== 'passed') return;
+      const [stillMs, stillAt = ''] = [this.#stillMs(), attempt.openSteps.at(-1)?.name];
+      if (stillMs > (this.longest.stillMs ?? 0)) this.longest = { stillMs, stillAt };
+      const { ms: patienceMs = Infinity, steps = [stillAt] } = attempt.stress.patience ?? {};
+      if (stillMs <= patienceMs || !steps.includes(stillAt) || attempt.info.status !== 'passed') return;
       const ms = Math.max(SKIP_MS, this.skippedMs / 20);
       this.skippedMs += ms;
       clock.skip(ms);

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { longestDelayOf } from '../../../../../lib/stress/stress.js';
-import { ACTION, isData, isWrite, type Moment } from '../../../../../lib/stress/trace.js';
+import { ACTION, isData, isPush, isWrite, type Moment } from '../../../../../lib/stress/trace.js';
 import type { WatchedAttempt } from './watched-attempt.js';
 
 /** Long enough for a release to be on its way to the page. */
@@ -20,8 +20,8 @@ interface Terms {
   /** Only files count, and the page is not asked, since it may be between two documents. */
   isLoading?: boolean;
   /**
-   * An input that the test has not awaited counts too. So does a write, for the whole delay, since it may start work in the server
-   * that Kiln cannot see.
+   * An input that the test has not awaited counts too. So does a write or a pushed message, for the whole delay, since the server
+   * may still be at work.
    */
   isPause?: boolean;
 }
@@ -45,7 +45,8 @@ export class Quiet {
       await sleep(Math.min(leftMs(), Math.max(TICK_MS, busyMs)));
       busyMs = 0;
       const isActing = terms.isPause && this.#attempt.openSteps.some(({ call }) => ACTION.test(call));
-      if (isActing || this.#hasRequests(terms)) continue;
+      const mayBePushedTo = terms.isPause && this.#hasHeardFromServer();
+      if (isActing || mayBePushedTo || this.#hasRequests(terms)) continue;
       // A page with an open dialog answers nothing.
       const unanswered = sleep(leftMs() + BODY_MS, Infinity, { ref: false });
       if (!terms.isLoading)
@@ -53,6 +54,12 @@ export class Quiet {
       if (busyMs === 0 && !this.#hasRequests(terms)) return true;
     }
     return false;
+  }
+
+  #hasHeardFromServer(): boolean {
+    const { moments, stress, lastSocketMessageMs } = this.#attempt;
+    const lastMs = Math.max(lastSocketMessageMs, moments.findLast(isPush)?.atMs ?? -Infinity);
+    return this.#attempt.timeOf() < lastMs + longestDelayOf(stress);
   }
 
   #hasRequests({ held = [], isLoading, isPause }: Terms): boolean {

@@ -29,7 +29,7 @@ export class WatchedAttempt {
   hasEarlierPages = false;
   /** As the browser tells of them, wherever their socket is. */
   socketMessages = 0;
-  lastSocketMessageMs = 0;
+  lastSocketMessageMs = -Infinity;
   readonly locator: LineLocator | undefined;
   readonly callers: RequestCallers | undefined;
   readonly traffic: Traffic | undefined;
