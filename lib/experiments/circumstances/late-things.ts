@@ -96,7 +96,8 @@ export function* tryOrders(
   for (let order = orders.shift(); order && !isOver(); order = orders.shift()) {
     const stress = stressFor(study, order, marginMs);
     const isNeeded = order.isFirst || wantsEveryRace || log.proofs.length === 0;
-    if (!isNeeded || thingsIn(seen, stress.late).every((each) => stress.onTime?.includes(idOf(each)))) continue;
+    const left = stress.late.flatMap((entry) => (thingOf(entry) ? entry : thingsIn(seen, [entry]).map(idOf)));
+    if (!isNeeded || left.every((id) => stress.onTime?.includes(id))) continue;
     yield { kind: 'planned', families: familiesIn(seen, [order, ...orders]), orders: orders.length + 1 };
     const result = yield* tryOut(study, { ...treatmentOf(stress), isLikely: order.isFirst });
     const timeline = result.run?.trace ?? seen;

@@ -33,6 +33,8 @@ import {
 const MOST_GAPS = 4;
 /** A shorter timer only puts work off to the next task. */
 const MEANT_TIMER_MS = 10;
+/** Requests that begin within this are for different things, even at one address. */
+const BURST_MS = 3;
 const POINTER = /\.(click|dblclick|tap|check|uncheck|hover|dragTo)$/;
 
 /** These things, or kinds of thing, are late under this schedule. */
@@ -71,33 +73,32 @@ export function furtherOrders(
   if (!isFirst) return [];
   if (schedule === 'page-first')
     return late.includes('afterAction') ? pausesInsideTimers(seen, ['timer'], marginMs).slice(0, 1) : [];
-  const isAimed = late.every(thingOf);
-  const pauses = isAimed ? pausesInsideTimers(seen, late, marginMs) : [];
-  const gaps = Math.max(0, Math.min(MOST_GAPS, mostInputsAhead(passed) - 1));
   const requests = late.filter((entry) => kindOf(entry) === 'request');
-  return [
-    ...(mayHaveReleasedTooMuch(passed, marginMs) ? [{ late, schedule: 'oldest-first' as const }] : []),
-    ...(hasStaleAnswerLeft(passed, seen, marginMs) ? [{ late: requests, schedule: 'stale-answer' as const }] : []),
-    ...Array.from({ length: gaps }, (_, at): Order => ({ late, schedule: `after-${at + 1}` })),
-    ...pauses,
+  const held = heldIn(passed);
+  const inGaps = Array.from({ length: MOST_GAPS }, (_, at): Order => {
+    const overtaken = held.filter((moment) => inputsAheadOf(moment, passed) > at + 1);
+    return { late: idsOf(overtaken), schedule: `after-${at + 1}` };
+  });
+  const orders: Order[] = [
+    { late: idsOf(releasedTooSoon(passed, marginMs)), schedule: 'oldest-first' },
+    { late: hasStaleAnswerLeft(passed, seen, marginMs) ? requests : [], schedule: 'stale-answer' },
+    ...inGaps,
+    // Only what changed code starts is named thing by thing in a first order.
+    ...pausesInsideTimers(seen, late.filter(thingOf), marginMs),
   ];
+  return orders.filter((order) => order.late.length > 0);
 }
 
 /** An answer that resets a form is harmless before the typing and after the submit. Each gap between them is an order of its own. */
-function mostInputsAhead(passed: Timeline): number {
-  const inputsAhead = (moment: Moment): number => {
-    const ahead = stepsThatOvertook(moment, passed);
-    const inputs = ahead.filter(({ call }) => ACTION.test(call));
-    // A click waits for frames, and by then a page has done what it had only put off.
-    const click = isPutOff(moment) ? inputs.findIndex(({ call }) => POINTER.test(call)) : -1;
-    // The time that the next page takes to load is a gap too, in which the old page can still navigate.
-    const isLeftBehind =
-      moment.kind !== 'request' &&
-      familyOf(moment.kind) !== 'rendering' &&
-      ahead.some(({ call }) => LOADS_PAGE.test(call));
-    return Math.max(click < 0 ? inputs.length : click + 1, isLeftBehind ? 2 : 0);
-  };
-  return Math.max(0, ...heldIn(passed).map(inputsAhead));
+function inputsAheadOf(moment: Moment, passed: Timeline): number {
+  const ahead = stepsThatOvertook(moment, passed);
+  const inputs = ahead.filter(({ call }) => ACTION.test(call));
+  // A click waits for frames, and by then a page has done what it had only put off.
+  const click = isPutOff(moment) ? inputs.findIndex(({ call }) => POINTER.test(call)) : -1;
+  // The time that the next page takes to load is a gap too, in which the old page can still navigate.
+  const canNavigate = moment.kind !== 'request' && familyOf(moment.kind) !== 'rendering';
+  const isLeftBehind = canNavigate && ahead.some(({ call }) => LOADS_PAGE.test(call));
+  return Math.max(click < 0 ? inputs.length : click + 1, isLeftBehind ? 2 : 0);
 }
 
 function isPutOff(moment: Moment): boolean {
@@ -112,7 +113,7 @@ function isPutOff(moment: Moment): boolean {
 }
 
 /** A blocked step was given one thing and then another. Had it needed only the second, the first could have stayed late past it. */
-function mayHaveReleasedTooMuch(passed: Timeline, marginMs: number): boolean {
+function releasedTooSoon(passed: Timeline, marginMs: number): Moment[] {
   const released = heldIn(passed).filter((moment) => moment.blockedAt && (moment.kind !== 'request' || isData(moment)));
   const couldStayLate = (first: Moment, second: Moment): boolean => {
     const isInOneLine = first.kind === second.kind && first.kind !== 'request';
@@ -121,14 +122,14 @@ function mayHaveReleasedTooMuch(passed: Timeline, marginMs: number): boolean {
     const next = passed.steps[passed.steps.findIndex(({ name }) => name === first.blockedAt) + 1];
     return next !== undefined && next.atMs - (releaseOf(second) - releaseOf(first)) < first.atMs + marginMs;
   };
-  return released.some((first) => released.some((second) => couldStayLate(first, second)));
+  return released.filter((first) => released.some((second) => couldStayLate(first, second)));
 }
 
 /** Of two requests that come close together, the test has yet to see what the earlier does if it is answered last. */
 function hasStaleAnswerLeft(passed: Timeline, seen: Timeline, marginMs: number): boolean {
   const lastLookMs = passed.steps.at(-1)?.atMs ?? 0;
   const isUnseen = (early: Moment, later: Moment): boolean => {
-    if (withoutNumber(early.name) === withoutNumber(later.name)) return true;
+    if (withoutNumber(early.name) === withoutNumber(later.name) && later.atMs - early.atMs > BURST_MS) return true;
     const held = passed.moments.find(({ name }) => name === early.name);
     // A sleep releases nothing, so the two may have run out in their usual order.
     return held !== undefined && (releaseOf(held) > lastLookMs || stepsThatOvertook(held, passed).some(isSleep));
@@ -153,4 +154,8 @@ function pausesInsideTimers({ steps, moments }: Timeline, late: string[], margin
   return Array.from({ length: MOST_GAPS }, (_, at) => [...new Set(gaps.flatMap((each) => each.at(-1 - at) ?? []))])
     .filter((late) => late.length > 0)
     .map((late) => ({ late, schedule: 'page-first' }));
+}
+
+function idsOf(moments: Moment[]): string[] {
+  return [...new Set(moments.map(idOf))];
 }
