@@ -34,7 +34,7 @@ export function variationCommand(
       ...(stress && 'requests' in stress ? stress.requests.map((request) => `--delay=${request}`) : []),
       ...(stress && 'requests' in stress && stress.delayMs !== SLOW_REQUEST_MS ? [`--delay-ms=${stress.delayMs}`] : []),
       ...(stress?.keepsTimeouts ? ['--keep-timeouts'] : []),
-      ...(stress?.condition === 'race'
+      ...(stress?.condition === 'race' && stress.late.length > 0
         ? [...stress.late.map((late) => `--late=${late}`), `--delay-ms=${stress.delayMs}`]
         : []),
       ...(stress?.condition === 'race' && stress.schedule ? [`--schedule=${stress.schedule}`] : []),

@@ -43,6 +43,8 @@ export interface Trial {
   label?: Label;
   /** It is among the test's best chances to show something. */
   isLikely?: boolean;
+  /** Its stress only lets it end early, and its trace has nothing of the page's own work. */
+  isOnlyTimed?: boolean;
   /** The servers and set-up are torn down and started again first. */
   isOnNewStage?: boolean;
   /** How many runs of this test its worker may have had. */
@@ -202,7 +204,8 @@ export class Log {
    */
   get watched(): Run | undefined {
     const runs = this.evidence.filter(
-      ({ trial, trace }) => trace && trial.side !== 'treated' && trial.variation.stress?.condition === 'race',
+      ({ trial, trace }) =>
+        trace && trial.side !== 'treated' && !trial.isOnlyTimed && trial.variation.stress?.condition === 'race',
     );
     return runs.findLast((run) => !failed(run)) ?? runs.at(-1);
   }

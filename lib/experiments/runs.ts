@@ -25,10 +25,16 @@ export function* runOnce(study: Study, { inNewWorker: isAsked, isInFull, ...want
   const hasPassedAfterFailure = log.runs.some((run) => run.followsFailure && !failed(run));
   const variation = withStandingFacts(log, wanted.variation);
   const patience = isInFull ? undefined : patienceFor(log, wanted);
-  const shortcuts = { ...(keepsWorker && isTreated && { keepsWorker }), ...(patience && { patience }) };
+  // Only a run that is watched can end early. With a pinned clock or seed, the plain run is the experiment.
+  const mayEndEarly =
+    wanted.side !== 'check' && (patience || log.controls.some(failed)) && !variation.clock && !variation.seed;
+  const isOnlyTimed = Boolean(!variation.stress && mayEndEarly);
+  const stress = isOnlyTimed ? { ...WATCHED, barePages: true } : variation.stress;
+  const shortcuts = { ...(keepsWorker && isTreated && !isOnlyTimed && { keepsWorker }), ...(patience && { patience }) };
   yield {
     ...wanted,
-    variation: variation.stress ? { ...variation, stress: { ...variation.stress, ...shortcuts } } : variation,
+    variation: stress ? { ...variation, stress: { ...stress, ...shortcuts } } : variation,
+    ...(isOnlyTimed && { isOnlyTimed }),
     isOnNewStage: wanted.isOnNewStage || variation.isCold || isStageSpoiled(log),
     maxDepth: inNewWorker ? 0 : (wanted.maxDepth ?? Math.min(MAX_ROUNDS, ...depthsThatFail) - 1),
     mayShareWorker: purpose === 'search' && failures.length === 0 && !inNewWorker,

@@ -70,6 +70,26 @@ test('a search that is stopped says what is cleared, suspected and left', async 
   expect(left.ms).toBe(100 * left.runs);
 });
 
+test.each([
+  ['sound', () => () => false],
+  ['racy', () => isRacy],
+  ['often failing', (random) => (run) => !run.lateMs('afterAction:a.ts:2') && random() < 0.7],
+  ['flaky', (random) => () => random() < 0.5],
+])('the estimate for a %s test is mostly within a factor of two', async (_, failsWith) => {
+  const ratios = [];
+  for (let seed = 1; seed <= 20; seed++) {
+    const { inquiry, lab } = simulatedSearch(failsWith(seeded(1000 * seed)));
+    const totals = [];
+    while (inquiry.next) {
+      inquiry.record(await lab.run(inquiry.next));
+      // Before a first failure, nothing tells a racy test from a sound one.
+      if (inquiry.log.runs.length >= 4) totals.push(inquiry.log.runs.length + workLeftIn([inquiry.log])[0].runs);
+    }
+    ratios.push(...totals.map((total) => total / inquiry.log.runs.length));
+  }
+  expect(ratios.filter((ratio) => ratio >= 0.5 && ratio <= 2).length / ratios.length).toBeGreaterThan(0.85);
+});
+
 test('a test that has not run is taken to need what the others do', async () => {
   const [done, untouched] = await Promise.all([Infinity, 0].map((maxRuns) => searchSimulated(isRacy, { maxRuns })));
   expect(workLeftIn([done.log, untouched.log])).toEqual([

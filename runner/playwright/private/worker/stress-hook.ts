@@ -16,7 +16,7 @@ import { StoppedClock } from './delays/stopped-clock.js';
 import { WorkerKeeper } from './keep-worker.js';
 import type { PinnedWorker } from './pins/pinned-worker.js';
 import { throttle } from './slow-cpu.js';
-import { StressedAttempt } from './stressed-attempt.js';
+import { needsWatching, StressedAttempt } from './stressed-attempt.js';
 import { onAttempt } from './worker-events.js';
 
 /** No test has this pattern, so no `unroute` of a test's removes it. */
@@ -36,7 +36,7 @@ export function hookStress(currentGroup: () => GroupParams | undefined, configDi
     begin: (info) => {
       pinned?.begin();
       const stress = stressIn(currentGroup(), info);
-      if (stress && stress.condition !== 'cpu') clock ??= StoppedClock.create();
+      if (stress && needsWatching(stress)) clock ??= StoppedClock.create();
       keeper = stress?.keepsWorker ? new WorkerKeeper(info, () => contexts.areAllClosed) : undefined;
       contexts.begin(new StressedAttempt(info, stress, clock, pages));
     },
@@ -150,7 +150,9 @@ class StressedContexts {
   /** Nothing unless the attempt has requests late. */
   get #routedRequests(): StressedAttempt['requests'] {
     const { stress, requests } = this.#underway ?? {};
-    return stress?.condition !== 'race' || touches(stress.late, 'requests') ? requests : undefined;
+    return stress?.condition === 'network' || (stress?.condition === 'race' && touches(stress.late, 'requests'))
+      ? requests
+      : undefined;
   }
 
   /** A test that removes its own routes removes Kiln's with them. */

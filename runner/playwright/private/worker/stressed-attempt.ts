@@ -16,6 +16,11 @@ import { shortestTimeoutOf, TimeAllowance } from './time-allowance.js';
 
 const ROUTE_ANSWER = /^Route\.(continue|fulfill|abort)$/;
 
+/** A slow CPU makes nothing late, so such an attempt is watched only to end it early. */
+export function needsWatching({ condition, patience }: Stress): boolean {
+  return condition !== 'cpu' || patience !== undefined;
+}
+
 /** What is done to the calls and requests of one attempt. */
 export class StressedAttempt {
   readonly stress: Stress | undefined;
@@ -34,7 +39,7 @@ export class StressedAttempt {
     if (stress?.condition === 'cpu' && !stress.keepsTimeouts) this.allowance = new TimeAllowance(info, stress.rate);
     // A slow network would break a short timeout that is written into a call. A race is about order alone.
     if (clock) clock.runsOnBelowMs = () => (stress?.condition === 'network' ? shortestTimeoutOf(info) : 0);
-    if (!stress || stress.condition === 'cpu' || !clock) return;
+    if (!stress || !needsWatching(stress) || !clock) return;
     this.watched = new WatchedAttempt(info, stress, clock);
     this.holder = new Holder(this.watched, new Quiet(this.watched, pages));
     this.#test = new LateTest(this.watched, this.holder);
@@ -51,7 +56,7 @@ export class StressedAttempt {
     const turn = this.#sockets?.turnOf(call) ?? watched.locator?.turnOf(call);
     if (turn) await turn;
     const requestOf = ROUTE_ANSWER.test(call.method) && fieldOf(call.target, 'request');
-    if (typeof requestOf === 'function') {
+    if (typeof requestOf === 'function' && watched.stress.condition !== 'cpu') {
       const request: Request = requestOf.call(call.target);
       this.applied = true;
       await requests.hold(request);

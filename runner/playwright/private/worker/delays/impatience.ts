@@ -19,7 +19,8 @@ export class Impatience {
       const [stillMs, stillAt = ''] = [this.#stillMs(), attempt.openSteps.at(-1)?.name];
       if (stillMs > (this.longest.stillMs ?? 0)) this.longest = { stillMs, stillAt };
       const { ms: patienceMs = Infinity, steps = [stillAt] } = attempt.stress.patience ?? {};
-      if (stillMs <= patienceMs || !steps.includes(stillAt) || attempt.info.status !== 'passed') return;
+      const timesSlower = attempt.stress.condition === 'cpu' ? attempt.stress.rate : 1;
+      if (stillMs <= patienceMs * timesSlower || !steps.includes(stillAt) || attempt.info.status !== 'passed') return;
       const ms = Math.max(SKIP_MS, this.skippedMs / 20);
       this.skippedMs += ms;
       clock.skip(ms);
