@@ -68,7 +68,7 @@ function ownWorkLeft(log: Log): Required<WorkLeft> {
   const lead = openLeadOf(log);
   const since = lead ? runs.slice(runs.indexOf(lead.run) + 1) : [];
   const toName = (done: Run[]): number => (lead ? Math.max(1, RUNS_TO_NAME - done.length) : 0);
-  const orders = Math.max(0, (log.all('planned').at(-1)?.orders ?? 2) - Number(lead !== undefined));
+  const orders = log.all('planned').at(-1)?.orders ?? 2;
   const failsAsItIs = controls.some(failed) && log.proofs.length === 0;
   // The longer that has gone on, the longer it is likely to.
   const toCure = failsAsItIs ? Math.max(RUNS_FOR_A_RATE + RUNS_TO_CURE - runs.length, runs.length / 2) : 0;

@@ -160,6 +160,15 @@ test.concurrent('a pause of the test does not hold the answers of its own routes
   expect(races).toMatchObject([{ kind: 'beforeRead' }]);
 });
 
+test.concurrent("an answer that misses the page's own deadline", async () => {
+  const { races } = await searchOn(
+    `<p id="out"></p><script>go = () => fetch('/', { signal: AbortSignal.timeout(1200) })
+      .then(() => 'done', () => 'offline').then((text) => (out.textContent = text));</script>`,
+    [`await page.evaluate('void go()');`, `await expect(page.locator('p')).not.toBeEmpty();`, failsAtOnce],
+  );
+  expect(races).toMatchObject([{ kind: 'request' }]);
+});
+
 test.concurrent('a hand-written poll gets what it waits for, and no more', async () => {
   const { races } = await searchOn(
     `<p id="out"></p><h1 id="head"></h1><script>go = () => {

@@ -40,7 +40,7 @@ export interface LatePlan {
   families?: Family[];
 }
 
-/** Looks for orders that fail the test. Each of the first two gives one race at most, unless the study `goesOn`. */
+/** Looks for orders that fail the test. It names one race in each family at most, unless the study `goesOn`. */
 export function* lateThings(study: Study, { families = FAMILY_NAMES }: LatePlan = {}): Method {
   const [{ watched }, marginMs] = [study.log, ownMarginOf(study)];
   if (!watched?.trace || failed(watched) || !marginMs) return;
@@ -110,7 +110,11 @@ export function* tryOrders(
       if (isRace) yield* findDetails(study, proof);
       else yield* withdraw(log, proof, result.run);
       // What the failure cut off has not been tried yet.
-      if (wantsEveryRace || !isRace) orders.unshift(order);
+      const named = wantsEveryRace || !isRace ? [] : familiesOf(proof.parts);
+      orders.unshift({
+        ...order,
+        late: order.late.filter((entry) => !named.some((family) => touches([entry], family))),
+      });
     } else if (yield* excuseByMeans(study, stress, result.run)) orders.unshift(order);
   }
   yield { kind: 'planned', families: [], orders: 0 };

@@ -35,6 +35,7 @@ const MOST_GAPS = 4;
 const MEANT_TIMER_MS = 10;
 /** Requests that begin within this are for different things, even at one address. */
 const BURST_MS = 3;
+const FEW_ANSWERS = 4;
 const POINTER = /\.(click|dblclick|tap|check|uncheck|hover|dragTo)$/;
 
 /** These things, or kinds of thing, are late under this schedule. */
@@ -82,6 +83,7 @@ export function furtherOrders(
   const orders: Order[] = [
     { late: idsOf(releasedTooSoon(passed, marginMs)), schedule: 'oldest-first' },
     { late: hasStaleAnswerLeft(passed, seen, marginMs) ? requests : [], schedule: 'stale-answer' },
+    ...neverAnsweredLast(passed, seen).map((late): Order => ({ late, schedule: 'test-first' })),
     ...inGaps,
     // Only what changed code starts is named thing by thing in a first order.
     ...pausesInsideTimers(seen, late.filter(thingOf), marginMs),
@@ -123,6 +125,24 @@ function releasedTooSoon(passed: Timeline, marginMs: number): Moment[] {
     return next !== undefined && next.atMs - (releaseOf(second) - releaseOf(first)) < first.atMs + marginMs;
   };
   return released.filter((first) => released.some((second) => couldStayLate(first, second)));
+}
+
+/** Of a few answers that one step waited for, each gets to be the last. One list holds one answer of each such step. */
+function neverAnsweredLast(passed: Timeline, seen: Timeline): string[][] {
+  const calls = heldIn(passed).filter((moment) => isData(moment) && moment.blockedAt);
+  const lastOf = (burst: Moment[], { moments }: Timeline): string | undefined =>
+    moments
+      .filter(({ name }) => burst.some((call) => call.name === name))
+      .sort((a, b) => arrivalOf(a) - arrivalOf(b))
+      .at(-1)?.name;
+  const left = [...new Set(calls.map(({ blockedAt }) => blockedAt))].map((step) => {
+    const ofStep = calls.filter(({ blockedAt }) => blockedAt === step);
+    const burst = ofStep.filter(({ atMs }) => atMs < Math.min(...ofStep.map(releaseOf)));
+    // The newest is last under `oldest-first`.
+    const wereLast = [lastOf(burst, passed), lastOf(burst, seen), burst.at(-1)?.name];
+    return burst.length > FEW_ANSWERS ? [] : burst.filter(({ name }) => !wereLast.includes(name));
+  });
+  return Array.from({ length: FEW_ANSWERS }, (_, at) => idsOf(left.flatMap((some) => some[at] ?? [])));
 }
 
 /** Of two requests that come close together, the test has yet to see what the earlier does if it is answered last. */

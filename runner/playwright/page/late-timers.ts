@@ -37,6 +37,13 @@ export function lateTimers(kit: PageKit, { newLine, pending }: Queues): void {
     });
   }
 
+  // A deadline of the page's own has to be able to pass while a request is held.
+  kit.wrap<object>(AbortSignal, 'timeout', (_, proceed, [ms]) => {
+    const signal = proceed();
+    if (signal instanceof AbortSignal) kit.listenTo(signal, 'abort', pending.expect(undefined, Number(ms)).arrive);
+    return signal;
+  });
+
   // WebKit has no idle callbacks.
   if (!window.requestIdleCallback) return;
   const idlers = newLine();

@@ -45,7 +45,7 @@ test("a test's first runs and its first two orders go before the proof of any ot
   };
   expect(await ranks(() => false)).toMatch(/^11113+$/);
   expect(await ranks(({ lateMs }) => lateMs('afterAction:a.ts:1') > 0)).toMatch(/^1112+4$/);
-  expect(await ranks(isRacy)).toMatch(/^11112+$/);
+  expect(await ranks(isRacy)).toMatch(/^11112+4$/);
 });
 
 test('a test whose failures are slow does not keep the others waiting', async () => {

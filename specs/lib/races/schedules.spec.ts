@@ -125,6 +125,19 @@ test('any two of ten answers come in both orders', async () => {
       expect((await search(steps, things, (came) => came(second, first))).verdict, `${second}, ${first}`).toBe('racy');
 });
 
+test('each of three answers gets to be the last', async () => {
+  const things = ['GET /a', 'GET /b', 'GET /c'].map((name) => request(name, 'click'));
+  const steps = [click('click'), waitFor('wait', 'GET /a', 'GET /b', 'GET /c')];
+  const { races } = await search(steps, things, (came) => came('GET /a', 'GET /b') && came('GET /c', 'GET /b'));
+  expect(races).toMatchObject([{ late: 'GET /b' }]);
+});
+
+test('a race does not hide one of another family', async () => {
+  const things = [request('GET /a', 'click'), timer('t', 'GET /a')];
+  const { races } = await search([click('click'), read('read')], things, (came) => !came('t', 'read'));
+  expect(races.map(({ late }) => late).sort()).toEqual(['GET /a', 't']);
+});
+
 test('a race that takes two late things at once names both', async () => {
   const things = [request('GET /a', 'click'), timer('t', 'click')];
   const { races } = await search(
