@@ -114,9 +114,12 @@ export class Holder {
 
   async #takeTurn(isLoading: boolean): Promise<void> {
     const open = this.#attempt.openSteps;
-    if (this.#state === 'running' && !open.some(isSleep)) this.#state = 'blocked';
     // A wait that the test has left running in the background does not block it.
-    if (this.#things.all.length === 0 || open.some(isSleep)) return sleep(open.some(isSleep) ? LOOK_MS : TICK_MS);
+    if (open.some(isSleep)) return sleep(LOOK_MS);
+    if (this.#things.all.length === 0) {
+      this.#state = 'blocked';
+      return sleep(TICK_MS);
+    }
     if (this.#state === 'stuck') this.#release(this.#things.takeForBlockedTest({ isLoading }), open.at(-1));
     this.#state = 'blocked';
     await this.#landing;
