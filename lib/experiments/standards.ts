@@ -54,7 +54,9 @@ const SLOW_FAILURE = 5;
 export function standardFor({ purpose, log }: Study, variation: Variation): Standard {
   if (purpose === 'search') return SEARCH;
   const { controls } = log;
-  const failureMs = log.failures.at(-1)?.laneMs ?? 0;
+  const last = log.failures.at(-1);
+  // The duration of one that was ended early includes the time that was skipped.
+  const failureMs = last ? Math.min(last.laneMs, last.attempt.durationMs) : 0;
   const failsSlowly =
     !controls.some(failed) && failureMs >= SLOW_FAILURE * median(controls.map(({ laneMs }) => laneMs));
   // A treated run in a worker of its own is that worker's first run. Against three of those, too few of the control's would be.

@@ -42,6 +42,8 @@ export async function judgeUnworn(
     if (!isWear(agesMs) && !isWear(agesInRuns)) return [];
   }
   const { tests } = await repeat({ units: [unit], isFresh: true });
+  // A test that fails every so many runs ends each life alike too, but it also fails in fresh workers.
+  if (tests.some((test) => test.failures > 0 && failures.some(({ testId }) => testId === test.id))) return [];
   return suspects.flatMap(({ id, failures: count }): BurnInTest[] => {
     const fresh = tests.find((test) => test.id === id);
     if (!fresh || fresh.failures > 0) return [];

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { claimFor } from '../../../lib/burn-in/claim.js';
 import { Ledger } from '../../../lib/burn-in/ledger.js';
 import { lookAgain } from '../../../lib/burn-in/second-looks/look-again.js';
+import { judgeUnworn } from '../../../lib/burn-in/second-looks/worn-worker.js';
 import { contentsOfBurnIn } from '../../../lib/history/record.js';
 import { attemptOf, seeded, unitOf } from '../../support/records.js';
 
@@ -97,4 +98,29 @@ test('a flake that only a look has shown stays one, also if that look is given u
     id === 'late' ? run === 70 : id === 'a' && (onStage.includes('log out') || run >= 20);
   const { verdicts } = await burn(['late', 'a', 'log out'], fails);
   expect(verdicts.slice(0, 2)).toEqual(['flaky', 'inconclusive']);
+});
+
+test('a test that fails every so many runs, in any worker, casts no doubt on the flake beside it', async () => {
+  const unit = unitOf(['periodic', 'rare']);
+  const marksUpTo = (count) =>
+    Array.from({ length: count }, (_, at) => ({
+      testId: 'periodic',
+      failed: at === count - 1,
+      startMs: 100 * at,
+      endMs: 100 * at + 50,
+      worker: 0,
+      stage: 0,
+    }));
+  const flaky = (id) => ({ id, verdict: 'flaky', failures: 1, meanDurationMs: 50 });
+  const judgedIf = (freshFailures) => {
+    const fresh = [
+      { id: 'periodic', failures: freshFailures },
+      { id: 'rare', failures: 0 },
+    ];
+    const repeat = async ({ isFresh }) => ({ tests: fresh, marks: isFresh ? [] : marksUpTo(8) });
+    const suspects = ['periodic', 'rare'].map(flaky);
+    return judgeUnworn({ repeat, hasWebServer: false }, unit, suspects, { tests: suspects, marks: marksUpTo(8) });
+  };
+  expect(await judgedIf(0)).toMatchObject([{ carriesState: true }, { verdict: 'inconclusive' }]);
+  expect(await judgedIf(1)).toEqual([]);
 });
