@@ -5,7 +5,7 @@ import type { FoundRace } from '../races/found-race.js';
 import type { Repair } from '../results/race-result.js';
 import type { Candidate } from './candidates.js';
 import type { Draft } from './draft.js';
-import { filesOf, linesOf, staleAnswerIn } from './evidence.js';
+import { filesOf, staleAnswerIn } from './evidence.js';
 import type { AdviceLab } from './lab.js';
 import { proseFor } from './prose.js';
 import { nameOfLine } from './repair.js';
@@ -15,7 +15,7 @@ const LEADS: Record<Repair['kind'], string> = {
   retry: 'reads only once. Let it retry, and keep any sleep before it',
   listenFirst: 'can start to listen too late. Start before the action',
   await: 'is not awaited',
-  frame: 'can come before the page has drawn. Wait for that',
+  wait: 'can come before the page is ready for it. Wait first',
   sleep: 'no longer needs to sleep',
 };
 /** Edits that are further apart are shown apart. */
@@ -26,7 +26,7 @@ export async function advise(race: FoundRace, saved: Draft, lab: AdviceLab): Pro
   const reach = await lab.open(filesOf(race));
   if (staleAnswerIn(race)) return adviceInProse(race, saved);
   try {
-    for await (const candidate of strictCandidates({ race, lines: linesOf(race), draft: saved, reach }, lab, refusals))
+    for await (const candidate of strictCandidates({ race, found: saved, draft: saved, reach }, lab, refusals))
       return adviceAsEdit(candidate, saved);
   } catch (error) {
     if (!(error instanceof OutOfTime)) throw error;
@@ -45,7 +45,7 @@ export function adviceInProse(race: FoundRace, saved: Draft): string[] {
 /** Each run of lines stands under a line that names its file. */
 export function adviceAsEdit({ draft, repairs }: Candidate, before: Draft): string[] {
   const untold = new Set(repairs);
-  return draft.changesSince(before).flatMap(({ before: { file, text }, after }) =>
+  const blocks = draft.changesSince(before).flatMap(({ before: { file, text }, after }) =>
     blocksOf(text, after.text).flatMap(({ first, last, lines }) => {
       const [from = 0, to = 0] = [first, last].map((line) => before.originOf({ file, line }).line);
       const told = [...untold].filter((repair) => repair.file === file && from <= repair.line && repair.line <= to);
@@ -54,6 +54,7 @@ export function adviceAsEdit({ draft, repairs }: Candidate, before: Draft): stri
       return [`${leads || `${nameOfLine({ file, line: from })} changes too`}:`, ...lines];
     }),
   );
+  return [...blocks, ...repairs.flatMap(({ note }) => note ?? [])];
 }
 
 /** Without the indentation that all lines of a block share. Lines that are only added have the next below them. */

@@ -5,7 +5,6 @@ import type { Lines } from './evidence.js';
 import { listenFirst, waitFirst } from './listen-first.js';
 import { type Line, nameOfLine, type Proposal, type Proposer } from './repair.js';
 import { retryRead } from './retry-read.js';
-import { waitForFrame } from './wait-for-frame.js';
 
 /** A draft to try, and how it differs from the one before. */
 export interface Candidate {
@@ -49,7 +48,7 @@ export function candidatesFor(
   const candidates = [
     ...awaited,
     ...(all ? [all, ...propose(all, retryRead)] : []),
-    ...propose(start, waitFirst, listenFirst, retryRead, waitForFrame),
+    ...propose(start, waitFirst, listenFirst, retryRead),
   ];
   const textOf = (each: Candidate): string =>
     JSON.stringify([...each.draft.edited].map(([file, { text }]) => [file, text]).sort());
@@ -61,12 +60,12 @@ export function candidatesFor(
 
 /** Nothing if the edit does not come out clean. */
 export function apply(
-  { kind, code, line, summary, edits, probe, takes }: Proposal,
+  { kind, code, line, summary, note, edits, probe, takes }: Proposal,
   to: Candidate,
 ): Candidate | undefined {
   const edited = code.with(edits);
   if (!edited) return undefined;
   const at = to.draft.originOf({ file: code.file, line });
-  const repairs = [...to.repairs, { kind, ...at, summary }];
+  const repairs = [...to.repairs, { kind, ...at, summary, ...(note && { note }) }];
   return { draft: to.draft.with(edited), repairs, ...(probe && { retry: { probe, takes, from: to.draft, at } }) };
 }

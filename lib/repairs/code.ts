@@ -129,10 +129,16 @@ export class Code {
     return [...new Set(descendantsOf(node).flatMap((each) => this.variableOf(each) ?? []))];
   }
 
-  /** Whether a new variable beside this could clash with another of that name, or hide one. */
-  isNameTaken(name: string, at: Node): boolean {
+  isDeclared(name: string, at: Node): boolean {
+    return this.#paths.get(at)?.scope.getBinding(name) !== undefined;
+  }
+
+  /** For a new variable beside this: one that neither clashes with another nor hides one. */
+  freeName(stem: string, at: Node, count = 1): string {
     const block = this.ancestorsOf(at).find(({ type }) => type === 'BlockStatement') ?? at;
-    return descendantsOf(block).some((node) => node.type === 'Identifier' && node.name === name);
+    const name = count > 1 ? stem + count : stem;
+    const isTaken = descendantsOf(block).some((node) => node.type === 'Identifier' && node.name === name);
+    return isTaken ? this.freeName(stem, at, count + 1) : name;
   }
 }
 

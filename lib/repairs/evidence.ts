@@ -12,6 +12,7 @@ import {
   type TestStep,
   type Timeline,
 } from '../stress/trace.js';
+import { earlyStepOf, isInput } from './lead.js';
 import type { Line, RaceInCode } from './repair.js';
 
 export type Lines = Omit<RaceInCode, 'files'>;
@@ -25,24 +26,18 @@ export function linesOf(race: FoundRace, move: (line: Line) => Line = (line) => 
   const { location } = failureOf(failing.attempt);
   const isThere = ({ name }: TestStep): boolean =>
     !location || withoutNumber(name) === `${location.file}:${location.line}`;
-  const actions = heldIn(timeline)
-    .flatMap((moment) => stepsThatOvertook(moment, timeline))
-    .filter(({ call, atMs }) => ACTION.test(call) && atMs >= (race.step?.atMs ?? 0));
-  // A wait before the call of a helper comes too early if the helper acts before this step, too.
-  const placesBefore = (step: TestStep): Line[] => {
-    const previous = timeline.steps.slice(0, timeline.steps.indexOf(step)).findLast(({ call }) => ACTION.test(call));
-    return placesOf(previous?.caller === step.caller ? { ...step, caller: undefined } : step);
-  };
-  const failedStep = placesOf(timeline.steps.findLast(isThere));
+  const [early, failedStep] = [earlyStepOf(race), placesOf(timeline.steps.findLast(isThere))];
   return {
-    kind,
     isTestLate: familyOf(kind) === 'test' && !cures,
     pausedAt: placesOf(timeline.steps.find((step) => step.name === name)),
     failedAt: failedStep.length === 0 && location ? [move(location)] : failedStep,
     steps: timeline.steps.toReversed().flatMap(placesOf),
     skipsARequest: skipsARequest(race.passing.trace ?? NO_TIMELINE, timeline.steps.findLast(isThere)),
-    // Each input raises its own events, and those of the last before the failure are what the page missed.
-    overtakers: [...new Set(kind === 'event' ? actions.toReversed() : actions)].slice(0, 2).map(placesBefore),
+    overtakers: heldIn(timeline)
+      .flatMap((moment) => stepsThatOvertook(moment, timeline))
+      .filter(({ call }) => ACTION.test(call))
+      .flatMap(placesOf),
+    actsEarly: !cures && early !== undefined && isInput(early),
   };
 }
 
@@ -76,10 +71,12 @@ export function staleAnswerIn(race: FoundRace): string | undefined {
   const { endMs: failedAtMs = Infinity } = race.failing.trace?.steps.at(-1) ?? {};
   // One that came only after the check was just not waited for.
   if (race.kind !== 'request' || race.cures || late?.endMs === undefined || late.endMs > failedAtMs) return undefined;
+  if (race.step && !isInput(race.step)) return undefined;
   const newer = moments.find(
     ({ kind, name, detail, atMs, endMs = Infinity }) =>
       kind === 'request' &&
       name !== late.name &&
+      asksForTheSame(name, late.name) &&
       detail === late.detail &&
       atMs >= late.atMs &&
       endMs < (late.endMs ?? 0),
@@ -88,4 +85,10 @@ export function staleAnswerIn(race: FoundRace): string | undefined {
     newer &&
     `The race looks like the application's own: the page ends up wrong when ${late.name} is answered after ${newer.name}, which it sent later. No wait in the test should hide that.`
   );
+}
+
+/** Two requests to one path, or of one method to two paths side by side. */
+function asksForTheSame(...names: string[]): boolean {
+  const isSameIn = (part: RegExp): boolean => new Set(names.map((name) => part.exec(name)?.[0])).size === 1;
+  return isSameIn(/ \S+/) || isSameIn(/^.*\//);
 }

@@ -6,8 +6,10 @@ import type { RaceStress } from '../stress/stress.js';
 import type { Trace } from '../stress/trace.js';
 import type { Reach } from './candidates.js';
 import type { Draft } from './draft.js';
+import type { Lead } from './lead.js';
 import type { Reading } from './reading.js';
 import type { Line } from './repair.js';
+import type { Sightings } from './signs.js';
 
 /** Each method throws `OutOfTime` once the call is stopping. */
 export interface AdviceLab {
@@ -17,13 +19,20 @@ export interface AdviceLab {
   openUsersOf(line: Line): Promise<string[] | string>;
   /** Runs the test under its delay, and every other that may reach this line, with the edits of `probe.ts`. */
   watch(probe: Draft, before: Draft, line: Line, stress: RaceStress | undefined): Promise<Watched | string>;
+  /** Views the page at one step, with the thing held and with nothing late. */
+  view(draft: Draft, stress: Lead['stress']): Promise<Seen | string>;
+  /** Runs the other tests that may reach these lines. A sentence too if one passed before and does not now, or they are over `limit`. */
+  runUsers(draft: Draft, before: Draft, lines: Line[], limit?: number): Promise<Trace[] | string>;
 }
 
 export interface RepairLab extends AdviceLab {
   /** Searches the test as this draft has it. */
   search(draft: Draft, replays: Replay[], doing: string): Promise<Searched | string>;
-  /** Runs the other tests that may reach these lines. A sentence too if one passed before and does not now. */
-  runUsers(draft: Draft, before: Draft, lines: Line[]): Promise<Trace[] | string>;
+}
+
+export interface Seen extends Sightings {
+  /** For a late request: the line of the application that makes it. */
+  askedAt?: Line;
 }
 
 export interface Watched {

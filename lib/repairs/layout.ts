@@ -3,6 +3,8 @@ import type { Node } from '@babel/types';
 import type { Code, Edit } from './code.js';
 import { descendantsOf, endOf, startOf } from './nodes.js';
 
+const SWAPPED: Record<string, string> = { '\\"': '"', "'": "\\'" };
+
 export function replace(node: Node, text: string): Edit {
   return { start: startOf(node), end: endOf(node), text };
 }
@@ -15,17 +17,36 @@ export function semicolonOf(statement: Node, code: Code): string {
   return code.textOf(statement).endsWith(';') ? ';' : '';
 }
 
-export function quoted(word: string, code: Code): string {
-  const marks = code.nodes.flatMap((node) => (node.type === 'StringLiteral' ? code.textOf(node).charAt(0) : []));
-  const mark = marks.filter((each) => each === '"').length > marks.length / 2 ? '"' : "'";
-  return mark + word + mark;
+export function quoted(text: string, code: Code): string {
+  const inDoubles = JSON.stringify(text);
+  return usesDoubleQuotes(code)
+    ? inDoubles
+    : `'${inDoubles.slice(1, -1).replace(/\\.|'/g, (each) => SWAPPED[each] ?? each)}'`;
+}
+
+/** For code that has single quotes, as Playwright writes it. */
+export function requoted(text: string, code: Code): string {
+  return usesDoubleQuotes(code)
+    ? text.replace(/'([^'"\\]*)'|'(?:[^'\\]|\\.)*'/g, (whole, plain?: string) =>
+        plain === undefined ? whole : `"${plain}"`,
+      )
+    : text;
 }
 
 /** Puts a statement, given without its semicolon, before another. */
 export function insertBefore(statement: Node, added: string, code: Code): Edit {
   const { indent, eol, startsLine } = placeOf(statement, code);
-  const end = startsLine ? `${semicolonOf(statement, code)}${eol}${indent}` : '; ';
+  const semicolon = /^(Expression|Variable|Return|Import)/.test(statement.type)
+    ? semicolonOf(statement, code)
+    : usualSemicolon(code);
+  const end = startsLine ? `${semicolon}${eol}${indent}` : '; ';
   return insertAt(startOf(statement), added + end);
+}
+
+/** Lays out a call whose one argument has a line of its own, for a place before this statement. */
+export function brokenCall(head: string, argument: string, at: Node, code: Code): string {
+  const { indent, eol } = placeOf(at, code);
+  return `${head}(${eol}${indent}${levelOf(at, code)}${argument},${eol}${indent})`;
 }
 
 /** With its line, unless that holds more. A comment beside it stays. */
@@ -54,11 +75,26 @@ export function functionWith(statements: Node[], value: string, at: Node, code: 
   if (statements.flatMap(descendantsOf).some((node) => isText(node) && code.textOf(node).includes('\n')))
     return undefined;
   const { indent, eol } = placeOf(at, code);
-  const block = code.parentOf(at);
-  const step = indent.slice(block ? placeOf(block, code).indent.length : 0) || '  ';
+  const step = levelOf(at, code);
   const lines = [...statements.map((each) => code.textOf(each)), `return ${value}${semicolonOf(at, code)}`];
   const body = lines.map((line) => `${indent}${line}${eol}`).join('');
   return `async () => {${eol}${body.replace(/^(?=[ \t]*\S)/gm, step)}${indent}}`;
+}
+
+function usesDoubleQuotes(code: Code): boolean {
+  const marks = code.nodes.flatMap((node) => (node.type === 'StringLiteral' ? code.textOf(node).charAt(0) : []));
+  return marks.filter((each) => each === '"').length > marks.length / 2;
+}
+
+function usualSemicolon(code: Code): string {
+  const sample = code.nodes.find(({ type }) => type === 'ExpressionStatement');
+  return sample ? semicolonOf(sample, code) : ';';
+}
+
+/** What this statement is indented by, beyond its block. */
+function levelOf(statement: Node, code: Code): string {
+  const block = code.parentOf(statement);
+  return placeOf(statement, code).indent.slice(block ? placeOf(block, code).indent.length : 0) || '  ';
 }
 
 function linesOf(statement: Node, code: Code): { start: number; end: number } | undefined {

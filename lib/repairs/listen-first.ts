@@ -120,8 +120,5 @@ function freeName(wait: Node, code: Code): string {
     name === 'waitForEvent' && event?.type === 'StringLiteral'
       ? event.value
       : name.replace(/^wait(For|Until)?(?=[A-Z])/, '');
-  const stem = `${word.replace(/\W/g, '').replace(/^./, (first) => first.toLowerCase())}Promise`;
-  let count = 1;
-  while (code.isNameTaken(count > 1 ? stem + count : stem, wait)) count++;
-  return count > 1 ? stem + count : stem;
+  return code.freeName(`${word.replace(/\W/g, '').replace(/^./, (first) => first.toLowerCase())}Promise`, wait);
 }

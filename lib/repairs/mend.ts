@@ -91,7 +91,7 @@ export class Mending {
     if (isShared && isRewritten) yield { draft, repairs: [] };
     let hasOwn = false;
     for await (const candidate of strictCandidates(
-      { race, lines, draft, reach: this.#reach },
+      { race, found, draft, reach: this.#reach },
       this.#lab,
       this.#tried,
     )) {
@@ -143,7 +143,8 @@ export class Mending {
   #proved({ draft, repairs }: Candidate, { test, search }: Searched, notes: string[]): Mended {
     const by = repairs.length > 0 ? '' : 'The repair of another test mended it. ';
     const summary = `${by}It passed ${search?.replayed.length} runs under the delay that failed it, and a new search found no race.`;
-    const fix = { outcome: 'mended' as const, summary, repairs, notes, tried: [] };
+    const all = [...new Set(repairs.flatMap(({ note }) => note ?? [])), ...notes];
+    const fix = { outcome: 'mended' as const, summary, repairs, notes: all, tried: [] };
     return { fix, proved: { draft, test }, advice: this.#advice };
   }
 

@@ -143,7 +143,7 @@ class Placing {
       return this.#surelyActs(each) || (awaits(each) && !isWait);
     });
     const overtook = (action: Node): boolean =>
-      overtakers.flat().some(({ file, line }) => file === code.file && spansLine(action, line));
+      overtakers.some(({ file, line }) => file === code.file && spansLine(action, line));
     const first = actions.findLastIndex((action) => this.#surelyActs(action) && !overtook(action) && isCertain(action));
     return actions.slice(Math.max(0, first));
   }

@@ -1,10 +1,11 @@
 // Advice for a race that has no repair. It says what to wait for, which only the user can write.
 
 import type { FoundRace } from '../races/found-race.js';
-import { failedLineOf } from '../races/found-race.js';
+import { failedLineOf, shownThingOf } from '../races/found-race.js';
 import { failureOf } from '../results/attempt.js';
-import { familyOf, idOf, placeIn } from '../stress/thing.js';
-import { ACTION, heldIn, NO_TIMELINE, type TestStep, type Timeline, WAITS_FOR_EVENT } from '../stress/trace.js';
+import { describeThing, familyOf, idOf, placeIn } from '../stress/thing.js';
+import { heldIn, isData, MODULE, NO_TIMELINE, type TestStep, type Timeline, WAITS_FOR_EVENT } from '../stress/trace.js';
+import { earlyStepOf } from './lead.js';
 import { type Line, nameOfLine } from './repair.js';
 
 /** A sentence that begins with a line of the suite, which is quoted below it. */
@@ -27,8 +28,8 @@ export function proseFor(race: FoundRace): Prose {
       'counts on its keys coming close together. Stop time with page.clock while typing, or enter the text at once if the keys are not what is tested',
     );
   if (familyOf(kind) === 'test' && !cures) return about(failedAt, holdTheMoment(race, failing));
-  const action = earlyStep(race, failing);
-  if (action) return about(placeIn(action.caller ?? action.name), waitBefore(race, failing, action));
+  const step = earlyStepOf(race);
+  if (step) return about(placeIn(step.caller ?? step.name), waitBefore(race, failing, step));
   if (kind === 'request' || cures) return about(failedAt, waitBefore(race, failing, undefined));
   return about(
     failedAt,
@@ -64,23 +65,16 @@ function holdTheMoment(race: FoundRace, failing: Timeline): string {
   return `needs something that passes by itself. If that is an event, listen before the action that causes it. ${hold}`;
 }
 
-function earlyStep({ name, kind, cures, step }: FoundRace, failing: Timeline): TestStep | undefined {
-  if (!cures) return step;
-  const pausedAt = failing.steps.findIndex((step) => step.name === name);
-  const next = kind === 'afterAction' && pausedAt >= 0 ? failing.steps[pausedAt + 1] : undefined;
-  return next && ACTION.test(next.call) ? next : undefined;
-}
-
-function waitBefore(race: FoundRace, failing: Timeline, action: TestStep | undefined): string {
-  const { kind, name, cures } = race;
-  const isRequest = kind === 'request' && !cures;
-  const lead = `does not wait for ${isRequest ? name : 'the page'}.`;
-  if (failing.moments.find((moment) => idOf(moment) === idOf(race))?.detail === 'script')
-    return `${lead} Have the page show that it is ready, or disable the control until it is, and wait for that`;
-  if (isRequest)
-    return `${lead} Wait first for what its answer shows, or for the answer itself with page.waitForResponse(${globOf(name)}), begun before the action that asks for it`;
-  const isAboutFocus = action && KEYS.test(action.call);
-  return `${lead} Wait first for ${isAboutFocus ? 'the focus to be where the keys should go, with toBeFocused()' : 'what it is still to do'}`;
+function waitBefore(race: FoundRace, failing: Timeline, step: TestStep | undefined): string {
+  const late = failing.moments.find((moment) => idOf(moment) === idOf(race));
+  const pending = race.cures ? 'the page is still at work' : `${describeThing(shownThingOf(race))} is still pending`;
+  const lead = `goes ahead while ${pending}.`;
+  if (late?.detail === 'script' || late?.detail === MODULE)
+    return `${lead} Wait first for something that this script shows. If it shows nothing, have the page disable the control until it has run`;
+  if (late && isData(late) && !race.cures)
+    return `${lead} Wait first for what its answer shows, or for that answer by its method and path, with a page.waitForResponse() that begins before the action that asks for it`;
+  const isAboutFocus = step && KEYS.test(step.call);
+  return `${lead} Wait first for ${isAboutFocus ? 'the focus to be where the keys should go, with toBeFocused()' : 'something that shows it is done'}`;
 }
 
 /** As code. The last star is for a query. */

@@ -37,6 +37,13 @@ export const REFUSALS = {
   unknown: 'could not be tried before the action, so Kiln cannot tell whether a retry is as strict',
 };
 
+export const STRANGE_VALUE = 'which it never does on time. A retry would hide that.';
+
+/** Whether a refusal is about what the check means, and not about how it is written. */
+export function wouldWeaken(refusal: string): boolean {
+  return [REFUSALS.held, REFUSALS.absence, REFUSALS.several, STRANGE_VALUE].some((each) => refusal.includes(each));
+}
+
 export function refusalFor(earlier: Earlier[], last: Look | undefined): Reading['refusal'] {
   const looks = earlier.filter((each) => typeof each === 'object');
   if (looks.some(({ held }) => held)) return 'held';

@@ -3,10 +3,10 @@ import { failed } from '../experiments/log.js';
 import type { FoundRace } from '../races/found-race.js';
 import type { Replay } from '../races/search.js';
 import { failureOf } from '../results/attempt.js';
-import { familyOf, idOf, placeIn } from '../stress/thing.js';
+import { familyOf, idOf } from '../stress/thing.js';
 import type { Draft } from './draft.js';
 import { linesOf } from './evidence.js';
-import type { Line } from './repair.js';
+import { type Line, moveName } from './repair.js';
 
 const MIN_REPLAYS = 4;
 const MAX_REPLAYS = 24;
@@ -20,8 +20,7 @@ export interface Known {
 /** As many runs as the race would all but surely be lost in. With `isTarget`, a failure at its own line ends the trial. */
 export function replayOf({ race, draft: found }: Known, draft: Draft, before: Draft, isTarget: boolean): Replay {
   const move = (line: Line): Line => draft.follow(line, found);
-  const paused = familyOf(race.kind) === 'test' ? placeIn(race.name) : undefined;
-  const name = paused ? race.name.replace(/:\d+(?=( #\d+)?$)/, `:${move(paused).line}`) : race.name;
+  const name = familyOf(race.kind) === 'test' ? moveName(race.name, move) : race.name;
   const { runs, failures } = race.cures ? race.undelayed : race.delayed;
   const [failedAt, calledAt] = linesOf(race, move).failedAt;
   const isNew = (line: Line): boolean => draft.hasNew(line, before);

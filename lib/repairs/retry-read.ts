@@ -12,14 +12,14 @@ import { declarationsFor, isPlain, lookAt, type Snapshot, snapshotsIn } from './
 import { type WebFirstForm, webFirstForm } from './web-first.js';
 
 export const retryRead: Proposer = (evidence) => {
-  const { isTestLate, failedAt, files } = evidence;
+  const { isTestLate, actsEarly, failedAt, files } = evidence;
   const [found] = inFiles(failedAt.slice(0, 1), files).flatMap(({ code, line }) =>
     code.nodesAt(line).flatMap((node) => {
       const assertion = assertionOf(node, code);
       return assertion ? [{ assertion, code }] : [];
     }),
   );
-  if (isTestLate || !found || !looksOnce(found.assertion, found.code)) return [];
+  if (isTestLate || actsEarly || !found || !looksOnce(found.assertion, found.code)) return [];
   const { assertion, code } = found;
   const line = lineOf(assertion.whole);
   const snapshots = snapshotsIn(assertion.subject, code);

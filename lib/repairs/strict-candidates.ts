@@ -4,29 +4,33 @@ import type { FoundRace } from '../races/found-race.js';
 import { stressOfRace } from '../races/found-race.js';
 import { type Candidate, candidatesFor, type Reach } from './candidates.js';
 import type { Draft } from './draft.js';
-import type { Lines } from './evidence.js';
+import { linesOf, staleAnswerIn } from './evidence.js';
 import type { AdviceLab, Watched } from './lab.js';
-import { REFUSALS, refusalIn } from './reading.js';
-import { nameOfLine } from './repair.js';
+import { leadOf } from './lead.js';
+import { REFUSALS, refusalIn, wouldWeaken } from './reading.js';
+import { type Line, nameOfLine } from './repair.js';
+import { waitCandidates } from './wait-candidates.js';
 
 type Retry = NonNullable<Candidate['retry']>;
 
 export interface Case {
   race: FoundRace;
-  /** As they are in `draft`. */
-  lines: Lines;
+  /** The draft in which it was found. */
+  found: Draft;
   draft: Draft;
   reach: Reach;
 }
 
-/** Best first. A retry takes runs to judge, which are made only when it is its turn. `refusals` gets why others are out. */
+/** Best first. A retry or a wait takes runs to judge, which are made only when it is its turn. `refusals` gets why others are out. */
 export async function* strictCandidates(
-  { race, lines, draft, reach }: Case,
+  { race, found, draft, reach }: Case,
   lab: AdviceLab,
   refusals: Set<string>,
 ): AsyncGenerator<Candidate> {
-  const proposed = candidatesFor(lines, draft, reach);
-  for (const refusal of proposed.refusals) refusals.add(refusal);
+  const move = (line: Line): Line => draft.follow(line, found);
+  const proposed = candidatesFor(linesOf(race, move), draft, reach);
+  const own = [...proposed.refusals];
+  for (const refusal of own) refusals.add(refusal);
   const seen = new Map<Retry['probe'], Watched | string>();
   for (const candidate of proposed.candidates) {
     const { retry } = candidate;
@@ -37,9 +41,14 @@ export async function* strictCandidates(
     const watched = seen.get(retry.probe) ?? (await watch(retry, race, lab));
     seen.set(retry.probe, watched);
     const why = typeof watched === 'string' ? watched : refusalIn(watched.own, watched.others);
+    if (why) own.push(why);
     if (why) refusals.add(`${nameOfLine(retry.at)} ${why.replace(/\.?$/, '.')}`);
     else if (typeof watched !== 'string' && meansTheSame(retry, watched)) yield candidate;
   }
+  const lead = leadOf(race, move);
+  // A wait just before a check gives a wrong state the same time to pass that a retry would.
+  if (lead && !own.some(wouldWeaken) && !staleAnswerIn(race))
+    yield* waitCandidates({ race, lead, draft, reach }, lab, refusals);
 }
 
 async function watch({ probe, from, at }: Retry, race: FoundRace, lab: AdviceLab): Promise<Watched | string> {

@@ -59,11 +59,13 @@ export interface Race {
 
 /** One edit of a file of the suite. `line` is as it was before. */
 export interface Repair {
-  kind: 'retry' | 'listenFirst' | 'await' | 'frame' | 'sleep';
+  kind: 'retry' | 'listenFirst' | 'await' | 'wait' | 'sleep';
   file: string;
   line: number;
   /** What the line does after it, such as "now retries until it passes". */
   summary: string;
+  /** Where the application's users can meet the race too. */
+  note?: string;
 }
 
 export interface Fix {

@@ -20,6 +20,8 @@ export function migrateResult(result: unknown, kind?: string): unknown {
     const cause = RENAMED_CAUSES.get(String(fieldOf(each, 'cause')));
     if (cause) Object.assign(each, { cause });
   }
+  for (const repair of tests.flatMap((test) => listIn(Object(fieldOf(test, 'fix')), 'repairs')))
+    if (fieldOf(repair, 'kind') === 'frame') Object.assign(repair, { kind: 'wait' });
   const byFields = Object.entries(KINDS).find(([field]) => field in fields)?.[1];
   return Object.assign(fields, { kind: kind ?? fieldOf(fields, 'kind') ?? byFields });
 }

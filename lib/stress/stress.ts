@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import type { Schedule } from './schedule.js';
 import { idOf, isAmong, type Thing } from './thing.js';
+import type { ViewPlan } from './views.js';
 
 /** What a burn-in's repeats can run under. */
 export const CONDITIONS = ['network', 'cpu'] as const;
@@ -49,6 +50,7 @@ export interface RaceStress {
   locates?: boolean;
   /** With `locates`: see whether the pages run these files as they are now. */
   compares?: string[];
+  views?: ViewPlan;
 }
 
 export const WATCHED: RaceStress = { condition: 'race', delayMs: 0, late: [] };

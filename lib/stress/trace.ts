@@ -1,5 +1,6 @@
 // What a test and its pages did in one attempt. Times are milliseconds since it began.
 import { idOf, isAmong, type RaceKind, type Thing } from './thing.js';
+import type { Viewed } from './views.js';
 
 /** One call of the test to a page. */
 export interface TestStep {
@@ -67,6 +68,8 @@ export interface Trace extends Timeline {
   typed?: Typed[];
   /** In a run that `compares`: those that its pages ran in an earlier version. */
   staleFiles?: string[];
+  /** In a run that `views`, if it got to that step. */
+  viewed?: Viewed;
   /** `page.clock` controls its timers and frames. */
   hasFakeClock?: boolean;
   /** It has made requests of its own, as through the `request` fixture. */

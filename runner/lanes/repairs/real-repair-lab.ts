@@ -8,8 +8,9 @@ import { type Replay, searchOf } from '../../../lib/races/search.js';
 import { searchVerdictOf } from '../../../lib/races/verdict.js';
 import type { Reach } from '../../../lib/repairs/candidates.js';
 import type { Draft } from '../../../lib/repairs/draft.js';
-import type { RepairLab, Watched } from '../../../lib/repairs/lab.js';
-import { type Reading, refusalIn, strangeValueIn } from '../../../lib/repairs/reading.js';
+import type { RepairLab, Seen, Watched } from '../../../lib/repairs/lab.js';
+import type { Lead } from '../../../lib/repairs/lead.js';
+import { type Reading, refusalIn, STRANGE_VALUE, strangeValueIn } from '../../../lib/repairs/reading.js';
 import { type Line, nameOfLine } from '../../../lib/repairs/repair.js';
 import { usersOf } from '../../../lib/repairs/users.js';
 import type { TestRef } from '../../../lib/results/test-ref.js';
@@ -17,6 +18,7 @@ import { testName } from '../../../lib/results/words.js';
 import { type RaceStress, WATCHED } from '../../../lib/stress/stress.js';
 import type { Trace } from '../../../lib/stress/trace.js';
 import { type DraftResult, hasFailed, type LabWork, type Once, runEachOnce, withDraftLab } from './draft-lanes.js';
+import { viewStep } from './view-step.js';
 import type { Workshop } from './workshop.js';
 
 /** One for each try. With no delay at all, a value on the way may be gone before it is read. */
@@ -103,6 +105,13 @@ export class RealRepairLab implements RepairLab {
     return { own: own.readings, others: others.readings };
   }
 
+  async view(draft: Draft, stress: Lead['stress']): Promise<Seen | string> {
+    const done = await this.#onLab(draft, `what ${stress.views.step} could wait for`, (lab, own, suite) =>
+      viewStep(lab, stress, predecessorsOf(suite, own)),
+    );
+    return typeof done === 'string' ? done : done.value;
+  }
+
   async search(draft: Draft, replays: Replay[], doing: string): Promise<Searched | string> {
     const plan = { marginMs: this.#marginMs, replays };
     const done = await this.#onLab(draft, doing, (lab, own, suite) => searchOf(own, suite, plan).conduct(lab));
@@ -111,7 +120,10 @@ export class RealRepairLab implements RepairLab {
     return { test: describeSearch(this.#test, search), search };
   }
 
-  async runUsers(draft: Draft, before: Draft, lines: Line[]): Promise<Trace[] | string> {
+  async runUsers(draft: Draft, before: Draft, lines: Line[], limit = Infinity): Promise<Trace[] | string> {
+    const users = await this.usersOf(lines);
+    if (typeof users !== 'string' && users.ids.length > limit + 1)
+      return `${users.ids.length - 1} other tests may reach it.`;
     const done = await this.#runUsers(draft, before, lines);
     if (typeof done === 'string') return done;
     return done.harmed ? `${testName(done.harmed)} then fails.` : done.traces;
@@ -130,7 +142,7 @@ export class RealRepairLab implements RepairLab {
       onTime.push(...done.readings);
     }
     const value = strangeValueIn(late, onTime)?.slice(0, MAX_QUOTE);
-    return value && `under the delay it reads ${value}, which it never does on time. A retry would hide that.`;
+    return value && `under the delay it reads ${value}, ${STRANGE_VALUE}`;
   }
 
   /** `harmed` passes with the earlier draft, and not with this one. */

@@ -94,7 +94,11 @@ export class ChangedSpecs {
     const specs = new Map<string, Usage['specs'][number]>();
     for (const test of tests) {
       const file = specFileOf(test);
-      const spec = specs.get(file) ?? { file, imports: this.imports.ofTest(test), tests: [] };
+      const spec = specs.get(file) ?? {
+        file,
+        imports: [...this.imports.ofTest(test), ...this.#stepsOf(file)],
+        tests: [],
+      };
       specs.set(file, spec);
       spec.tests.push({ id: describeTest(test, this.#run.config).id, places: declare(test).places });
     }
@@ -132,17 +136,18 @@ export class ChangedSpecs {
       const line = generated.lines.get(test.places[0]?.point[0] ?? 0) ?? 0;
       return { test, places: [{ file, point: [line, 1] }] };
     });
-    // Steps are loaded in workers, where Kiln cannot see which scenario uses which.
-    const steps = [...this.#byFile.keys()].filter((each) => {
-      const isStepFile = (text: string): boolean => DEFINES_STEPS.test(text) && !/\btest(\.describe)?\(/.test(text);
-      return isStepFile(read(each));
-    });
     const selected = selectChanged(
-      { file, tests: scenarios, imports: [...imports, ...steps] },
+      { file, tests: scenarios, imports: [...imports, ...this.#stepsOf(spec)] },
       this.#byFile,
       this.show,
     );
     return new Map([...selected].map(([{ test }, reason]) => [test, reason]));
+  }
+
+  /** The changed files that define steps, for a generated spec. Those are loaded in workers, where Kiln cannot see which scenario uses which. */
+  #stepsOf(spec: string): string[] {
+    const definesSteps = (text: string): boolean => DEFINES_STEPS.test(text) && !/\btest(\.describe)?\(/.test(text);
+    return readGenerated(read(spec)) ? [...this.#byFile.keys()].filter((file) => definesSteps(read(file))) : [];
   }
 
   #readBy(modules: string[]): string[] {

@@ -13,6 +13,7 @@ import { Quiet } from './delays/quiet.js';
 import type { StoppedClock } from './delays/stopped-clock.js';
 import { WatchedAttempt } from './delays/watched-attempt.js';
 import { shortestTimeoutOf, TimeAllowance } from './time-allowance.js';
+import { Viewer } from './views/viewer.js';
 
 const ROUTE_ANSWER = /^Route\.(continue|fulfill|abort)$/;
 
@@ -31,6 +32,7 @@ export class StressedAttempt {
   applied = false;
   readonly #test: LateTest | undefined;
   readonly #sockets: LateRoutedSockets | undefined;
+  readonly #viewer: Viewer | undefined;
   readonly #impatience: Impatience | undefined;
 
   /** Without a clock to stop, nothing is made late: its delay would count against the test. */
@@ -42,7 +44,8 @@ export class StressedAttempt {
     if (!stress || !needsWatching(stress) || !clock) return;
     this.watched = new WatchedAttempt(info, stress, clock);
     this.holder = new Holder(this.watched, new Quiet(this.watched, pages));
-    this.#test = new LateTest(this.watched, this.holder);
+    if (stress.condition === 'race' && stress.views) this.#viewer = new Viewer(stress.views, this.holder);
+    this.#test = new LateTest(this.watched, this.holder, this.#viewer);
     this.requests = new LateRequests(this.watched, this.holder);
     this.#sockets = new LateRoutedSockets(this.watched, this.holder);
     this.#impatience = new Impatience(this.watched, clock);
@@ -72,9 +75,16 @@ export class StressedAttempt {
     this.allowance?.end();
     this.#impatience?.end();
     this.holder?.end();
-    const unsaid = { patience: undefined, keepsWorker: undefined, locates: undefined, compares: undefined };
+    const unsaid = {
+      patience: undefined,
+      keepsWorker: undefined,
+      locates: undefined,
+      compares: undefined,
+      views: undefined,
+    };
     const stress = this.applied && this.stress ? { ...this.stress, ...unsaid } : undefined;
     const { longest, skippedMs = 0 } = this.#impatience ?? {};
-    return { stress, trace: this.watched && { ...this.watched.end(), ...longest, wasCutShort: skippedMs > 0 } };
+    const added = { ...longest, wasCutShort: skippedMs > 0, viewed: this.#viewer?.viewed };
+    return { stress, trace: this.watched && { ...this.watched.end(), ...added } };
   }
 }

@@ -15,6 +15,9 @@ const LONG_STEP_MS = 250;
 /** These end only when the page has done something, so they are blocked from the start. */
 const WAITS = /__waitInfo__$|\.waitFor(Response|Request|Event|Navigation|URL|LoadState|Function)$/;
 
+/** A page that is not quiet after this is viewed as it is. */
+const SETTLE_MS = 1500;
+
 interface Held extends Hold {
   release: AbortController;
 }
@@ -26,6 +29,7 @@ export class Holder {
   readonly #attempt: WatchedAttempt;
   readonly #quiet: Quiet;
   readonly #things: HeldThings<Held>;
+  readonly #held = (): Moment[] => this.#things.all.map(({ moment }) => moment);
   readonly #capMs: number;
   readonly #watchdog: NodeJS.Timeout | undefined;
   /** Since the test's last step began, other than a sleep or another turn of a poll. */
@@ -36,6 +40,8 @@ export class Holder {
   #turn: Promise<void> | undefined;
   /** Resolves when what a schedule has released has had its effect. */
   #landing: Promise<unknown> | undefined;
+  /** While it is there, nothing is released. */
+  #keeping: Promise<unknown> | undefined;
 
   constructor(attempt: WatchedAttempt, quiet: Quiet) {
     const { stress } = attempt;
@@ -59,6 +65,7 @@ export class Holder {
     const held = { moment, line, release: new AbortController() };
     this.#things.add(held);
     await attempt.hold(moment, AbortSignal.any([held.release.signal, ...(signal ? [signal] : [])]));
+    await this.#keeping;
     const hasRunOut = this.#things.take([held]).length > 0 && !signal?.aborted;
     // A sleep has had the whole margin against it. Holding what follows from this thing too would add to that.
     const hasOutlastedSleep = hasRunOut && this.#state === 'running' && moment.atMs >= this.#wait.atMs;
@@ -108,6 +115,24 @@ export class Holder {
     return this.#turn;
   }
 
+  /** Keeps what is held, and Playwright's clock stopped, for as long as this takes. */
+  async keepDuring(work: () => Promise<unknown>): Promise<void> {
+    this.#keeping = this.#attempt.withClockStopped(work());
+    await this.#keeping;
+    this.#keeping = undefined;
+  }
+
+  /** Waits until the pages have nothing pending but what is held. */
+  async settle(): Promise<void> {
+    await this.#attempt.withClockStopped(this.#quiet.wait(SETTLE_MS, { horizonMs: this.#capMs, held: this.#held }));
+  }
+
+  /** Nothing is held after this. */
+  releaseAll(): void {
+    this.#things.isOver = true;
+    this.#release(this.#things.take(this.#things.all), undefined);
+  }
+
   end(): void {
     clearInterval(this.#watchdog);
   }
@@ -123,12 +148,12 @@ export class Holder {
     if (this.#state === 'stuck') this.#release(this.#things.takeForBlockedTest({ isLoading }), open.at(-1));
     this.#state = 'blocked';
     await this.#landing;
-    const held = this.#things.all.map(({ moment }) => moment);
-    const isQuiet = await this.#quiet.wait(LOOK_MS, { horizonMs: this.#capMs, isLoading, held });
+    const isQuiet = await this.#quiet.wait(LOOK_MS, { horizonMs: this.#capMs, isLoading, held: this.#held });
     if (isQuiet && this.#state === 'blocked') this.#state = 'stuck';
   }
 
   #watchSteps(): void {
+    if (this.#keeping) return;
     const [open, held] = [this.#attempt.openSteps, this.#things.all];
     this.#land(this.#things.takeOvertaker(this.#attempt.timeOf() - TICK_MS));
     if (open.length === 0 || held.length === 0) return;
@@ -144,8 +169,7 @@ export class Holder {
     if (released.length === 0) return;
     this.#release(released, blocked);
     this.#letThrough();
-    const held = this.#things.all.map(({ moment }) => moment);
-    this.#landing = this.#attempt.withClockStopped(this.#quiet.wait(this.#capMs, { held }));
+    this.#landing = this.#attempt.withClockStopped(this.#quiet.wait(this.#capMs, { held: this.#held }));
   }
 
   #release(released: Held[], blocked: TestStep | undefined): void {

@@ -1,6 +1,7 @@
 import { fieldOf } from '../../../../../lib/field-of.js';
 import { numbered, type RaceKind } from '../../../../../lib/stress/thing.js';
 import { ACTION, type TestStep } from '../../../../../lib/stress/trace.js';
+import type { Viewer } from '../views/viewer.js';
 import type { ServerCall } from './calls.js';
 import type { Holder } from './holder.js';
 import type { WatchedAttempt } from './watched-attempt.js';
@@ -19,6 +20,7 @@ const MAX_OCCURRENCES = 200;
 export class LateTest {
   readonly #attempt: WatchedAttempt;
   readonly #holder: Holder;
+  readonly #viewer: Viewer | undefined;
   /** The reads since the last input. One that comes again is a poll. */
   readonly #reads = new Set<string>();
   readonly #counts = new Map<string, number>();
@@ -31,7 +33,8 @@ export class LateTest {
   /** The gap between two steps gets one pause, though it has two names. */
   #hasJustPaused = false;
 
-  constructor(attempt: WatchedAttempt, holder: Holder) {
+  constructor(attempt: WatchedAttempt, holder: Holder, viewer?: Viewer) {
+    this.#viewer = viewer;
     this.#holder = holder;
     this.#attempt = attempt;
   }
@@ -49,6 +52,7 @@ export class LateTest {
     if (this.#pausing && call.origin && IN_ORDER.test(call.method)) await this.#pausing;
     if (!step) return send();
 
+    if (begun && this.#viewer) await this.#viewer.beforeStep(begun, call);
     if (begun) await this.#holder.beforeStep(begun, { isPolling: this.#isPolling(call, begun) });
 
     this.#hasJustPaused = false;

@@ -16,7 +16,7 @@ interface Terms {
   /** Work that takes longer than this does not count. By default, all counts that is due before the wait ends. */
   horizonMs?: number;
   /** What is held does not count. */
-  held?: Moment[];
+  held?(): Moment[];
   /** Only files count, and the page is not asked, since it may be between two documents. */
   isLoading?: boolean;
   /**
@@ -62,7 +62,8 @@ export class Quiet {
     return this.#attempt.timeOf() < lastMs + longestDelayOf(stress);
   }
 
-  #hasRequests({ held = [], isLoading, isPause }: Terms): boolean {
+  #hasRequests(terms: Terms): boolean {
+    const [{ isLoading, isPause }, held = []] = [terms, terms.held?.()];
     const { moments, stress, hasServiceWorker } = this.#attempt;
     const nowMs = this.#attempt.timeOf();
     // A service worker may need the page's own timers for an answer, as MSW does, or the file that it passes on.

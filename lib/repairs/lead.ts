@@ -1,0 +1,81 @@
+// The step that went ahead of a late thing, and the input that had led to that thing. A missing wait belongs between the two.
+import { type FoundRace, stressOfRace } from '../races/found-race.js';
+import { withoutNumber } from '../stress/request-names.js';
+import type { RaceStress } from '../stress/stress.js';
+import { idOf, isPause, placeIn, RACE_KINDS } from '../stress/thing.js';
+import {
+  ACTION,
+  arrivalOf,
+  isData,
+  LOADS_PAGE,
+  type Moment,
+  NO_TIMELINE,
+  startOf,
+  type TestStep,
+} from '../stress/trace.js';
+import type { ViewPlan } from '../stress/views.js';
+import { type Line, moveName } from './repair.js';
+
+const OTHER_INPUT = /\.(wheel|move|focus|blur|clear|setChecked|dispatchEvent|dragAndDrop|setViewportSize)$/;
+
+/** Names and lines are as they are in the draft that is being mended. */
+export interface Lead {
+  step: TestStep;
+  /** Its line, and then the line of the test that leads there, if a wait there would come after the cause. */
+  places: Line[];
+  cause?: { step: TestStep; places: Line[] };
+  /** The late request, if it is a call of the page's code, and the first answer from its address after the cause. */
+  request?: string;
+  /** Under which the step can be seen with the thing held. */
+  stress: RaceStress & { views: ViewPlan };
+}
+
+export function isInput({ call }: TestStep): boolean {
+  return ACTION.test(call) || LOADS_PAGE.test(call) || OTHER_INPUT.test(call);
+}
+
+/** Nothing for a race that the test loses by being late itself. */
+export function earlyStepOf({ name, kind, cures, step, passing }: FoundRace): TestStep | undefined {
+  if (!cures) return step;
+  const { steps } = passing.trace ?? NO_TIMELINE;
+  const paused = steps.findIndex((each) => each.name === name);
+  if (paused < 0 || kind === 'insideAction') return undefined;
+  return steps[kind === 'afterAction' ? paused + 1 : paused];
+}
+
+/** `move` takes each line to where it is now. */
+export function leadOf(race: FoundRace, move: (line: Line) => Line = (line) => line): Lead | undefined {
+  const early = earlyStepOf(race);
+  const { steps, moments } = (race.cures ? race.passing : race.failing).trace ?? NO_TIMELINE;
+  if (!early) return undefined;
+  const own = race.cures ? [] : moments.filter((moment) => idOf(moment) === idOf(race));
+  const late = own[race.occurrence] ?? own.at(-1);
+  const earlier = steps.filter(({ atMs }) => atMs < early.atMs);
+  const input = earlier.findLast((each) => isInput(each) && (!late || each.atMs <= startOf(late)));
+  const moved = (each: TestStep): TestStep => ({
+    ...each,
+    name: moveName(each.name, move),
+    caller: each.caller && moveName(each.caller, move),
+  });
+  const placesOf = (...names: (string | undefined)[]): Line[] => names.flatMap((name) => placeIn(name ?? '') ?? []);
+  const [step, cause] = [moved(early), input && moved(input)];
+  const views = { step: step.name, cause: cause && !LOADS_PAGE.test(cause.call) ? cause.name : undefined };
+  // A test that fails as it is does not say what it has missed, so all of the page's work is held.
+  const all = { condition: 'race', delayMs: race.delayMs, late: RACE_KINDS.filter((kind) => !isPause(kind)) } as const;
+  return {
+    step,
+    places: placesOf(step.name, cause?.caller === step.caller ? undefined : step.caller),
+    cause: cause && { step: cause, places: placesOf(cause.name, cause.caller) },
+    request: late && input && isNextAnswer(late, moments, input) ? late.name : undefined,
+    stress: { ...(stressOfRace(race) ?? { ...all, schedule: 'test-first' }), views },
+  };
+}
+
+function isNextAnswer(late: Moment, moments: Moment[], input: TestStep): boolean {
+  const isRival = (other: Moment): boolean =>
+    other !== late &&
+    withoutNumber(other.name) === withoutNumber(late.name) &&
+    other.atMs <= late.atMs &&
+    arrivalOf(other) >= input.atMs;
+  return isData(late) && !moments.some(isRival);
+}

@@ -1,0 +1,62 @@
+// Where the page shows nothing of a late request, the test waits for its answer, and begins to before it asks.
+import { withoutNumber } from '../stress/request-names.js';
+import { escapeRegExp } from '../text/escape.js';
+import type { Code } from './code.js';
+import { brokenCall, insertBefore, quoted } from './layout.js';
+import type { Lead } from './lead.js';
+import { contains, lineOf, startOf } from './nodes.js';
+import { inFiles, type Line, type Proposal } from './repair.js';
+import { isSteady } from './signs.js';
+import { type StepInCode, stepAt } from './step-in-code.js';
+
+/** Both lines must be in one function. That is the helper if it has both, and else the test. */
+export function waitForAnswer({ step, places, cause, request }: Lead, hasOnePage: boolean, files: Code[]): Proposal[] {
+  if (!cause || !request) return [];
+  const [method = '', path = ''] = withoutNumber(request).split(' ');
+  const sitesOf = (lines: Line[], call: string): StepInCode[] =>
+    inFiles(lines, files).flatMap(
+      ({ code, line }, at) => stepAt(code, line, { call: at === 0 ? call : undefined, hasOnePage, files }) ?? [],
+    );
+  return sitesOf(cause.places, cause.step.call).flatMap(({ code, statement: asking, page }) =>
+    sitesOf(places, step.call).flatMap(({ statement, code: other }): Proposal[] => {
+      const block = code.parentOf(asking);
+      const isInScope = other === code && block && contains(block, statement) && startOf(asking) < startOf(statement);
+      if (!page || !isInScope) return [];
+      const name = code.freeName(`${nounOf(path)}Response`.replace(/^R/, 'r'), asking);
+      const matches = `response.request().method() === ${quoted(method, code)} && ${pathCheck(path, code)}`;
+      const edits = [
+        insertBefore(
+          asking,
+          brokenCall(`const ${name} = ${page}.waitForResponse`, `(response) => ${matches}`, asking, code),
+          code,
+        ),
+        insertBefore(statement, `await ${name}`, code),
+      ];
+      return [
+        {
+          kind: 'wait',
+          code,
+          line: lineOf(statement),
+          summary: `now comes after the answer to ${method} ${path}`,
+          edits,
+        },
+      ];
+    }),
+  );
+}
+
+/** A part that is an id, or may be one, matches any. */
+function pathCheck(path: string, code: Code): string {
+  const parts = path.split('/');
+  const isFixed = (part: string): boolean => !part.includes('*') && (isSteady(part) || /^v\d+$/.test(part));
+  const own = 'new URL(response.url()).pathname';
+  if (parts.every(isFixed)) return `${own} === ${quoted(path, code)}`;
+  return `${new RegExp(`^${parts.map((part) => (isFixed(part) ? escapeRegExp(part) : '[^/]+')).join('/')}$`)}.test(${own})`;
+}
+
+function nounOf(path: string): string {
+  const last = path.split('/').findLast((part) => /^[a-z][a-z_-]*$/i.test(part)) ?? '';
+  return last
+    .replace(/[-_]+(.?)/g, (_, letter: string) => letter.toUpperCase())
+    .replace(/^./, (first) => first.toLowerCase());
+}

@@ -1,0 +1,57 @@
+// A step that went ahead of the page gets one web-first assertion before it.
+import type { TestStep } from '../stress/trace.js';
+import type { Code, Edit } from './code.js';
+import { insertAt, insertBefore, quoted, requoted } from './layout.js';
+import type { Lead } from './lead.js';
+import { lineOf, startOf } from './nodes.js';
+import { inFiles, type Proposal } from './repair.js';
+import { isSteady, type Sightings, type Sign, signsIn } from './signs.js';
+import { type StepInCode, stepAt } from './step-in-code.js';
+
+const SIGNS_TO_TRY = 2;
+const PLAYWRIGHT = '@playwright/test';
+
+/** At the step's own line first, and then at the line of the test that calls it. */
+export function waitForSign(lead: Lead, seen: Sightings, files: Code[]): Proposal[] {
+  const signs = signsIn(seen);
+  const turns = seen.onTime.views.filter(({ when }) => when === 'released');
+  const byPlace = inFiles(lead.places, files).map(({ code, line }, at) => {
+    const isOwnLine = at === 0;
+    const { hasOnePage } = seen.late;
+    const site = stepAt(code, line, { call: isOwnLine ? lead.step.call : undefined, hasOnePage, files });
+    const ownTurns = turns.filter(({ caller }) => isOwnLine || caller === lead.step.caller);
+    // A helper may get other data from its next caller.
+    const isShared = isOwnLine && lead.step.caller !== undefined;
+    return signs
+      .filter(({ isTrueIn }) => ownTurns.every(isTrueIn))
+      .sort((a, b) => (isShared ? Number(a.hasData) - Number(b.hasData) : 0))
+      .flatMap((sign) => (site && proposalOf(sign, site, lead.step)) ?? [])
+      .slice(0, SIGNS_TO_TRY);
+  });
+  return Array.from({ length: SIGNS_TO_TRY }, (_, turn) => byPlace.flatMap((each) => each[turn] ?? [])).flat();
+}
+
+function proposalOf({ subject, matcher, args }: Sign, site: StepInCode, step: TestStep): Proposal | undefined {
+  const { code, statement, page, locator } = site;
+  const isOwn = subject?.role === 'target' && locator;
+  // A frame has no `toHaveURL`.
+  if (!isOwn && (!page || (subject ? !isSteady(subject.code) : step.call.startsWith('frame.')))) return undefined;
+  const asked = isOwn ? locator : subject ? `${page}.${requoted(subject.code, code)}` : page;
+  const written = args.map((each) => (typeof each === 'string' ? quoted(each, code) : String(each)));
+  const assertion = `expect(${asked}).${matcher}(${written.join(', ')})`;
+  const edits = [...importOfExpect(site), insertBefore(statement, `await ${assertion}`, code)];
+  return { kind: 'wait', code, line: lineOf(statement), summary: `now comes after ${assertion}`, edits };
+}
+
+function importOfExpect({ code, statement }: StepInCode): Edit[] {
+  if (code.isDeclared('expect', statement)) return [];
+  const imports = code.nodes.filter((node) => node.type === 'ImportDeclaration');
+  const own = imports.find(({ source, importKind }) => source.value === PLAYWRIGHT && importKind !== 'type');
+  const named = own?.specifiers.find(({ type }) => type === 'ImportSpecifier');
+  if (named) return [insertAt(startOf(named), 'expect, ')];
+  const [first] = code.nodes.flatMap((node) => (node.type === 'Program' ? node.body : []));
+  const isModule = code.nodes.some(({ type }) => /^(Import|Export\w+)Declaration$/.test(type));
+  const from = quoted(PLAYWRIGHT, code);
+  const line = isModule ? `import { expect } from ${from}` : `const { expect } = require(${from})`;
+  return first ? [insertBefore(first, line, code)] : [];
+}
