@@ -133,7 +133,7 @@ const strict: Benchmark = async () => {
   return [
     `${cases.length} generated specs, with ${racy} racy tests. --fix edited ${mended.length} specs, and advice ${advised.length}`,
     ...left.map(({ name }) => `    left: ${name}`),
-    `  pairs of an edited test and a bug that failed it before: ${pairs.length}, ${against(pairs.length >= 200, '200')}`,
+    `  pairs of an edited test and a bug that failed it before: ${pairs.length}, ${against(pairs.length >= 300, '300')}`,
     ...BUGS.map((bug) => `    ${bug}: ${pairs.filter((pair) => pair.bug === bug).length}`),
     `  exceptions: ${exceptions.length}, ${against(exceptions.length === 0, 'none')}`,
     ...exceptions.map((exception) => `    ${exception}`),

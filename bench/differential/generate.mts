@@ -155,9 +155,12 @@ export function generate(count: number, seed: number): Generated[] {
     const [checkName, check] = checks[at % checks.length] ?? [];
     const [styleName, style] = styles[(at + Math.floor(at / checks.length)) % styles.length] ?? [];
     if (!check || !style) return [];
+    // An input that comes too early needs a wait, where a read needs a retry.
+    const closes = at % 5 < 2;
     const { spec, helper } = style({
       setUp: check.setUp ?? '',
-      act: (button = `'#add'`) => `await page.click(${button});\nawait page.waitForTimeout(${SLEEP_MS});`,
+      act: (button = `'#add'`) =>
+        `await page.click(${button});\nawait page.waitForTimeout(${SLEEP_MS});${closes ? `\nawait page.click('#close');` : ''}`,
       check: (want = check.want[0]) =>
         check.code.replaceAll('$(', isSoft ? 'expect.soft(' : 'expect(').replace('WANT', () => want),
       want: check.want,
@@ -169,7 +172,7 @@ export function generate(count: number, seed: number): Generated[] {
       [`${stem}.spec.ts`]: `${helper ? `import * as helper from './${stem}.helper';\n` : ''}${PREAMBLE}${withCalm(spec)}`,
       ...(helper && { [`${stem}.helper.ts`]: `import { expect } from './fixtures';\n${withCalm(helper)}` }),
     };
-    const name = `${checkName}${isSoft ? ', soft' : ''}, in ${styleName}, and no alert ${endingName}`;
+    const name = `${checkName}${isSoft ? ', soft' : ''}${closes ? ', after another input' : ''}, in ${styleName}, and no alert ${endingName}`;
     return [{ name, spec: `${stem}.spec.ts`, files }];
   });
 }

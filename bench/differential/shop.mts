@@ -18,10 +18,11 @@ export const MARGIN_MS = 500;
 export const EXPECT_MS = 2000;
 
 /**
- * `#add` and `#more` put a mug into the cart, and `#none` rightly does nothing. What is late comes 400 ms after the click,
+ * `#add` and `#more` put a mug into the cart, and `#none` rightly does nothing. After `#close`, no mug that is still on its way goes in.
+ * What is late comes 400 ms after the click,
  * or when a sleep ends if that is sooner. What is brief goes a second after that. So no machine's speed decides a pair.
  */
-const PAGE = `<button id="add">Add</button><button id="more">More</button><button id="none">None</button>
+const PAGE = `<button id="add">Add</button><button id="more">More</button><button id="none">None</button><button id="close">Close</button>
 <p id="state">Empty</p><ul></ul><input id="sum" value="0"><b hidden>Thanks</b><div id="notices"></div>
 <script>
 const BUG = '$BUG';
@@ -41,12 +42,14 @@ function show(change) {
 }
 let late = () => {};
 let done = Promise.resolve();
+let isClosed = false;
 document.onclick = ({ target }) => {
+  if (target.id === 'close') return void (isClosed = true);
   const adds = target.id !== 'none';
   const busy = notice('status');
   done = new Promise((resolve) => setTimeout(() => {
     busy.remove();
-    if (adds && BUG !== 'no value') show(1);
+    if (adds && !isClosed && BUG !== 'no value') show(1);
     resolve();
   }));
   if (!BUG) return;

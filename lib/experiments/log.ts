@@ -211,7 +211,7 @@ export class Log {
   }
 }
 
-/** It comes after a sign, where failures are many. */
+/** It comes after a hint, where failures are many. */
 export function followsSign({ phase }: Pick<Trial, 'phase'>): boolean {
   return phase === 'narrow' || phase === 'prove' || phase === 'measure';
 }

@@ -1,11 +1,11 @@
 // The way of every experiment: screen, narrow, prove.
 import { excuseByPlace, failsOnItsOwn, failsOnlyUnder } from './controls.js';
 import { excuse } from './explained.js';
+import { lookForHint } from './hints.js';
 import { failed, type Method, type Proof, type Run } from './log.js';
 import { narrow } from './narrow.js';
 import { placeboOf, prove } from './proof.js';
 import { controlOf, runOnce } from './runs.js';
-import { lookForSign } from './signs.js';
 import { checkStage } from './stage.js';
 import { labelOf, type Study, type Treatment } from './study.js';
 
@@ -23,7 +23,7 @@ export function* tryOut(study: Study, treatment: Treatment): Method<TryOutResult
   const { parts, cures, isLikely, tries } = treatment;
   const [start, label] = [log.runs.length, labelOf(treatment, parts)];
   const screen = { phase: 'screen' as const, label, isLikely, variation: treatment.variationOf(parts) };
-  const { shows, run } = yield* lookForSign(study, screen, tries);
+  const { shows, run } = yield* lookForHint(study, screen, tries);
   if (!shows || !run) return { is: 'cleared', run };
 
   const suspects = treatment.suspectsIn?.(run) ?? [parts];
@@ -53,7 +53,7 @@ function* narrowAndProve(study: Study, treatment: Treatment, suspects: string[][
   const label = labelOf(treatment, treatment.parts);
   const shows = function* (parts: string[], turns = 1): Method<boolean> {
     const wanted = { phase: 'narrow' as const, label, isInFull: turns > 1, variation: treatment.variationOf(parts) };
-    return (yield* lookForSign(study, wanted, tries * turns, turns)).shows;
+    return (yield* lookForHint(study, wanted, tries * turns, turns)).shows;
   };
   const showsAtTimes = (parts: string[]): Method<boolean> => shows(parts, PATIENT_TURNS);
   const all = suspects.at(-1) ?? [];

@@ -2,7 +2,7 @@
 import { type FoundRace, stressOfRace } from '../races/found-race.js';
 import { withoutNumber } from '../stress/request-names.js';
 import type { RaceStress } from '../stress/stress.js';
-import { idOf, isPause, placeIn, RACE_KINDS } from '../stress/thing.js';
+import { familyOf, idOf, isPause, placeIn, RACE_KINDS } from '../stress/thing.js';
 import {
   ACTION,
   arrivalOf,
@@ -16,6 +16,7 @@ import {
 import type { ViewPlan } from '../stress/views.js';
 import { type Line, moveName } from './repair.js';
 
+const DRAW_MS = 50;
 const OTHER_INPUT = /\.(wheel|move|focus|blur|clear|setChecked|dispatchEvent|dragAndDrop|setViewportSize)$/;
 
 /** Names and lines are as they are in the draft that is being mended. */
@@ -43,15 +44,29 @@ export function earlyStepOf({ name, kind, cures, step, passing }: FoundRace): Te
   return steps[kind === 'afterAction' ? paused + 1 : paused];
 }
 
-/** `move` takes each line to where it is now. */
-export function leadOf(race: FoundRace, move: (line: Line) => Line = (line) => line): Lead | undefined {
+/**
+ * For the step that mattered, and then for the input before it, if that went ahead of the thing too. By the later step, the page may
+ * have nothing left that tells the two orders apart. `move` takes each line to where it is now.
+ */
+export function leadsOf(race: FoundRace, move: (line: Line) => Line): Lead[] {
   const early = earlyStepOf(race);
   const { steps, moments } = (race.cures ? race.passing : race.failing).trace ?? NO_TIMELINE;
-  if (!early) return undefined;
+  if (!early) return [];
   const own = race.cures ? [] : moments.filter((moment) => idOf(moment) === idOf(race));
   const late = own[race.occurrence] ?? own.at(-1);
-  const earlier = steps.filter(({ atMs }) => atMs < early.atMs);
-  const input = earlier.findLast((each) => isInput(each) && (!late || each.atMs <= startOf(late)));
+  const inputsBefore = (step: TestStep): TestStep[] => steps.filter((each) => isInput(each) && each.atMs < step.atMs);
+  // What is drawn shows only in the next frame, by which time the next input may have begun.
+  const mayBeAhead = ({ atMs }: TestStep): boolean =>
+    late !== undefined &&
+    (atMs > startOf(late) || (familyOf(late.kind) === 'rendering' && atMs > startOf(late) - DRAW_MS));
+  return [early, ...inputsBefore(early).slice(-1).filter(mayBeAhead)].map((step) => {
+    const cause = inputsBefore(step).findLast(({ atMs }) => !late || atMs <= startOf(late));
+    const request = late && cause && isNextAnswer(late, moments, cause) ? late.name : undefined;
+    return { ...leadAt(step, cause, race, move), request };
+  });
+}
+
+function leadAt(early: TestStep, input: TestStep | undefined, race: FoundRace, move: (line: Line) => Line): Lead {
   const moved = (each: TestStep): TestStep => ({
     ...each,
     name: moveName(each.name, move),
@@ -66,7 +81,6 @@ export function leadOf(race: FoundRace, move: (line: Line) => Line = (line) => l
     step,
     places: placesOf(step.name, cause?.caller === step.caller ? undefined : step.caller),
     cause: cause && { step: cause, places: placesOf(cause.name, cause.caller) },
-    request: late && input && isNextAnswer(late, moments, input) ? late.name : undefined,
     stress: { ...(stressOfRace(race) ?? { ...all, schedule: 'test-first' }), views },
   };
 }

@@ -28,7 +28,8 @@ const MAX_TEXT = 60;
 const NOT_THERE: SubjectView = { count: 0 };
 /** Two runs may share these, and tomorrow's run or the next build may not. */
 const UNSTEADY = [
-  /[a-z]\d|\d[a-z]+\d|\d[a-z]{3}|\d{4}|[a-z]-\d|[a-z]{2}[A-Z]{2}[a-z]|[a-z][A-Z][a-z][A-Z]|[A-Z]\d|:r\w+:|«|_r_/,
+  /[a-z]-?\d|\d[a-z]{3}|\d{4}|:r\w+:|«|_r_/i,
+  /\b(?=([a-z]{0,2}[A-Z]){3})(?=\w*[a-z])\w{6}/,
   /\d[:/]\d\d?\b|\d\.\d\d?\.|\b(ago|just now|(mon|tues|wednes|thurs|fri|satur|sun)day)\b/i,
   /\b(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)\w*\.? \d|\d\.? (Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)/,
 ];
@@ -94,7 +95,7 @@ function checksFor(now: SubjectView, was: SubjectView, role: Subject['role']): C
     state('toBeDisabled', ({ isEnabled }) => isEnabled === false),
     state('toBeChecked', ({ isChecked }) => isChecked === true),
     state('not.toBeChecked', ({ isChecked }) => isChecked === false),
-    ...changesOf('toHaveText', text, was.text, (view) => view.text),
+    ...changesOf('toHaveText', now.isContainer ? undefined : text, was.text, (view) => view.text),
     ...changesOf('toHaveValue', value, was.value, (view) => view.value),
     ...Object.entries(attributes).flatMap(([name, each]) => attributeChecks(name, each)),
     ...Object.keys(was.attributes ?? {}).map((name) => ({
@@ -114,9 +115,11 @@ function changesOf(
   read: (view: SubjectView) => string | undefined,
 ): Check[] {
   if (now === undefined) return [];
-  const isNew: Check = { matcher, args: [now], hasData: now !== '', isTrueOf: (view) => read(view) === now };
+  const formOf = (text: string, not = ''): Pick<Check, 'matcher' | 'args'> =>
+    text === '' ? { matcher: `${not}toBeEmpty`, args: [] } : { matcher: not + matcher, args: [text] };
+  const isNew: Check = { ...formOf(now), hasData: now !== '', isTrueOf: (view) => read(view) === now };
   const isOther = (view: SubjectView): boolean => ![undefined, was].includes(read(view));
-  return was === undefined ? [isNew] : [isNew, { matcher: `not.${matcher}`, args: [was], isTrueOf: isOther }];
+  return was === undefined ? [isNew] : [isNew, { ...formOf(was, 'not.'), isTrueOf: isOther }];
 }
 
 function attributeChecks(name: string, value: string): Check[] {

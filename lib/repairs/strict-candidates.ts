@@ -6,7 +6,7 @@ import { type Candidate, candidatesFor, type Reach } from './candidates.js';
 import type { Draft } from './draft.js';
 import { linesOf, staleAnswerIn } from './evidence.js';
 import type { AdviceLab, Watched } from './lab.js';
-import { leadOf } from './lead.js';
+import { leadsOf } from './lead.js';
 import { REFUSALS, refusalIn, wouldWeaken } from './reading.js';
 import { type Line, nameOfLine } from './repair.js';
 import { waitCandidates } from './wait-candidates.js';
@@ -45,10 +45,9 @@ export async function* strictCandidates(
     if (why) refusals.add(`${nameOfLine(retry.at)} ${why.replace(/\.?$/, '.')}`);
     else if (typeof watched !== 'string' && meansTheSame(retry, watched)) yield candidate;
   }
-  const lead = leadOf(race, move);
   // A wait just before a check gives a wrong state the same time to pass that a retry would.
-  if (lead && !own.some(wouldWeaken) && !staleAnswerIn(race))
-    yield* waitCandidates({ race, lead, draft, reach }, lab, refusals);
+  if (own.some(wouldWeaken) || staleAnswerIn(race)) return;
+  for (const lead of leadsOf(race, move)) yield* waitCandidates({ race, lead, draft, reach }, lab, refusals);
 }
 
 async function watch({ probe, from, at }: Retry, race: FoundRace, lab: AdviceLab): Promise<Watched | string> {

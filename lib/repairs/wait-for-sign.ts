@@ -35,7 +35,11 @@ function proposalOf({ subject, matcher, args }: Sign, site: StepInCode, step: Te
   const { code, statement, page, locator } = site;
   const isOwn = subject?.role === 'target' && locator;
   // A frame has no `toHaveURL`.
-  if (!isOwn && (!page || (subject ? !isSteady(subject.code) : step.call.startsWith('frame.')))) return undefined;
+  if (
+    !isOwn &&
+    (!page || (subject ? !isSteady(subject.code.replace(/getBy\w+/g, '')) : step.call.startsWith('frame.')))
+  )
+    return undefined;
   const asked = isOwn ? locator : subject ? `${page}.${requoted(subject.code, code)}` : page;
   const written = args.map((each) => (typeof each === 'string' ? quoted(each, code) : String(each)));
   const assertion = `expect(${asked}).${matcher}(${written.join(', ')})`;

@@ -26,6 +26,8 @@ export interface SubjectView {
   isChecked?: boolean;
   isFocused?: boolean;
   text?: string;
+  /** Its text is that of several elements, or of the whole page. */
+  isContainer?: boolean;
   value?: string;
   attributes?: Record<string, string>;
 }

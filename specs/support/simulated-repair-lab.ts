@@ -14,6 +14,7 @@ export function raceAt(line, steps = [{ name: `a.ts:${line}`, call: 'locator.cou
     kind,
     name: 'app.js:1',
     others: [],
+    lines: [],
     delayMs: 500,
     delayed: { runs: 4, failures: 4 },
     failing: run,
@@ -31,6 +32,8 @@ export function labFor(files, watched = { own: [COUNTED], others: [] }) {
     open: async () => new Map(names.map((name) => [name, undefined])),
     openUsersOf: async () => names,
     watch: async () => watched,
+    view: async () => 'the page was not viewed.',
+    runUsers: async () => [],
   };
   return { draft, lab };
 }

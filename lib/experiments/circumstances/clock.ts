@@ -2,10 +2,10 @@
 import { median } from '../../statistics/median.js';
 import { failsOnlyUnder } from '../controls.js';
 import { excuse } from '../explained.js';
+import { lookForHint } from '../hints.js';
 import { failed, type Method, type Proof, type Run, signatureOf, type Variation } from '../log.js';
 import { failsAsReported } from '../reported.js';
 import { runOnce } from '../runs.js';
-import { lookForSign } from '../signs.js';
 import type { Study } from '../study.js';
 import { tryOut } from '../try-out.js';
 import { Calendar, DAY, type Direction, type HardTime, HOUR, MINUTE } from './calendar.js';
@@ -168,7 +168,7 @@ function* findWindow(study: Study, proof: Proof, atMs: number, variationAt: (atM
   for (const side of [-1, 1]) {
     const variationOff = (ms: number): Variation => variationAt(atMs + side * ms);
     function* failsOff(ms: number): Method<boolean> {
-      const { shows } = yield* lookForSign(study, {
+      const { shows } = yield* lookForHint(study, {
         phase: 'measure',
         label: proof.label,
         variation: variationOff(ms),

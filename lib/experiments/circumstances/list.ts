@@ -15,7 +15,7 @@ import { muchSlower, slower, withReportedRequests } from './slow.js';
 /** Cheapest first, and a cause before any that could pass for it: a race or a slow CPU also shows beside other tests. */
 export const THAT_MAY_FAIL_IT: Circumstance[] = [
   coldStart,
-  // Only for a test that fails by itself, whose failures would be taken for a sign under each delay.
+  // Only for a test that fails by itself, whose failures would be taken for a hint under each delay.
   seeds,
   otherEnvironment,
   races,

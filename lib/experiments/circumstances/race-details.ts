@@ -2,11 +2,11 @@
 import type { RaceStress } from '../../stress/stress.js';
 import { idOf, isPageCode, isPause, thingOf } from '../../stress/thing.js';
 import { heldIn, NO_TIMELINE, type TestStep } from '../../stress/trace.js';
+import { lookForHint } from '../hints.js';
 import type { Method, Proof, Run } from '../log.js';
 import { findLeast, RUNGS_MS, rungAbove } from '../margin.js';
 import { failsAsReported } from '../reported.js';
 import { runOnce } from '../runs.js';
-import { lookForSign } from '../signs.js';
 import type { Study } from '../study.js';
 import { aimedPartIn } from './aim.js';
 import { stepsThatMayMatter } from './suspects.js';
@@ -21,7 +21,7 @@ function* measure(study: Study, proof: Proof): Method {
   if (variation.stress?.condition !== 'race' || !failsAsReported(failing, study.reported)) return;
   const { stress } = variation;
   const failsWith = function* (change: Partial<RaceStress>): Method<boolean> {
-    return (yield* lookForSign(study, { phase: 'measure', label, variation: { stress: { ...stress, ...change } } }))
+    return (yield* lookForHint(study, { phase: 'measure', label, variation: { stress: { ...stress, ...change } } }))
       .shows;
   };
   if (parts.every(isPause)) {

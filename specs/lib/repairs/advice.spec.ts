@@ -89,18 +89,6 @@ test('a wait that lets a first answer go by, and takes the second, is not moved'
   expect((await advise(race, draft, lab)).some(isEdit)).toBe(true);
 });
 
-test('a line that is only added has the next one below it', async () => {
-  const lines = ['await open.click();', "await page.keyboard.press('Tab');", 'await expect(next).toBeFocused();'];
-  const advice = await adviseOn(lines, {
-    late: { kind: 'frame' },
-    calls: ['locator.click', 'keyboard.press', 'expect'],
-  });
-  expect(advice.slice(1)).toEqual([
-    '+ await page.evaluate(() => new Promise(requestAnimationFrame));',
-    `  ${lines[1]}`,
-  ]);
-});
-
 test("a page object's sleep is not among the lines of the spec", async () => {
   const files = {
     'b.ts':
@@ -123,11 +111,15 @@ test.each([
     { late: PAUSE, moments: [{ kind: 'request', name: "POST /o'clock #2", atMs: 0, endMs: 90, lateMs: 0 }] },
   ],
   ['keys coming close together', { late: { kind: 'insideAction', name: 'a.ts:2' } }],
-  ["page.waitForResponse('**/cart*')", { late: { kind: 'request', name: 'GET /cart' } }],
+  ['while GET /cart is still pending', { late: { kind: 'request', name: 'GET /cart' } }],
   [
     'toBeFocused',
-    { calls: ['locator.click', 'keyboard.press'], late: { step: { name: 'a.ts:3', call: 'keyboard.press' } } },
+    {
+      calls: ['locator.click', 'keyboard.press'],
+      late: { step: { name: 'a.ts:3', call: 'keyboard.press', atMs: 10 } },
+    },
   ],
 ])('what only the user can write is prose, such as %s', async (words, given) => {
-  expect(await adviseOn(SPINS, given)).toEqual([expect.stringContaining(words), expect.stringMatching(/^ {2}await/)]);
+  const [sentence, quoted] = await adviseOn(SPINS, given);
+  expect([sentence, quoted]).toEqual([expect.stringContaining(words), expect.stringMatching(/^ {2}await/)]);
 });

@@ -1,7 +1,6 @@
 // What is kept of a repair, by what a lab says of each draft.
 import { describe, expect, test } from 'vitest';
 import { Draft } from '../../../lib/repairs/draft.js';
-import { linesOf } from '../../../lib/repairs/evidence.js';
 import { Mending } from '../../../lib/repairs/mend.js';
 import { replayOf } from '../../../lib/repairs/replay.js';
 import { labFor, raceAt } from '../../support/simulated-repair-lab.js';
@@ -37,18 +36,6 @@ test.each([
   expect(proved).toBeUndefined();
   expect(fix).toMatchObject({ outcome: 'unmended', repairs: [] });
   expect(fix.tried.join('\n')).toContain(reason);
-});
-
-test.each([
-  ['a.ts:1', ['b.ts:7', 'a.ts:2']],
-  ['a.ts:2', ['b.ts:7']],
-])("a frame is not waited for before a helper's call if the helper itself asks for it: %s", (caller, places) => {
-  const steps = [
-    { name: 'b.ts:6', caller, call: 'locator.click', atMs: 0 },
-    { name: 'b.ts:7', caller: 'a.ts:2', call: 'keyboard.press', atMs: 5 },
-  ];
-  const [lines] = linesOf(raceAt(3, steps, 'frame')).overtakers;
-  expect(lines.map(({ file, line }) => `${file}:${line}`)).toEqual(places);
 });
 
 test("a helper's check that fails at a later call has lost another race", () => {

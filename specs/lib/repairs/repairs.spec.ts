@@ -31,7 +31,7 @@ function propose(text, more = {}, helpers = '') {
     ]),
   );
   const [failedAt, steps] = [marked('// !'), marked('// <')];
-  const lines = { kind: 'request', isTestLate: false, failedAt, pausedAt: steps, steps, overtakers: [steps], ...more };
+  const lines = { kind: 'request', isTestLate: false, failedAt, pausedAt: steps, steps, overtakers: steps, ...more };
   const { candidates, refusals } = candidatesFor(
     lines,
     draft,
@@ -174,17 +174,6 @@ test.each([
   );
 });
 
-test.each([
-  ['frame', 'that frame', 'requestAnimationFrame'],
-  ['event', 'two frames', '(done) => requestAnimationFrame(() => requestAnimationFrame(done))'],
-])('a key that overtook a late %s waits for %s', (kind, _, executor) => {
-  const { texts } = propose(inTest(`await page.keyboard.press('Tab'); // <\nawait expect(a).toBeFocused(); // !`), {
-    kind,
-  });
-  const wait = `await page.evaluate(() => new Promise(${executor}));`;
-  expect(texts).toEqual([inTest(`${wait}\nawait page.keyboard.press('Tab');\nawait expect(a).toBeFocused();`)]);
-});
-
 test('a BOM, tabs and CRLF are kept, and git takes the patch', async () => {
   const save = (body) => `\uFEFF${inTest(body)}`.replace(/^ +/gm, '\t').replaceAll('\n', '\r\n').trimEnd();
   const before = save(`await a.click()\nawait page.waitForResponse("/é")`);
@@ -201,23 +190,6 @@ test('a line is followed through edits', () => {
   const first = new Draft(new Map([['a.ts', Code.parse('a();\nb();\nc();\nd();\ne();', 'a.ts')]]));
   const second = first.with(Code.parse('x();\nd();\na();\nawait b();\nc();\ne();', 'a.ts'));
   expect([1, 2, 3, 4, 5].map((line) => second.follow({ file: 'a.ts', line }, first).line)).toEqual([3, 4, 5, 2, 6]);
-});
-
-test.each([
-  ['public', ['await cart.page.evaluate(() => new Promise(requestAnimationFrame));\nawait cart.press();']],
-  ['private', []],
-])('a frame is waited for through the page of a page object, which is %s', (access, texts) => {
-  const helper = `class Cart { constructor(${access} page) {}\npress() { return this.page.keyboard.press('Tab'); } }`;
-  const overtakers = [
-    [
-      { file: 'b.ts', line: 2 },
-      { file: 'a.ts', line: 2 },
-    ],
-  ];
-  const inOther = (body) => inTest(body).replace('{ page }', '{ cart }');
-  expect(propose(inOther('await cart.press();'), { kind: 'frame', overtakers }, helper).texts).toEqual(
-    texts.map(inOther),
-  );
 });
 
 test('two drafts merge, unless they edit one line differently', () => {

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BrowserContext } from '@playwright/test';
 import { areEarlierVersions } from '../../../../../lib/changes/earlier-version.js';
+import { isFile } from '../../../../../lib/files/paths.js';
 import { projectFiles } from '../../../../../lib/files/project-files.js';
 import { readTextNow } from '../../../../../lib/files/read-text.js';
 import { framesOf } from '../../../../../lib/source-maps/frames.js';
@@ -80,18 +81,34 @@ export class LineLocator {
     const ofDependencies: SourceLine[] = [];
     for (const frame of framesOf(stack)) {
       const origin = await this.scripts.originOf(frame, context);
-      if (origin?.isDependency && origin.isMapped) ofDependencies.push(dependencyLineOf(origin));
+      if (origin?.isDependency && origin.isMapped) ofDependencies.push(...this.#installedLineOf(origin));
       if (!origin || origin.isDependency) continue;
       const found = findSourceFile(origin, await this.#filesFor(origin), (file) =>
         readTextNow(path.join(this.#configDir, file)),
       );
       const { file, text } = found ?? { file: origin.path, text: origin.text };
       const line = { file, line: origin.line, source: text?.slice(0, LONGEST_LINE) };
-      if (found || origin.isMapped) (found ? onDisk : elsewhere).set(`${file}:${origin.line}`, line);
+      if (found) onDisk.set(`${file}:${origin.line}`, line);
+      // Where the script's other sources are here, one that is not comes from the map of a dependency.
+      else if (origin.isMapped && !(await this.#isBuiltHere(frame.url, context)))
+        elsewhere.set(`${file}:${origin.line}`, line);
       if (onDisk.size === 2) break;
     }
     const own = [...(onDisk.size > 0 ? onDisk : elsewhere).values()];
     return own.length > 0 ? own.slice(0, 2) : ofDependencies.slice(0, 1);
+  }
+
+  async #isBuiltHere(url: string, context: BrowserContext): Promise<boolean> {
+    this.#files ??= projectFiles(this.#configDir);
+    const files = new Set((await this.#files).map((file) => file.replace(/^(\.\.\/)+/, '')));
+    return (await this.scripts.pathsIn(url, context)).some((source) => files.has(source));
+  }
+
+  /** Named from its package on, or else through the store of pnpm. Nothing for a source that its package does not ship. */
+  #installedLineOf({ path: whole, line, text }: Origin): SourceLine[] {
+    const names = [whole.replace(/^.*\/(?=node_modules\/)/, ''), whole.replace(/^.*?\/(?=node_modules\/)/, '')];
+    const file = names.find((name) => isFile(path.join(this.#configDir, name)));
+    return file ? [{ file, line, source: text?.slice(0, LONGEST_LINE) }] : [];
   }
 
   /** Every file of the repository that has its name, and wherever an end of its path leads from the config's folder. */
@@ -102,9 +119,4 @@ export class LineLocator {
     const ends = parts.map((_, at) => parts.slice(at).join('/'));
     return [...namesakes, ...ends].filter((file) => !file.includes('node_modules/') && !/[^.]\/\.\.\//.test(file));
   }
-}
-
-/** Named from its package on, without the store in which pnpm keeps each version. */
-function dependencyLineOf({ path: file, line, text }: Origin): SourceLine {
-  return { file: file.replace(/^.*\/(?=node_modules\/)/, ''), line, source: text?.slice(0, LONGEST_LINE) };
 }

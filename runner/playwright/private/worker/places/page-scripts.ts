@@ -36,6 +36,12 @@ export class PageScripts {
     return map ? mappedOriginOf(map, frame) : originIn(frame.url, frame.line, text);
   }
 
+  /** The paths of what one script was made of. */
+  async pathsIn(url: string, context: BrowserContext): Promise<string[]> {
+    const { map } = await this.#scriptAt(url, context);
+    return (map?.resolvedSources ?? []).map((source) => originIn(source, 0, undefined).path);
+  }
+
   /** All that the scripts so far were made of. One with no map is its own source. */
   async sources(context: BrowserContext): Promise<{ path: string; text: string }[]> {
     const sourcesOf = async (url: string): Promise<[string, string | null | undefined][]> => {

@@ -20,6 +20,8 @@ export const viewSubjects: InPage<string[], SubjectView[]> = ([injected, root, s
       return undefined;
     }
   };
+  const hasOwnText = ({ childNodes }: Element): boolean =>
+    [...childNodes].some((node) => node.nodeType === Node.TEXT_NODE && node.textContent?.trim());
   return selectors.map((selector) => {
     const all = attempt(() => injected.querySelectorAll(injected.parseSelector(selector), root)) ?? [];
     const [element] = all;
@@ -29,11 +31,12 @@ export const viewSubjects: InPage<string[], SubjectView[]> = ([injected, root, s
     const attributes = [...element.attributes].filter(({ name }) => /^(aria-|data-|class$|open$)/.test(name));
     return {
       count: 1,
-      isVisible: is('visible'),
+      isVisible: injected.utils.isElementVisible(element),
       isEnabled: is('enabled'),
       isChecked: is('checked'),
       isFocused: element.matches(':focus'),
       text: element.textContent?.replace(/\s+/g, ' ').trim().slice(0, 200),
+      isContainer: element.matches('html, body') || [...element.querySelectorAll('*')].filter(hasOwnText).length > 1,
       value: isField ? String(Reflect.get(element, 'value')).slice(0, 200) : undefined,
       attributes: Object.fromEntries(attributes.map(({ name, value }) => [name, value.slice(0, 200)])),
     };
