@@ -212,7 +212,7 @@ export class Log {
 }
 
 /** It comes after a hint, where failures are many. */
-export function followsSign({ phase }: Pick<Trial, 'phase'>): boolean {
+export function followsHint({ phase }: Pick<Trial, 'phase'>): boolean {
   return phase === 'narrow' || phase === 'prove' || phase === 'measure';
 }
 

@@ -1,7 +1,7 @@
 // Asks for one run, in the cheapest place that the log still trusts.
 import { MAX_ROUNDS } from '../burn-in/claim.js';
 import { WATCHED } from '../stress/stress.js';
-import { failed, followsSign, type Log, type Method, type Run, type Trial, type Variation } from './log.js';
+import { failed, followsHint, type Log, type Method, type Run, type Trial, type Variation } from './log.js';
 import { patienceFor } from './patience.js';
 import type { Study } from './study.js';
 
@@ -20,7 +20,7 @@ export function* runOnce(study: Study, { inNewWorker: isAsked, isInFull, ...want
   const depthsThatFail = log.excusedBy('reuse').map(({ depth }) => depth);
   // Only failures that a treatment is expected to cause keep their worker, until one seems to have left something there.
   // What it left could only be set aside, and a test with an accepted race could then never pass.
-  const keepsWorker = !goesOn && followsSign(wanted) && failures.every(({ trial }) => trial.side === 'treated');
+  const keepsWorker = !goesOn && followsHint(wanted) && failures.every(({ trial }) => trial.side === 'treated');
   const isTreated = wanted.side === 'treated';
   const hasPassedAfterFailure = log.runs.some((run) => run.followsFailure && !failed(run));
   const variation = withStandingFacts(log, wanted.variation);

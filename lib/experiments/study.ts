@@ -25,6 +25,8 @@ export interface Study {
   aim?: Lines[];
   /** In a search: it goes on past a race, since one that is accepted must not hide a new one. */
   goesOn?: boolean;
+  /** In a search: it ends with its first race. The proof of that race's repair is a new search, which finds any other. */
+  isMendedNext?: boolean;
   /** In a diagnosis: the one failure to explain. */
   reported?: Reported;
 }

@@ -1,5 +1,5 @@
 // What a search that is underway has left to do, and which of it comes first.
-import { failed, followsSign, type Log, type Run, type Trial } from '../experiments/log.js';
+import { failed, followsHint, type Log, type Run, type Trial } from '../experiments/log.js';
 import type { Unfinished } from '../results/race-result.js';
 import { FAMILY_NAMES, familiesOf } from '../stress/thing.js';
 import { heldIn, NO_TIMELINE } from '../stress/trace.js';
@@ -28,7 +28,7 @@ export function rankOf(trial: Trial, log: Log, { stopsAtFailures }: { stopsAtFai
   if (stopsAtFailures && log.failures.length > 0) return 0;
   const quickestMs = Math.min(...log.runs.map(({ laneMs }) => laneMs));
   if (timeOf(log.runs) > Math.max(FAIR_SHARE.ms, FAIR_SHARE.runs * quickestMs)) return 4;
-  if (followsSign(trial)) return 2;
+  if (followsHint(trial)) return 2;
   if (log.proofs.length > 0) return 4;
   return trial.phase === 'observe' || trial.isLikely ? 1 : 3;
 }

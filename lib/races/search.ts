@@ -47,7 +47,7 @@ export interface Replay {
   isSameRace(run: Run): boolean;
 }
 
-export interface SearchPlan extends LatePlan, Pick<Study, 'marginMs' | 'aim' | 'goesOn'> {
+export interface SearchPlan extends LatePlan, Pick<Study, 'marginMs' | 'aim' | 'goesOn' | 'isMendedNext'> {
   /** A burn-in's repeats follow, and are its passes with no delay. */
   isRepeatedNext?: boolean;
   /** These come first. The search ends if one loses its race again. */
@@ -55,8 +55,9 @@ export interface SearchPlan extends LatePlan, Pick<Study, 'marginMs' | 'aim' | '
 }
 
 export function searchOf(own: Runnable, suite: Runnable[], plan: SearchPlan): Inquiry {
-  const { marginMs, aim, goesOn } = plan;
-  return new Inquiry((log) => search({ log, own, suite, purpose: 'search', workers: 1, marginMs, aim, goesOn }, plan));
+  const { marginMs, aim, goesOn, isMendedNext } = plan;
+  const terms = { purpose: 'search', workers: 1, marginMs, aim, goesOn, isMendedNext } as const;
+  return new Inquiry((log) => search({ log, own, suite, ...terms }, plan));
 }
 
 function* search(study: Study, plan: SearchPlan): Method {

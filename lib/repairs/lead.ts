@@ -17,7 +17,6 @@ import type { ViewPlan } from '../stress/views.js';
 import { type Line, moveName } from './repair.js';
 
 const DRAW_MS = 50;
-const OTHER_INPUT = /\.(wheel|move|focus|blur|clear|setChecked|dispatchEvent|dragAndDrop|setViewportSize)$/;
 
 /** Names and lines are as they are in the draft that is being mended. */
 export interface Lead {
@@ -32,7 +31,7 @@ export interface Lead {
 }
 
 export function isInput({ call }: TestStep): boolean {
-  return ACTION.test(call) || LOADS_PAGE.test(call) || OTHER_INPUT.test(call);
+  return ACTION.test(call) || LOADS_PAGE.test(call);
 }
 
 /** Nothing for a race that the test loses by being late itself. */

@@ -96,7 +96,7 @@ export const WAITS_FOR_EVENT = /\.waitFor(Response|Request|Event|Navigation)$/;
 
 /** The `call` of a step that is input to a page. */
 export const ACTION =
-  /\.(click|dblclick|tap|fill|press|pressSequentially|type|insertText|check|uncheck|selectOption|hover|down|up|dragTo|goBack|goForward|reload|setInputFiles)$/;
+  /\.(click|dblclick|tap|fill|press|pressSequentially|type|insertText|check|uncheck|selectOption|hover|down|up|dragTo|goBack|goForward|reload|setInputFiles|focus|blur|clear|setChecked|dispatchEvent|dragAndDrop|wheel)$/;
 
 export const MARGIN_ANNOTATION = 'kiln:margin';
 

@@ -33,7 +33,7 @@ export interface Assignment {
   /** By test, the runs of a search that this one goes on from. */
   earlier?: Map<string, StoredRun[]>;
   /** Give advice in prose alone, which takes no runs. */
-  isMendedNext?: boolean;
+  skipsEdits?: boolean;
   /** Marks those of a test's races that are older. */
   mark?(test: ListedTest, races: Race[]): Race[];
 }
@@ -66,12 +66,12 @@ export class TestSearches {
 
   constructor(
     queue: LaneQueue,
-    { planOf, shard, earlier, isMendedNext, mark = (_, races): Race[] => races }: Assignment,
+    { planOf, shard, earlier, skipsEdits, mark = (_, races): Race[] => races }: Assignment,
   ) {
     this.#mark = mark;
     this.#queue = queue;
     this.#explain = explainerFor(queue);
-    this.#givesEdits = !isMendedNext;
+    this.#givesEdits = !skipsEdits;
     this.#looks = new SetUpLooks(this.#subjects, {
       hasWebServer: queue.testbed.outages.hasServers,
       renew: () => this.#renew(),

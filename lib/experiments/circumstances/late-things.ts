@@ -95,7 +95,7 @@ export function* tryOrders(
     (study.purpose === 'diagnosis' && answersIn(study).length > 0);
   for (let order = orders.shift(); order && !isOver(); order = orders.shift()) {
     const stress = stressFor(study, order, marginMs);
-    const isNeeded = order.isFirst || wantsEveryRace || log.proofs.length === 0;
+    const isNeeded = (order.isFirst && !study.isMendedNext) || wantsEveryRace || log.proofs.length === 0;
     const left = stress.late.flatMap((entry) => (thingOf(entry) ? entry : thingsIn(seen, [entry]).map(idOf)));
     if (!isNeeded || left.every((id) => stress.onTime?.includes(id))) continue;
     yield { kind: 'planned', families: familiesIn(seen, [order, ...orders]), orders: orders.length + 1 };

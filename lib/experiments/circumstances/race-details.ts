@@ -33,7 +33,10 @@ function* measure(study: Study, proof: Proof): Method {
     return yield { kind: 'measured', proof, marginMs: leastMs ?? enoughMs };
   }
   const steps = stepsThatMayMatter(failing, parts);
-  const step = (yield* findLeast(steps.slice(0, -1), ({ name }) => failsWith({ until: name }))) ?? steps.at(-1);
+  // The last is the likeliest, and of a thing that comes again and again, most steps have overtaken another occurrence.
+  const earlier = steps.slice(0, -1);
+  const step =
+    (yield* findLeast(earlier, ({ name }) => failsWith({ until: name }), earlier.length - 1)) ?? steps.at(-1);
   yield {
     kind: 'measured',
     proof,

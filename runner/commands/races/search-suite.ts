@@ -36,9 +36,13 @@ export async function searchSuite(
     const assignment: Assignment = {
       shard,
       earlier,
-      planOf: (test) => ({ ...known.planOf(test), ...(plan.accept && { goesOn: true }) }),
+      planOf: (test) => ({
+        ...known.planOf(test),
+        isMendedNext: Boolean(plan.fix),
+        ...(plan.accept && { goesOn: true }),
+      }),
       mark: (test, races) => known.mark(test, races),
-      isMendedNext: Boolean(plan.fix) || plan.accept,
+      skipsEdits: Boolean(plan.fix) || plan.accept,
     };
     searches = await new TestSearches(new LaneQueue(testbed, executor), assignment).run();
   });

@@ -3,7 +3,7 @@
 import { MAX_ROUNDS } from '../../../lib/burn-in/claim.js';
 import { MOST_RUNS_IN_A_LIFE } from '../../../lib/burn-in/second-looks/worn-worker.js';
 import { OutOfTime } from '../../../lib/experiments/inquiry.js';
-import { followsSign, type Observation, type Trial } from '../../../lib/experiments/log.js';
+import { followsHint, type Observation, type Trial } from '../../../lib/experiments/log.js';
 import { idOfRunnable, type Runnable, toRounds } from '../../../lib/experiments/runnables.js';
 import { isFailure, markOf } from '../../../lib/results/attempt.js';
 import { workerEnvOf } from '../../../lib/stress/pins.js';
@@ -41,7 +41,7 @@ export function runOnWorker(
   trial: Trial,
 ): Promise<Observation | undefined> {
   const upcoming = (): Runnable[] =>
-    followsSign(trial) || worker.access.executor !== queue.executor ? [] : queue.upcoming(own, UPCOMING.tests);
+    followsHint(trial) || worker.access.executor !== queue.executor ? [] : queue.upcoming(own, UPCOMING.tests);
   return observe(worker, own, trial, upcoming);
 }
 

@@ -113,7 +113,7 @@ export class RealRepairLab implements RepairLab {
   }
 
   async search(draft: Draft, replays: Replay[], doing: string): Promise<Searched | string> {
-    const plan = { marginMs: this.#marginMs, replays };
+    const plan = { marginMs: this.#marginMs, replays, isMendedNext: true };
     const done = await this.#onLab(draft, doing, (lab, own, suite) => searchOf(own, suite, plan).conduct(lab));
     if (typeof done === 'string') return done;
     const search = searchVerdictOf(done.value, plan);
