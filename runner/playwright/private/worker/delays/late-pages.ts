@@ -117,8 +117,12 @@ export class LatePages {
       const moment = attempt.note({ kind, name }, detail, at);
       if (stack) attempt.locator?.locate(moment, stack, frame.page().context());
       if (!isLate) return undefined;
-      if (pressedAt === undefined)
-        return holder.hold(moment, { line: line ? `${fieldOf(frame, '_guid')} ${line}` : undefined });
+      // No event stays in its queue through the frames that the next click waits for.
+      const terms = {
+        line: line ? `${fieldOf(frame, '_guid')} ${line}` : undefined,
+        ...(kind === 'event' && { signal }),
+      };
+      if (pressedAt === undefined) return holder.hold(moment, terms);
       // A click needs no frame once the pointer is down, so what it causes can be late.
       const isNeeded = [...this.#drawing.values()].some((beganAt) => pressedAt < beganAt);
       if (isNeeded) attempt.noteNotHeld(kind);
