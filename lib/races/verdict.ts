@@ -101,7 +101,11 @@ export function searchVerdictOf(log: Log, plan: SearchPlan, { isColdStart = fals
     restReason,
     marginMs: ownMarginOf({ log, marginMs: plan.marginMs }) ?? plan.marginMs,
     races,
-    runs: log.runs.map((run) => ({ failed: failed(run), fresh: isFresh(run), durationMs: run.attempt.durationMs })),
+    runs: log.runs.map((run) => ({
+      failed: failed(run),
+      fresh: isFresh(run),
+      durationMs: Math.min(run.attempt.durationMs, run.laneMs),
+    })),
     undelayed: countsOf(undelayed),
     tried,
     unreached: unreachedIn(log, tried),

@@ -1,6 +1,5 @@
 // The step that went ahead of a late thing, and the input that had led to that thing. A missing wait belongs between the two.
 import { type FoundRace, stressOfRace } from '../races/found-race.js';
-import { withoutNumber } from '../stress/request-names.js';
 import type { RaceStress } from '../stress/stress.js';
 import { familyOf, idOf, isPause, placeIn, RACE_KINDS } from '../stress/thing.js';
 import {
@@ -24,8 +23,8 @@ export interface Lead {
   /** Its line, and then the line of the test that leads there, if a wait there would come after the cause. */
   places: Line[];
   cause?: { step: TestStep; places: Line[] };
-  /** The late request, if it is a call of the page's code, and the first answer from its address after the cause. */
-  request?: string;
+  /** The late request, if it is a call of the page's code, and the others that may be answered between the cause and the step. */
+  request?: { name: string; meanwhile: string[] };
   /** Under which the step can be seen with the thing held. */
   stress: RaceStress & { views: ViewPlan };
 }
@@ -60,7 +59,10 @@ export function leadsOf(race: FoundRace, move: (line: Line) => Line): Lead[] {
     (atMs > startOf(late) || (familyOf(late.kind) === 'rendering' && atMs > startOf(late) - DRAW_MS));
   return [early, ...inputsBefore(early).slice(-1).filter(mayBeAhead)].map((step) => {
     const cause = inputsBefore(step).findLast(({ atMs }) => !late || atMs <= startOf(late));
-    const request = late && cause && isNextAnswer(late, moments, cause) ? late.name : undefined;
+    const isBetween = (other: Moment): boolean =>
+      other !== late && other.kind === 'request' && other.atMs < step.atMs && arrivalOf(other) >= (cause?.atMs ?? 0);
+    const meanwhile = moments.filter(isBetween).map(({ name }) => name);
+    const request = late && isData(late) ? { name: late.name, meanwhile } : undefined;
     return { ...leadAt(step, cause, race, move), request };
   });
 }
@@ -82,13 +84,4 @@ function leadAt(early: TestStep, input: TestStep | undefined, race: FoundRace, m
     cause: cause && { step: cause, places: placesOf(cause.name, cause.caller) },
     stress: { ...(stressOfRace(race) ?? { ...all, schedule: 'test-first' }), views },
   };
-}
-
-function isNextAnswer(late: Moment, moments: Moment[], input: TestStep): boolean {
-  const isRival = (other: Moment): boolean =>
-    other !== late &&
-    withoutNumber(other.name) === withoutNumber(late.name) &&
-    other.atMs <= late.atMs &&
-    arrivalOf(other) >= input.atMs;
-  return isData(late) && !moments.some(isRival);
 }

@@ -1,56 +1,81 @@
 // Where a step stands in its file, and how code beside it can name its page and its locator.
 import type { Node } from '@babel/types';
+import type { Viewed } from '../stress/views.js';
 import { assertionOf } from './assertion.js';
-import type { Code } from './code.js';
-import { calledName, methodCallOf, withoutAwait } from './nodes.js';
+import type { Code, Edit } from './code.js';
+import { insertAt } from './layout.js';
+import { calledName, isFunction, methodCallOf, startOf, withoutAwait } from './nodes.js';
 import { isRead } from './reads.js';
 
-const MAKES_A_LOCATOR = /^(locator|getBy\w+|filter|first|last|nth|and|or|describe)$/;
+const MAKES_A_LOCATOR = /^(locator|getBy\w+|filter|first|last|nth|and|or|describe|frameLocator|contentFrame)$/;
+/** The part of each that runs whenever it does. */
+const UNCONDITIONAL: Partial<Record<Node['type'], string>> = {
+  IfStatement: 'test',
+  ConditionalExpression: 'test',
+  WhileStatement: 'test',
+  SwitchStatement: 'discriminant',
+  LogicalExpression: 'left',
+  ForOfStatement: 'right',
+  ForStatement: 'test',
+};
 
 export interface StepInCode {
   code: Code;
   /** A wait goes before this. */
   statement: Node;
+  /** What else it takes to wait there. */
+  edits: Edit[];
   /** As code, where there is any. */
   page?: string;
   locator?: string;
 }
 
-/**
- * `call` is as a trace has it, and absent for a line that only leads to the step. Nothing if no wait can stand before
- * the line: it is in a function that cannot wait, or that has no block.
- */
+/** `call` is as a trace has it, and absent for a line that only leads to the step. Nothing if no wait can stand before the line. */
 export function stepAt(
   code: Code,
   line: number,
-  { call, hasOnePage, files }: { call?: string; hasOnePage: boolean; files: Code[] },
+  { call, viewed, files }: { call?: string; viewed: Viewed; files: Code[] },
 ): StepInCode | undefined {
-  const calls = code.nodesAt(line).filter(({ type }) => type === 'CallExpression');
   const isOwn = (node: Node): boolean =>
     call === 'expect' ? Boolean(assertionOf(node, code)) : Boolean(call?.endsWith(`.${calledName(node)}`));
-  const own = calls.find(isOwn);
+  const [own, ...alike] = code.nodesAt(line).filter((node) => node.type === 'CallExpression' && isOwn(node));
   const node = own ?? code.nodesAt(line).find(({ type }) => type === 'AwaitExpression');
-  const [statement, holder] = [node && code.statementOf(node), node && code.functionOf(node)];
-  if (!node || !statement || !holder?.async || code.functionOf(statement) !== holder) return undefined;
+  const statement = node && code.statementOf(node);
+  const edits = statement && runsWith(node, statement, code) && editsToWaitIn(statement, code);
+  if (!node || !statement || !edits) return undefined;
 
-  const receiver = own && (assertionOf(own, code)?.subject ?? methodCallOf(own)?.object);
+  const receiver =
+    own && alike.length === 0 ? (assertionOf(own, code)?.subject ?? methodCallOf(own)?.object) : undefined;
   const isAtHand = receiver && isRead(receiver, files) && !usesItsStatement(receiver, statement, code);
-  const text = isAtHand ? oneLine(code.textOf(receiver)) : undefined;
-  const root = isAtHand ? oneLine(code.textOf(rootOf(receiver))) : '';
-  const isLocator = call?.startsWith('locator.') || (call === 'expect' && !/page\d*$/i.test(text ?? ''));
-  const pages = [
-    /^(page|frame)\./.test(call ?? '') && text,
-    /^(keyboard|mouse|touchscreen)\./.test(call ?? '') && /^(.+)\.\w+$/.exec(text ?? '')?.[1],
-    /page\d*$/i.test(root) && root,
-    hasOnePage && pageInScope(node, code),
-    isLocator && root && `${root}.page()`,
-  ];
-  return {
-    code,
-    statement,
-    page: pages.find((each) => typeof each === 'string' && each !== '') || undefined,
-    locator: isLocator ? text : undefined,
-  };
+  const [text, root] = isAtHand ? [receiver, rootOf(receiver)].map((each) => oneLine(code.textOf(each))) : [];
+  const inScope = viewed.hasOnePage ? pageInScope(node, code) : undefined;
+  const hasTarget = viewed.subjects.some(({ role }) => role === 'target');
+  if (!text) return { code, statement, edits, page: inScope };
+  if (call?.startsWith('locator.') || (call === 'expect' && hasTarget)) {
+    const page = root === 'page' || root === 'this.page' ? root : (inScope ?? `${text}.page()`);
+    return { code, statement, edits, page, locator: text };
+  }
+  const owner = /^(keyboard|mouse|touchscreen)\./.test(call ?? '') ? /^(.+)\.\w+$/.exec(text)?.[1] : undefined;
+  return { code, statement, edits, page: call === 'expect' || call?.startsWith('page.') ? text : (owner ?? inScope) };
+}
+
+/** Whether the node runs each time that its statement does. A `test.step` runs its function at once. */
+function runsWith(node: Node, statement: Node, code: Code): boolean {
+  const parent = code.parentOf(node);
+  if (node === statement || !parent) return true;
+  const part = UNCONDITIONAL[parent.type];
+  if (part && Reflect.get(parent, part) !== node) return false;
+  return (!isFunction(parent) || calledName(code.parentOf(parent)) === 'step') && runsWith(parent, statement, code);
+}
+
+/** A method that only returns its step's promise can become `async`. Nothing for any other function that cannot wait. */
+function editsToWaitIn(statement: Node, code: Code): Edit[] | undefined {
+  const holder = code.functionOf(statement);
+  if (holder?.async) return [];
+  if (statement.type !== 'ReturnStatement' || !holder || holder.generator) return undefined;
+  if (holder.type === 'FunctionDeclaration') return [insertAt(startOf(holder), 'async ')];
+  const isMethod = holder.type === 'ClassMethod' && holder.kind === 'method' && !holder.computed;
+  return isMethod ? [insertAt(startOf(holder.key), 'async ')] : undefined;
 }
 
 /** What a chain of locators starts from. */
@@ -63,9 +88,10 @@ function pageInScope(node: Node, code: Code): string | undefined {
   if (code.isDeclared('page', node)) return 'page';
   const owner = code.ancestorsOf(node).find(({ type }) => type === 'ClassBody');
   if (owner && /\bthis\.page\b/.test(code.textOf(owner))) return 'this.page';
-  // A page object's page may be private, which only its own file shows.
+  // A page object's page may be private. It is not if this file uses it.
   const { object } = methodCallOf(withoutAwait(node)) ?? {};
-  return object?.type === 'Identifier' && code.text.includes(`${object.name}.page`) ? `${object.name}.page` : undefined;
+  const page = object && `${code.textOf(object)}.page`;
+  return code.nodes.some((each) => each.type === 'MemberExpression' && code.textOf(each) === page) ? page : undefined;
 }
 
 /** As the variable of a loop with no block does. */

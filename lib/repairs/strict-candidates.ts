@@ -47,7 +47,8 @@ export async function* strictCandidates(
   }
   // A wait just before a check gives a wrong state the same time to pass that a retry would.
   if (own.some(wouldWeaken) || staleAnswerIn(race)) return;
-  for (const lead of leadsOf(race, move)) yield* waitCandidates({ race, lead, draft, reach }, lab, refusals);
+  const leads = leadsOf(race, move);
+  yield* waitCandidates({ race, leads, draft, reach, isRetryRefused: own.length > 0 }, lab, refusals);
 }
 
 async function watch({ probe, from, at }: Retry, race: FoundRace, lab: AdviceLab): Promise<Watched | string> {

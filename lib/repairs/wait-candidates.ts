@@ -7,30 +7,58 @@ import type { Draft } from './draft.js';
 import type { AdviceLab, Seen } from './lab.js';
 import { isInput, type Lead } from './lead.js';
 import { nameOfLine } from './repair.js';
-import { passingTextIn } from './signs.js';
+import { riskOfWaitIn, signsIn } from './signs.js';
 import { waitForAnswer } from './wait-for-answer.js';
 import { waitForSign } from './wait-for-sign.js';
 
 /** A helper with more users keeps its code, if the wait can stand in the test. They would all have to run. */
 const MAX_HELPER_USERS = 25;
 
+interface Case {
+  race: FoundRace;
+  leads: Lead[];
+  draft: Draft;
+  reach: Reach;
+  /** The check that fails looks once, and Kiln could not show that a retry of it is as strict. */
+  isRetryRefused: boolean;
+}
+
 /** Best first. Each has passed in every other test that may reach it. `refusals` gets why others are out. */
-export async function* waitCandidates(
-  { race, lead, draft, reach }: { race: FoundRace; lead: Lead; draft: Draft; reach: Reach },
+export async function* waitCandidates(given: Case, lab: AdviceLab, refusals: Set<string>): AsyncGenerator<Candidate> {
+  for (const lead of given.leads) {
+    const [own] = lead.places;
+    const refuse = (why: string): void => void (own && refusals.add(`${nameOfLine(given.draft.originOf(own))} ${why}`));
+    const seen = await lab.view(given.draft, lead.stress);
+    const risk = typeof seen !== 'string' && riskAt(lead, seen, given);
+    // A wait at an earlier step would hide the same.
+    if (risk) return refuse(`${risk}, and a wait could let a wrong state pass by.`);
+    if (typeof seen === 'string') refuse(`gets no wait: ${seen}`);
+    else if (!(yield* candidatesAt(lead, seen, given, lab, refusals)))
+      refuse(
+        signsIn(seen).length > 0
+          ? 'has no place before it for a wait.'
+          : 'has no state of the page to wait for that is the same in every run.',
+      );
+  }
+}
+
+/** An input checks nothing, and a web-first assertion waits by itself. */
+function riskAt({ step }: Lead, seen: Seen, { isRetryRefused }: Case): string | undefined {
+  if (isInput(step) || step.call === 'expect') return undefined;
+  if (seen.late.subjects.some(({ role }) => role === 'target')) return riskOfWaitIn(seen);
+  return isRetryRefused ? 'reads something that Kiln cannot view' : undefined;
+}
+
+/** Whether it had any edit to try. */
+async function* candidatesAt(
+  lead: Lead,
+  seen: Seen,
+  { race, draft, reach }: Case,
   lab: AdviceLab,
   refusals: Set<string>,
-): AsyncGenerator<Candidate> {
-  const [own] = lead.places;
-  if (!own) return;
-  const refuse = (why: string): void => void refusals.add(`${nameOfLine(draft.originOf(own))} ${why}`);
-  const seen = await lab.view(draft, lead.stress);
-  if (typeof seen === 'string') return refuse(`gets no wait: ${seen}`);
-  const hidden = isInput(lead.step) ? undefined : passingTextIn(seen);
-  if (hidden) return refuse(`reads ${JSON.stringify(hidden)} under the delay, which a wait would let pass by.`);
-
+): AsyncGenerator<Candidate, boolean> {
   const files = [...reach.keys()].flatMap((file) => draft.get(file) ?? []);
-  const proposals = [...waitForSign(lead, seen, files), ...waitForAnswer(lead, seen.late.hasOnePage, files)];
-  if (proposals.length === 0) refuse('has no state of the page to wait for that is the same in every run.');
+  const proposals = [...waitForSign(lead, seen, files), ...waitForAnswer(lead, seen.late, files)];
   const note = noteOn(race, lead, seen);
   for (const [at, proposal] of proposals.entries()) {
     const candidate = apply({ ...proposal, note }, { draft, repairs: [] });
@@ -43,6 +71,7 @@ export async function* waitCandidates(
     if (typeof users === 'string') refusals.add(`${nameOfLine(repair)} gets no wait: ${users}`);
     else yield candidate;
   }
+  return proposals.length > 0;
 }
 
 /** No person acts within a frame, but one can be quicker than a server or a timer. */

@@ -1,5 +1,6 @@
 // Where the page shows nothing of a late request, the test waits for its answer, and begins to before it asks.
 import { withoutNumber } from '../stress/request-names.js';
+import type { Viewed } from '../stress/views.js';
 import { escapeRegExp } from '../text/escape.js';
 import type { Code } from './code.js';
 import { brokenCall, insertBefore, quoted } from './layout.js';
@@ -10,48 +11,45 @@ import { isSteady } from './signs.js';
 import { type StepInCode, stepAt } from './step-in-code.js';
 
 /** Both lines must be in one function. That is the helper if it has both, and else the test. */
-export function waitForAnswer({ step, places, cause, request }: Lead, hasOnePage: boolean, files: Code[]): Proposal[] {
+export function waitForAnswer({ step, places, cause, request }: Lead, viewed: Viewed, files: Code[]): Proposal[] {
   if (!cause || !request) return [];
-  const [method = '', path = ''] = withoutNumber(request).split(' ');
+  const [method = '', path = ''] = withoutNumber(request.name).split(' ');
+  const pattern = patternOf(path);
+  const wouldEndIt = (name: string): boolean => {
+    const [ownMethod, ownPath = ''] = name.split(' ');
+    return ownMethod === method && (pattern?.test(ownPath) ?? ownPath === path);
+  };
+  if (request.meanwhile.some(wouldEndIt)) return [];
   const sitesOf = (lines: Line[], call: string): StepInCode[] =>
     inFiles(lines, files).flatMap(
-      ({ code, line }, at) => stepAt(code, line, { call: at === 0 ? call : undefined, hasOnePage, files }) ?? [],
+      ({ code, line }, at) => stepAt(code, line, { call: at === 0 ? call : undefined, viewed, files }) ?? [],
     );
   return sitesOf(cause.places, cause.step.call).flatMap(({ code, statement: asking, page }) =>
-    sitesOf(places, step.call).flatMap(({ statement, code: other }): Proposal[] => {
+    sitesOf(places, step.call).flatMap(({ statement, code: other, edits: own }): Proposal[] => {
       const block = code.parentOf(asking);
       const isInScope = other === code && block && contains(block, statement) && startOf(asking) < startOf(statement);
       if (!page || !isInScope) return [];
       const name = code.freeName(`${nounOf(path)}Response`.replace(/^R/, 'r'), asking);
-      const matches = `response.request().method() === ${quoted(method, code)} && ${pathCheck(path, code)}`;
+      const pathname = 'new URL(response.url()).pathname';
+      const isPath = pattern ? `${pattern}.test(${pathname})` : `${pathname} === ${quoted(path, code)}`;
+      const matches = `(response) => response.request().method() === ${quoted(method, code)} && ${isPath}`;
       const edits = [
-        insertBefore(
-          asking,
-          brokenCall(`const ${name} = ${page}.waitForResponse`, `(response) => ${matches}`, asking, code),
-          code,
-        ),
+        ...own,
+        insertBefore(asking, brokenCall(`const ${name} = ${page}.waitForResponse`, matches, asking, code), code),
         insertBefore(statement, `await ${name}`, code),
       ];
-      return [
-        {
-          kind: 'wait',
-          code,
-          line: lineOf(statement),
-          summary: `now comes after the answer to ${method} ${path}`,
-          edits,
-        },
-      ];
+      const summary = `now comes after the answer to ${method} ${path}`;
+      return [{ kind: 'wait', code, line: lineOf(statement), summary, edits }];
     }),
   );
 }
 
-/** A part that is an id, or may be one, matches any. */
-function pathCheck(path: string, code: Code): string {
+/** Nothing unless the path has a part that is an id, or may be one. */
+function patternOf(path: string): RegExp | undefined {
   const parts = path.split('/');
   const isFixed = (part: string): boolean => !part.includes('*') && (isSteady(part) || /^v\d+$/.test(part));
-  const own = 'new URL(response.url()).pathname';
-  if (parts.every(isFixed)) return `${own} === ${quoted(path, code)}`;
-  return `${new RegExp(`^${parts.map((part) => (isFixed(part) ? escapeRegExp(part) : '[^/]+')).join('/')}$`)}.test(${own})`;
+  const source = parts.map((part) => (isFixed(part) ? escapeRegExp(part) : '[^/]+')).join('/');
+  return parts.every(isFixed) ? undefined : new RegExp(`^${source}$`);
 }
 
 function nounOf(path: string): string {

@@ -1,5 +1,4 @@
 // A step that went ahead of the page gets one web-first assertion before it.
-import type { TestStep } from '../stress/trace.js';
 import type { Code, Edit } from './code.js';
 import { insertAt, insertBefore, quoted, requoted } from './layout.js';
 import type { Lead } from './lead.js';
@@ -17,33 +16,37 @@ export function waitForSign(lead: Lead, seen: Sightings, files: Code[]): Proposa
   const turns = seen.onTime.views.filter(({ when }) => when === 'released');
   const byPlace = inFiles(lead.places, files).map(({ code, line }, at) => {
     const isOwnLine = at === 0;
-    const { hasOnePage } = seen.late;
-    const site = stepAt(code, line, { call: isOwnLine ? lead.step.call : undefined, hasOnePage, files });
+    const site = stepAt(code, line, { call: isOwnLine ? lead.step.call : undefined, viewed: seen.late, files });
     const ownTurns = turns.filter(({ caller }) => isOwnLine || caller === lead.step.caller);
-    // A helper may get other data from its next caller.
     const isShared = isOwnLine && lead.step.caller !== undefined;
     return signs
       .filter(({ isTrueIn }) => ownTurns.every(isTrueIn))
-      .sort((a, b) => (isShared ? Number(a.hasData) - Number(b.hasData) : 0))
-      .flatMap((sign) => (site && proposalOf(sign, site, lead.step)) ?? [])
+      .sort((a, b) => rankOf(a, isShared, files) - rankOf(b, isShared, files))
+      .flatMap((sign) => (site && proposalOf(sign, site)) ?? [])
       .slice(0, SIGNS_TO_TRY);
   });
   return Array.from({ length: SIGNS_TO_TRY }, (_, turn) => byPlace.flatMap((each) => each[turn] ?? [])).flat();
 }
 
-function proposalOf({ subject, matcher, args }: Sign, site: StepInCode, step: TestStep): Proposal | undefined {
+/**
+ * The step's own target comes first, then the URL, the focus and the nearest change. Of each, data that the suite already has is
+ * safer than other data. A helper may get other data from its next caller, and a user sees no attribute, so those signs go last.
+ */
+function rankOf({ subject, matcher, data }: Sign, isShared: boolean, files: Code[]): number {
+  const place = ['target', undefined, 'focus', 'other'].indexOf(subject?.role);
+  const isForeign = data.some((each) => !files.some(({ text }) => text.includes(each)));
+  const flaws = [/Class/.test(matcher), /Attribute/.test(matcher), isShared && data.length > 0];
+  return flaws.reduce((rank, flaw) => 2 * rank + Number(flaw), 0) * 8 + place * 2 + Number(isForeign);
+}
+
+function proposalOf({ subject, matcher, args }: Sign, site: StepInCode): Proposal | undefined {
   const { code, statement, page, locator } = site;
   const isOwn = subject?.role === 'target' && locator;
-  // A frame has no `toHaveURL`.
-  if (
-    !isOwn &&
-    (!page || (subject ? !isSteady(subject.code.replace(/getBy\w+/g, '')) : step.call.startsWith('frame.')))
-  )
-    return undefined;
+  if (!isOwn && (!page || !isSteady(subject?.code.replace(/getBy\w+/g, '') ?? ''))) return undefined;
   const asked = isOwn ? locator : subject ? `${page}.${requoted(subject.code, code)}` : page;
   const written = args.map((each) => (typeof each === 'string' ? quoted(each, code) : String(each)));
   const assertion = `expect(${asked}).${matcher}(${written.join(', ')})`;
-  const edits = [...importOfExpect(site), insertBefore(statement, `await ${assertion}`, code)];
+  const edits = [...importOfExpect(site), ...site.edits, insertBefore(statement, `await ${assertion}`, code)];
   return { kind: 'wait', code, line: lineOf(statement), summary: `now comes after ${assertion}`, edits };
 }
 

@@ -18,7 +18,7 @@ export interface Subject {
   role: 'target' | 'focus' | 'other';
 }
 
-/** What a locator finds. All but `count` is of its element, if it has just one. */
+/** What a locator finds. All but `count` and `text` is of its element, if it has just one. */
 export interface SubjectView {
   count: number;
   isVisible?: boolean;

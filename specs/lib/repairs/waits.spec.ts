@@ -91,21 +91,41 @@ describe('a sign', () => {
 
   test("follows the file's quotes, and keeps the page's text as text", async () => {
     const files = { 'a.ts': specOf(SAVES).replaceAll("'", '"') };
-    const note = other("getByRole('status')", reads(''), reads(''), reads(`It's "done" \\`));
+    const note = other("getByRole('status')", reads(`It's "new" \\`), reads(`It's "new" \\`), reads('Sent'));
     expect(added(await adviseOn([note], { files }))).toEqual([
-      String.raw`await expect(page.getByRole("status")).toHaveText("It's \"done\" \\");`,
+      String.raw`await expect(page.getByRole("status")).not.toHaveText("It's \"new\" \\");`,
     ]);
   });
+});
+
+test('a secret in the URL is not written', async () => {
+  const advice = await adviseOn([], { urls: ['/', '/', '/back?token=hunterpass'] });
+  expect(added(advice)).toEqual([String.raw`await expect(page).toHaveURL(/\/back\?token=[^/?&#]+$/);`]);
+});
+
+test.each([
+  ['await nextPage.click();', "await expect(page.getByRole('form')).toBeVisible();"],
+  ["await test.step('saves', () => save.click());", "await expect(page.getByRole('form')).toBeVisible();"],
+  ['if (isMobile) await save.click();', undefined],
+])('before %s', async (line, wait) => {
+  const files = { 'a.ts': specOf(SAVES.with(1, line)) };
+  expect(added(await adviseOn([other("getByRole('form')", NONE, NONE, SHOWN)], { files }))[0]).toBe(wait);
 });
 
 test.each(['Track 100', '1 items', 'addToCart', '€18.00'])('%s may be quoted', (text) => {
   expect(isSteady(text)).toBe(true);
 });
 
-test.each(['TextField-D2LfBaSj', 'BqXkLmNp', 'mat-input-3', 'Order 48213', 'At 16:30', '2 minutes ago', ':r1a:'])(
-  '%s may not be quoted',
-  (text) => expect(isSteady(text)).toBe(false),
-);
+test.each([
+  'TextField-D2LfBaSj',
+  'BqXkLmNp',
+  'mat-input-3',
+  'Order 48213',
+  'At 16:30',
+  '2 minutes ago',
+  ':r1a:',
+  'ann@corp.com',
+])('%s may not be quoted', (text) => expect(isSteady(text)).toBe(false));
 
 describe('in a page object', () => {
   const files = {
@@ -150,6 +170,7 @@ describe('a late request', () => {
 
   test.each([
     ['an earlier answer from that address would end the wait', { late, moments: [request(late.name, 1, 3)] }],
+    ['a later one may be answered first', { late, moments: [request('PUT /api/carts/mine/star', 6, 8)] }],
     ['it is a chunk of the bundle', { late: { ...late, name: 'GET /Field-D2LfBaSj.js', detail: 'script' } }],
   ])('is not if %s', async (_, given) => {
     expect((await adviseOn([], given)).join()).not.toContain('waitForResponse((');
@@ -185,5 +206,23 @@ describe('before a read', () => {
     ['the page shows something else under the delay', 'Error', 'unknown'],
   ])('there is none if %s', async (_, held, refusal) => {
     expect(added(await adviseOn([out(held)], refused(refusal)))).toEqual([]);
+  });
+
+  const saved = other("getByText('Saved')", NONE, NONE, SHOWN);
+  test.each([
+    [
+      'it may check an absence',
+      [{ ...other("locator('.error')", NONE, { count: 2 }, NONE), role: 'target' }, saved],
+      {},
+    ],
+    ['it reads what Kiln cannot view', [saved], {}],
+    ['an error shows after a page load', [out('Error')], { steps: steps.with(0, { ...steps[0], call: 'page.goto' }) }],
+    [
+      'an earlier input went ahead too',
+      [out('Error')],
+      { steps: [steps[0], { name: 'a.ts:4', call: 'page.click', atMs: 7 }, steps[1]], early: 2 },
+    ],
+  ])('nor, for a retry that could not be tried, if %s', async (_, subjects, given) => {
+    expect(added(await adviseOn(subjects, { ...refused('unknown'), ...given }))).toEqual([]);
   });
 });

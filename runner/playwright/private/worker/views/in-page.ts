@@ -25,7 +25,13 @@ export const viewSubjects: InPage<string[], SubjectView[]> = ([injected, root, s
   return selectors.map((selector) => {
     const all = attempt(() => injected.querySelectorAll(injected.parseSelector(selector), root)) ?? [];
     const [element] = all;
-    if (!element || all.length > 1) return { count: all.length };
+    const text = all
+      .map(({ textContent }) => textContent)
+      .join(' ')
+      .replace(/\s+/g, ' ')
+      .trim()
+      .slice(0, 200);
+    if (!element || all.length > 1) return { count: all.length, text, isContainer: true };
     const is = (state: string): boolean | undefined => attempt(() => injected.elementState(element, state).matches);
     const isField = element.matches('input:not([type=password], [type=checkbox], [type=radio]), textarea, select');
     const attributes = [...element.attributes].filter(({ name }) => /^(aria-|data-|class$|open$)/.test(name));
@@ -35,7 +41,7 @@ export const viewSubjects: InPage<string[], SubjectView[]> = ([injected, root, s
       isEnabled: is('enabled'),
       isChecked: is('checked'),
       isFocused: element.matches(':focus'),
-      text: element.textContent?.replace(/\s+/g, ' ').trim().slice(0, 200),
+      text,
       isContainer: element.matches('html, body') || [...element.querySelectorAll('*')].filter(hasOwnText).length > 1,
       value: isField ? String(Reflect.get(element, 'value')).slice(0, 200) : undefined,
       attributes: Object.fromEntries(attributes.map(({ name, value }) => [name, value.slice(0, 200)])),

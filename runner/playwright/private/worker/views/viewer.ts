@@ -40,7 +40,13 @@ export class Viewer {
     );
     const view = async (when: View['when']): Promise<void> => {
       const subjects = selectors && (await inPage(frame, viewSubjects, selectors));
-      this.#views.push({ when, step: step.name, caller: step.caller, url: frame.url(), subjects: subjects ?? [] });
+      this.#views.push({
+        when,
+        step: step.name,
+        caller: step.caller,
+        url: frame.page().url(),
+        subjects: subjects ?? [],
+      });
     };
     if (step.name === plan.cause) await this.#holder.keepDuring(() => view('beforeCause'));
     if (step.name === plan.step) await this.#viewStep(frame, own, view);
@@ -66,7 +72,8 @@ export class Viewer {
     await this.#holder.settle();
     await this.#holder.keepDuring(async () => {
       await view('released');
-      const hasOnePage = frame.page().context().pages().length === 1;
+      const context = frame.page().context();
+      const hasOnePage = (context.browser()?.contexts() ?? [context]).flatMap((each) => each.pages()).length === 1;
       this.viewed = { subjects: subjects ?? (await subjectsIn(frame, own, near)), views: this.#views, hasOnePage };
     });
   }
@@ -77,7 +84,9 @@ async function subjectsIn(frame: Frame, own: string | undefined, near: string[])
   // The test's own selector for the focused element reads better than a new one.
   const ownViews = (await inPage(frame, viewSubjects, near)) ?? [];
   const focused = near.find((_, at) => ownViews[at]?.isFocused) ?? focus;
-  const selectors = new Set([own, focused, ...near, ...changed].flatMap((each) => each ?? []));
+  // Only the test's own locator leads into a child frame.
+  const others = frame.parentFrame() ? [] : [focused, ...near, ...changed];
+  const selectors = new Set([own, ...others].flatMap((each) => each ?? []));
   return [...selectors].map((selector) => ({
     selector,
     code: String(frame.locator(selector)),
