@@ -48,7 +48,7 @@ export function stepAt(
     own && alike.length === 0 ? (assertionOf(own, code)?.subject ?? methodCallOf(own)?.object) : undefined;
   const isAtHand = receiver && isRead(receiver, files) && !usesItsStatement(receiver, statement, code);
   const [text, root] = isAtHand ? [receiver, rootOf(receiver)].map((each) => oneLine(code.textOf(each))) : [];
-  const inScope = viewed.hasOnePage ? pageInScope(node, code) : undefined;
+  const inScope = viewed.hasOnePage ? pageInScope(node, code, files) : undefined;
   const hasTarget = viewed.subjects.some(({ role }) => role === 'target');
   if (!text) return { code, statement, edits, page: inScope };
   if (call?.startsWith('locator.') || (call === 'expect' && hasTarget)) {
@@ -84,14 +84,16 @@ function rootOf(node: Node): Node {
   return method && MAKES_A_LOCATOR.test(method.name) ? rootOf(method.object) : node;
 }
 
-function pageInScope(node: Node, code: Code): string | undefined {
+function pageInScope(node: Node, code: Code, files: Code[]): string | undefined {
   if (code.isDeclared('page', node)) return 'page';
   const owner = code.ancestorsOf(node).find(({ type }) => type === 'ClassBody');
   if (owner && /\bthis\.page\b/.test(code.textOf(owner))) return 'this.page';
-  // A page object's page may be private. It is not if this file uses it.
-  const { object } = methodCallOf(withoutAwait(node)) ?? {};
-  const page = object && `${code.textOf(object)}.page`;
-  return code.nodes.some((each) => each.type === 'MemberExpression' && code.textOf(each) === page) ? page : undefined;
+  const { object, name = '' } = methodCallOf(withoutAwait(node)) ?? {};
+  const hasPublicPage = ({ text }: Code): boolean =>
+    /\bthis\.page\b/.test(text) && !/\b(private|protected)\s+(readonly\s+)?page\b/.test(text);
+  const definers = files.filter((file) => file.functionsNamed(name).length > 0);
+  const isPageObject = object && isRead(object, files) && definers.length > 0 && definers.every(hasPublicPage);
+  return isPageObject ? `${code.textOf(object)}.page` : undefined;
 }
 
 /** As the variable of a loop with no block does. */

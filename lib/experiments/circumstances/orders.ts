@@ -116,15 +116,20 @@ function isPutOff(moment: Moment): boolean {
 
 /** A blocked step was given one thing and then another. Had it needed only the second, the first could have stayed late past it. */
 function releasedTooSoon(passed: Timeline, marginMs: number): Moment[] {
-  const released = heldIn(passed).filter((moment) => moment.blockedAt && (moment.kind !== 'request' || isData(moment)));
+  const held = heldIn(passed).filter((moment) => moment.kind !== 'request' || isData(moment));
   const couldStayLate = (first: Moment, second: Moment): boolean => {
+    const at = passed.steps.findIndex(({ name }) => name === first.blockedAt);
+    const [step, next] = [passed.steps[at], passed.steps[at + 1]];
     const isInOneLine = first.kind === second.kind && first.kind !== 'request';
     const wasHeldLonger = second.atMs < releaseOf(first) && releaseOf(second) > releaseOf(first);
-    if (isInOneLine || !wasHeldLonger || first.blockedAt !== second.blockedAt) return false;
-    const next = passed.steps[passed.steps.findIndex(({ name }) => name === first.blockedAt) + 1];
-    return next !== undefined && next.atMs - (releaseOf(second) - releaseOf(first)) < first.atMs + marginMs;
+    // On a busy page, the hold of an answer may run out before its turn has come.
+    const wasGiven = second.blockedAt
+      ? second.blockedAt === step?.name
+      : isData(second) && releaseOf(second) <= (step?.endMs ?? 0);
+    if (!step || !next || isInOneLine || !wasHeldLonger || !wasGiven) return false;
+    return next.atMs - (releaseOf(second) - releaseOf(first)) < first.atMs + marginMs;
   };
-  return released.filter((first) => released.some((second) => couldStayLate(first, second)));
+  return held.filter((first) => held.some((second) => couldStayLate(first, second)));
 }
 
 /** Of a few answers that one step waited for, each gets to be the last. One list holds one answer of each such step. */

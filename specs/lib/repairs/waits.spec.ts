@@ -143,6 +143,17 @@ describe('in a page object', () => {
   });
 
   test.each([
+    ['public', "await expect(cart.page.getByRole('form')).toBeVisible();"],
+    ['private', undefined],
+  ])('a test with no page of its own uses that of the page object, if it is %s', async (access, wait) => {
+    const own = {
+      'a.ts': files['a.ts'].replace('{ page }', '{ cart }'),
+      'b.ts': files['b.ts'].replace('Cart {', `Cart { constructor(${access} page: Page) {}`),
+    };
+    expect(added(await adviseOn([form], { files: own, steps, harmful: 'b.ts' }))[0]).toBe(wait);
+  });
+
+  test.each([
     ['another test', { harmful: 'b.ts' }],
     ['another call in this test', { turns: [{ step: 'b.ts:4 #2', caller: 'a.ts:9' }] }],
   ])('it goes into the test if it does not hold for %s', async (_, given) => {
