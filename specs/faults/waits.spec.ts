@@ -64,3 +64,38 @@ test.concurrent.each(CASES.slice(0, isSample ? 2 : undefined))('$name', async ({
   expect(project.read('a.spec.ts')).toContain(wait);
   if (note) expect(tests[0].fix.notes.join()).toContain(note);
 });
+
+test.concurrent('a step that only workers load is mended with a wait that suits every scenario', async () => {
+  const scenario = (kilos) => `
+// Generated from: price.feature
+    test('${kilos} kg', async ({ page }) => {
+      const { steps } = require('./steps.ts');
+      await steps.weigh(page, '${kilos}');
+      await steps.costs(page, '${kilos}!');
+    });`;
+  const project = await servedApp({
+    'public/index.html': `<input oninput="fetch('/').then(() => (out.textContent = this.value + '!'))"><p id="out">none</p>`,
+    'steps.ts': `import { expect } from '@playwright/test';
+      export const steps = {};
+      const [When, Then] = [0, 1].map(() => (name, step) => (steps[name] = step));
+      When('weigh', async (page, kilos) => {
+        await page.goto('/');
+        await page.fill('input', kilos);
+        await page.waitForTimeout(400);
+      });
+      Then('costs', async (page, price) => {
+        expect(await page.locator('p').textContent()).toBe(price);
+      });`,
+    'a.spec.ts': scenario(2),
+    'b.spec.ts': scenario(5),
+  });
+  // As `bddgen` does, this has Playwright compile the steps outside a worker.
+  project.write('load.spec.ts', `import './steps.ts';\ntest('loads', () => {});`);
+  await api.listTests({ cwd: project.cwd });
+  const repairs = [];
+  const onEvent = ({ type, name }) => type === 'repair' && repairs.push(name);
+  project.write('load.spec.ts', '');
+  await api.findRaces({ cwd: project.cwd, files: ['a.spec.ts'], fix: true, margin: 1500, history: false, onEvent });
+  expect(project.read('steps.ts')).toContain(`await expect(page.locator('p')).not.toHaveText('none');`);
+  expect(repairs).toContain('the other tests that use the edited code');
+});

@@ -2,6 +2,7 @@
 
 import type { FullConfig, FullProject } from '@playwright/test/reporter';
 import { fieldOf } from '../../../lib/field-of.js';
+import { compileDraft } from './compile-draft.js';
 import { isBefore, moduleOf } from './modules.js';
 
 export interface PrivateProject {
@@ -89,6 +90,7 @@ export function shareOnePhase(config: FullConfig, projects: (FullProject | undef
 /** A copy of its own, with no dependencies between its projects. */
 export async function loadConfig(file: string, overrides: object): Promise<FullConfig | undefined> {
   const loaded = await moduleOf('configLoader')?.loadConfigFromFile(file, overrides, true);
+  compileDraft();
   return isPrivateConfig(loaded) ? loaded.config : undefined;
 }
 

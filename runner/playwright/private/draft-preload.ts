@@ -9,7 +9,7 @@ import { fileURLToPath } from 'node:url';
 const { readFileSync } = fs;
 const { KILN_DRAFT = '', KILN_DRAFT_PARENT = String(process.ppid) } = process.env;
 const folder = KILN_DRAFT_PARENT === String(process.ppid) ? KILN_DRAFT : '';
-const texts = new Map(readDraft(path.join(folder, 'texts.json')));
+export const texts = new Map(readDraft(path.join(folder, 'texts.json')));
 
 Reflect.set(fs, 'readFileSync', (...args: Parameters<typeof readFileSync>): string | Buffer => {
   const [file, options] = args;

@@ -55,7 +55,7 @@ export function loadPrivate(file: string, name = 'playwright'): unknown {
 
 interface Modules {
   cc: { dependenciesForTestFile(file: string): Set<string> };
-  transform: { requireOrImport(file: string): Promise<unknown> };
+  transform: { requireOrImport(file: string): Promise<unknown>; transformHook?(code: string, file: string): unknown };
   util: { createFileMatcher(patterns: unknown): (file: string) => boolean };
   configLoader: { loadConfigFromFile(file: string, overrides: object, ignoreDependencies: boolean): Promise<unknown> };
   testLoader: { loadTestFile(file: string, config: object): Promise<Suite> };

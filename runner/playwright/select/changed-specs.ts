@@ -107,7 +107,7 @@ export class ChangedSpecs {
 
   async #select(file: string, loaded: string): Promise<Map<string, Selected>> {
     const tests = (await loadSpec(loaded, this.#run.config))?.allTests().map(declare) ?? [];
-    const imports = this.imports.of(loaded);
+    const imports = [...this.imports.of(loaded), ...this.#stepsOf(file)];
     const dataFiles = this.#readBy([loaded, ...imports]);
     const { root, ignored } = this.#changes;
     const isTracked = isInside(root, file) && !ignored.some((place) => isInside(place, file));
@@ -136,11 +136,7 @@ export class ChangedSpecs {
       const line = generated.lines.get(test.places[0]?.point[0] ?? 0) ?? 0;
       return { test, places: [{ file, point: [line, 1] }] };
     });
-    const selected = selectChanged(
-      { file, tests: scenarios, imports: [...imports, ...this.#stepsOf(spec)] },
-      this.#byFile,
-      this.show,
-    );
+    const selected = selectChanged({ file, tests: scenarios, imports }, this.#byFile, this.show);
     return new Map([...selected].map(([{ test }, reason]) => [test, reason]));
   }
 
