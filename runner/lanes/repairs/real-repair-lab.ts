@@ -38,6 +38,8 @@ export class RealRepairLab implements RepairLab {
   readonly #shop: Workshop;
   readonly #test: TestRef;
   readonly #marginMs: number;
+  /** The traces of the other tests, for each draft with which they have passed. */
+  readonly #passedWith = new WeakMap<Draft, Trace[]>();
   readonly #announce: (name: string) => void;
 
   /** Without a margin it serves advice, which searches nothing and announces nothing. */
@@ -121,12 +123,16 @@ export class RealRepairLab implements RepairLab {
   }
 
   async runUsers(draft: Draft, before: Draft, lines: Line[], limit = Infinity): Promise<Trace[] | string> {
+    const known = this.#passedWith.get(draft);
+    if (known && lines.length === 1) return known;
     const users = await this.usersOf(lines);
     if (typeof users !== 'string' && users.ids.length > limit + 1)
       return `${users.ids.length - 1} other tests may reach it.`;
     const done = await this.#runUsers(draft, before, lines);
     if (typeof done === 'string') return done;
-    return done.harmed ? `${testName(done.harmed)} then fails.` : done.traces;
+    if (done.harmed) return `${testName(done.harmed)} then fails.`;
+    this.#passedWith.set(draft, done.traces);
+    return done.traces;
   }
 
   /** A sentence, if the check reads something under the delay that it does not in a run that is all but on time. */
