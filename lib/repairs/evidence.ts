@@ -71,7 +71,6 @@ export function staleAnswerIn(race: FoundRace): string | undefined {
   const { endMs: failedAtMs = Infinity } = race.failing.trace?.steps.at(-1) ?? {};
   // One that came only after the check was just not waited for.
   if (race.kind !== 'request' || race.cures || late?.endMs === undefined || late.endMs > failedAtMs) return undefined;
-  if (race.step && !isInput(race.step)) return undefined;
   const newer = moments.find(
     ({ kind, name, detail, atMs, endMs = Infinity }) =>
       kind === 'request' &&

@@ -11,6 +11,8 @@ import type { Reading } from './reading.js';
 import type { Line } from './repair.js';
 import type { Sightings } from './signs.js';
 
+export const TOO_MANY_USERS = 'too many other tests may reach it.';
+
 /** Each method throws `OutOfTime` once the call is stopping. */
 export interface AdviceLab {
   /** Reads these files into the drafts. */
@@ -21,7 +23,7 @@ export interface AdviceLab {
   watch(probe: Draft, before: Draft, line: Line, stress: RaceStress | undefined): Promise<Watched | string>;
   /** Views the page at one step, with the thing held and with nothing late. */
   view(draft: Draft, stress: Lead['stress']): Promise<Seen | string>;
-  /** Runs the other tests that may reach these lines. A sentence too if one passed before and does not now, or they are over `limit`. */
+  /** Runs the other tests that may reach these lines. A sentence too if one passed before and does not now, and `TOO_MANY_USERS` past `limit`. */
   runUsers(draft: Draft, before: Draft, lines: Line[], limit?: number): Promise<Trace[] | string>;
 }
 

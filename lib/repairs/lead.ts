@@ -20,13 +20,15 @@ const DRAW_MS = 50;
 /** Names and lines are as they are in the draft that is being mended. */
 export interface Lead {
   step: TestStep;
-  /** Its line, and then the line of the test that leads there, if a wait there would come after the cause. */
-  places: Line[];
   cause?: { step: TestStep; places: Line[] };
   /** The late request, if it is a call of the page's code, and the others that may be answered between the cause and the step. */
   request?: { name: string; meanwhile: string[] };
   /** Under which the step can be seen with the thing held. */
   stress: RaceStress & { views: ViewPlan };
+}
+
+export function placesOf(...names: (string | undefined)[]): Line[] {
+  return names.flatMap((name) => placeIn(name ?? '') ?? []);
 }
 
 export function isInput({ call }: TestStep): boolean {
@@ -73,14 +75,12 @@ function leadAt(early: TestStep, input: TestStep | undefined, race: FoundRace, m
     name: moveName(each.name, move),
     caller: each.caller && moveName(each.caller, move),
   });
-  const placesOf = (...names: (string | undefined)[]): Line[] => names.flatMap((name) => placeIn(name ?? '') ?? []);
   const [step, cause] = [moved(early), input && moved(input)];
   const views = { step: step.name, cause: cause && !LOADS_PAGE.test(cause.call) ? cause.name : undefined };
   // A test that fails as it is does not say what it has missed, so all of the page's work is held.
   const all = { condition: 'race', delayMs: race.delayMs, late: RACE_KINDS.filter((kind) => !isPause(kind)) } as const;
   return {
     step,
-    places: placesOf(step.name, cause?.caller === step.caller ? undefined : step.caller),
     cause: cause && { step: cause, places: placesOf(cause.name, cause.caller) },
     stress: { ...(stressOfRace(race) ?? { ...all, schedule: 'test-first' }), views },
   };

@@ -70,8 +70,10 @@ export function refusalIn(own: Reading[], others: Reading[]): string | undefined
 
 /** A retry may wait out "Saving…", which every run goes through. An error that only the delay brings would be hidden. */
 export function strangeValueIn(late: Reading[], onTime: Reading[]): string | undefined {
-  const usual = new Set(onTime.flatMap(({ onTheWay, waitedOut }) => [...onTheWay, ...waitedOut]));
-  return late.flatMap(({ waitedOut }) => waitedOut).find((value) => !usual.has(value));
+  // No two runs read the same numbers in the middle of an animation.
+  const formOf = (value: string): string => value.replace(/\d+\.\d{3,}/g, '#');
+  const usual = new Set(onTime.flatMap(({ onTheWay, waitedOut }) => [...onTheWay, ...waitedOut]).map(formOf));
+  return late.flatMap(({ waitedOut }) => waitedOut).find((value) => !usual.has(formOf(value)));
 }
 
 /** Lists and plain objects go on changing after a look. */

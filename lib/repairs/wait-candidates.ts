@@ -4,15 +4,15 @@ import { describeThing, familyOf } from '../stress/thing.js';
 import { ACTION } from '../stress/trace.js';
 import { apply, type Candidate, type Reach } from './candidates.js';
 import type { Draft } from './draft.js';
-import type { AdviceLab, Seen } from './lab.js';
-import { isInput, type Lead } from './lead.js';
+import { type AdviceLab, type Seen, TOO_MANY_USERS } from './lab.js';
+import { isInput, type Lead, placesOf } from './lead.js';
 import { nameOfLine } from './repair.js';
 import { riskOfWaitIn, signsIn } from './signs.js';
 import { waitForAnswer } from './wait-for-answer.js';
 import { waitForSign } from './wait-for-sign.js';
 
-/** A helper with more users keeps its code, if the wait can stand in the test. They would all have to run. */
-const MAX_HELPER_USERS = 25;
+/** A place that more tests use is tried last, since they all have to run. */
+const MAX_USERS_AT_FIRST = 25;
 
 interface Case {
   race: FoundRace;
@@ -26,7 +26,7 @@ interface Case {
 /** Best first. Each has passed in every other test that may reach it. `refusals` gets why others are out. */
 export async function* waitCandidates(given: Case, lab: AdviceLab, refusals: Set<string>): AsyncGenerator<Candidate> {
   for (const lead of given.leads) {
-    const [own] = lead.places;
+    const [own] = placesOf(lead.step.name);
     const refuse = (why: string): void => void (own && refusals.add(`${nameOfLine(given.draft.originOf(own))} ${why}`));
     const seen = await lab.view(given.draft, lead.stress);
     const risk = typeof seen !== 'string' && riskAt(lead, seen, given);
@@ -53,22 +53,22 @@ function riskAt({ step }: Lead, seen: Seen, { isRetryRefused }: Case): string | 
 async function* candidatesAt(
   lead: Lead,
   seen: Seen,
-  { race, draft, reach }: Case,
+  { race, draft, reach: known }: Case,
   lab: AdviceLab,
   refusals: Set<string>,
 ): AsyncGenerator<Candidate, boolean> {
+  const reach = new Map([...known, ...(await lab.open(placesOf(...seen.late.lines).map(({ file }) => file)))]);
   const files = [...reach.keys()].flatMap((file) => draft.get(file) ?? []);
   const proposals = [...waitForSign(lead, seen, files), ...waitForAnswer(lead, seen.late, files)];
   const note = noteOn(race, lead, seen);
-  for (const [at, proposal] of proposals.entries()) {
+  const tries = proposals.map((proposal) => ({ proposal, limit: MAX_USERS_AT_FIRST }));
+  for (const { proposal, limit } of tries) {
     const candidate = apply({ ...proposal, note }, { draft, repairs: [] });
     const [repair] = candidate?.repairs ?? [];
     if (!candidate || !repair) continue;
-    const hasOtherPlace = proposals.slice(at).some(({ code }) => code !== proposal.code && !reach.get(code.file));
-    const users =
-      reach.get(repair.file) ??
-      (await lab.runUsers(candidate.draft, draft, [repair], hasOtherPlace ? MAX_HELPER_USERS : undefined));
-    if (typeof users === 'string') refusals.add(`${nameOfLine(repair)} gets no wait: ${users}`);
+    const users = reach.get(repair.file) ?? (await lab.runUsers(candidate.draft, draft, [repair], limit));
+    if (users === TOO_MANY_USERS) tries.push({ proposal, limit: Infinity });
+    else if (typeof users === 'string') refusals.add(`${nameOfLine(repair)} gets no wait: ${users}`);
     else yield candidate;
   }
   return proposals.length > 0;

@@ -4,14 +4,14 @@ import type { Viewed } from '../stress/views.js';
 import { escapeRegExp } from '../text/escape.js';
 import type { Code } from './code.js';
 import { brokenCall, insertBefore, quoted } from './layout.js';
-import type { Lead } from './lead.js';
+import { type Lead, placesOf } from './lead.js';
 import { contains, lineOf, startOf } from './nodes.js';
 import { inFiles, type Line, type Proposal } from './repair.js';
 import { isSteady } from './signs.js';
 import { type StepInCode, stepAt } from './step-in-code.js';
 
 /** Both lines must be in one function. That is the helper if it has both, and else the test. */
-export function waitForAnswer({ step, places, cause, request }: Lead, viewed: Viewed, files: Code[]): Proposal[] {
+export function waitForAnswer({ step, cause, request }: Lead, viewed: Viewed, files: Code[]): Proposal[] {
   if (!cause || !request) return [];
   const [method = '', path = ''] = withoutNumber(request.name).split(' ');
   const pattern = patternOf(path);
@@ -25,7 +25,7 @@ export function waitForAnswer({ step, places, cause, request }: Lead, viewed: Vi
       ({ code, line }, at) => stepAt(code, line, { call: at === 0 ? call : undefined, viewed, files }) ?? [],
     );
   return sitesOf(cause.places, cause.step.call).flatMap(({ code, statement: asking, page }) =>
-    sitesOf(places, step.call).flatMap(({ statement, code: other, edits: own }): Proposal[] => {
+    sitesOf(placesOf(...viewed.lines), step.call).flatMap(({ statement, code: other, edits: own }): Proposal[] => {
       const block = code.parentOf(asking);
       const isInScope = other === code && block && contains(block, statement) && startOf(asking) < startOf(statement);
       if (!page || !isInScope) return [];

@@ -1,7 +1,7 @@
 // A step that went ahead of the page gets one web-first assertion before it.
 import type { Code, Edit } from './code.js';
 import { insertAt, insertBefore, quoted, requoted } from './layout.js';
-import type { Lead } from './lead.js';
+import { type Lead, placesOf } from './lead.js';
 import { lineOf, startOf } from './nodes.js';
 import { inFiles, type Proposal } from './repair.js';
 import { isSteady, type Sightings, type Sign, signsIn } from './signs.js';
@@ -10,15 +10,16 @@ import { type StepInCode, stepAt } from './step-in-code.js';
 const SIGNS_TO_TRY = 2;
 const PLAYWRIGHT = '@playwright/test';
 
-/** At the step's own line first, and then at the line of the test that calls it. */
+/** At the step's own line first, and then at each call that led there. */
 export function waitForSign(lead: Lead, seen: Sightings, files: Code[]): Proposal[] {
   const signs = signsIn(seen);
   const turns = seen.onTime.views.filter(({ when }) => when === 'released');
-  const byPlace = inFiles(lead.places, files).map(({ code, line }, at) => {
+  const places = inFiles(placesOf(...seen.late.lines), files);
+  const byPlace = places.map(({ code, line }, at) => {
     const isOwnLine = at === 0;
     const site = stepAt(code, line, { call: isOwnLine ? lead.step.call : undefined, viewed: seen.late, files });
     const ownTurns = turns.filter(({ caller }) => isOwnLine || caller === lead.step.caller);
-    const isShared = isOwnLine && lead.step.caller !== undefined;
+    const isShared = lead.step.caller !== undefined && (isOwnLine || seen.late.lines[at] !== lead.step.caller);
     return signs
       .filter(({ isTrueIn }) => ownTurns.every(isTrueIn))
       .sort((a, b) => rankOf(a, isShared, files) - rankOf(b, isShared, files))

@@ -46,6 +46,8 @@ export interface Viewed {
   /** Nearest to the step first. */
   subjects: Subject[];
   views: View[];
+  /** The step's line, and those of the calls that led to it since the last input, innermost first. A wait can go before each. */
+  lines: string[];
   /** The test had no other page open. */
   hasOnePage: boolean;
 }

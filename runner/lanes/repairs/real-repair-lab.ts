@@ -8,7 +8,7 @@ import { type Replay, searchOf } from '../../../lib/races/search.js';
 import { searchVerdictOf } from '../../../lib/races/verdict.js';
 import type { Reach } from '../../../lib/repairs/candidates.js';
 import type { Draft } from '../../../lib/repairs/draft.js';
-import type { RepairLab, Seen, Watched } from '../../../lib/repairs/lab.js';
+import { type RepairLab, type Seen, TOO_MANY_USERS, type Watched } from '../../../lib/repairs/lab.js';
 import type { Lead } from '../../../lib/repairs/lead.js';
 import { type Reading, refusalIn, STRANGE_VALUE, strangeValueIn } from '../../../lib/repairs/reading.js';
 import { type Line, nameOfLine } from '../../../lib/repairs/repair.js';
@@ -126,8 +126,7 @@ export class RealRepairLab implements RepairLab {
     const known = this.#passedWith.get(draft);
     if (known && lines.length === 1) return known;
     const users = await this.usersOf(lines);
-    if (typeof users !== 'string' && users.ids.length > limit + 1)
-      return `${users.ids.length - 1} other tests may reach it.`;
+    if (typeof users !== 'string' && users.ids.length > limit + 1) return TOO_MANY_USERS;
     const done = await this.#runUsers(draft, before, lines);
     if (typeof done === 'string') return done;
     if (done.harmed) return `${testName(done.harmed)} then fails.`;

@@ -1,6 +1,6 @@
 // Whether a check may retry, by the values that it had. The checks are real matchers.
 import { expect, test } from 'vitest';
-import { refusalFor, refusalIn } from '../../../lib/repairs/reading.js';
+import { refusalFor, refusalIn, strangeValueIn } from '../../../lib/repairs/reading.js';
 
 function judge(before, value, matcher, ...expected) {
   const passes = (each) => {
@@ -54,4 +54,12 @@ test('an expected value that changes is a second read', () => {
 test("another test's reading rules a retry out, unless that test just fails", () => {
   expect(refusalIn([{}], [{}, { refusal: 'held' }])).toContain('already held');
   expect(refusalIn([{}], [{ refusal: 'staysWrong' }])).toBeUndefined();
+});
+
+test.each([
+  ["'0.71152'", undefined],
+  ["'0.5'", "'0.5'"],
+])('under the delay, a value such as %s is strange unless an animation goes through its like', (value, strange) => {
+  const reading = (values) => ({ onTheWay: [], waitedOut: values });
+  expect(strangeValueIn([reading([value])], [reading(["'0.93301'"])])).toBe(strange);
 });

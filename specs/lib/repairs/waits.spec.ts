@@ -33,7 +33,12 @@ async function adviseOn(subjects, given = {}) {
     url: `http://shop${urls[at] ?? urls.at(-1) ?? '/'}`,
     subjects: subjects.map(({ states }) => states[at] ?? states.at(-1)),
   });
-  const viewed = (views) => ({ subjects, views, hasOnePage: true });
+  const viewed = (views) => ({
+    subjects,
+    views,
+    lines: [race.step.name, race.step.caller].filter(Boolean),
+    hasOnePage: true,
+  });
   const { draft, lab } = labFor(files, given.watched);
   return advise(race, draft, {
     ...lab,

@@ -44,7 +44,7 @@ export class StressedAttempt {
     if (!stress || !needsWatching(stress) || !clock) return;
     this.watched = new WatchedAttempt(info, stress, clock);
     this.holder = new Holder(this.watched, new Quiet(this.watched, pages));
-    if (stress.condition === 'race' && stress.views) this.#viewer = new Viewer(stress.views, this.holder);
+    if (stress.condition === 'race' && stress.views) this.#viewer = new Viewer(stress.views, this.watched, this.holder);
     this.#test = new LateTest(this.watched, this.holder, this.#viewer);
     this.requests = new LateRequests(this.watched, this.holder);
     this.#sockets = new LateRoutedSockets(this.watched, this.holder);

@@ -2,11 +2,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Frame } from '@playwright/test';
 import { fieldOf } from '../../../../../lib/field-of.js';
 import { withoutNumber } from '../../../../../lib/stress/request-names.js';
-import type { TestStep } from '../../../../../lib/stress/trace.js';
+import { ACTION, LOADS_PAGE, type TestStep } from '../../../../../lib/stress/trace.js';
 import type { Subject, View, Viewed, ViewPlan } from '../../../../../lib/stress/views.js';
 import { serverSideOf } from '../../modules.js';
 import { type ServerCall, unseen } from '../delays/calls.js';
 import type { Holder } from '../delays/holder.js';
+import type { WatchedAttempt } from '../delays/watched-attempt.js';
 import { findChanges, type InPage, viewSubjects } from './in-page.js';
 
 /** A page does not answer while it waits for its next document, or has a dialog open. */
@@ -23,13 +24,18 @@ export class Viewer {
   readonly #views: View[] = [];
   /** Those of the test's steps so far, latest first. */
   readonly #selectors: string[] = [];
+  readonly #attempt: WatchedAttempt;
+  /** Of the step that is underway and of the last input before it, each from the test's own line inwards. */
+  readonly #stacks: Record<'own' | 'input', string[]> = { own: [], input: [] };
 
-  constructor(plan: ViewPlan, holder: Holder) {
+  constructor(plan: ViewPlan, attempt: WatchedAttempt, holder: Holder) {
+    this.#attempt = attempt;
     this.#plan = plan;
     this.#holder = holder;
   }
 
-  async beforeStep(step: TestStep, { target, params }: ServerCall): Promise<void> {
+  async beforeStep(step: TestStep, { target, params, origin }: ServerCall): Promise<void> {
+    this.#stacks.own = origin?.stack.map((frame) => this.#attempt.nameOf(frame)).reverse() ?? [];
     const [frame, selector, plan] = [frameOf(target), fieldOf(params, 'selector'), this.#plan];
     const own = typeof selector === 'string' ? selector : undefined;
     if (own) this.#selectors.unshift(own);
@@ -51,6 +57,7 @@ export class Viewer {
     if (step.name === plan.cause) await this.#holder.keepDuring(() => view('beforeCause'));
     if (step.name === plan.step) await this.#viewStep(frame, own, view);
     else if (this.#isAnotherTurn(step)) await this.#holder.settle().then(() => view('released'));
+    if (ACTION.test(step.call) || LOADS_PAGE.test(step.call)) this.#stacks.input = this.#stacks.own;
   }
 
   /** A wait before this line would run before each of its turns. A run with nothing late shows those. */
@@ -74,7 +81,11 @@ export class Viewer {
       await view('released');
       const context = frame.page().context();
       const hasOnePage = (context.browser()?.contexts() ?? [context]).flatMap((each) => each.pages()).length === 1;
-      this.viewed = { subjects: subjects ?? (await subjectsIn(frame, own, near)), views: this.#views, hasOnePage };
+      const { own: stack, input } = this.#stacks;
+      // Two turns of one loop part only at the step's own line, and -1 leaves just that.
+      const lines = stack.slice(stack.findIndex((line, at) => line !== input[at])).reverse();
+      const viewed = subjects ?? (await subjectsIn(frame, own, near));
+      this.viewed = { subjects: viewed, views: this.#views, lines, hasOnePage };
     });
   }
 }
