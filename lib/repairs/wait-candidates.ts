@@ -66,8 +66,10 @@ async function* candidatesAt(
     const candidate = apply({ ...proposal, note }, { draft, repairs: [] });
     const [repair] = candidate?.repairs ?? [];
     if (!candidate || !repair) continue;
-    const users = reach.get(repair.file) ?? (await lab.runUsers(candidate.draft, draft, [repair], limit));
-    if (users === TOO_MANY_USERS) tries.push({ proposal, limit: Infinity });
+    const closed = reach.get(repair.file);
+    const users = closed ?? (await lab.runUsers(candidate.draft, draft, [repair], limit));
+    if (closed) refusals.add(closed);
+    else if (users === TOO_MANY_USERS) tries.push({ proposal, limit: Infinity });
     else if (typeof users === 'string') refusals.add(`${nameOfLine(repair)} gets no wait: ${users}`);
     else yield candidate;
   }

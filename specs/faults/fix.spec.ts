@@ -119,7 +119,8 @@ test.concurrent('two races are mended in turn', async () => {
   const onClick = `setTimeout(() => (out.textContent = 'one')); fetch('/?two').then((answer) => answer.text()).then((text) => (more.textContent = text))`;
   const reads = `expect(await page.innerText('#out')).toBe('one');\nexpect(await page.innerText('#more')).toBe('two');`;
   const project = makeProject({ 'a.spec.ts': inPage(onClick, reads) });
-  const result = await fix(project);
+  // The second race has to fit in the margin together with the sleep and the first poll, on a busy machine too.
+  const result = await fix(project, { margin: 1500 });
   expect(result).toMatchObject({ exitCode: 0, tests: [{ verdict: 'held', fix: { outcome: 'mended' } }] });
   expect(project.read('a.spec.ts').match(/await expect\.poll\(/g)).toHaveLength(2);
 });

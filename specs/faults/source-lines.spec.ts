@@ -38,6 +38,7 @@ test.concurrent.each([
       'server.cjs': serverOf(port, 0),
       // The map does not know of this folder, and there is no repository to ask.
       'web/src/cart.ts': SOURCE,
+      'node_modules/timing/index.js': '',
       'a.spec.ts': `test('saves at once', async ({ page }) => {
       await page.goto('http://127.0.0.1:${port}');
       expect(await page.evaluate('new Promise((done) => { const at = Date.now(); ${call}(() => done(Date.now() - at)); })')).toBeLessThan(700);

@@ -38,7 +38,7 @@ test('wherever a generated test failed, it fails once mended or advised', async 
   expect(pairs.length).toBeGreaterThan(8);
 });
 
-test('advice has no edit for a check that the runs show to be unfit for a retry', async () => {
+test('advice has no retry for a check that the runs show to be unfit for a retry', async () => {
   const total = `expect(await page.textContent('#total')).toBe(total);`;
   const result = await search({
     'table.spec.ts': `for (const [button, total] of [['#add', '18'], ['#none', '20']])${testOf('button', OPEN, click('button'), total)}`,
@@ -58,10 +58,12 @@ test('advice has no edit for a check that the runs show to be unfit for a retry'
     '#add': expect.stringContaining('already held before the action'),
     back: expect.stringContaining('already held before the action'),
     callback: expect.stringContaining('already held before the action'),
-    local: expect.stringContaining('still wrong when it is read again'),
-    fixture: expect.stringContaining('could not be tried before the action'),
+    // Each of these only finds nothing yet, so it can still look once after a wait.
+    local: expect.stringContaining(`+ await expect(page.locator('text=18')).toBeVisible();`),
+    fixture: expect.stringContaining(`+ await expect(page.locator('li')).toBeVisible();`),
   });
-  expect(Object.values(advice).join('\n')).not.toMatch(/^[+-] /m);
+  expect([advice['#add'], advice.back, advice.callback].join('\n')).not.toMatch(/^\+ /m);
+  expect(Object.values(advice).join('\n')).not.toMatch(/^- /m);
 });
 
 test('a test that is filtered out is not run for advice, and is for a repair', async () => {
@@ -71,8 +73,8 @@ test('a test that is filtered out is not run for advice, and is for a repair', a
     'b.spec.ts': `import { hasRows } from './rows.ts';${testOf(`'does not'`, OPEN, click(`'#none'`), 'await hasRows(page, 0);')}`,
   };
   const { adds } = adviceIn(await search(files, { grep: 'adds' }));
-  expect(adds).toContain('tests that are not selected may reach it too');
-  expect(adds).not.toMatch(/^[+-] /m);
+  expect(adds).toMatch(/^a.spec.ts:6 can come before the page is ready/);
+  expect(adds).not.toContain('rows.ts');
   const { patch, tests } = await search(files, { grep: 'adds', fix: true });
   expect([patch, tests[0].fix.tried]).toEqual(['', [expect.stringMatching(/^rows.ts:3 already held/)]]);
 });
