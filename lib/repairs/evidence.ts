@@ -6,13 +6,14 @@ import { familyOf, idOf, placeIn } from '../stress/thing.js';
 import {
   ACTION,
   heldIn,
+  isInput,
   type Moment,
   NO_TIMELINE,
   stepsThatOvertook,
   type TestStep,
   type Timeline,
 } from '../stress/trace.js';
-import { earlyStepOf, isInput } from './lead.js';
+import { earlyStepOf } from './lead.js';
 import type { Line, RaceInCode } from './repair.js';
 
 export type Lines = Omit<RaceInCode, 'files'>;

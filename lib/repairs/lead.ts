@@ -3,9 +3,9 @@ import { type FoundRace, stressOfRace } from '../races/found-race.js';
 import type { RaceStress } from '../stress/stress.js';
 import { familyOf, idOf, isPause, placeIn, RACE_KINDS } from '../stress/thing.js';
 import {
-  ACTION,
   arrivalOf,
   isData,
+  isInput,
   LOADS_PAGE,
   type Moment,
   NO_TIMELINE,
@@ -29,10 +29,6 @@ export interface Lead {
 
 export function placesOf(...names: (string | undefined)[]): Line[] {
   return names.flatMap((name) => placeIn(name ?? '') ?? []);
-}
-
-export function isInput({ call }: TestStep): boolean {
-  return ACTION.test(call) || LOADS_PAGE.test(call);
 }
 
 /** Nothing for a race that the test loses by being late itself. */

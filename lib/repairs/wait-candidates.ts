@@ -1,11 +1,11 @@
 // The waits that a race lacks. They come from runs that view the page, and not from the code.
 import { type FoundRace, shownThingOf } from '../races/found-race.js';
 import { describeThing, familyOf } from '../stress/thing.js';
-import { ACTION } from '../stress/trace.js';
+import { ACTION, isInput } from '../stress/trace.js';
 import { apply, type Candidate, type Reach } from './candidates.js';
 import type { Draft } from './draft.js';
 import { type AdviceLab, type Seen, TOO_MANY_USERS } from './lab.js';
-import { isInput, type Lead, placesOf } from './lead.js';
+import { type Lead, placesOf } from './lead.js';
 import { nameOfLine } from './repair.js';
 import { riskOfWaitIn, signsIn } from './signs.js';
 import { waitForAnswer } from './wait-for-answer.js';

@@ -139,6 +139,11 @@ export function isSleep({ call }: TestStep): boolean {
 /** The `call` of a step that waits for a page's files. */
 export const LOADS_PAGE = /\.(goto|reload|goBack|goForward|setContent)$/;
 
+/** It acts on the page, or loads another. */
+export function isInput({ call }: TestStep): boolean {
+  return ACTION.test(call) || LOADS_PAGE.test(call);
+}
+
 /** The steps that began while this was being held, and did not wait for it. */
 export function stepsThatOvertook({ atMs, lateMs, blockedAt }: Moment, { steps }: Timeline): TestStep[] {
   return steps.filter((step) => step.atMs > atMs && step.atMs < atMs + lateMs && step.name !== blockedAt);

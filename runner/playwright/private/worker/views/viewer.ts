@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Frame } from '@playwright/test';
 import { fieldOf } from '../../../../../lib/field-of.js';
 import { withoutNumber } from '../../../../../lib/stress/request-names.js';
-import { ACTION, LOADS_PAGE, type TestStep } from '../../../../../lib/stress/trace.js';
+import { isInput, type TestStep } from '../../../../../lib/stress/trace.js';
 import type { Subject, View, Viewed, ViewPlan } from '../../../../../lib/stress/views.js';
 import { serverSideOf } from '../../modules.js';
 import { type ServerCall, unseen } from '../delays/calls.js';
@@ -57,7 +57,7 @@ export class Viewer {
     if (step.name === plan.cause) await this.#holder.keepDuring(() => view('beforeCause'));
     if (step.name === plan.step) await this.#viewStep(frame, own, view);
     else if (this.#isAnotherTurn(step)) await this.#holder.settle().then(() => view('released'));
-    if (ACTION.test(step.call) || LOADS_PAGE.test(step.call)) this.#stacks.input = this.#stacks.own;
+    if (isInput(step)) this.#stacks.input = this.#stacks.own;
   }
 
   /** A wait before this line would run before each of its turns. A run with nothing late shows those. */
